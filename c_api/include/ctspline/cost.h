@@ -1,0 +1,67 @@
+/* The one cost type: a residual block that can be evaluated with or without Ceres. */
+#ifndef CTSPLINE_COST_H
+#define CTSPLINE_COST_H
+
+#include "ctspline/base.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/** The space that a parameter block moves in. The names list the numbers in stored order. */
+typedef enum cts_manifold {
+  CTS_MANIFOLD_EUCLIDEAN = 0,
+  CTS_MANIFOLD_XYZW,
+  CTS_MANIFOLD_WXYZ,
+  CTS_MANIFOLD_XYZW_POSITION,
+  CTS_MANIFOLD_WXYZ_POSITION,
+  CTS_MANIFOLD_POSITION_XYZW,
+  CTS_MANIFOLD_POSITION_WXYZ,
+  CTS_MANIFOLD_SPHERE /**< A vector of two or more numbers that keeps its length. */
+} cts_manifold;
+
+typedef struct cts_block {
+  double *values;
+  int size;
+  cts_manifold manifold;
+  const char *name; /**< For messages; may be NULL. */
+} cts_block;
+
+typedef enum cts_loss_type { CTS_LOSS_NONE = 0, CTS_LOSS_HUBER, CTS_LOSS_CAUCHY } cts_loss_type;
+
+/** A robust loss, as Ceres defines it. */
+typedef struct cts_loss {
+  cts_loss_type type;
+  double scale; /**< The residual norm, in sigmas, at which it sets in. Default: 1. */
+} cts_loss;
+
+typedef struct cts_cost cts_cost;
+
+/** The functions in residuals.h make these. You may also fill one in yourself. */
+struct cts_cost {
+  int residual_count;
+  int block_count;
+  const cts_block *blocks;
+
+  /** Ceres' contract. parameters[i] holds the values for blocks[i]. `jacobians` may be NULL, and
+   *  so may each jacobians[i]; otherwise every one of its residual_count x blocks[i].size entries
+   *  is written, row-major, with the derivative by the stored numbers. Returns false if there is
+   *  no finite result. The library's costs allocate nothing here and are thread-safe. */
+  bool (*evaluate)(const cts_cost *cost, const double *const *parameters, double *residuals,
+                   double **jacobians);
+
+  /** Frees the cost. NULL if there is nothing to free. */
+  void (*destroy)(cts_cost *cost);
+
+  cts_loss loss;        /**< For a problem to apply to the whole block; `evaluate` does not. */
+  const void *internal; /**< The library's. NULL in a cost of your own. */
+};
+
+/** Takes NULL. */
+CTS_API void cts_cost_destroy(cts_cost *cost);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

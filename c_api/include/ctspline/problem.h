@@ -1,0 +1,143 @@
+/* Building and solving a Ceres problem from C. Only this header's calls need Ceres. */
+#ifndef CTSPLINE_PROBLEM_H
+#define CTSPLINE_PROBLEM_H
+
+#include "ctspline/residuals.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum cts_jacobians {
+  CTS_JACOBIANS_ANALYTIC = 0,
+  CTS_JACOBIANS_AUTODIFF /**< Each of the library's residuals is replaced by its twin on Jets. */
+} cts_jacobians;
+
+typedef struct cts_problem_options {
+  cts_jacobians jacobians;
+} cts_problem_options;
+
+typedef struct cts_problem cts_problem;
+
+/** `options` may be NULL. */
+CTS_API cts_status cts_problem_create(const cts_problem_options *options, cts_problem **problem,
+                                      cts_error *error);
+
+/** Frees the problem and its costs, but no parameter block. Takes NULL. */
+CTS_API void cts_problem_destroy(cts_problem *problem);
+
+/** Adds a cost with its loss, and gives each block that has no manifold the one that the cost
+ *  names. Takes ownership of the cost, also when it fails. */
+CTS_API cts_status cts_add_cost(cts_problem *problem, cts_cost *cost, cts_error *error);
+
+/* Each of these makes the cost of the same name in residuals.h and adds it. */
+CTS_API cts_status cts_add_gyro(cts_problem *problem, const cts_spline *spline, const cts_imu *imu,
+                                int64_t t_ns, const double omega[3], cts_error *error);
+CTS_API cts_status cts_add_accel(cts_problem *problem, const cts_spline *spline, const cts_imu *imu,
+                                 int64_t t_ns, const double accel[3], cts_error *error);
+CTS_API cts_status cts_add_pose(cts_problem *problem, const cts_spline *spline,
+                                const cts_pose_sensor *sensor, int64_t t_ns,
+                                const cts_pose *T_world_sensor, cts_error *error);
+CTS_API cts_status cts_add_position(cts_problem *problem, const cts_spline *spline,
+                                    const cts_pose_sensor *sensor, int64_t t_ns,
+                                    const double position[3], cts_error *error);
+CTS_API cts_status cts_add_orientation(cts_problem *problem, const cts_spline *spline,
+                                       const cts_pose_sensor *sensor, int64_t t_ns,
+                                       const double q_world_sensor[4], cts_error *error);
+CTS_API cts_status cts_add_projection(cts_problem *problem, const cts_spline *spline,
+                                      const cts_camera *camera, int64_t t_ns, double landmark[3],
+                                      const double pixel[2], cts_error *error);
+CTS_API cts_status cts_add_frame(cts_problem *problem, const cts_spline *spline,
+                                 const cts_camera *camera, int64_t t_ns, const cts_frame *frame,
+                                 cts_error *error);
+CTS_API cts_status cts_add_bicycle(cts_problem *problem, const cts_spline *spline,
+                                   const cts_vehicle *vehicle, int64_t t_ns,
+                                   const cts_odometry *odometry, cts_error *error);
+CTS_API cts_status cts_add_bicycle_interval(cts_problem *problem, const cts_spline *spline,
+                                            const cts_vehicle *vehicle, const int64_t *t_ns,
+                                            const cts_odometry *odometry, size_t count,
+                                            cts_error *error);
+
+/* A block enters a problem with the first cost that uses it. The next three calls need it there. */
+
+/** Holds a block at its value, or frees it again. */
+CTS_API cts_status cts_problem_set_constant(cts_problem *problem, double *block, bool constant,
+                                            cts_error *error);
+
+/** Keeps block[index] in [lower, upper]; either may be infinite. Any bound makes Ceres search
+ *  along each step, which costs more Jacobian evaluations. */
+CTS_API cts_status cts_problem_set_bounds(cts_problem *problem, double *block, int index,
+                                          double lower, double upper, cts_error *error);
+
+/** Replaces a block's manifold: CTS_MANIFOLD_SPHERE keeps the length of gravity, for one. */
+CTS_API cts_status cts_problem_set_manifold(cts_problem *problem, double *block,
+                                            cts_manifold manifold, cts_error *error);
+
+typedef enum cts_linear_solver {
+  CTS_LINEAR_SOLVER_SPARSE_CHOLESKY = 0, /**< On the normal equations. */
+  CTS_LINEAR_SOLVER_SPARSE_SCHUR,        /**< For many free landmarks. */
+  CTS_LINEAR_SOLVER_DENSE_QR             /**< For small problems. */
+} cts_linear_solver;
+
+/** The state of a solve after one iteration. Iteration 0 is the starting point. */
+typedef struct cts_progress {
+  int iteration;
+  bool step_accepted;
+  double cost;
+  double gradient_max_norm;
+  double seconds; /**< Since the solve began. */
+} cts_progress;
+
+enum { CTS_MAX_THREADS = 256 };
+
+/** Levenberg-Marquardt. The defaults are Ceres' own. */
+typedef struct cts_solver_options {
+  int max_iterations;          /**< Default: 50. */
+  double max_seconds;          /**< Default: no limit. */
+  int threads;                 /**< Default: 1. */
+  double function_tolerance;   /**< Default: 1e-6. */
+  double gradient_tolerance;   /**< Default: 1e-10. */
+  double parameter_tolerance;  /**< Default: 1e-8. */
+  double initial_trust_region; /**< The radius. Default: 1e4. */
+  cts_linear_solver linear_solver;
+
+  /** Called after each iteration; return false to stop. It must not touch the problem. */
+  bool (*progress)(const cts_progress *progress, void *context);
+  void *context;
+} cts_solver_options;
+
+typedef enum cts_termination {
+  CTS_TERMINATION_FAILED = 0,
+  CTS_TERMINATION_CONVERGED,
+  CTS_TERMINATION_LIMIT,  /**< Out of iterations or of time. */
+  CTS_TERMINATION_STOPPED /**< By the progress callback. */
+} cts_termination;
+
+typedef struct cts_summary {
+  cts_termination termination;
+  int iterations; /**< Counted as Ceres does: accepted and rejected steps, and iteration 0. */
+  double initial_cost;
+  double final_cost; /**< Half the sum of the squared residuals, after their losses. */
+  double solve_seconds;
+  double jacobian_seconds;
+  double linear_solver_seconds;
+  char message[256]; /**< Why it ended, in Ceres' words. */
+} cts_summary;
+
+/** Solves, and leaves the best point found in the parameter blocks. CTS_OK does not mean that it
+ *  converged: see the summary. On CTS_FAILED the blocks keep their values and the summary is still
+ *  written. `options` and `summary` may be NULL. */
+CTS_API cts_status cts_problem_solve(cts_problem *problem, const cts_solver_options *options,
+                                     cts_summary *summary, cts_error *error);
+
+/** Wraps a cost in the ceres::CostFunction that a problem with these Jacobians would hold, and
+ *  returns that as a cost again, for comparing and timing from C. Takes ownership of `cost`, also
+ *  when it fails. A cost of your own has no twin and keeps its Jacobians. */
+CTS_API cts_status cts_cost_through_ceres(cts_cost *cost, cts_jacobians jacobians,
+                                          cts_cost **wrapped, cts_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,19 @@
+# ctspline_compile_options(<target>) gives a target the project's language levels, warnings and
+# sanitizers. All of it is private, so none of it reaches a project that links to ctspline.
+function(ctspline_compile_options target)
+  set_target_properties(${target} PROPERTIES
+    C_STANDARD 11 C_STANDARD_REQUIRED ON C_EXTENSIONS OFF
+    CXX_STANDARD 17 CXX_STANDARD_REQUIRED ON CXX_EXTENSIONS OFF)
+  # -Wno-psabi: vectors cross only inlined functions, so their calling convention is moot.
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla -Wno-psabi
+    "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>")
+  if(CTSPLINE_WERROR)
+    target_compile_options(${target} PRIVATE -Werror)
+  endif()
+  if(CTSPLINE_SANITIZE)
+    set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_compile_options(${target} PRIVATE ${sanitizers} -fno-omit-frame-pointer)
+    target_link_options(${target} PRIVATE ${sanitizers})
+  endif()
+endfunction()
