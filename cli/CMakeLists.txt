@@ -1,0 +1,29 @@
+find_path(JANSSON_INCLUDE_DIR jansson.h)
+find_library(JANSSON_LIBRARY jansson)
+if(NOT JANSSON_INCLUDE_DIR OR NOT JANSSON_LIBRARY)
+  message(FATAL_ERROR "The ctspline command needs Jansson (Debian: libjansson-dev). "
+                      "Install it, or configure with -DCTSPLINE_BUILD_COMMAND=OFF.")
+endif()
+
+# Everything but main, so that tests can link it.
+add_library(ctspline_cli STATIC
+  dispatch.c
+  core/choices.c
+  core/diagnostics.c
+  core/json_output.c
+  core/options.c
+  core/suggestion.c
+)
+target_include_directories(ctspline_cli PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
+target_include_directories(ctspline_cli SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}")
+target_compile_definitions(ctspline_cli PRIVATE _XOPEN_SOURCE=700)
+target_link_libraries(ctspline_cli PUBLIC ctspline::ctspline_static "${JANSSON_LIBRARY}" m)
+ctspline_compile_options(ctspline_cli)
+
+add_executable(ctspline_command main.c)
+set_target_properties(ctspline_command PROPERTIES OUTPUT_NAME ctspline)
+target_link_libraries(ctspline_command PRIVATE ctspline_cli)
+ctspline_compile_options(ctspline_command)
+
+include(GNUInstallDirs)
+install(TARGETS ctspline_command)

@@ -1,0 +1,14 @@
+/* The names that the library's enumerations have in options and results. */
+#ifndef CTSPLINE_CLI_CORE_CHOICES_H
+#define CTSPLINE_CLI_CORE_CHOICES_H
+
+#include "core/options.h"
+
+typedef enum cli_trajectory { TRAJECTORY_SPLIT = 0 } cli_trajectory;
+
+extern const cli_choice trajectory_choices[]; /**< cli_trajectory */
+extern const cli_choice isa_choices[];        /**< cts_isa */
+extern const cli_choice jacobians_choices[];  /**< cts_jacobians */
+extern const cli_choice frame_rows_choices[]; /**< cts_frame_rows */
+
+#endif

@@ -1,0 +1,44 @@
+#include "core/json_output.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+json_t *json_of_number(double value) { return isfinite(value) ? json_real(value) : json_null(); }
+
+json_t *json_of_vector(const double *values, size_t count) {
+  json_t *array = json_array();
+  for (size_t i = 0; i < count; i++) {
+    if (json_array_append_new(array, json_of_number(values[i])) != 0) {
+      json_decref(array);
+      return NULL;
+    }
+  }
+  return array;
+}
+
+json_t *json_of_pose(const cts_pose *pose) {
+  return json_pack("{so so}", "p", json_of_vector(pose->p, 3), "q_xyzw",
+                   json_of_vector(pose->q, 4));
+}
+
+json_t *json_of_text(const char *text) {
+  json_t *string = json_string(text);
+  if (string) return string;
+  char *ascii = strdup(text);
+  if (!ascii) return NULL;
+  for (char *c = ascii; *c; c++) {
+    if ((unsigned char)*c >= 0x80) *c = '?';
+  }
+  string = json_string(ascii);
+  free(ascii);
+  return string;
+}
+
+bool json_add_members(json_t *object, json_t *members, cli_diagnostics *d) {
+  return json_object_update_new(object, members) == 0 || FAIL_MEMORY(d);
+}
+
+bool json_write(FILE *stream, const json_t *value) {
+  return json_dumpf(value, stream, JSON_INDENT(2)) == 0 && fputc('\n', stream) != EOF;
+}

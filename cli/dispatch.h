@@ -1,0 +1,10 @@
+/* From a command line to a subcommand, and from its outcome to an exit status. */
+#ifndef CTSPLINE_CLI_DISPATCH_H
+#define CTSPLINE_CLI_DISPATCH_H
+
+#include "core/diagnostics.h"
+
+/** Takes main's arguments. */
+cli_status dispatch(int argc, char *const *argv);
+
+#endif

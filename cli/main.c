@@ -1,0 +1,3 @@
+#include "dispatch.h"
+
+int main(int argc, char **argv) { return (int)dispatch(argc, argv); }
