@@ -1,0 +1,97 @@
+#include "c_api/blocks.h"
+
+#include <limits.h>
+
+double *cts_rotation_of(cts_pose_blocks pose) {
+  return pose.pose ? pose.pose + (pose.layout.position_first ? 3 : 0) : pose.rotation;
+}
+
+double *cts_position_of(cts_pose_blocks pose) {
+  return pose.pose ? pose.pose + (pose.layout.position_first ? 0 : 4) : pose.position;
+}
+
+cts_manifold cts_manifold_of(cts_layout layout, bool whole_pose) {
+  if (!whole_pose) return layout.wxyz ? CTS_MANIFOLD_WXYZ : CTS_MANIFOLD_XYZW;
+  if (layout.position_first) {
+    return layout.wxyz ? CTS_MANIFOLD_POSITION_WXYZ : CTS_MANIFOLD_POSITION_XYZW;
+  }
+  return layout.wxyz ? CTS_MANIFOLD_WXYZ_POSITION : CTS_MANIFOLD_XYZW_POSITION;
+}
+
+static const struct {
+  int min_size, max_size, quaternion_offset;
+} MANIFOLDS[] = {
+    [CTS_MANIFOLD_EUCLIDEAN] = {1, INT_MAX, -1},
+    [CTS_MANIFOLD_XYZW] = {4, 4, 0},
+    [CTS_MANIFOLD_WXYZ] = {4, 4, 0},
+    [CTS_MANIFOLD_XYZW_POSITION] = {7, 7, 0},
+    [CTS_MANIFOLD_WXYZ_POSITION] = {7, 7, 0},
+    [CTS_MANIFOLD_POSITION_XYZW] = {7, 7, 3},
+    [CTS_MANIFOLD_POSITION_WXYZ] = {7, 7, 3},
+    [CTS_MANIFOLD_SPHERE] = {2, INT_MAX, -1},
+};
+
+int cts_quaternion_offset(cts_manifold manifold) { return MANIFOLDS[manifold].quaternion_offset; }
+
+cts_loss cts_resolve_loss(cts_loss loss) {
+  return (cts_loss){loss.type, loss.scale == 0 ? 1 : loss.scale};
+}
+
+static cts_status check_direction(const cts_block *block, cts_error *error) {
+  for (int i = 0; i < block->size; ++i) {
+    if (block->values[i] != 0) return CTS_OK;
+  }
+  return CTS_INVALID(error, "%s is zero, so it cannot move on a sphere", cts_block_name(block));
+}
+
+cts_status cts_check_block(const cts_block *block, cts_error *error) {
+  const char *name = cts_block_name(block);
+  const cts_manifold manifold = block->manifold;
+  if ((size_t)manifold >= sizeof MANIFOLDS / sizeof *MANIFOLDS) {
+    return CTS_INVALID(error, "%s has manifold %d, which is none", name, (int)manifold);
+  }
+  if (block->size < MANIFOLDS[manifold].min_size || block->size > MANIFOLDS[manifold].max_size) {
+    return CTS_INVALID(error, "%s has size %d, but its manifold takes %s%d numbers", name,
+                       block->size, MANIFOLDS[manifold].max_size == INT_MAX ? "at least " : "",
+                       MANIFOLDS[manifold].min_size);
+  }
+  CTS_TRY(cts_check_finite(block->values, (size_t)block->size, name, error));
+  if (manifold == CTS_MANIFOLD_SPHERE) return check_direction(block, error);
+  const int offset = cts_quaternion_offset(manifold);
+  return offset < 0 ? CTS_OK : cts_check_quaternion(block->values + offset, name, error);
+}
+
+static cts_status check_apart(const cts_block *a, const cts_block *b, cts_error *error) {
+  const bool apart = (uintptr_t)(a->values + a->size) <= (uintptr_t)b->values ||
+                     (uintptr_t)(b->values + b->size) <= (uintptr_t)a->values;
+  if (apart) return CTS_OK;
+  return CTS_INVALID(error, "%s and %s %s; each parameter needs memory of its own",
+                     cts_block_name(a), cts_block_name(b),
+                     a->values == b->values ? "are the same pointer, given twice" : "overlap");
+}
+
+cts_status cts_check_cost(const cts_cost *cost, cts_error *error) {
+  CTS_TRY(cts_check_given(cost, "the cost", error));
+  if (!cost->evaluate) return CTS_INVALID(error, "the cost's evaluate function is NULL");
+  if (cost->residual_count < 1 || cost->block_count < 1) {
+    return CTS_INVALID(error, "the cost has %d residuals and %d blocks; it needs one of each",
+                       cost->residual_count, cost->block_count);
+  }
+  CTS_TRY(cts_check_given(cost->blocks, "the cost's list of blocks", error));
+  CTS_TRY(cts_check_loss(cost->loss, error));
+  double entries = 0;
+  for (int i = 0; i < cost->block_count; ++i) {
+    CTS_TRY(cts_check_block(&cost->blocks[i], error));
+    for (int j = 0; j < i; ++j) CTS_TRY(check_apart(&cost->blocks[j], &cost->blocks[i], error));
+    entries += (double)cost->residual_count * cost->blocks[i].size;
+  }
+  if (entries > INT_MAX / 2) {
+    return CTS_INVALID(error, "the cost's Jacobian has %.3g entries, more than Ceres can index",
+                       entries);
+  }
+  return CTS_OK;
+}
+
+void cts_cost_destroy(cts_cost *cost) {
+  if (cost && cost->destroy) cost->destroy(cost);
+}

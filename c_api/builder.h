@@ -1,0 +1,41 @@
+/* Makes a cts_residual from a description of it. */
+#ifndef CTS_BUILDER_H
+#define CTS_BUILDER_H
+
+#include "c_api/spline.h"
+
+enum { CTS_MAX_WEIGHT_SIZE = 6 };
+
+/* The square matrix that multiplies a measurement's error. */
+typedef struct cts_weight {
+  int size;
+  double entry[CTS_MAX_WEIGHT_SIZE][CTS_MAX_WEIGHT_SIZE];
+} cts_weight;
+
+/* Appends `count` rows that divide by a sigma, after checking it. */
+cts_status cts_weigh_by_sigma(cts_weight *weight, int count, double sigma, const char *what,
+                              cts_error *error);
+
+typedef struct cts_bytes {
+  const void *data;
+  size_t size;
+} cts_bytes;
+
+typedef struct cts_recipe {
+  cts_residual_type type;
+  const char *what; /* The measurement, for messages. */
+  unsigned parts;   /* Those that the kernel reads. */
+  int rows;         /* Default: the weight's size. */
+  cts_weight weight;
+  cts_loss loss;
+  cts_pose_blocks extrinsic;
+  cts_block parameters[CTS_MAX_PARAMETERS];
+  cts_bytes measured; /* Copied, as are the settings. */
+  cts_bytes settings;
+} cts_recipe;
+
+/* Checks the spline, the time, the loss and all parameter blocks; the rest is up to the caller. */
+cts_status cts_build_residual(const cts_recipe *recipe, const cts_spline *spline, int64_t t_ns,
+                              cts_cost **cost, cts_error *error);
+
+#endif

@@ -1,0 +1,107 @@
+/* Checks the arguments of the calls on a problem, and passes them to the shim. */
+#include <math.h>
+
+#include "c_api/blocks.h"
+#include "shim/shim.h"
+
+static cts_status check_jacobians(cts_jacobians jacobians, cts_error *error) {
+  if ((unsigned)jacobians <= CTS_JACOBIANS_AUTODIFF) return CTS_OK;
+  return CTS_INVALID(error, "%d is no kind of Jacobians", (int)jacobians);
+}
+
+cts_status cts_problem_create(const cts_problem_options *options, cts_problem **problem,
+                              cts_error *error) {
+  const cts_problem_options chosen = options ? *options : (cts_problem_options){0};
+  CTS_TRY(cts_check_given(problem, "the place for the problem", error));
+  CTS_TRY(check_jacobians(chosen.jacobians, error));
+  return cts_shim_create(&chosen, problem, error);
+}
+
+void cts_problem_destroy(cts_problem *problem) { cts_shim_destroy(problem); }
+
+/* Checks a cost that the caller has handed over, and destroys it unless all is well. */
+static cts_status accept_cost(cts_status so_far, cts_cost *cost, cts_error *error) {
+  const cts_status status = so_far == CTS_OK ? cts_check_cost(cost, error) : so_far;
+  if (status != CTS_OK) cts_cost_destroy(cost);
+  return status;
+}
+
+cts_status cts_add_cost(cts_problem *problem, cts_cost *cost, cts_error *error) {
+  CTS_TRY(accept_cost(cts_check_given(problem, "the problem", error), cost, error));
+  return cts_shim_add(problem, cost, error);
+}
+
+cts_status cts_cost_through_ceres(cts_cost *cost, cts_jacobians jacobians, cts_cost **wrapped,
+                                  cts_error *error) {
+  const cts_status status = wrapped ? check_jacobians(jacobians, error)
+                                    : CTS_INVALID(error, "the place for the cost is NULL");
+  CTS_TRY(accept_cost(status, cost, error));
+  return cts_shim_wrap(cost, jacobians, wrapped, error);
+}
+
+static cts_status find_block(const cts_problem *problem, const double *block, int *size,
+                             cts_error *error) {
+  CTS_TRY(cts_check_given(problem, "the problem", error));
+  CTS_TRY(cts_check_given(block, "the block", error));
+  *size = cts_shim_block_size(problem, block);
+  if (*size > 0) return CTS_OK;
+  return CTS_INVALID(error, "the block is not in the problem; add a cost that uses it first");
+}
+
+cts_status cts_problem_set_constant(cts_problem *problem, double *block, bool constant,
+                                    cts_error *error) {
+  int size = 0;
+  CTS_TRY(find_block(problem, block, &size, error));
+  cts_shim_set_constant(problem, block, constant);
+  return CTS_OK;
+}
+
+cts_status cts_problem_set_bounds(cts_problem *problem, double *block, int index, double lower,
+                                  double upper, cts_error *error) {
+  int size = 0;
+  CTS_TRY(find_block(problem, block, &size, error));
+  if (index < 0 || index >= size) {
+    return CTS_INVALID(error, "there is no index %d in a block of %d numbers", index, size);
+  }
+  if (!(lower < upper)) {
+    return CTS_INVALID(error, "the lower bound, %g, is not below the upper, %g", lower, upper);
+  }
+  return cts_shim_set_bounds(problem, block, index, lower, upper, error);
+}
+
+cts_status cts_problem_set_manifold(cts_problem *problem, double *block, cts_manifold manifold,
+                                    cts_error *error) {
+  cts_block described = {.values = block, .manifold = manifold, .name = "the block"};
+  CTS_TRY(find_block(problem, block, &described.size, error));
+  CTS_TRY(cts_check_block(&described, error));
+  return cts_shim_set_manifold(problem, &described, error);
+}
+
+static cts_status check_solver_options(const cts_solver_options *options, cts_error *error) {
+  const struct {
+    const char *name;
+    double value, most;
+  } numbers[] = {{"max_iterations", options->max_iterations, INFINITY},
+                 {"max_seconds", options->max_seconds, INFINITY},
+                 {"threads", options->threads, CTS_MAX_THREADS},
+                 {"function_tolerance", options->function_tolerance, 1},
+                 {"gradient_tolerance", options->gradient_tolerance, INFINITY},
+                 {"parameter_tolerance", options->parameter_tolerance, 1},
+                 {"initial_trust_region", options->initial_trust_region, 1e16},
+                 {"linear_solver", options->linear_solver, CTS_LINEAR_SOLVER_DENSE_QR}};
+  for (size_t i = 0; i < sizeof numbers / sizeof *numbers; ++i) {
+    if (numbers[i].value >= 0 && numbers[i].value <= numbers[i].most) continue;
+    return CTS_INVALID(error, "the solver option %s is %g; it must be from 0 to %g",
+                       numbers[i].name, numbers[i].value, numbers[i].most);
+  }
+  return CTS_OK;
+}
+
+cts_status cts_problem_solve(cts_problem *problem, const cts_solver_options *options,
+                             cts_summary *summary, cts_error *error) {
+  const cts_solver_options chosen = options ? *options : (cts_solver_options){0};
+  CTS_TRY(cts_check_given(problem, "the problem", error));
+  CTS_TRY(check_solver_options(&chosen, error));
+  cts_summary unwanted;
+  return cts_shim_solve(problem, &chosen, summary ? summary : &unwanted, error);
+}

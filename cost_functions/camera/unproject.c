@@ -1,0 +1,51 @@
+/* Unprojection, by Newton's method on the projection. One routine thus serves every model, and
+ * agrees with it on the valid region by construction. */
+#include "cost_functions/camera/models.h"
+#include "cost_functions/kernels.h"
+
+enum { MAX_STEPS = 100 };
+
+/* The unknowns are a direction's stereographic coordinates, which cover all but straight back. */
+CTS_INLINE vec3 direction_at(lanes a, lanes b) { return (vec3){2 * a, 2 * b, 1 - a * a - b * b}; }
+
+bool CTS_KERNEL(cts_unproject_pixel)(cts_camera_model model, const double *intrinsics,
+                                     const double *from, double *to) {
+  const double tolerance = 1e-13 * (intrinsics[0] + fabs(from[0]) + fabs(from[1]));
+  double a = 0, b = 0, step_a = 0, step_b = 0, best_error2 = INFINITY;
+  for (int step = 0; step < MAX_STEPS; ++step) {
+    /* The lanes try the step at four lengths. Take the best, or try four shorter ones. */
+    const lanes lengths = {1, 0.5, 0.25, 0.125};
+    const lanes as = a + lengths * step_a, bs = b + lengths * step_b;
+    const vec3 directions = direction_at(as, bs);
+    cts_pixels pixels = {0};
+    CTS_KERNEL(cts_project)(model, intrinsics, &directions, false, &pixels);
+    const lanes du = from[0] - pixels.u.value, dv = from[1] - pixels.v.value;
+    const lanes error2 = du * du + dv * dv;
+    int best = -1;
+    for (int lane = 0; lane < LANES; ++lane) {
+      if (!pixels.valid[lane] || !(error2[lane] < best_error2)) continue;
+      best = lane;
+      best_error2 = error2[lane];
+    }
+    if (best < 0) {
+      step_a /= 16;
+      step_b /= 16;
+      continue;
+    }
+
+    a = as[best];
+    b = bs[best];
+    if (best_error2 <= tolerance * tolerance) {
+      const vec3 found = direction_at(splat(a), splat(b));
+      vec3_store_first(to, vec3_scale(splat(1 / (1 + a * a + b * b)), found));
+      return true;
+    }
+    const vec3 by_a = {splat(2), splat(0), -2 * as}, by_b = {splat(0), splat(2), -2 * bs};
+    const lanes u_a = vec3_dot(pixels.u.by_point, by_a), u_b = vec3_dot(pixels.u.by_point, by_b);
+    const lanes v_a = vec3_dot(pixels.v.by_point, by_a), v_b = vec3_dot(pixels.v.by_point, by_b);
+    const lanes determinant = u_a * v_b - u_b * v_a;
+    step_a = ((v_b * du - u_b * dv) / determinant)[best];
+    step_b = ((u_a * dv - v_a * du) / determinant)[best];
+  }
+  return false;
+}

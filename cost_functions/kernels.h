@@ -1,0 +1,43 @@
+/* The entry points of the code that is compiled once for each instruction set. */
+#ifndef CTS_KERNELS_H
+#define CTS_KERNELS_H
+
+#include "cost_functions/residual.h"
+
+typedef bool cts_residual_kernel(const cts_cost *cost, const double *const *parameters,
+                                 double *residuals, double **jacobians);
+
+/* False if the state is not finite. */
+typedef bool cts_state_kernel(const cts_sample *sample, const double *const *parameters,
+                              cts_state *state);
+
+/* Takes a point to a pixel, or a pixel to a direction. False outside the valid region. */
+typedef bool cts_camera_kernel(cts_camera_model model, const double *intrinsics, const double *from,
+                               double *to);
+
+typedef struct cts_kernels {
+  cts_isa isa;
+  cts_trajectory_kernel *split;
+  cts_state_kernel *state;
+  cts_camera_kernel *project;
+  cts_camera_kernel *unproject;
+  cts_residual_kernel *residuals[CTS_RESIDUAL_COUNT];
+} cts_kernels;
+
+extern const cts_kernels cts_kernels_portable;
+extern const cts_kernels cts_kernels_avx2;
+
+/* NULL if this processor, or this build, lacks the instruction set. */
+const cts_kernels *cts_kernels_for(cts_isa isa);
+
+#define CTS_DECLARE_KERNEL(type, name) type name##_portable, name##_avx2;
+#define CTS_DECLARE_RESIDUAL(NAME, name) \
+  CTS_DECLARE_KERNEL(cts_residual_kernel, cts_evaluate_##name)
+
+CTS_DECLARE_KERNEL(cts_trajectory_kernel, cts_evaluate_split)
+CTS_DECLARE_KERNEL(cts_state_kernel, cts_evaluate_state)
+CTS_DECLARE_KERNEL(cts_camera_kernel, cts_project_point)
+CTS_DECLARE_KERNEL(cts_camera_kernel, cts_unproject_pixel)
+CTS_RESIDUALS(CTS_DECLARE_RESIDUAL)
+
+#endif

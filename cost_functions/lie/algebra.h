@@ -1,0 +1,172 @@
+/* Vectors, matrices and quaternions, one in each lane. */
+#ifndef CTS_LIE_ALGEBRA_H
+#define CTS_LIE_ALGEBRA_H
+
+#include "cost_functions/lanes.h"
+
+typedef struct vec3 {
+  lanes x, y, z;
+} vec3;
+
+/* By columns. */
+typedef struct mat3 {
+  vec3 x, y, z;
+} mat3;
+
+/* Of any norm but zero: nothing here assumes a unit quaternion. */
+typedef struct quat {
+  vec3 v;
+  lanes w;
+} quat;
+
+CTS_INLINE vec3 vec3_zero(void) { return (vec3){splat(0), splat(0), splat(0)}; }
+
+CTS_INLINE vec3 vec3_splat(const double a[3]) {
+  return (vec3){splat(a[0]), splat(a[1]), splat(a[2])};
+}
+
+/* The vector that a holds in its first three lanes. */
+CTS_INLINE vec3 vec3_spread(lanes a) {
+  return (vec3){lanes_first(a), SHUFFLE(a, a, 1, 1, 1, 1), SHUFFLE(a, a, 2, 2, 2, 2)};
+}
+
+CTS_INLINE void vec3_store_first(double to[3], vec3 a) {
+  to[0] = a.x[0];
+  to[1] = a.y[0];
+  to[2] = a.z[0];
+}
+
+CTS_INLINE vec3 vec3_add(vec3 a, vec3 b) { return (vec3){a.x + b.x, a.y + b.y, a.z + b.z}; }
+CTS_INLINE vec3 vec3_sub(vec3 a, vec3 b) { return (vec3){a.x - b.x, a.y - b.y, a.z - b.z}; }
+CTS_INLINE vec3 vec3_negate(vec3 a) { return (vec3){-a.x, -a.y, -a.z}; }
+CTS_INLINE vec3 vec3_scale(lanes s, vec3 a) { return (vec3){s * a.x, s * a.y, s * a.z}; }
+CTS_INLINE lanes vec3_dot(vec3 a, vec3 b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+
+/* a + s b */
+CTS_INLINE vec3 vec3_add_scaled(vec3 a, lanes s, vec3 b) {
+  return (vec3){a.x + s * b.x, a.y + s * b.y, a.z + s * b.z};
+}
+
+CTS_INLINE vec3 vec3_cross(vec3 a, vec3 b) {
+  return (vec3){a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
+CTS_INLINE vec3 vec3_first(vec3 a) {
+  return (vec3){lanes_first(a.x), lanes_first(a.y), lanes_first(a.z)};
+}
+
+CTS_INLINE vec3 vec3_shift1(vec3 a, vec3 next) {
+  return (vec3){lanes_shift1(a.x, next.x), lanes_shift1(a.y, next.y), lanes_shift1(a.z, next.z)};
+}
+
+CTS_INLINE vec3 vec3_shift2(vec3 a, vec3 next) {
+  return (vec3){lanes_shift2(a.x, next.x), lanes_shift2(a.y, next.y), lanes_shift2(a.z, next.z)};
+}
+
+/* In each lane, the sum of that lane and those above it. */
+CTS_INLINE vec3 vec3_suffix_sums(vec3 a) {
+  a = vec3_add(a, vec3_shift1(a, vec3_zero()));
+  return vec3_add(a, vec3_shift2(a, vec3_zero()));
+}
+
+/* each[i] receives lane i's vector, in its first three lanes. */
+CTS_INLINE void vec3_transpose(vec3 a, lanes each[LANES]) {
+  const lanes xy_even = SHUFFLE(a.x, a.y, 0, 4, 2, 6);
+  const lanes xy_odd = SHUFFLE(a.x, a.y, 1, 5, 3, 7);
+  const lanes z_odd = SHUFFLE(a.z, a.z, 1, 1, 3, 3);
+  each[0] = SHUFFLE(xy_even, a.z, 0, 1, 4, 5);
+  each[1] = SHUFFLE(xy_odd, z_odd, 0, 1, 4, 5);
+  each[2] = SHUFFLE(xy_even, a.z, 2, 3, 6, 7);
+  each[3] = SHUFFLE(xy_odd, z_odd, 2, 3, 6, 7);
+}
+
+CTS_INLINE vec3 mat3_apply(mat3 m, vec3 a) {
+  return vec3_add_scaled(vec3_add_scaled(vec3_scale(a.x, m.x), a.y, m.y), a.z, m.z);
+}
+
+CTS_INLINE mat3 mat3_transpose(mat3 m) {
+  return (mat3){{m.x.x, m.y.x, m.z.x}, {m.x.y, m.y.y, m.z.y}, {m.x.z, m.y.z, m.z.z}};
+}
+
+CTS_INLINE vec3 mat3_apply_transposed(mat3 m, vec3 a) { return mat3_apply(mat3_transpose(m), a); }
+
+CTS_INLINE mat3 mat3_mul(mat3 a, mat3 b) {
+  return (mat3){mat3_apply(a, b.x), mat3_apply(a, b.y), mat3_apply(a, b.z)};
+}
+
+CTS_INLINE mat3 mat3_add(mat3 a, mat3 b) {
+  return (mat3){vec3_add(a.x, b.x), vec3_add(a.y, b.y), vec3_add(a.z, b.z)};
+}
+
+/* a + s b */
+CTS_INLINE mat3 mat3_add_scaled(mat3 a, lanes s, mat3 b) {
+  return (mat3){vec3_add_scaled(a.x, s, b.x), vec3_add_scaled(a.y, s, b.y),
+                vec3_add_scaled(a.z, s, b.z)};
+}
+
+/* [a]x m */
+CTS_INLINE mat3 mat3_cross(vec3 a, mat3 m) {
+  return (mat3){vec3_cross(a, m.x), vec3_cross(a, m.y), vec3_cross(a, m.z)};
+}
+
+/* a I + b [e]x + c e e^T. Rotations about e and their Jacobians all have this form. */
+CTS_INLINE mat3 mat3_axial(lanes a, lanes b, lanes c, vec3 e) {
+  const vec3 ce = vec3_scale(c, e);
+  const vec3 be = vec3_scale(b, e);
+  return (mat3){{a + ce.x * e.x, ce.x * e.y + be.z, ce.x * e.z - be.y},
+                {ce.x * e.y - be.z, a + ce.y * e.y, ce.y * e.z + be.x},
+                {ce.x * e.z + be.y, ce.y * e.z - be.x, a + ce.z * e.z}};
+}
+
+CTS_INLINE quat quat_identity(void) { return (quat){vec3_zero(), splat(1)}; }
+
+CTS_INLINE quat quat_splat(const double q[4], bool wxyz) {
+  return (quat){vec3_splat(q + wxyz), splat(q[wxyz ? 0 : 3])};
+}
+
+/* One stored quaternion for each lane. */
+CTS_INLINE quat quat_gather(const double *const q[LANES], bool wxyz) {
+  const lanes front_even = lanes_load_pairs(q[0], q[2]);
+  const lanes front_odd = lanes_load_pairs(q[1], q[3]);
+  const lanes back_even = lanes_load_pairs(q[0] + 2, q[2] + 2);
+  const lanes back_odd = lanes_load_pairs(q[1] + 2, q[3] + 2);
+  const lanes first = SHUFFLE(front_even, front_odd, 0, 4, 2, 6);
+  const lanes second = SHUFFLE(front_even, front_odd, 1, 5, 3, 7);
+  const lanes third = SHUFFLE(back_even, back_odd, 0, 4, 2, 6);
+  const lanes fourth = SHUFFLE(back_even, back_odd, 1, 5, 3, 7);
+  if (wxyz) return (quat){{second, third, fourth}, first};
+  return (quat){{first, second, third}, fourth};
+}
+
+CTS_INLINE quat quat_conjugate(quat q) { return (quat){vec3_negate(q.v), q.w}; }
+CTS_INLINE lanes quat_norm2(quat q) { return vec3_dot(q.v, q.v) + q.w * q.w; }
+
+CTS_INLINE quat quat_mul(quat a, quat b) {
+  return (quat){{(a.w * b.v.x + a.v.x * b.w) + (a.v.y * b.v.z - a.v.z * b.v.y),
+                 (a.w * b.v.y + a.v.y * b.w) + (a.v.z * b.v.x - a.v.x * b.v.z),
+                 (a.w * b.v.z + a.v.z * b.w) + (a.v.x * b.v.y - a.v.y * b.v.x)},
+                (a.w * b.w - a.v.x * b.v.x) - (a.v.y * b.v.y + a.v.z * b.v.z)};
+}
+
+/* The rotation matrix, given `two_over_norm2`, which callers often know early. */
+CTS_INLINE mat3 quat_scaled_matrix(quat q, lanes two_over_norm2) {
+  const lanes w = two_over_norm2 * q.w;
+  return mat3_axial(w * q.w - 1, w, two_over_norm2, q.v);
+}
+
+CTS_INLINE mat3 quat_matrix(quat q) { return quat_scaled_matrix(q, 2 / quat_norm2(q)); }
+
+CTS_INLINE quat quat_first(quat q) { return (quat){vec3_first(q.v), lanes_first(q.w)}; }
+
+CTS_INLINE quat quat_shift1(quat q, quat next) {
+  return (quat){vec3_shift1(q.v, next.v), lanes_shift1(q.w, next.w)};
+}
+
+/* In each lane, the product of that lane and those above it, in order. */
+CTS_INLINE quat quat_suffix_products(quat q) {
+  const quat one = quat_identity();
+  q = quat_mul(q, quat_shift1(q, one));
+  return quat_mul(q, (quat){vec3_shift2(q.v, one.v), lanes_shift2(q.w, one.w)});
+}
+
+#endif

@@ -1,0 +1,58 @@
+/* Log and Exp on SO(3), and their Jacobians. */
+#ifndef CTS_LIE_SO3_H
+#define CTS_LIE_SO3_H
+
+#include "cost_functions/lie/algebra.h"
+#include "cost_functions/lie/series.h"
+
+/* The shorter way round to a rotation. */
+typedef struct so3_arc {
+  vec3 d;       /* The rotation vector. */
+  lanes angle2; /* |d|^2, at most pi^2. */
+  lanes h_cot;  /* h cot h, where h = |d| / 2. */
+  bool small;   /* In all lanes, so the short series are exact. */
+} so3_arc;
+
+/* The unit quaternion Exp(lambda d) = (sine d, cosine). */
+typedef struct so3_partial_arc {
+  lanes lambda;
+  lanes sine; /* sin(lambda h) / |d| */
+  lanes cosine;
+} so3_partial_arc;
+
+CTS_INLINE so3_arc so3_log(quat q) {
+  const lanes v2 = vec3_dot(q.v, q.v);
+  const bool small = !mask_any((mask)(v2 > CTS_SMALL_TANGENT2 * (q.w * q.w)));
+  /* h / |v|, with the sign of w. */
+  const lanes ratio = small ? atan_ratio_series(v2, q.w, 8)
+                            : lanes_flip(atan2_ratio(v2, lanes_flip(q.w, q.w), 2), q.w);
+  return (so3_arc){vec3_scale(ratio, vec3_add(q.v, q.v)), (4 * v2) * (ratio * ratio), ratio * q.w,
+                   small};
+}
+
+/* For lambda in [0, 1]. */
+CTS_INLINE so3_partial_arc so3_part_of(so3_arc arc, lanes lambda) {
+  const lanes half = 0.5 * lambda;
+  const lanes x2 = (half * half) * arc.angle2;
+  if (arc.small) return (so3_partial_arc){lambda, half * sinc_series(x2, 8), cos_series(x2, 8)};
+  return (so3_partial_arc){lambda, half * sinc_series(x2, 12), cos_series(x2, 12)};
+}
+
+/* The two Jacobians below are taken about `axis`, which is d in any frame. Their last coefficient
+ * cancels badly for tiny angles, but it multiplies axis axis^T, so the matrix stays exact to
+ * rounding and needs no series of its own. */
+
+/* Jr^-1(d): the change of d when the rotation turns on the right. */
+CTS_INLINE mat3 so3_log_jacobian(so3_arc arc, vec3 axis) {
+  return mat3_axial(arc.h_cot, splat(0.5), (1 - arc.h_cot) * (1 / (arc.angle2 + CTS_TINY)), axis);
+}
+
+/* lambda Jr(lambda d) Jr^-1(d): the turn of Exp(lambda d) when Exp(d) turns, both on the right.
+ * Across the axis it is the complex number exp(i (1 - lambda) h) sin(lambda h) / sin(h). */
+CTS_INLINE mat3 so3_partial_jacobian(so3_arc arc, so3_partial_arc part, vec3 axis) {
+  const lanes real = part.sine * (2 * part.cosine * arc.h_cot + part.sine * arc.angle2);
+  const lanes imaginary = part.sine * (part.cosine - 2 * part.sine * arc.h_cot);
+  return mat3_axial(real, imaginary, (part.lambda - real) * (1 / (arc.angle2 + CTS_TINY)), axis);
+}
+
+#endif

@@ -1,0 +1,103 @@
+/* A frame in a few rows.
+ *
+ * Its corners depend on the knots only through the camera's pose. So take the Jacobian J of the
+ * plain rows r by that pose and the free intrinsics, and factor [J r]^T [J r] = U^T U. The last
+ * column of U serves as the residual and the other columns as its Jacobian: they have the same
+ * cost, gradient and Gauss-Newton matrix. */
+#include "cost_functions/residuals/frame.h"
+
+enum {
+  TURN = 0,
+  SHIFT = 3,
+  INTRINSICS = 6,
+  MAX_COLUMNS = INTRINSICS + CTS_MAX_INTRINSICS + 1,
+};
+
+/* Few or collinear corners make J^T J singular. Raising its diagonal by this fraction, just above
+ * its rounding error, lets Cholesky's method through, and leaves cost and gradient exact. */
+static const double DIAGONAL_LIFT = 1e-13;
+
+/* By columns; only the upper triangle is not zero. */
+typedef double triangle[MAX_COLUMNS][MAX_COLUMNS];
+
+CTS_INLINE void spread_row(const cts_coordinate *error, vec3 point, int size, lanes *row) {
+  const vec3 by_turn = vec3_cross(error->by_point, point);
+  const lanes by_pose[] = {by_turn.x,         by_turn.y,         by_turn.z,
+                           error->by_point.x, error->by_point.y, error->by_point.z};
+  for (int i = 0; i < INTRINSICS; ++i) row[i] = by_pose[i];
+  for (int i = INTRINSICS; i < size - 1; ++i) row[i] = error->by_intrinsic[i - INTRINSICS];
+  row[size - 1] = error->value;
+}
+
+/* [J r]^T [J r], which has `size` columns. */
+CTS_INLINE void sum_corners(cts_call call, const cts_view *view, int size, triangle product) {
+  lanes sums[MAX_COLUMNS * (MAX_COLUMNS + 1) / 2];
+  for (int i = 0; i < size * (size + 1) / 2; ++i) sums[i] = splat(0);
+  for (int c = 0; c < view->lens->corner_count; c += LANES) {
+    cts_pixels errors;
+    const vec3 point =
+        reproject_corners(call, view, (const int[]){c, c + 1, c + 2, c + 3}, &errors);
+    lanes u[MAX_COLUMNS], v[MAX_COLUMNS];
+    spread_row(&errors.u, point, size, u);
+    spread_row(&errors.v, point, size, v);
+    lanes *sum = sums;
+    for (int j = 0; j < size; ++j) {
+      for (int i = 0; i <= j; ++i, ++sum) *sum = *sum + u[i] * u[j] + v[i] * v[j];
+    }
+  }
+  const lanes *sum = sums;
+  for (int j = 0; j < size; ++j) {
+    for (int i = 0; i <= j; ++i) product[j][i] = lanes_sum(*sum++)[0];
+  }
+}
+
+/* Cholesky's method, in place. A column of zeros gives a row of zeros. */
+static void factor(int size, triangle U) {
+  double per_pivot[MAX_COLUMNS];
+  for (int j = 0; j < size; ++j) {
+    double rest = U[j][j] * (j < size - 1 ? 1 + DIAGONAL_LIFT : 1);
+    for (int i = 0; i < j; ++i) {
+      double entry = U[j][i];
+      for (int k = 0; k < i; ++k) entry -= U[i][k] * U[j][k];
+      U[j][i] = entry * per_pivot[i];
+      rest -= U[j][i] * U[j][i];
+    }
+    U[j][j] = rest <= 0 ? 0 : sqrt(rest);
+    per_pivot[j] = rest <= 0 ? 0 : 1 / U[j][j];
+  }
+}
+
+CTS_INLINE vec3 load_columns(triangle U, int column, int row) {
+  return (vec3){lanes_load(&U[column][row]), lanes_load(&U[column + 1][row]),
+                lanes_load(&U[column + 2][row])};
+}
+
+bool CTS_KERNEL(cts_evaluate_compressed_frame)(const cts_cost *cost,
+                                               const double *const *parameters, double *residuals,
+                                               double **jacobians) {
+  const int size = cost->residual_count;
+  const cts_call call = begin_call(cost, parameters, jacobians, size);
+  cts_view view;
+  if (!read_view(call, &view)) return false;
+
+  triangle U = {{0}};
+  if (view.free_count == 0) {
+    sum_corners(call, &view, INTRINSICS + 1, U); /* A constant size unrolls the sums. */
+  } else {
+    sum_corners(call, &view, size, U);
+  }
+  factor(size, U);
+
+  for (int g = 0; LANES * g < size; ++g) {
+    const cts_call group = row_group(call, g);
+    const int row = group.first_row;
+    if (!write_residuals(group, lanes_load(&U[size - 1][row]), residuals)) return false;
+    if (!jacobians) continue;
+    for (int i = 0; i < view.free_count; ++i) {
+      write_column(group, call.residual->parameters[CTS_CAMERA_INTRINSICS], i,
+                   lanes_load(&U[INTRINSICS + i][row]));
+    }
+    write_view(group, &view, load_columns(U, TURN, row), load_columns(U, SHIFT, row));
+  }
+  return true;
+}

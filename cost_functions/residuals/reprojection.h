@@ -1,0 +1,90 @@
+/* What the camera's residuals share: from a world point to weighted pixel errors, and back. */
+#ifndef CTS_RESIDUALS_REPROJECTION_H
+#define CTS_RESIDUALS_REPROJECTION_H
+
+#include "cost_functions/camera/models.h"
+#include "cost_functions/residuals/mount.h"
+
+/* A camera at one instant. */
+typedef struct cts_view {
+  const cts_lens *lens;
+  const double *intrinsics;
+  int free_count; /* How many intrinsics to differentiate by. */
+  cts_mount mount;
+  mat3 R; /* T_world_camera */
+  vec3 p;
+  cts_motion motion;
+} cts_view;
+
+/* Returns whether pose and intrinsics are finite, lest a NaN pass for a point out of sight. */
+CTS_INLINE bool read_view(cts_call call, cts_view *view) {
+  const cts_slot intrinsics = call.residual->parameters[CTS_CAMERA_INTRINSICS];
+  view->lens = call.residual->settings;
+  view->intrinsics =
+      is_present(intrinsics) ? slot_values(call, intrinsics) : view->lens->intrinsics;
+  view->free_count = is_present(intrinsics) ? intrinsics.size : 0;
+  read_motion(call, CTS_POSE_PARTS, &view->motion);
+  view->mount = read_mount(call);
+  view->R = mat3_mul(view->motion.R, view->mount.R);
+  view->p = sensor_position(&view->motion, &view->mount, vec3_zero());
+
+  double sum = 0;
+  for (int i = 0; i < view->free_count; ++i) sum += view->intrinsics[i];
+  return lanes_finite(sum + vec3_dot(view->p, view->R.x));
+}
+
+CTS_INLINE vec3 to_camera(const cts_view *view, vec3 world_point) {
+  return mat3_apply_transposed(view->R, vec3_sub(world_point, view->p));
+}
+
+/* Turns a coordinate into its weighted error, which is zero in lanes that are not valid. */
+CTS_INLINE void weigh_coordinate(double weight, lanes measured, mask valid, int free_count,
+                                 cts_coordinate *c) {
+  c->value = lanes_keep(valid, weight * (c->value - measured));
+  c->by_point =
+      (vec3){lanes_keep(valid, weight * c->by_point.x), lanes_keep(valid, weight * c->by_point.y),
+             lanes_keep(valid, weight * c->by_point.z)};
+  for (int i = 0; i < free_count; ++i) {
+    c->by_intrinsic[i] = lanes_keep(valid, weight * c->by_intrinsic[i]);
+  }
+}
+
+/* The weighted errors of points in the camera's frame, in the lanes that are `used`. */
+CTS_INLINE void reproject(cts_call call, const cts_view *view, vec3 point, lanes u, lanes v,
+                          mask used, cts_pixels *errors) {
+  CTS_KERNEL(cts_project)
+  (view->lens->model, view->intrinsics, &point, view->free_count > 0, errors);
+  const double weight = call.residual->weight[0];
+  weigh_coordinate(weight, u, errors->valid & used, view->free_count, &errors->u);
+  weigh_coordinate(weight, v, errors->valid & used, view->free_count, &errors->v);
+}
+
+/* Rows u, v, u, v, from errors that hold each of two points twice. */
+CTS_INLINE lanes interleave(lanes u, lanes v) { return SHUFFLE(u, v, 0, 5, 2, 7); }
+
+/* Pulls rows back from the camera's own pose: its turn, and the shift of the scene, both in its
+ * frame. Returns their derivative by the scene's shift in the world. */
+CTS_INLINE vec3 write_view(cts_call call, const cts_view *view, vec3 by_turn, vec3 by_point) {
+  const vec3 by_world_point = mat3_apply(view->R, by_point);
+  cts_gradient gradient;
+  pull_back_sensor_pose(call, &view->motion, &view->mount, by_turn, vec3_negate(by_world_point),
+                        &gradient);
+  write_knots(call, CTS_POSE_PARTS, &view->motion, &gradient);
+  return by_world_point;
+}
+
+/* Writes the Jacobians of interleaved rows, and returns their derivative by the world point. */
+CTS_INLINE vec3 write_point_rows(cts_call call, const cts_view *view, vec3 point,
+                                 const cts_pixels *errors) {
+  const cts_coordinate *u = &errors->u, *v = &errors->v;
+  for (int i = 0; i < view->free_count; ++i) {
+    write_column(call, call.residual->parameters[CTS_CAMERA_INTRINSICS], i,
+                 interleave(u->by_intrinsic[i], v->by_intrinsic[i]));
+  }
+  const vec3 by_point = {interleave(u->by_point.x, v->by_point.x),
+                         interleave(u->by_point.y, v->by_point.y),
+                         interleave(u->by_point.z, v->by_point.z)};
+  return write_view(call, view, vec3_cross(by_point, point), by_point);
+}
+
+#endif

@@ -1,0 +1,38 @@
+/* What a trajectory gives a sensor, and what the sensor hands back. */
+#ifndef CTS_SPLINE_MOTION_H
+#define CTS_SPLINE_MOTION_H
+
+#include "cost_functions/lie/algebra.h"
+#include "cost_functions/spline/basis.h"
+
+/* A 3x3 derivative for each knot of a segment, as [column][row][knot]. */
+typedef struct cts_by_knot {
+  double entry[3][3][LANES * CTS_MAX_GROUPS + 1];
+} cts_by_knot;
+
+/* The state at an instant, the same in every lane. Only the parts asked for are written. */
+typedef struct cts_motion {
+  quat q; /* The rotation, with the norm of the first knot. */
+  mat3 R;
+  vec3 of[CTS_PART_COUNT]; /* Every part but the rotation. */
+
+  /* Each angular part by a turn of each knot on the left, in the world frame. A linear part by a
+   * position knot is a basis function times the identity, and is not stored. */
+  cts_by_knot by_rotation[CTS_DERIVATIVE_COUNT];
+} cts_motion;
+
+/* The derivatives of up to four residual rows, one in each lane, by the parts of the state. */
+typedef struct cts_gradient {
+  vec3 by[CTS_PART_COUNT];
+} cts_gradient;
+
+/* The nth time derivative of lambda_0, lambda_1, ... */
+CTS_INLINE const double *basis_row(const cts_sample *sample, int n) {
+  return sample->basis + (ptrdiff_t)n * cts_basis_width(sample->order);
+}
+
+CTS_INLINE const double *knot_values(const double *const *parameters, cts_slot slot, int knot) {
+  return parameters[slot.block + knot] + slot.offset;
+}
+
+#endif

@@ -1,0 +1,97 @@
+// Solver options in, summary out.
+#include <ceres/iteration_callback.h>
+#include <ceres/solver.h>
+
+#include <algorithm>
+#include <string>
+#include <thread>
+
+#include "shim/guard.h"
+#include "shim/problem.h"
+#include "shim/shim.h"
+
+namespace {
+
+class Progress final : public ceres::IterationCallback {
+ public:
+  explicit Progress(const cts_solver_options &options) : options_(options) {}
+
+  ceres::CallbackReturnType operator()(const ceres::IterationSummary &summary) override {
+    // After a rejected step Ceres reports the cost of that step, not of the point it keeps.
+    const bool accepted = summary.iteration == 0 || summary.step_is_successful;
+    if (accepted) cost_ = summary.cost;
+    const cts_progress progress = {summary.iteration, accepted, cost_, summary.gradient_max_norm,
+                                   summary.cumulative_time_in_seconds};
+    return options_.progress(&progress, options_.context) ? ceres::SOLVER_CONTINUE
+                                                          : ceres::SOLVER_TERMINATE_SUCCESSFULLY;
+  }
+
+ private:
+  const cts_solver_options &options_;
+  double cost_ = 0;
+};
+
+template <typename T>
+void SetUnlessZero(T given, T *option) {
+  if (given != 0) *option = given;
+}
+
+ceres::Solver::Options Translate(const cts_solver_options &given) {
+  static constexpr ceres::LinearSolverType kSolvers[] = {ceres::SPARSE_NORMAL_CHOLESKY,
+                                                         ceres::SPARSE_SCHUR, ceres::DENSE_QR};
+  ceres::Solver::Options options;
+  options.logging_type = ceres::SILENT;
+  options.linear_solver_type = kSolvers[given.linear_solver];
+  SetUnlessZero(given.max_iterations, &options.max_num_iterations);
+  SetUnlessZero(given.max_seconds, &options.max_solver_time_in_seconds);
+  SetUnlessZero(given.function_tolerance, &options.function_tolerance);
+  SetUnlessZero(given.gradient_tolerance, &options.gradient_tolerance);
+  SetUnlessZero(given.parameter_tolerance, &options.parameter_tolerance);
+  SetUnlessZero(given.initial_trust_region, &options.initial_trust_region_radius);
+  // Ceres caps the threads in the same way, but prints a warning when it has to.
+  const int processors = static_cast<int>(std::thread::hardware_concurrency());
+  options.num_threads = std::max(1, std::min(given.threads, processors));
+  return options;
+}
+
+cts_termination Translate(ceres::TerminationType termination) {
+  if (termination == ceres::CONVERGENCE) return CTS_TERMINATION_CONVERGED;
+  if (termination == ceres::NO_CONVERGENCE) return CTS_TERMINATION_LIMIT;
+  if (termination == ceres::USER_SUCCESS) return CTS_TERMINATION_STOPPED;
+  return CTS_TERMINATION_FAILED;
+}
+
+cts_summary Translate(const ceres::Solver::Summary &from) {
+  cts_summary summary = {};
+  summary.termination = Translate(from.termination_type);
+  summary.iterations = static_cast<int>(from.iterations.size());
+  summary.initial_cost = from.initial_cost;
+  summary.final_cost = from.final_cost;
+  summary.solve_seconds = from.total_time_in_seconds;
+  summary.jacobian_seconds = std::max(0.0, from.jacobian_evaluation_time_in_seconds);
+  summary.linear_solver_seconds = std::max(0.0, from.linear_solver_time_in_seconds);
+  from.message.copy(summary.message, sizeof summary.message - 1);
+  return summary;
+}
+
+}  // namespace
+
+cts_status cts_shim_solve(cts_problem *problem, const cts_solver_options *options,
+                          cts_summary *summary, cts_error *error) {
+  return ctspline::shim::Guard(error, [&] {
+    CTS_TRY(problem->CheckValues(error));
+    ceres::Solver::Options ceres_options = Translate(*options);
+    Progress progress(*options);
+    if (options->progress != nullptr) ceres_options.callbacks.push_back(&progress);
+    std::string reason;
+    if (!ceres_options.IsValid(&reason)) {
+      return CTS_FAIL(error, CTS_UNSUPPORTED, "Ceres refuses the options: %s", reason.c_str());
+    }
+
+    ceres::Solver::Summary ceres_summary;
+    ceres::Solve(ceres_options, &problem->ceres(), &ceres_summary);
+    *summary = Translate(ceres_summary);
+    if (summary->termination != CTS_TERMINATION_FAILED) return CTS_OK;
+    return CTS_FAIL(error, CTS_FAILED, "the solve failed: %s", summary->message);
+  });
+}
