@@ -8,11 +8,43 @@ endif()
 # Everything but main, so that tests can link it.
 add_library(ctspline_cli STATIC
   dispatch.c
+  calibrate/assessment.c
+  calibrate/calibrate.c
+  calibrate/first_guess.c
+  calibrate/frame_pose.c
+  calibrate/model.c
+  calibrate/recording.c
+  calibrate/report.c
+  calibrate/reprojection.c
+  calibrate/solve.c
   core/choices.c
   core/diagnostics.c
   core/json_output.c
   core/options.c
+  core/output_files.c
   core/suggestion.c
+  core/text_file.c
+  formats/basalt.c
+  formats/calibration.c
+  formats/corner_file.c
+  formats/imu_file.c
+  formats/json_input.c
+  formats/readings.c
+  formats/target.c
+  math/geometry.c
+  math/homography.c
+  simulate/motion.c
+  simulate/noise.c
+  simulate/scene.c
+  simulate/sensors.c
+  simulate/simulate.c
+  table/cells.c
+  table/columns.c
+  table/decimal.c
+  table/layout.c
+  table/rows.c
+  table/stamp_unit.c
+  table/units.c
 )
 target_include_directories(ctspline_cli PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_include_directories(ctspline_cli SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}")

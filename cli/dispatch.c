@@ -4,11 +4,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "calibrate/calibrate.h"
 #include "core/command.h"
 #include "core/json_output.h"
 #include "core/suggestion.h"
+#include "simulate/simulate.h"
 
 static const cli_command *const commands[] = {
+    &calibrate_command,
+    &simulate_command,
     NULL,
 };
 

@@ -1,0 +1,9 @@
+/* `ctspline calibrate` */
+#ifndef CTSPLINE_CLI_CALIBRATE_CALIBRATE_H
+#define CTSPLINE_CLI_CALIBRATE_CALIBRATE_H
+
+#include "core/command.h"
+
+extern const cli_command calibrate_command;
+
+#endif

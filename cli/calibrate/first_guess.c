@@ -1,0 +1,80 @@
+#include "calibrate/first_guess.h"
+
+#include <math.h>
+
+#include "calibrate/frame_pose.h"
+#include "math/geometry.h"
+
+#define MAX_START_ERROR_PX 3.0
+
+enum { MAX_POOR_FITS = 100 };
+
+typedef struct start_pose {
+  int64_t t_ns;
+  cts_pose T_target_imu;
+  double error_px; /* Of the best frame so far. */
+} start_pose;
+
+/* Goes through a camera's frames, from the last before the interval, until one fits. */
+static bool search_camera(const cli_camera *camera, const cli_corner_file *file,
+                          cli_interval interval, start_pose *start, cli_diagnostics *d) {
+  size_t i = 0;
+  while (i + 1 < file->frame_count &&
+         frame_time(camera, &file->frames[i + 1]) <= interval.start_ns) {
+    i++;
+  }
+  for (int fits = 0; i < file->frame_count && fits < MAX_POOR_FITS; i++) {
+    cli_frame_pose pose;
+    if (!frame_pose_find(camera, &file->frames[i], &pose, d)) return false;
+    if (pose.error_px < start->error_px) {
+      const cts_pose T_cam_imu = pose_inverse(&camera->T_imu_cam);
+      *start = (start_pose){frame_time(camera, &file->frames[i]),
+                            pose_compose(&pose.T_target_cam, &T_cam_imu), pose.error_px};
+    }
+    if (start->error_px <= MAX_START_ERROR_PX) break;
+    if (isfinite(pose.error_px)) fits++;
+  }
+  return true;
+}
+
+static bool find_start(const cli_recording *recording, cli_interval interval, start_pose *start,
+                       cli_diagnostics *d) {
+  *start = (start_pose){.error_px = INFINITY};
+  for (size_t i = 0; i < recording->rig.camera_count; i++) {
+    if (!search_camera(&recording->rig.cameras[i], &recording->cameras[i], interval, start, d)) {
+      return false;
+    }
+    if (start->error_px <= MAX_START_ERROR_PX) return true;
+  }
+  if (isinf(start->error_px)) {
+    return FAIL_RESULT(d,
+                       "no frame gives a camera pose: that takes %d corners, not in one line, at "
+                       "pixels that the rig's intrinsics can have",
+                       FRAME_POSE_MIN_CORNERS);
+  }
+  return FAIL_RESULT(d,
+                     "the corners do not fit the target: the best of the first frames is %.1f px "
+                     "off; check the corner numbering, the target's layout and the intrinsics",
+                     start->error_px);
+}
+
+bool first_guess_from_first_frame(const cli_recording *recording, cli_model *model,
+                                  cli_diagnostics *d) {
+  start_pose start;
+  if (!find_start(recording, model->interval, &start, d)) return false;
+  const size_t knot_count = cts_spline_describe(model->spline).knot_count;
+  for (size_t i = 0; i < knot_count; i++) {
+    cts_error error;
+    if (cts_spline_set_knot(model->spline, i, &start.T_target_imu, &error) != CTS_OK) {
+      return FAIL_LIBRARY(d, &error);
+    }
+  }
+
+  /* At rest, an accelerometer reads the opposite of gravity. */
+  const cli_imu_file *imu = &recording->imu;
+  const size_t next = imu_file_seek(imu, start.t_ns);
+  const double *accel = imu->samples[next < imu->count ? next : imu->count - 1].accel;
+  quaternion_rotate(start.T_target_imu.q, (double[3]){-accel[0], -accel[1], -accel[2]},
+                    model->calibration.gravity);
+  return true;
+}

@@ -1,0 +1,22 @@
+/* The one place where output files are written: whole, or not at all. */
+#ifndef CTSPLINE_CLI_CORE_OUTPUT_FILES_H
+#define CTSPLINE_CLI_CORE_OUTPUT_FILES_H
+
+#include <stdio.h>
+
+#include "core/diagnostics.h"
+
+typedef struct cli_output_file {
+  const char *name;
+  /** Returns false if it cannot go on. It need not check the stream for errors. */
+  bool (*write)(FILE *stream, const void *context);
+} cli_output_file;
+
+/** Writes every file under a temporary name, and renames them only when all are complete, so that
+ *  a full disk or Ctrl-C leaves earlier output as it was. Creates the directory and its parents. */
+bool output_files_write(const char *directory, const cli_output_file *files, size_t count,
+                        const void *context, cli_diagnostics *d);
+
+bool output_file_exists(const char *directory, const char *name);
+
+#endif

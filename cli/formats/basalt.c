@@ -1,0 +1,255 @@
+#include "formats/basalt.h"
+
+#include <string.h>
+
+#include "core/array.h"
+#include "core/json_output.h"
+#include "formats/json_input.h"
+#include "table/decimal.h"
+
+enum { ACCEL_CALIBRATION_SIZE = 9, GYRO_CALIBRATION_SIZE = 12, MAX_IMAGE_SIDE = 1000000 };
+
+typedef struct camera_type {
+  const char *name;
+  cts_camera_model model;
+  const char *keys[CTS_MAX_INTRINSICS]; /* In the library's order. */
+} camera_type;
+
+#define PINHOLE_KEYS "fx", "fy", "cx", "cy"
+
+static const camera_type camera_types[] = {
+    {"pinhole", CTS_CAMERA_PINHOLE, {PINHOLE_KEYS}},
+    {"pinhole-radtan8", CTS_CAMERA_RADTAN, {PINHOLE_KEYS, "k1", "k2", "p1", "p2", "k3"}},
+    {"kb4", CTS_CAMERA_EQUIDISTANT, {PINHOLE_KEYS, "k1", "k2", "k3", "k4"}},
+    {"ds", CTS_CAMERA_DOUBLE_SPHERE, {PINHOLE_KEYS, "xi", "alpha"}},
+    {"eucm", CTS_CAMERA_EUCM, {PINHOLE_KEYS, "alpha", "beta"}},
+    {"ucm", CTS_CAMERA_OMNI, {PINHOLE_KEYS, "alpha"}},
+    {"fov", CTS_CAMERA_FOV, {PINHOLE_KEYS, "w"}}};
+
+/* The denominator of pinhole-radtan8, which the library's model does not have. */
+static const char *const rational_keys[] = {"k4", "k5", "k6"};
+
+static const char *const position_keys[] = {"px", "py", "pz"};
+static const char *const rotation_keys[] = {"qx", "qy", "qz", "qw"};
+
+static bool read_members(cli_json object, const char *const *keys, int count, double *values,
+                         cli_diagnostics *d) {
+  for (int i = 0; i < count; i++) {
+    if (!json_get_number(json_member(object, keys[i]), &values[i], d)) return false;
+  }
+  return true;
+}
+
+static const camera_type *read_type(cli_json node, cli_diagnostics *d) {
+  const char *name = json_string_value(node.value);
+  for (size_t i = 0; name && i < COUNT_OF(camera_types); i++) {
+    if (strcmp(camera_types[i].name, name) == 0) return &camera_types[i];
+  }
+  json_refuse(node, "pinhole, pinhole-radtan8, kb4, ds, eucm, ucm or fov", d);
+  return NULL;
+}
+
+static bool check_not_rational(cli_json intrinsics, cli_diagnostics *d) {
+  for (size_t i = 0; i < COUNT_OF(rational_keys); i++) {
+    const cli_json node = json_member(intrinsics, rational_keys[i]);
+    if (node.value && (!json_is_number(node.value) || json_number_value(node.value) != 0)) {
+      json_refuse(node, "0, since the rational model is not supported", d);
+      return false;
+    }
+  }
+  return true;
+}
+
+/* ucm divides by alpha |p| + (1 - alpha) z, and omni by xi |p| + z. */
+static bool convert_ucm_to_omni(cli_json intrinsics, double *values, cli_diagnostics *d) {
+  double alpha;
+  if (!json_get_in_range(json_member(intrinsics, "alpha"), 0, 0.999, &alpha, d)) return false;
+  values[0] /= 1 - alpha;
+  values[1] /= 1 - alpha;
+  values[4] = alpha / (1 - alpha);
+  return true;
+}
+
+/* The library knows which intrinsics each model allows. */
+static bool check_intrinsics(cli_json node, const cli_camera *camera, cli_diagnostics *d) {
+  double pixel[2];
+  cts_error error;
+  return cts_camera_project(camera->model, camera->intrinsics, (double[3]){0, 0, 1}, pixel,
+                            &error) == CTS_OK ||
+         FAIL_INPUT(d, "%s: %s: %s", node.path, node.trail, error.message);
+}
+
+static bool read_intrinsics(cli_json entry, cli_camera *camera, cli_diagnostics *d) {
+  const camera_type *type = read_type(json_member(entry, "camera_type"), d);
+  if (!type) return false;
+  camera->model = type->model;
+  const cli_json node = json_member(entry, "intrinsics");
+  double *values = camera->intrinsics;
+  return read_members(node, type->keys, cts_camera_intrinsic_count(type->model), values, d) &&
+         json_get_positive(json_member(node, "fx"), &values[0], d) &&
+         json_get_positive(json_member(node, "fy"), &values[1], d) &&
+         (type->model != CTS_CAMERA_RADTAN || check_not_rational(node, d)) &&
+         (type->model != CTS_CAMERA_OMNI || convert_ucm_to_omni(node, values, d)) &&
+         check_intrinsics(node, camera, d);
+}
+
+static bool read_pose(cli_json node, cts_pose *pose, cli_diagnostics *d) {
+  return read_members(node, position_keys, 3, pose->p, d) &&
+         read_members(node, rotation_keys, 4, pose->q, d) &&
+         json_check_quaternion(node, pose->q, d);
+}
+
+static bool read_resolution(cli_json node, cli_camera *camera, cli_diagnostics *d) {
+  int64_t width = 0;
+  int64_t height = 0;
+  const bool ok =
+      !node.value || (json_get_integer(json_item(node, 0), 0, MAX_IMAGE_SIDE, &width, d) &&
+                      json_get_integer(json_item(node, 1), 0, MAX_IMAGE_SIDE, &height, d));
+  camera->width = (int)width;
+  camera->height = (int)height;
+  return ok;
+}
+
+static bool read_cameras(cli_json root, cli_rig *rig, cli_diagnostics *d) {
+  const cli_json intrinsics = json_member(root, "intrinsics");
+  const cli_json poses = json_member(root, "T_imu_cam");
+  const cli_json offset = json_member(root, "cam_time_offset_ns");
+  size_t count;
+  int64_t offset_ns = 0;
+  if (!json_get_list_size(intrinsics, 1, CLI_MAX_CAMERAS, &count, d) ||
+      !json_get_list_size(poses, count, count, &rig->camera_count, d) ||
+      (offset.value &&
+       !json_get_integer(offset, -CLI_MAX_STAMP_NS, CLI_MAX_STAMP_NS, &offset_ns, d))) {
+    return false;
+  }
+  for (size_t i = 0; i < count; i++) {
+    cli_camera *camera = &rig->cameras[i];
+    camera->time_offset_ns = offset_ns;
+    if (!read_intrinsics(json_item(intrinsics, i), camera, d) ||
+        !read_pose(json_item(poses, i), &camera->T_imu_cam, d) ||
+        !read_resolution(json_item(json_member(root, "resolution"), i), camera, d)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+/* One number, or one for each axis. */
+static bool read_noise(cli_json node, double *value, cli_diagnostics *d) {
+  if (!json_is_array(node.value)) return json_get_positive(node, value, d);
+  double axes[3];
+  if (!json_get_vector(node, 3, axes, d) || !json_get_positive(json_item(node, 0), value, d)) {
+    return false;
+  }
+  if (axes[1] != axes[0] || axes[2] != axes[0]) {
+    diagnostics_warn(d, "%s: %s differs between axes; the first value serves for all", node.path,
+                     node.trail);
+  }
+  return true;
+}
+
+static bool read_walk(cli_json node, double *value, cli_diagnostics *d) {
+  if (json_is_array(node.value)) node = json_item(node, 0);
+  return !node.value || json_get_in_range(node, 0, 1e3, value, d);
+}
+
+/* After three biases come the entries of a scale and misalignment matrix. */
+static void warn_of_imu_scale(cli_json node, cli_diagnostics *d) {
+  for (size_t i = 3; i < json_array_size(node.value); i++) {
+    if (json_number_value(json_array_get(node.value, i)) == 0) continue;
+    diagnostics_warn(d, "%s: the scale and misalignment in %s are not applied", node.path,
+                     node.trail);
+    return;
+  }
+}
+
+static bool read_imu(cli_json root, cli_imu_noise *imu, cli_diagnostics *d) {
+  warn_of_imu_scale(json_member(root, "calib_accel_bias"), d);
+  warn_of_imu_scale(json_member(root, "calib_gyro_bias"), d);
+  return json_get_positive(json_member(root, "imu_update_rate"), &imu->rate_hz, d) &&
+         read_noise(json_member(root, "gyro_noise_std"), &imu->gyro_density, d) &&
+         read_noise(json_member(root, "accel_noise_std"), &imu->accel_density, d) &&
+         read_walk(json_member(root, "gyro_bias_std"), &imu->gyro_walk, d) &&
+         read_walk(json_member(root, "accel_bias_std"), &imu->accel_walk, d);
+}
+
+bool basalt_read(const char *path, cli_rig *rig, cli_diagnostics *d) {
+  *rig = (cli_rig){0};
+  cli_json file;
+  if (!json_read_file(path, &file, d)) return false;
+  const cli_json wrapped = json_member(file, "value0");
+  const cli_json root = wrapped.value ? wrapped : file;
+  const bool ok = read_cameras(root, rig, d) && read_imu(root, &rig->imu, d);
+  json_decref(file.value);
+  return ok;
+}
+
+/* Returns the object, or frees it and returns NULL. */
+static json_t *with_members(json_t *object, const char *const *keys, int count,
+                            const double *values) {
+  for (int i = 0; i < count; i++) {
+    if (json_object_set_new(object, keys[i], json_real(values[i])) != 0) {
+      json_decref(object);
+      return NULL;
+    }
+  }
+  return object;
+}
+
+static json_t *json_of_intrinsics(cli_camera camera) {
+  const camera_type *type = NULL;
+  for (size_t i = 0; i < COUNT_OF(camera_types); i++) {
+    if (camera_types[i].model == camera.model) type = &camera_types[i];
+  }
+  if (!type) return NULL;
+  double *values = camera.intrinsics;
+  if (camera.model == CTS_CAMERA_OMNI) {
+    const double xi = values[4];
+    values[0] /= 1 + xi;
+    values[1] /= 1 + xi;
+    values[4] = xi / (1 + xi);
+  }
+  json_t *members =
+      with_members(json_object(), type->keys, cts_camera_intrinsic_count(camera.model), values);
+  if (camera.model == CTS_CAMERA_RADTAN) {
+    members = with_members(members, rational_keys, 3, (double[3]){0});
+  }
+  return json_pack("{ss so}", "camera_type", type->name, "intrinsics", members);
+}
+
+static json_t *json_of_axes(double value) { return json_pack("[fff]", value, value, value); }
+
+json_t *basalt_json_of_rig(const cli_rig *rig) {
+  json_t *poses = json_array();
+  json_t *intrinsics = json_array();
+  json_t *resolutions = json_array();
+  bool ok = true;
+  for (size_t i = 0; ok && i < rig->camera_count; i++) {
+    const cli_camera *camera = &rig->cameras[i];
+    json_t *pose = with_members(json_object(), position_keys, 3, camera->T_imu_cam.p);
+    pose = with_members(pose, rotation_keys, 4, camera->T_imu_cam.q);
+    ok = json_array_append_new(poses, pose) == 0 &&
+         json_array_append_new(intrinsics, json_of_intrinsics(*camera)) == 0 &&
+         json_array_append_new(resolutions, json_pack("[ii]", camera->width, camera->height)) == 0;
+  }
+  static const double zeros[GYRO_CALIBRATION_SIZE];
+  const cli_imu_noise *imu = &rig->imu;
+  /* clang-format off */
+  json_t *file = json_pack("{s{so so so so so sf so so so so sI s[]}}", "value0",
+      "T_imu_cam", poses,
+      "intrinsics", intrinsics,
+      "resolution", resolutions,
+      "calib_accel_bias", json_of_vector(zeros, ACCEL_CALIBRATION_SIZE),
+      "calib_gyro_bias", json_of_vector(zeros, GYRO_CALIBRATION_SIZE),
+      "imu_update_rate", imu->rate_hz,
+      "accel_noise_std", json_of_axes(imu->accel_density),
+      "gyro_noise_std", json_of_axes(imu->gyro_density),
+      "accel_bias_std", json_of_axes(imu->accel_walk),
+      "gyro_bias_std", json_of_axes(imu->gyro_walk),
+      "cam_time_offset_ns", (json_int_t)rig->cameras[0].time_offset_ns,
+      "vignette");
+  /* clang-format on */
+  if (ok) return file;
+  json_decref(file);
+  return NULL;
+}

@@ -1,0 +1,111 @@
+#include "formats/json_input.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "core/text_file.h"
+#include "math/geometry.h"
+
+enum { PHRASE_SIZE = 96 };
+
+bool json_read_file(const char *path, cli_json *root, cli_diagnostics *d) {
+  *root = (cli_json){.path = path};
+  char *text = NULL;
+  if (!text_file_read(path, JSON_MAX_MEGABYTES, &text, d)) return false;
+  json_error_t error;
+  root->value = json_loads(text, JSON_REJECT_DUPLICATES, &error);
+  free(text);
+  if (!root->value) return FAIL_INPUT(d, "%s:%d: not valid JSON: %s", path, error.line, error.text);
+  if (json_is_object(root->value)) return true;
+  json_decref(root->value);
+  root->value = NULL;
+  return FAIL_INPUT(d, "%s: expected a JSON object, not a list", path);
+}
+
+cli_json json_member(cli_json object, const char *key) {
+  const size_t used = strlen(object.trail);
+  snprintf(object.trail + used, sizeof object.trail - used, "%s%s", used ? "." : "", key);
+  object.value = json_object_get(object.value, key);
+  if (json_is_null(object.value)) object.value = NULL;
+  return object;
+}
+
+cli_json json_item(cli_json array, size_t index) {
+  const size_t used = strlen(array.trail);
+  snprintf(array.trail + used, sizeof array.trail - used, "[%zu]", index);
+  array.value = json_array_get(array.value, index);
+  return array;
+}
+
+void json_refuse(cli_json node, const char *expected, cli_diagnostics *d) {
+  char *found = json_dumps(node.value, JSON_ENCODE_ANY | JSON_REAL_PRECISION(15));
+  if (found) {
+    diagnostics_fail(d, CLI_BAD_INPUT, "%s: %s must be %s, not %.60s%s", node.path, node.trail,
+                     expected, found, strlen(found) > 60 ? "..." : "");
+  } else {
+    diagnostics_fail(d, CLI_BAD_INPUT, "%s: %s is missing; it must be %s", node.path, node.trail,
+                     expected);
+  }
+  free(found);
+}
+
+static bool require(bool holds, cli_json node, const char *expected, cli_diagnostics *d) {
+  if (!holds) json_refuse(node, expected, d);
+  return holds;
+}
+
+bool json_get_number(cli_json node, double *value, cli_diagnostics *d) {
+  *value = json_number_value(node.value);
+  return require(json_is_number(node.value), node, "a number", d);
+}
+
+bool json_get_in_range(cli_json node, double min, double max, double *value, cli_diagnostics *d) {
+  char expected[PHRASE_SIZE];
+  snprintf(expected, sizeof expected, "a number from %g to %g", min, max);
+  *value = json_number_value(node.value);
+  return require(json_is_number(node.value) && *value >= min && *value <= max, node, expected, d);
+}
+
+bool json_get_positive(cli_json node, double *value, cli_diagnostics *d) {
+  *value = json_number_value(node.value);
+  return require(*value > 0, node, "a positive number", d);
+}
+
+bool json_get_integer(cli_json node, int64_t min, int64_t max, int64_t *value, cli_diagnostics *d) {
+  char expected[PHRASE_SIZE];
+  snprintf(expected, sizeof expected, "a whole number from %" PRId64 " to %" PRId64, min, max);
+  const double real = json_real_value(node.value);
+  const bool whole_real = json_is_real(node.value) && real == floor(real) && fabs(real) < 0x1p63;
+  *value = whole_real ? (int64_t)real : (int64_t)json_integer_value(node.value);
+  const bool whole = whole_real || json_is_integer(node.value);
+  return require(whole && *value >= min && *value <= max, node, expected, d);
+}
+
+bool json_get_vector(cli_json node, size_t count, double *values, cli_diagnostics *d) {
+  size_t size;
+  if (!json_get_list_size(node, count, count, &size, d)) return false;
+  for (size_t i = 0; i < count; i++) {
+    if (!json_get_number(json_item(node, i), &values[i], d)) return false;
+  }
+  return true;
+}
+
+bool json_get_list_size(cli_json node, size_t min, size_t max, size_t *size, cli_diagnostics *d) {
+  char expected[PHRASE_SIZE];
+  if (min == max) {
+    snprintf(expected, sizeof expected, "a list of %zu", min);
+  } else {
+    snprintf(expected, sizeof expected, "a list of %zu to %zu", min, max);
+  }
+  *size = json_array_size(node.value);
+  return require(json_is_array(node.value) && *size >= min && *size <= max, node, expected, d);
+}
+
+bool json_check_quaternion(cli_json node, double q[4], cli_diagnostics *d) {
+  const double length = normalize(q, 4);
+  return fabs(length - 1) < 0.1 || FAIL_INPUT(d, "%s: the quaternion of %s has length %g, not 1",
+                                              node.path, node.trail, length);
+}

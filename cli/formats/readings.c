@@ -1,0 +1,112 @@
+#include "formats/readings.h"
+
+#include <string.h>
+
+#include "core/array.h"
+
+typedef int comparison(const void *a, const void *b);
+
+typedef struct collector {
+  cli_readings *readings;
+  size_t capacity;
+} collector;
+
+static size_t reading_size(const cli_readings *readings) {
+  return sizeof(cli_reading) + readings->width * sizeof(double);
+}
+
+cli_reading *readings_at(const cli_readings *readings, size_t index) {
+  return (void *)(readings->data + index * reading_size(readings));
+}
+
+static bool collect(const cli_row *row, void *context, cli_diagnostics *d) {
+  collector *state = context;
+  cli_readings *readings = state->readings;
+  char *data =
+      array_make_room(readings->data, readings->count, &state->capacity, reading_size(readings));
+  if (!data) return FAIL_MEMORY(d);
+  readings->data = data;
+  cli_reading *reading = readings_at(readings, readings->count++);
+  reading->t_ns = row->t_ns;
+  reading->line = row->line;
+  memcpy(reading->values, row->values + 1, readings->width * sizeof(double));
+  return true;
+}
+
+static int by_time(const void *a, const void *b) {
+  const cli_reading *x = a;
+  const cli_reading *y = b;
+  return (x->t_ns > y->t_ns) - (x->t_ns < y->t_ns);
+}
+
+static int by_time_and_id(const void *a, const void *b) {
+  const cli_reading *x = a;
+  const cli_reading *y = b;
+  if (x->t_ns != y->t_ns) return by_time(a, b);
+  return (x->values[0] > y->values[0]) - (x->values[0] < y->values[0]);
+}
+
+/* The first reading that belongs before the one above it, or NULL. */
+static const cli_reading *first_out_of_order(const cli_readings *readings, comparison *compare) {
+  for (size_t i = 1; i < readings->count; i++) {
+    const cli_reading *reading = readings_at(readings, i);
+    if (compare(readings_at(readings, i - 1), reading) > 0) return reading;
+  }
+  return NULL;
+}
+
+static void sort(const char *path, cli_readings *readings, comparison *compare,
+                 cli_diagnostics *d) {
+  if (!first_out_of_order(readings, compare)) return;
+  const cli_reading *early = first_out_of_order(readings, by_time);
+  if (early) {
+    diagnostics_warn(d, "%s:%zu: the stamps go backwards here; the rows were sorted by time", path,
+                     early->line);
+  }
+  qsort(readings->data, readings->count, reading_size(readings), compare);
+}
+
+static bool drop_repeats(const char *path, cli_readings *readings, comparison *compare,
+                         cli_diagnostics *d) {
+  size_t kept = 1;
+  size_t repeated_line = 0;
+  for (size_t i = 1; i < readings->count; i++) {
+    const cli_reading *last = readings_at(readings, kept - 1);
+    const cli_reading *next = readings_at(readings, i);
+    if (compare(last, next) != 0) {
+      if (kept < i) memcpy(readings_at(readings, kept), next, reading_size(readings));
+      kept++;
+    } else if (memcmp(last->values, next->values, readings->width * sizeof(double)) != 0) {
+      return FAIL_INPUT(d,
+                        "%s:%zu: the same stamp%s as on line %zu, with other values; were the "
+                        "stamps rounded, as spreadsheets do?",
+                        path, next->line, compare == by_time ? "" : " and id", last->line);
+    } else if (!repeated_line) {
+      repeated_line = next->line;
+    }
+  }
+  if (repeated_line) {
+    diagnostics_warn(d, "%s:%zu: this row repeats another; left out, %zu in all", path,
+                     repeated_line, readings->count - kept);
+    readings->count = kept;
+  }
+  return true;
+}
+
+bool readings_read(const char *path, const cli_table_format *format, bool has_id,
+                   cli_readings *readings, cli_diagnostics *d) {
+  *readings = (cli_readings){.width = format->column_count - 1};
+  collector state = {.readings = readings};
+  comparison *compare = has_id ? by_time_and_id : by_time;
+  if (table_read_file(path, format, collect, &state, d)) {
+    sort(path, readings, compare, d);
+    if (drop_repeats(path, readings, compare, d)) return true;
+  }
+  readings_free(readings);
+  return false;
+}
+
+void readings_free(cli_readings *readings) {
+  free(readings->data);
+  *readings = (cli_readings){0};
+}

@@ -1,0 +1,77 @@
+#include "simulate/scene.h"
+
+#include <math.h>
+
+#include "math/geometry.h"
+#include "simulate/noise.h"
+
+#define GRAVITY 9.81
+#define GYRO_BIAS 0.005
+#define ACCEL_BIAS 0.08
+#define ROUGH_POSITION_M 0.03
+#define ROUGH_ROTATION_RAD (2 / DEGREES_PER_RADIAN)
+
+static const cli_aprilgrid grid = {.columns = 6, .rows = 6, .tag_size = 0.088, .spacing = 0.3};
+
+/* The IMU has x to the right, y forward and z up; the cameras look forward, 10 cm apart. */
+static const cli_rig nominal_rig = {
+    .camera_count = 2,
+    .cameras = {{.model = CTS_CAMERA_DOUBLE_SPHERE,
+                 .intrinsics = {160.5, 160.25, 254.5, 257.0, -0.18, 0.59},
+                 .width = 512,
+                 .height = 512,
+                 .T_imu_cam = {.q = {-M_SQRT1_2, 0, 0, M_SQRT1_2}, .p = {-0.045, 0.06, 0.03}}},
+                {.model = CTS_CAMERA_DOUBLE_SPHERE,
+                 .intrinsics = {159.0, 159.25, 256.5, 253.5, -0.17, 0.6},
+                 .width = 512,
+                 .height = 512,
+                 .T_imu_cam = {.q = {-M_SQRT1_2, 0, 0, M_SQRT1_2}, .p = {0.055, 0.06, 0.03}}}},
+    .imu = {.rate_hz = 200,
+            .gyro_density = 2e-4,
+            .accel_density = 4e-3,
+            .gyro_walk = 2e-5,
+            .accel_walk = 5e-4}};
+
+/* The target hangs upright, with y up and z towards the rig, which faces its middle. */
+static const cts_pose centre = {.q = {-M_SQRT1_2, 0, 0, M_SQRT1_2}, .p = {0.33, 0.3, 0.6}};
+
+static void displace(cli_noise *noise, double metres, double radians, cts_pose *pose) {
+  cts_pose step;
+  double rotation_vector[3];
+  noise_direction(noise, metres, step.p);
+  noise_direction(noise, radians, rotation_vector);
+  quaternion_from_rotation_vector(rotation_vector, step.q);
+  *pose = pose_compose(pose, &step);
+}
+
+bool scene_create(int seed, double seconds, cli_scene *scene, cli_diagnostics *d) {
+  *scene = (cli_scene){.seed = seed,
+                       .duration_ns = llround(seconds * 1e9),
+                       .grid = grid,
+                       .motion.centre = centre,
+                       .truth.rig = nominal_rig,
+                       .rough_rig = nominal_rig};
+  cli_noise noise = noise_create(seed, STREAM_SCENE);
+  for (int axis = 0; axis < MOTION_AXES; axis++) {
+    for (int i = 0; i < MOTION_WAVES; i++) {
+      scene->motion.phases[axis][i] = 2 * M_PI * noise_uniform(&noise);
+    }
+  }
+
+  /* Nothing is mounted quite as drawn, and the target leans a little. */
+  cli_calibration *truth = &scene->truth;
+  for (size_t i = 0; i < nominal_rig.camera_count; i++) {
+    cts_pose *T_imu_cam = &truth->rig.cameras[i].T_imu_cam;
+    displace(&noise, 0.002, 0.02, T_imu_cam);
+    scene->rough_rig.cameras[i].T_imu_cam = *T_imu_cam;
+    displace(&noise, ROUGH_POSITION_M, ROUGH_ROTATION_RAD, &scene->rough_rig.cameras[i].T_imu_cam);
+  }
+  cts_pose lean = {.q = {0, 0, 0, 1}};
+  displace(&noise, 0, 0.1, &lean);
+  quaternion_rotate(lean.q, (double[3]){0, -GRAVITY, 0}, truth->gravity);
+  noise_direction(&noise, GYRO_BIAS, truth->gyro_bias);
+  noise_direction(&noise, ACCEL_BIAS, truth->accel_bias);
+  return target_from_aprilgrid(&grid, &scene->target, d);
+}
+
+void scene_free(cli_scene *scene) { target_free(&scene->target); }

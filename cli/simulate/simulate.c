@@ -1,0 +1,122 @@
+#include "simulate/simulate.h"
+
+#include <limits.h>
+
+#include "core/array.h"
+#include "core/json_output.h"
+#include "core/output_files.h"
+#include "formats/basalt.h"
+#include "simulate/sensors.h"
+
+#define TRUTH_FILE "truth.json"
+
+typedef struct simulate_settings {
+  const char *directory;
+  double seconds;
+  int seed;
+} simulate_settings;
+
+#define FIELD(name) .offset = offsetof(simulate_settings, name)
+
+static const cli_option options[] = {
+    {"--output", OPTION_TEXT, FIELD(directory), .required = true, .value_name = "DIR",
+     .help = "the directory to write to"},
+    {"--seconds", OPTION_NUMBER, FIELD(seconds), .value_name = "S", .min = 1, .max = 7200,
+     .help = "the length of the recording"},
+    {"--seed", OPTION_INTEGER, FIELD(seed), .value_name = "N", .min = 0, .max = INT_MAX,
+     .help = "the same seed gives the same files"},
+    {0}};
+
+static const simulate_settings defaults = {.seconds = 52, .seed = 1};
+
+static bool write_imu(FILE *stream, const void *scene) {
+  sensors_write_imu(stream, scene);
+  return true;
+}
+
+static bool write_corners_0(FILE *stream, const void *scene) {
+  sensors_write_corners(stream, scene, 0);
+  return true;
+}
+
+static bool write_corners_1(FILE *stream, const void *scene) {
+  sensors_write_corners(stream, scene, 1);
+  return true;
+}
+
+static bool write_poses(FILE *stream, const void *scene) {
+  sensors_write_poses(stream, scene);
+  return true;
+}
+
+static bool write_and_free(FILE *stream, json_t *json) {
+  const bool ok = json && json_write(stream, json);
+  json_decref(json);
+  return ok;
+}
+
+static bool write_target(FILE *stream, const void *scene) {
+  return write_and_free(stream, json_of_aprilgrid(&((const cli_scene *)scene)->grid));
+}
+
+static bool write_rig(FILE *stream, const void *scene) {
+  return write_and_free(stream, basalt_json_of_rig(&((const cli_scene *)scene)->rough_rig));
+}
+
+static bool write_truth(FILE *stream, const void *scene) {
+  return write_and_free(stream, json_of_calibration(&((const cli_scene *)scene)->truth));
+}
+
+static const cli_output_file files[] = {{"imu.csv", write_imu},
+                                        {"corners_cam0.csv", write_corners_0},
+                                        {"corners_cam1.csv", write_corners_1},
+                                        {"poses.csv", write_poses},
+                                        {"target.json", write_target},
+                                        {"rig.json", write_rig},
+                                        {TRUTH_FILE, write_truth}};
+
+/* An earlier simulation may be replaced. A real recording, whose files have these names too, has
+ * no truth. */
+static bool check_nothing_is_lost(const char *directory, cli_diagnostics *d) {
+  if (output_file_exists(directory, TRUTH_FILE)) return true;
+  for (size_t i = 0; i < COUNT_OF(files); i++) {
+    if (!output_file_exists(directory, files[i].name)) continue;
+    return FAIL_INPUT(d, "%s/%s exists and is not from a simulation; choose another directory",
+                      directory, files[i].name);
+  }
+  return true;
+}
+
+static bool report(const simulate_settings *settings, json_t *json, cli_diagnostics *d) {
+  if (json) {
+    json_t *members = json_pack("{so sf si}", "output", json_of_text(settings->directory),
+                                "seconds", settings->seconds, "seed", settings->seed);
+    return json_add_members(json, members, d);
+  }
+  printf("Simulated %g s with seed %d into %s:\n ", settings->seconds, settings->seed,
+         settings->directory);
+  for (size_t i = 0; i < COUNT_OF(files); i++) printf(" %s", files[i].name);
+  putchar('\n');
+  return true;
+}
+
+static bool run(const void *parsed, json_t *json, cli_diagnostics *d) {
+  const simulate_settings *settings = parsed;
+  if (!check_nothing_is_lost(settings->directory, d)) return false;
+  cli_scene scene;
+  const bool ok = scene_create(settings->seed, settings->seconds, &scene, d) &&
+                  output_files_write(settings->directory, files, COUNT_OF(files), &scene, d);
+  scene_free(&scene);
+  return ok && report(settings, json, d);
+}
+
+const cli_command simulate_command = {
+    .name = "simulate",
+    .summary = "write a made-up recording, with its truth, to calibrate",
+    .description =
+        "Simulates two fisheye cameras at 20 Hz and an IMU at 200 Hz, waved in front of an\n"
+        "AprilGrid. The extrinsics in rig.json are 30 mm and 2 degrees off those in truth.json.",
+    .options = options,
+    .defaults = &defaults,
+    .settings_size = sizeof defaults,
+    .run = run};

@@ -1,0 +1,42 @@
+/* Cutting text into lines, and lines into cells, without copying. */
+#ifndef CTSPLINE_CLI_TABLE_CELLS_H
+#define CTSPLINE_CLI_TABLE_CELLS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum { TABLE_MAX_COLUMNS = 256 };
+
+typedef struct cli_span {
+  const char *begin;
+  const char *end;
+} cli_span;
+
+static inline size_t span_length(cli_span span) { return (size_t)(span.end - span.begin); }
+
+/** For "%.*s" in a message: at most the first 60 characters. */
+#define SPAN_QUOTE(span) (int)(span_length(span) < 60 ? span_length(span) : 60), (span).begin
+
+/** A place in a text. */
+typedef struct cli_lines {
+  cli_span rest;
+  size_t number; /**< Of the line last returned, from 1. */
+} cli_lines;
+
+/** The next line that holds more than blanks and delimiters, without its '\n'. */
+bool lines_next(cli_lines *lines, cli_span *line);
+
+/** Where the text of a comment begins, after its '#', '%' or "//"; NULL if the line is none. */
+const char *comment_text(cli_span line);
+
+typedef struct cli_cells {
+  int count;  /**< TABLE_MAX_COLUMNS + 1 stands for any more than that. */
+  int filled; /**< Up to the last that is not empty. */
+  cli_span items[TABLE_MAX_COLUMNS + 1];
+} cli_cells;
+
+/** Splits a line, and takes blanks and quotes off each cell. The delimiter ' ' stands for any run
+ *  of blanks, but keeps a unit in brackets with the name before it. */
+void cells_split(cli_span line, char delimiter, cli_cells *cells);
+
+#endif

@@ -1,0 +1,133 @@
+/* Reading the rows of an open table. */
+#include <math.h>
+#include <string.h>
+
+#include "table/columns.h"
+#include "table/decimal.h"
+
+/* So many rows with as many decimals make a last row with fewer, and no line end, a cut-off one. */
+enum { ROWS_THAT_FIX_DECIMALS = 20 };
+
+typedef struct row_reader {
+  const cli_table *table;
+  const cli_table_format *format;
+  cli_source sources[TABLE_MAX_WANTED];
+  cli_lines lines;
+  char mark; /* The file's decimal mark, once it has shown one. */
+  size_t mark_line;
+  size_t decimals; /* In the last cell of the row before. */
+  size_t rows_with_those_decimals;
+} row_reader;
+
+static bool refuse_cell(const row_reader *reader, size_t wanted, cli_span cell, const char *cause,
+                        cli_diagnostics *d) {
+  return FAIL_INPUT(d, "%s:%zu: column %d (%s): '%.*s' %s", reader->table->path,
+                    reader->lines.number, reader->sources[wanted].index + 1,
+                    reader->format->columns[wanted].label, SPAN_QUOTE(cell), cause);
+}
+
+static const char *why_no_number(cli_span cell) {
+  if (cell_is_missing(cell)) return "is a missing value";
+  for (const char *c = cell.begin; c < cell.end; c++) {
+    if (!strchr("0123456789+-.,'_ ", *c)) return "is not a number";
+  }
+  return "is not a number; write numbers without thousands separators";
+}
+
+/* Beside decimal points, "1,234" may be a thousand and more; so may "1.234" beside commas. */
+static bool check_mark(row_reader *reader, const cli_decimal *decimal, cli_diagnostics *d) {
+  if (!decimal->mark || decimal->mark == reader->mark) return true;
+  if (reader->mark) {
+    return FAIL_INPUT(d,
+                      "%s:%zu: '%.*s' is ambiguous, since the decimal mark on line %zu is '%c'; "
+                      "use one mark and no thousands separators",
+                      reader->table->path, reader->lines.number, SPAN_QUOTE(decimal->text),
+                      reader->mark_line, reader->mark);
+  }
+  reader->mark = decimal->mark;
+  reader->mark_line = reader->lines.number;
+  return true;
+}
+
+static bool read_cell(row_reader *reader, size_t wanted, cli_span cell, cli_row *row,
+                      cli_diagnostics *d) {
+  const cli_source *source = &reader->sources[wanted];
+  const bool is_stamp = reader->format->columns[wanted].quantity == QUANTITY_TIME;
+  cli_decimal decimal;
+  if (!decimal_parse(cell, &decimal)) {
+    row->values[wanted] = NAN;
+    return (reader->format->allow_missing && !is_stamp && cell_is_missing(cell)) ||
+           refuse_cell(reader, wanted, cell, why_no_number(cell), d);
+  }
+  if (!check_mark(reader, &decimal, d)) return false;
+  if (is_stamp) {
+    return decimal_to_stamp(&decimal, source->stamp_shift, &row->t_ns) ||
+           refuse_cell(reader, wanted, cell, "is more than 142 years; is the unit right?", d);
+  }
+  row->values[wanted] = decimal_to_double(&decimal) * source->factor;
+  return isfinite(row->values[wanted]) || refuse_cell(reader, wanted, cell, "is too large", d);
+}
+
+static bool read_row(row_reader *reader, const cli_cells *cells, cli_row *row, cli_diagnostics *d) {
+  const cli_table *table = reader->table;
+  const bool too_few = cells->count < table->column_count;
+  if (too_few || cells->filled > table->column_count) {
+    const bool last = reader->lines.rest.begin == reader->lines.rest.end;
+    return FAIL_INPUT(d, "%s:%zu: expected %d columns but found %d%s", table->path,
+                      reader->lines.number, table->column_count, cells->filled,
+                      too_few && last ? "; is the file cut off?" : "");
+  }
+  row->line = reader->lines.number;
+  for (size_t i = 0; i < reader->format->column_count; i++) {
+    if (!read_cell(reader, i, cells->items[reader->sources[i].index], row, d)) return false;
+  }
+  return true;
+}
+
+/* Whether the file ends in the middle of this row's last number. */
+static bool is_cut_off(row_reader *reader, cli_span line, cli_span last_cell) {
+  const char *mark = memchr(last_cell.begin, reader->mark, span_length(last_cell));
+  const size_t decimals = mark ? (size_t)(last_cell.end - mark) : 0;
+  if (line.end == reader->lines.rest.end && decimals < reader->decimals &&
+      reader->rows_with_those_decimals >= ROWS_THAT_FIX_DECIMALS) {
+    return true;
+  }
+  if (decimals != reader->decimals) reader->rows_with_those_decimals = 0;
+  reader->decimals = decimals;
+  reader->rows_with_those_decimals++;
+  return false;
+}
+
+/* Files joined end to end repeat their header. */
+static bool is_header(const cli_table *table, cli_span line) {
+  return table->header_line && span_length(line) == span_length(table->header) &&
+         memcmp(line.begin, table->header.begin, span_length(line)) == 0;
+}
+
+bool table_read(const cli_table *table, const cli_table_format *format, cli_row_visitor *visit,
+                void *context, cli_diagnostics *d) {
+  row_reader reader = {.table = table, .format = format, .lines = table->rows};
+  if (!columns_match(table, format, reader.sources, d)) return false;
+  cli_row row = {0};
+  for (cli_span line; lines_next(&reader.lines, &line);) {
+    if (comment_text(line) || is_header(table, line)) continue;
+    cli_cells cells;
+    cells_split(line, table->delimiter, &cells);
+    if (!read_row(&reader, &cells, &row, d)) return false;
+    if (is_cut_off(&reader, line, cells.items[table->column_count - 1])) {
+      diagnostics_warn(d, "%s:%zu: the file seems cut off in this row, which is left out",
+                       table->path, row.line);
+    } else if (!visit(&row, context, d)) {
+      return false;
+    }
+  }
+  return row.line || FAIL_INPUT(d, "%s: found no rows of numbers", table->path);
+}
+
+bool table_read_file(const char *path, const cli_table_format *format, cli_row_visitor *visit,
+                     void *context, cli_diagnostics *d) {
+  cli_table *table = NULL;
+  const bool ok = table_open(path, &table, d) && table_read(table, format, visit, context, d);
+  table_close(table);
+  return ok;
+}

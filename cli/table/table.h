@@ -1,0 +1,75 @@
+/* The one reader of tables, for every command. docs/formats.md says what it accepts. */
+#ifndef CTSPLINE_CLI_TABLE_TABLE_H
+#define CTSPLINE_CLI_TABLE_TABLE_H
+
+#include "core/diagnostics.h"
+#include "table/units.h"
+
+enum {
+  TABLE_MAX_MEGABYTES = 1024,
+  TABLE_MAX_LINE_BYTES = 65536,
+  TABLE_MAX_TITLE_LINES = 1000,
+  TABLE_MAX_WANTED = 16 /**< Columns in one cli_table_format. */
+};
+
+/** An open table. */
+typedef struct cli_table {
+  const char *path;
+  char *text;
+  cli_lines rows; /**< From the first row of numbers on. */
+  char delimiter;
+  int column_count;
+  size_t header_line; /**< 0 if there is no header. */
+  cli_span header;
+  cli_heading headings[TABLE_MAX_COLUMNS]; /**< Zeroed if there is no header. */
+} cli_table;
+
+/** A column that a reader wants. */
+typedef struct cli_column {
+  const char *label; /**< For messages, which suggest it as a heading. */
+  const char *names; /**< As in cli_heading, with spaces between. */
+  cli_quantity quantity;
+} cli_column;
+
+/** A column of stamps, for the first place in a format. */
+#define TABLE_STAMP_COLUMN \
+  { "timestamp", "timestamp t time stamp ts", QUANTITY_TIME }
+
+/** Columns are found by name where the header names them all, and other columns are then left
+ *  alone. Otherwise the file must have just these, in this order. */
+typedef struct cli_table_format {
+  const cli_column *columns; /**< At most one is a time. */
+  size_t column_count;
+  /** The rates that such a sensor can have, which decide the unit of stamps that name none. */
+  double min_rate_hz;
+  double max_rate_hz;
+  bool allow_missing; /**< An empty cell or "nan", except as a stamp, is NaN and no error. */
+} cli_table_format;
+
+typedef struct cli_row {
+  size_t line;
+  int64_t t_ns;
+  double values[TABLE_MAX_WANTED]; /**< By the format's columns; a stamp's entry is not set. */
+} cli_row;
+
+typedef bool cli_row_visitor(const cli_row *row, void *context, cli_diagnostics *d);
+
+/** Reads a file and finds its delimiter and header. `path` must outlive the table. */
+bool table_open(const char *path, cli_table **table, cli_diagnostics *d);
+
+/** Takes NULL. */
+void table_close(cli_table *table);
+
+/** The index of the first column from `from` on that has one of `names`, or -1. A reader of several
+ *  formats chooses among them by this and by the column count. */
+int table_find_column(const cli_table *table, const char *names, int from);
+
+/** Calls `visit` for each row, of which there is at least one, until that fails. */
+bool table_read(const cli_table *table, const cli_table_format *format, cli_row_visitor *visit,
+                void *context, cli_diagnostics *d);
+
+/** Opens, reads and closes. */
+bool table_read_file(const char *path, const cli_table_format *format, cli_row_visitor *visit,
+                     void *context, cli_diagnostics *d);
+
+#endif

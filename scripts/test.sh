@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+# Builds everything and runs the tests. Arguments go to CMake, as in -DCTSPLINE_WERROR=ON.
+set -euo pipefail
+# shellcheck source=scripts/setup.sh
+source "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/setup.sh"
+
+install_packages libgtest-dev
+configure -DCTSPLINE_BUILD_TESTS=ON "$@"
+build all
+say "Testing"
+ctest --test-dir "$build_dir" --parallel "$jobs" --output-on-failure --no-tests=error

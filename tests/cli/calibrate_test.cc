@@ -1,0 +1,283 @@
+#include <cmath>
+#include <functional>
+#include <sstream>
+
+#include "support.h"
+
+extern "C" {
+#include "calibrate/assessment.h"
+#include "math/geometry.h"
+#include "math/homography.h"
+}
+
+namespace cli_test {
+namespace {
+
+cts_pose Pose(std::vector<double> rotation_vector, double x, double y, double z) {
+  cts_pose pose = {{}, {x, y, z}};
+  quaternion_from_rotation_vector(rotation_vector.data(), pose.q);
+  return pose;
+}
+
+std::vector<cli_sighting> SightGrid(const cts_pose &T_cam_plane, int rows) {
+  std::vector<cli_sighting> sightings;
+  for (int row = 0; row < rows; row++) {
+    for (int column = 0; column < 4; column++) {
+      const double point[3] = {0.2 * column, 0.2 * row, 0};
+      cli_sighting sighting = {{point[0], point[1]}, {}};
+      pose_apply(&T_cam_plane, point, sighting.direction);
+      normalize(sighting.direction, 3);
+      sightings.push_back(sighting);
+    }
+  }
+  return sightings;
+}
+
+TEST(Homography, IsExactFromAnySide) {
+  // Head on, half turns about each axis, far away, and with the plane beside and behind.
+  for (const cts_pose &pose : {Pose({0, 0, 0}, 0, 0, 1), Pose({M_PI, 0, 0}, -0.3, 0.3, 0.5),
+                               Pose({0, M_PI, 0}, 0, 0, 1), Pose({0, 0, M_PI}, 0, 0, 1),
+                               Pose({0.3, 0.2, 2}, 1, 0, 20), Pose({0, 1.6, 0}, 0.2, 0, 0.1)}) {
+    const std::vector<cli_sighting> sightings = SightGrid(pose, 3);
+    cts_pose found;
+    ASSERT_TRUE(homography_pose(sightings.data(), sightings.size(), &found));
+    EXPECT_LT(vector_distance(found.p, pose.p), 1e-8);
+    EXPECT_LT(quaternion_angle_between(found.q, pose.q), 1e-8);
+  }
+}
+
+TEST(Homography, RefusesPointsInALine) {
+  const std::vector<cli_sighting> sightings = SightGrid(Pose({0.1, 0.2, 0.3}, 0, 0.1, 1), 1);
+  cts_pose found;
+  EXPECT_FALSE(homography_pose(sightings.data(), sightings.size(), &found));
+}
+
+using Judge = CliTest;
+
+TEST_F(Judge, NamesWhyAResultIsNotToBeTrusted) {
+  cli_calibration calibration{};
+  calibration.rig.camera_count = 1;
+  calibration.gravity[2] = -9.8;
+  cts_summary summary{};
+  const auto verdict = [&](cts_termination termination, cli_reprojection camera) -> std::string {
+    cli_fit fit{};
+    fit.cameras[0] = camera;
+    summary.termination = termination;
+    return assessment_judge(&calibration, &summary, &fit, &d) ? "trusted" : d.message;
+  };
+  EXPECT_EQ(verdict(CTS_TERMINATION_CONVERGED, {100, 90, 9}), "trusted");
+  EXPECT_TRUE(Contains(Warnings(), "10 of 100 corners do not project"));
+  EXPECT_TRUE(Contains(verdict(CTS_TERMINATION_LIMIT, {100, 100, 9}), "did not converge"));
+  EXPECT_TRUE(Contains(verdict(CTS_TERMINATION_CONVERGED, {100, 100, 300}), "error is 3.00 px"));
+  EXPECT_TRUE(Contains(verdict(CTS_TERMINATION_CONVERGED, {100, 0, 0}), "100 of 100 corners"));
+  EXPECT_EQ(d.status, CLI_NO_RESULT);
+}
+
+class Simulated : public CliTest {
+ protected:
+  void Simulate(const std::string &seconds) const {
+    ASSERT_TRUE(Ended(Command({"simulate", "--output", Path(""), "--seconds", seconds}), 0));
+  }
+
+  Outcome Calibrate(Arguments more = {}) const {
+    more.insert(more.begin(),
+                {"calibrate", "--preset=paper", "--imu", Path("imu.csv"), "--corners",
+                 Path("corners_cam0.csv"), "--corners", Path("corners_cam1.csv"), "--target",
+                 Path("target.json"), "--rig", Path("rig.json"), "--truth", Path("truth.json")});
+    return Command(more);
+  }
+
+  // Rewrites a table. Its numbers are long doubles, whose 64 bits hold a stamp.
+  using Row = std::vector<long double>;
+  void Edit(const std::string &name, const std::function<void(Row &)> &edit) const {
+    std::istringstream in(ReadFile(Path(name)));
+    std::ostringstream out;
+    out.precision(19);
+    std::string line;
+    std::getline(in, line);
+    out << line << '\n';
+    while (std::getline(in, line)) {
+      Row row;
+      std::istringstream cells(line);
+      for (std::string cell; std::getline(cells, cell, ',');) row.push_back(std::stold(cell));
+      edit(row);
+      for (const long double value : row) out << value << ',';
+      out << '\n';
+    }
+    Write(name, out.str());
+  }
+
+  void EditCorners(const std::function<void(Row &)> &edit) const {
+    Edit("corners_cam0.csv", edit);
+    Edit("corners_cam1.csv", edit);
+  }
+};
+
+TEST_F(Simulated, RecoversTheTruth) {
+  Simulate("8");
+  const Outcome outcome = Calibrate({"--json"});
+  ASSERT_TRUE(Ended(outcome, 0));
+  EXPECT_EQ(outcome.err, "");
+  const Json result(outcome.out);
+  const Json error = result["truth_error"];
+  for (size_t i = 0; i < 2; i++) {
+    EXPECT_LT(error["p_m"][i].number(), 1.5e-3);
+    EXPECT_LT(error["rotation_rad"][i].number(), 1e-3);
+  }
+  EXPECT_LT(error["gravity"].number(), 0.02);
+  EXPECT_LT(error["accel_bias"].number(), 0.02);
+  EXPECT_LT(error["gyro_bias"].number(), 4e-4);
+  // The mean length of two Gaussians of sigma 0.1.
+  EXPECT_NEAR(result["mean_reprojection_px"].number(), 0.1 * sqrt(M_PI / 2), 0.003);
+  EXPECT_GT(result["solve_seconds"].number(), result["jacobian_seconds"].number());
+  EXPECT_GT(result["linear_solver_seconds"].number(), 0);
+}
+
+TEST_F(Simulated, EveryWayOfSolvingAgrees) {
+  Simulate("1");
+  const auto cost = [&](const std::string &option) {
+    const Outcome outcome = Calibrate({"--json", "--order=4", "--knot-spacing=0.04", option});
+    EXPECT_TRUE(Ended(outcome, 0)) << option;
+    return Json(outcome.out)["final_cost"].number();
+  };
+  const double expected = cost("--trajectory=split");
+  for (const char *option :
+       {"--frames=plain", "--isa=portable", "--jacobians=autodiff", "--threads=2"}) {
+    EXPECT_NEAR(cost(option), expected, 1e-7 * expected) << option;
+  }
+}
+
+TEST_F(Simulated, PrintsTextThatTheDemoReads) {
+  Simulate("2");
+  const Outcome outcome = Calibrate({"--order", "4", "--knot-spacing", "0.05"});
+  ASSERT_TRUE(Ended(outcome, 0));
+  EXPECT_TRUE(Contains(outcome.out, "390 IMU samples"));
+  EXPECT_TRUE(Contains(outcome.out, "order 4, 43 knots 0.05 s apart"));
+  EXPECT_TRUE(Contains(outcome.out, " s, of which Jacobians "));
+  EXPECT_TRUE(Contains(outcome.out, "Error against truth"));
+}
+
+TEST_F(Simulated, HoldsTheRigsTimeOffset) {
+  Simulate("2");
+  const double expected = Json(Calibrate({"--json"}).out)["final_cost"].number();
+  EditCorners([](Row &row) { row[0] -= 250e6; });
+  Write("rig.json", Replaced(ReadFile(Path("rig.json")), "_ns\": 0", "_ns\": 250000000"));
+  const Json result(Calibrate({"--json"}).out);
+  EXPECT_NEAR(result["final_cost"].number(), expected, 1e-9 * expected);
+  EXPECT_EQ(result["cameras"][1]["time_offset_s"].number(), 0.25);
+}
+
+TEST_F(Simulated, StartsFromALaterFrameIfTheFirstGivesNoPose) {
+  Simulate("2");
+  long double first = 0;
+  EditCorners([&](Row &row) {
+    if (first == 0) first = row[0];
+    if (row[0] == first && row[1] > 2) row.clear();
+  });
+  EXPECT_TRUE(Ended(Calibrate(), 0));
+}
+
+TEST_F(Simulated, AWrongGyroIsNoResult) {
+  Simulate("2");
+  Edit("imu.csv", [](Row &row) { std::swap(row[1], row[2]); });
+  const Outcome outcome = Calibrate({"--json", "--knot-spacing=0.05"});
+  EXPECT_TRUE(Ended(outcome, 1, "do not trust this result"));
+  EXPECT_TRUE(Contains(Json(outcome.out)["error"].text(), "do not trust this result"));
+}
+
+TEST_F(Simulated, AnAccelerometerInGIsNoResult) {
+  Simulate("4");
+  Edit("imu.csv", [](Row &row) {
+    for (size_t k = 4; k < 7; k++) row[k] /= 9.81;
+  });
+  EXPECT_TRUE(Ended(Calibrate({"--knot-spacing=0.05"}), 1, "do not trust this result"));
+}
+
+TEST_F(Simulated, NamesAWrongCornerNumbering) {
+  Simulate("1");
+  EditCorners([](Row &row) { row[1] = static_cast<int>(row[1]) * 7 % 144; });
+  EXPECT_TRUE(Ended(Calibrate(), 1, "check the corner numbering"));
+}
+
+TEST_F(Simulated, NamesFramesWithTooFewCorners) {
+  Simulate("1");
+  EditCorners([](Row &row) { row.resize(row[1] < 4 ? 4 : 0); });
+  EXPECT_TRUE(Ended(Calibrate(), 1, "no frame gives a camera pose"));
+}
+
+TEST_F(Simulated, NamesAStrayStampInsteadOfObeyingIt) {
+  Simulate("1");
+  Write("imu.csv", ReadFile(Path("imu.csv")) + "1900000000000000000,0,0,0,0,0,0\n");
+  Write("corners_cam0.csv", ReadFile(Path("corners_cam0.csv")) + "1900000000000000000,0,1,1\n");
+  EXPECT_TRUE(Ended(Calibrate(), 2, "imu.csv:203: this stamp comes 2e+08 s after"));
+}
+
+TEST_F(Simulated, RefusesWhatDoesNotBelongTogether) {
+  Simulate("1");
+  EXPECT_TRUE(Ended(Command({"calibrate", "--imu=a", "--corners=b", "--target=c", "--rig=d"}), 2,
+                    "--preset paper is required for now"));
+  EXPECT_TRUE(Ended(Calibrate({"--corners", "third.csv"}), 2, "describes only 2 cameras"));
+  EXPECT_TRUE(Ended(Calibrate({"--knot-spacing", "0.001"}), 2, "too close for an IMU at 200 Hz"));
+  Edit("corners_cam1.csv", [](Row &row) { row[0] += 60e9; });
+  EXPECT_TRUE(Ended(Calibrate(), 2, "the IMU and camera 1 do not overlap in time"));
+}
+
+class PaperPreset : public CliTest {
+ protected:
+  void SetUp() override {
+    CliTest::SetUp();
+    if (!reference.exists()) GTEST_SKIP() << "the recording is absent: " << folder;
+  }
+
+  Outcome Calibrate(const std::string &jacobians) const {
+    return Command({"calibrate", "--preset", "paper", "--json", "--jacobians", jacobians, "--imu",
+                    folder + "imu.csv", "--corners", folder + "corners_cam0.csv", "--corners",
+                    folder + "corners_cam1.csv", "--target", folder + "aprilgrid_6x6.json", "--rig",
+                    folder + "initial_calibration.json"});
+  }
+
+  static double Distance(const Json &a, const Json &b) {
+    return a.size() == 3 ? vector_distance(a.numbers().data(), b.numbers().data()) : std::nan("");
+  }
+
+  void ExpectTheReference(const Outcome &outcome) const {
+    ASSERT_TRUE(Ended(outcome, 0));
+    const Json result(outcome.out);
+    EXPECT_EQ(result["warnings"].size(), 0U) << outcome.err;
+    EXPECT_EQ(result["imu_samples"].number(), reference["imu_samples"].number());
+    EXPECT_EQ(result["corners"].number(), reference["corners"].number());
+    EXPECT_NEAR(result["final_cost"].number() / reference["final_cost"].number(), 1, 1e-5);
+    EXPECT_NEAR(result["mean_reprojection_px"].number(), reference["mean_reprojection_px"].number(),
+                1e-4);
+    EXPECT_LT(Distance(result["gravity"], reference["gravity"]), 5e-4);
+    EXPECT_LT(Distance(result["accel_bias"], reference["accel_bias"]), 5e-4);
+    for (size_t i = 0; i < 2; i++) {
+      const Json found = result["cameras"][i]["T_imu_cam"];
+      const Json expected = reference["cameras"][i]["T_imu_cam"];
+      EXPECT_LT(Distance(found["p"], expected["p"]), 0.05e-3);
+      ASSERT_EQ(found["q_xyzw"].size(), 4U);
+      EXPECT_LT(quaternion_angle_between(found["q_xyzw"].numbers().data(),
+                                         expected["q_xyzw"].numbers().data()),
+                1e-5);
+    }
+  }
+
+  const std::string folder = CTSPLINE_DATA_DIR "/tumvi_calib/";
+  const Json reference{ReadFile(folder + "reference/paper_preset.json")};
+};
+
+TEST_F(PaperPreset, AnalyticAgreesWithThePublishedCodeInLittleMemory) {
+  const Outcome outcome = Calibrate("analytic");
+  ExpectTheReference(outcome);
+  if (!CTSPLINE_SANITIZED) {
+    EXPECT_LT(outcome.peak_megabytes, 160);
+  }
+}
+
+TEST_F(PaperPreset, AutodiffAgreesWithThePublishedCode) {
+  if (CTSPLINE_SANITIZED) GTEST_SKIP() << "too slow under sanitizers";
+  ExpectTheReference(Calibrate("autodiff"));
+}
+
+}  // namespace
+}  // namespace cli_test
