@@ -8,6 +8,7 @@
 #define DOUBTFUL_REPROJECTION_PX 0.7
 #define MAX_REPROJECTION_PX 2.0
 #define DOUBTFUL_IMU_SIGMAS 3.0
+#define MAX_IMU_SIGMAS 10.0
 #define EARTH_GRAVITY 9.81
 #define MAX_GRAVITY_ERROR 0.5
 
@@ -91,21 +92,29 @@ static bool judge_camera(size_t index, const cli_reprojection *sum, cli_diagnost
   return true;
 }
 
-static void judge_imu(const char *sensor, double rms, double sigma, cli_diagnostics *d) {
-  if (rms <= DOUBTFUL_IMU_SIGMAS * sigma) return;
-  diagnostics_warn(d,
-                   "the %s misses the trajectory by %.1f times its noise; check its units and "
-                   "noise density, the time offset, the tag size and the knot spacing",
-                   sensor, rms / sigma);
+/* A rig may understate its noise. But where the corners fit badly too, it is not the noise. */
+static bool judge_imu(const char *sensor, double sigmas, const cli_fit *fit, cli_diagnostics *d) {
+  static const char advice[] =
+      "check its units and noise density, the time offset, the tag size and the spline's settings";
+  if (sigmas <= DOUBTFUL_IMU_SIGMAS) return true;
+  if (!(sigmas <= MAX_IMU_SIGMAS) ||
+      reprojection_mean(&fit->all_cameras) > DOUBTFUL_REPROJECTION_PX) {
+    return FAIL_RESULT(d, "the %s misses the trajectory by %.1f times its noise; %s", sensor,
+                       sigmas, advice);
+  }
+  diagnostics_warn(d, "the %s's error is %.1f times its noise; %s", sensor, sigmas, advice);
+  return true;
 }
 
 bool assessment_judge(const cli_calibration *calibration, const cts_summary *summary,
                       const cli_fit *fit, cli_diagnostics *d) {
-  const cli_imu_noise *noise = &calibration->rig.imu;
-  judge_imu("gyro", fit->gyro_rms, gyro_sigma(noise), d);
-  judge_imu("accelerometer", fit->accel_rms, accel_sigma(noise), d);
   for (size_t i = 0; i < calibration->rig.camera_count; i++) {
     if (!judge_camera(i, &fit->cameras[i], d)) return false;
+  }
+  const cli_imu_noise *noise = &calibration->rig.imu;
+  if (!judge_imu("gyro", fit->gyro_rms / gyro_sigma(noise), fit, d) ||
+      !judge_imu("accelerometer", fit->accel_rms / accel_sigma(noise), fit, d)) {
+    return false;
   }
   const double gravity = vector_norm(calibration->gravity);
   if (!(fabs(gravity - EARTH_GRAVITY) <= MAX_GRAVITY_ERROR)) {

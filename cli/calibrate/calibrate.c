@@ -31,7 +31,7 @@ static const cli_option options[] = {
     {"--jacobians", OPTION_CHOICE, FIELD(jacobians), .choices = jacobians_choices,
      .help = "how derivatives are computed"},
     {"--frames", OPTION_CHOICE, FIELD(frame_rows), .choices = frame_rows_choices,
-     .help = "7 rows a frame, or 2 a corner as autodiff always has"},
+     .help = "7 rows a frame, or 2 a corner"},
     {"--isa", OPTION_CHOICE, FIELD(isa), .choices = isa_choices,
      .help = "the instruction set of the analytic Jacobians"},
     {"--threads", OPTION_INTEGER, FIELD(threads), .value_name = "N", .min = 1,

@@ -1,6 +1,6 @@
 #include "formats/basalt.h"
 
-#include <string.h>
+#include <strings.h>
 
 #include "core/array.h"
 #include "core/json_output.h"
@@ -43,7 +43,7 @@ static bool read_members(cli_json object, const char *const *keys, int count, do
 static const camera_type *read_type(cli_json node, cli_diagnostics *d) {
   const char *name = json_string_value(node.value);
   for (size_t i = 0; name && i < COUNT_OF(camera_types); i++) {
-    if (strcmp(camera_types[i].name, name) == 0) return &camera_types[i];
+    if (strcasecmp(camera_types[i].name, name) == 0) return &camera_types[i];
   }
   json_refuse(node, "pinhole, pinhole-radtan8, kb4, ds, eucm, ucm or fov", d);
   return NULL;

@@ -43,8 +43,9 @@ cli_json json_item(cli_json array, size_t index) {
 void json_refuse(cli_json node, const char *expected, cli_diagnostics *d) {
   char *found = json_dumps(node.value, JSON_ENCODE_ANY | JSON_REAL_PRECISION(15));
   if (found) {
-    diagnostics_fail(d, CLI_BAD_INPUT, "%s: %s must be %s, not %.60s%s", node.path, node.trail,
-                     expected, found, strlen(found) > 60 ? "..." : "");
+    diagnostics_fail(d, CLI_BAD_INPUT, "%s: %s must be %s, not %s%.60s%s", node.path, node.trail,
+                     expected, json_is_string(node.value) ? "the text " : "", found,
+                     strlen(found) > 60 ? "..." : "");
   } else {
     diagnostics_fail(d, CLI_BAD_INPUT, "%s: %s is missing; it must be %s", node.path, node.trail,
                      expected);

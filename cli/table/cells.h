@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <string.h>
 
 enum { TABLE_MAX_COLUMNS = 256 };
 
@@ -13,6 +14,12 @@ typedef struct cli_span {
 } cli_span;
 
 static inline size_t span_length(cli_span span) { return (size_t)(span.end - span.begin); }
+
+/** An empty span equals none. */
+static inline bool span_equal(cli_span a, cli_span b) {
+  return b.begin != b.end && span_length(a) == span_length(b) &&
+         memcmp(a.begin, b.begin, span_length(b)) == 0;
+}
 
 /** For "%.*s" in a message: at most the first 60 characters. */
 #define SPAN_QUOTE(span) (int)(span_length(span) < 60 ? span_length(span) : 60), (span).begin

@@ -15,7 +15,8 @@ static const char *read_sign(const char *c, const char *end, bool *negative) {
   return c < end && (*c == '-' || *c == '+') ? c + 1 : c;
 }
 
-static const char *read_digits(const char *c, const char *end, bool fraction, cli_decimal *out) {
+static inline const char *read_digits(const char *c, const char *end, bool fraction,
+                                      cli_decimal *out) {
   uint64_t digits = out->digits;
   const char *first = c;
   for (; c < end && is_digit(*c) && digits < UINT64_C(1000000000000000000); c++) {

@@ -41,6 +41,8 @@ static line_shape best_shape(cli_span line) {
     if (*delimiter != ' ' && !memchr(line.begin, *delimiter, span_length(line))) continue;
     const line_shape shape = shape_by(line, *delimiter);
     if (shape.numbers && !shape.words) return shape;
+    /* Beside another delimiter that finds numbers, spaces are inside cells. */
+    if (*delimiter == ' ' && best.numbers > best.words) break;
     if (shape.numbers &&
         (!best.numbers || shape.numbers - shape.words > best.numbers - best.words)) {
       best = shape;
@@ -157,13 +159,19 @@ static bool read_preamble(cli_table *table, const line_shape *rows, cli_diagnost
   return true;
 }
 
+/* Hops from one line end to the furthest that is within the limit. */
 static bool check_line_lengths(const cli_table *table, cli_diagnostics *d) {
-  cli_lines lines = table->rows;
-  for (cli_span line; lines_next(&lines, &line);) {
-    if (span_length(line) > TABLE_MAX_LINE_BYTES) {
+  const cli_span text = table->rows.rest;
+  for (const char *start = text.begin; text.end - start > TABLE_MAX_LINE_BYTES;) {
+    const char *next = start + TABLE_MAX_LINE_BYTES + 1;
+    while (next > start && next[-1] != '\n') next--;
+    if (next == start) {
+      size_t line = 1;
+      for (const char *c = text.begin; c < start; c++) line += *c == '\n' ? 1 : 0;
       return FAIL_INPUT(d, "%s:%zu: the line is longer than the limit of %d bytes", table->path,
-                        lines.number, TABLE_MAX_LINE_BYTES);
+                        line, TABLE_MAX_LINE_BYTES);
     }
+    start = next;
   }
   return true;
 }

@@ -15,6 +15,7 @@ typedef struct row_reader {
   cli_lines lines;
   char mark; /* The file's decimal mark, once it has shown one. */
   size_t mark_line;
+  cli_span stamp;  /* Of the row before; all the corners of a frame repeat it. */
   size_t decimals; /* In the last cell of the row before. */
   size_t rows_with_those_decimals;
 } row_reader;
@@ -28,8 +29,8 @@ static bool refuse_cell(const row_reader *reader, size_t wanted, cli_span cell, 
 
 static const char *why_no_number(cli_span cell) {
   if (cell_is_missing(cell)) return "is a missing value";
-  for (const char *c = cell.begin; c < cell.end; c++) {
-    if (!strchr("0123456789+-.,'_ ", *c)) return "is not a number";
+  for (const char *c = cell.begin + 1; c < cell.end; c++) {
+    if (!strchr("0123456789.,'_ ", *c)) return "is not a number";
   }
   return "is not a number; write numbers without thousands separators";
 }
@@ -53,6 +54,10 @@ static bool read_cell(row_reader *reader, size_t wanted, cli_span cell, cli_row 
                       cli_diagnostics *d) {
   const cli_source *source = &reader->sources[wanted];
   const bool is_stamp = reader->format->columns[wanted].quantity == QUANTITY_TIME;
+  if (is_stamp) {
+    if (span_equal(cell, reader->stamp)) return true;
+    reader->stamp = cell;
+  }
   cli_decimal decimal;
   if (!decimal_parse(cell, &decimal)) {
     row->values[wanted] = NAN;
@@ -68,14 +73,15 @@ static bool read_cell(row_reader *reader, size_t wanted, cli_span cell, cli_row 
   return isfinite(row->values[wanted]) || refuse_cell(reader, wanted, cell, "is too large", d);
 }
 
-static bool read_row(row_reader *reader, const cli_cells *cells, cli_row *row, cli_diagnostics *d) {
+static bool read_row(row_reader *reader, cli_span line, const cli_cells *cells, cli_row *row,
+                     cli_diagnostics *d) {
   const cli_table *table = reader->table;
   const bool too_few = cells->count < table->column_count;
   if (too_few || cells->filled > table->column_count) {
-    const bool last = reader->lines.rest.begin == reader->lines.rest.end;
-    return FAIL_INPUT(d, "%s:%zu: expected %d columns but found %d%s", table->path,
-                      reader->lines.number, table->column_count, cells->filled,
-                      too_few && last ? "; is the file cut off?" : "");
+    const bool unfinished = too_few && line.end == reader->lines.rest.end;
+    return FAIL_INPUT(d, "%s:%zu: expected %d columns but found %d in '%.*s'%s", table->path,
+                      reader->lines.number, table->column_count, cells->filled, SPAN_QUOTE(line),
+                      unfinished ? "; is the file cut off?" : "");
   }
   row->line = reader->lines.number;
   for (size_t i = 0; i < reader->format->column_count; i++) {
@@ -98,22 +104,17 @@ static bool is_cut_off(row_reader *reader, cli_span line, cli_span last_cell) {
   return false;
 }
 
-/* Files joined end to end repeat their header. */
-static bool is_header(const cli_table *table, cli_span line) {
-  return table->header_line && span_length(line) == span_length(table->header) &&
-         memcmp(line.begin, table->header.begin, span_length(line)) == 0;
-}
-
 bool table_read(const cli_table *table, const cli_table_format *format, cli_row_visitor *visit,
                 void *context, cli_diagnostics *d) {
   row_reader reader = {.table = table, .format = format, .lines = table->rows};
   if (!columns_match(table, format, reader.sources, d)) return false;
   cli_row row = {0};
   for (cli_span line; lines_next(&reader.lines, &line);) {
-    if (comment_text(line) || is_header(table, line)) continue;
+    /* Files joined end to end repeat their header. */
+    if (comment_text(line) || span_equal(line, table->header)) continue;
     cli_cells cells;
     cells_split(line, table->delimiter, &cells);
-    if (!read_row(&reader, &cells, &row, d)) return false;
+    if (!read_row(&reader, line, &cells, &row, d)) return false;
     if (is_cut_off(&reader, line, cells.items[table->column_count - 1])) {
       diagnostics_warn(d, "%s:%zu: the file seems cut off in this row, which is left out",
                        table->path, row.line);

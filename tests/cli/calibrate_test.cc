@@ -58,10 +58,11 @@ TEST_F(Judge, NamesWhyAResultIsNotToBeTrusted) {
   cli_calibration calibration{};
   calibration.rig.camera_count = 1;
   calibration.gravity[2] = -9.8;
+  calibration.rig.imu = {100, 0.1, 0.1, 0, 0};  // Both sigmas are 1.
   cts_summary summary{};
+  cli_fit fit{};
   const auto verdict = [&](cts_termination termination, cli_reprojection camera) -> std::string {
-    cli_fit fit{};
-    fit.cameras[0] = camera;
+    fit.all_cameras = fit.cameras[0] = camera;
     summary.termination = termination;
     return assessment_judge(&calibration, &summary, &fit, &d) ? "trusted" : d.message;
   };
@@ -71,6 +72,16 @@ TEST_F(Judge, NamesWhyAResultIsNotToBeTrusted) {
   EXPECT_TRUE(Contains(verdict(CTS_TERMINATION_CONVERGED, {100, 100, 300}), "error is 3.00 px"));
   EXPECT_TRUE(Contains(verdict(CTS_TERMINATION_CONVERGED, {100, 0, 0}), "100 of 100 corners"));
   EXPECT_EQ(d.status, CLI_NO_RESULT);
+
+  fit.accel_rms = 4;
+  EXPECT_EQ(verdict(CTS_TERMINATION_CONVERGED, {100, 100, 9}), "trusted");
+  EXPECT_TRUE(Contains(Warnings(), "the accelerometer's error is 4.0 times its noise"));
+  EXPECT_TRUE(
+      Contains(verdict(CTS_TERMINATION_CONVERGED, {100, 100, 180}), "accelerometer misses"));
+  calibration.gravity[2] = -1;
+  EXPECT_TRUE(Contains(verdict(CTS_TERMINATION_CONVERGED, {100, 100, 9}), "comes out as 1.000"));
+  fit.gyro_rms = 11;
+  EXPECT_TRUE(Contains(verdict(CTS_TERMINATION_CONVERGED, {100, 100, 9}), "gyro misses"));
 }
 
 class Simulated : public CliTest {
