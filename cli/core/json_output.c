@@ -39,6 +39,18 @@ bool json_add_members(json_t *object, json_t *members, cli_diagnostics *d) {
   return json_object_update_new(object, members) == 0 || FAIL_MEMORY(d);
 }
 
+/* Whether 15 digits, which show 0.3 as that and not as 0.29999999999999999, lose nothing. */
+static bool is_exact_when_short(const json_t *value) {
+  char *text = json_dumps(value, JSON_REAL_PRECISION(15));
+  json_t *back = text ? json_loads(text, 0, NULL) : NULL;
+  const bool exact = json_equal(value, back);
+  json_decref(back);
+  free(text);
+  return exact;
+}
+
 bool json_write(FILE *stream, const json_t *value) {
-  return json_dumpf(value, stream, JSON_INDENT(2)) == 0 && fputc('\n', stream) != EOF;
+  const size_t digits = is_exact_when_short(value) ? 15 : 17;
+  return json_dumpf(value, stream, JSON_INDENT(2) | JSON_REAL_PRECISION(digits)) == 0 &&
+         fputc('\n', stream) != EOF;
 }

@@ -1,6 +1,5 @@
 #include "formats/corner_file.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "core/array.h"
@@ -14,33 +13,44 @@ static const cli_column columns[] = {TABLE_STAMP_COLUMN,
 static const cli_table_format format = {columns, COUNT_OF(columns), .min_rate_hz = 0.45,
                                         .max_rate_hz = 450};
 
-static bool starts_frame(const cli_readings *readings, size_t index) {
-  return index == 0 || readings_at(readings, index)->t_ns != readings_at(readings, index - 1)->t_ns;
+_Static_assert(sizeof(cts_corner) <= sizeof(cli_reading) + 3 * sizeof(double),
+               "a corner must fit in the place of its reading");
+
+static size_t count_frames(const cli_readings *readings) {
+  size_t count = 1;
+  for (size_t i = 1; i < readings->count; i++) {
+    if (readings_at(readings, i)->t_ns != readings_at(readings, i - 1)->t_ns) count++;
+  }
+  return count;
 }
 
-static bool group_into_frames(const cli_readings *readings, const cli_target *target,
+/* Writes each corner over its reading, and then takes that memory: these are the largest files. */
+static bool group_into_frames(cli_readings *readings, const cli_target *target,
                               cli_corner_file *file, cli_diagnostics *d) {
-  size_t frame_count = 1;
-  for (size_t i = 1; i < readings->count; i++) frame_count += starts_frame(readings, i) ? 1 : 0;
-  file->frames = calloc(frame_count, sizeof *file->frames);
-  file->corners = malloc(readings->count * sizeof *file->corners);
-  if (!file->frames || !file->corners) return FAIL_MEMORY(d);
-
+  file->frames = calloc(count_frames(readings), sizeof *file->frames);
+  if (!file->frames) return FAIL_MEMORY(d);
+  cts_corner *corners = (void *)readings->data;
+  cli_frame *frame = NULL;
   for (size_t i = 0; i < readings->count; i++) {
     const cli_reading *reading = readings_at(readings, i);
     const double id = reading->values[0];
-    if (id < 0 || id >= (double)target->point_count || id != floor(id)) {
+    if (id < 0 || id >= (double)target->point_count || id != (int)id) {
       return FAIL_INPUT(d, "%s:%zu: the target has no corner %.10g; its ids are 0 to %zu",
                         file->path, reading->line, id, target->point_count - 1);
     }
-    cts_corner *corner = &file->corners[file->corner_count++];
-    memcpy(corner->point, target->points[(size_t)id], sizeof corner->point);
-    memcpy(corner->pixel, reading->values + 1, sizeof corner->pixel);
-    if (starts_frame(readings, i)) {
-      file->frames[file->frame_count++] = (cli_frame){.t_ns = reading->t_ns, .corners = corner};
+    if (!frame || frame->t_ns != reading->t_ns) {
+      frame = &file->frames[file->frame_count++];
+      *frame = (cli_frame){.t_ns = reading->t_ns, .corners = &corners[i]};
     }
-    file->frames[file->frame_count - 1].corner_count++;
+    frame->corner_count++;
+    const double *point = target->points[(int)id];
+    const cts_corner corner = {{point[0], point[1], point[2]},
+                               {reading->values[1], reading->values[2]}};
+    memcpy(&corners[i], &corner, sizeof corner);
   }
+  file->corners = corners;
+  file->corner_count = readings->count;
+  *readings = (cli_readings){0};
   return true;
 }
 

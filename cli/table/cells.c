@@ -57,11 +57,6 @@ static cli_span unquote(cli_span cell) {
   return trim((cli_span){cell.begin + 1, closed ? cell.end - 1 : cell.end});
 }
 
-/* As most cells are: it starts as a number does, and has no blank to lose. */
-static bool is_bare(cli_span cell) {
-  return cell.begin < cell.end && *cell.begin >= '+' && *cell.begin <= '9' && cell.end[-1] > ' ';
-}
-
 /* A word, with any brackets that follow it. */
 static const char *end_of_word(const char *c, const char *end) {
   while (c < end) {
@@ -89,8 +84,7 @@ void cells_split(cli_span line, char delimiter, cli_cells *cells) {
     if (delimiter == ' ') c = skip_blanks(c, line.end);
     const char *begin = c;
     c = end_of_cell(c, line.end, delimiter);
-    cli_span cell = {begin, c};
-    if (!is_bare(cell)) cell = unquote(trim(cell));
+    const cli_span cell = unquote(trim((cli_span){begin, c}));
     cells->items[cells->count++] = cell;
     if (cell.begin < cell.end) cells->filled = cells->count;
     if (c == line.end) break;

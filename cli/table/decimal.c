@@ -62,18 +62,12 @@ bool decimal_parse(cli_span text, cli_decimal *decimal) {
 }
 
 double decimal_to_double(const cli_decimal *decimal) {
-  static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                  1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-                                  1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
-  /* Where digits and power are both exact doubles, one operation rounds correctly (Clinger). */
-  const size_t power = (size_t)abs(decimal->exponent);
-  if (decimal->digits <= UINT64_C(1) << 53 && power < COUNT_OF(powers)) {
-    const double digits = decimal->negative ? -(double)decimal->digits : (double)decimal->digits;
-    return decimal->exponent < 0 ? digits / powers[power] : digits * powers[power];
-  }
   char copy[MAX_LENGTH + 1];
   memcpy(copy, decimal->text.begin, span_length(decimal->text));
   copy[span_length(decimal->text)] = '\0';
+  double value = 0;
+  const char *end = decimal_scan_short(copy, decimal->mark, &value);
+  if (end && !*end) return value;
   char *comma = strchr(copy, ',');
   if (comma) *comma = '.';
   return strtod(copy, NULL);

@@ -16,6 +16,7 @@ typedef struct row_reader {
   char mark; /* The file's decimal mark, once it has shown one. */
   size_t mark_line;
   cli_span stamp;  /* Of the row before; all the corners of a frame repeat it. */
+  bool is_plain;   /* The columns are the format's, in order, and the first is the stamp. */
   size_t decimals; /* In the last cell of the row before. */
   size_t rows_with_those_decimals;
 } row_reader;
@@ -54,10 +55,6 @@ static bool read_cell(row_reader *reader, size_t wanted, cli_span cell, cli_row 
                       cli_diagnostics *d) {
   const cli_source *source = &reader->sources[wanted];
   const bool is_stamp = reader->format->columns[wanted].quantity == QUANTITY_TIME;
-  if (is_stamp) {
-    if (span_equal(cell, reader->stamp)) return true;
-    reader->stamp = cell;
-  }
   cli_decimal decimal;
   if (!decimal_parse(cell, &decimal)) {
     row->values[wanted] = NAN;
@@ -66,6 +63,7 @@ static bool read_cell(row_reader *reader, size_t wanted, cli_span cell, cli_row 
   }
   if (!check_mark(reader, &decimal, d)) return false;
   if (is_stamp) {
+    reader->stamp = cell;
     return decimal_to_stamp(&decimal, source->stamp_shift, &row->t_ns) ||
            refuse_cell(reader, wanted, cell, "is more than 142 years; is the unit right?", d);
   }
@@ -73,27 +71,61 @@ static bool read_cell(row_reader *reader, size_t wanted, cli_span cell, cli_row 
   return isfinite(row->values[wanted]) || refuse_cell(reader, wanted, cell, "is too large", d);
 }
 
-static bool read_row(row_reader *reader, cli_span line, const cli_cells *cells, cli_row *row,
+static bool read_row(row_reader *reader, cli_span line, cli_row *row, cli_span *last_cell,
                      cli_diagnostics *d) {
   const cli_table *table = reader->table;
-  const bool too_few = cells->count < table->column_count;
-  if (too_few || cells->filled > table->column_count) {
+  cli_cells cells;
+  cells_split(line, table->delimiter, &cells);
+  const bool too_few = cells.count < table->column_count;
+  if (too_few || cells.filled > table->column_count) {
     const bool unfinished = too_few && line.end == reader->lines.rest.end;
     return FAIL_INPUT(d, "%s:%zu: expected %d columns but found %d in '%.*s'%s", table->path,
-                      reader->lines.number, table->column_count, cells->filled, SPAN_QUOTE(line),
+                      reader->lines.number, table->column_count, cells.filled, SPAN_QUOTE(line),
                       unfinished ? "; is the file cut off?" : "");
   }
-  row->line = reader->lines.number;
   for (size_t i = 0; i < reader->format->column_count; i++) {
-    if (!read_cell(reader, i, cells->items[reader->sources[i].index], row, d)) return false;
+    if (!read_cell(reader, i, cells.items[reader->sources[i].index], row, d)) return false;
   }
+  *last_cell = cells.items[table->column_count - 1];
   return true;
+}
+
+/* The quick way through most rows of a long recording, which repeat the stamp of the row before
+ * and go on with short, bare numbers. False for any other row. */
+static bool read_plain_row(const row_reader *reader, cli_span line, cli_row *row,
+                           cli_span *last_cell) {
+  const size_t stamp_length = span_length(reader->stamp);
+  if (!reader->is_plain || !stamp_length || span_length(line) <= stamp_length ||
+      reader->mark == reader->table->delimiter ||
+      memcmp(line.begin, reader->stamp.begin, stamp_length) != 0) {
+    return false;
+  }
+  const char *c = line.begin + stamp_length;
+  for (size_t i = 1; i < reader->format->column_count; i++) {
+    if (*c != reader->table->delimiter) return false;
+    last_cell->begin = c + 1;
+    double value = 0;
+    c = decimal_scan_short(c + 1, reader->mark, &value);
+    if (!c) return false;
+    row->values[i] = value * reader->sources[i].factor;
+  }
+  last_cell->end = c;
+  return c == line.end;
+}
+
+static bool has_plain_columns(const row_reader *reader) {
+  const cli_table_format *format = reader->format;
+  bool plain = format->columns[0].quantity == QUANTITY_TIME &&
+               format->column_count == (size_t)reader->table->column_count;
+  for (size_t i = 0; i < format->column_count; i++) plain &= reader->sources[i].index == (int)i;
+  return plain;
 }
 
 /* Whether the file ends in the middle of this row's last number. */
 static bool is_cut_off(row_reader *reader, cli_span line, cli_span last_cell) {
-  const char *mark = memchr(last_cell.begin, reader->mark, span_length(last_cell));
-  const size_t decimals = mark ? (size_t)(last_cell.end - mark) : 0;
+  const char *mark = last_cell.begin;
+  while (mark < last_cell.end && *mark != reader->mark) mark++;
+  const size_t decimals = (size_t)(last_cell.end - mark);
   if (line.end == reader->lines.rest.end && decimals < reader->decimals &&
       reader->rows_with_those_decimals >= ROWS_THAT_FIX_DECIMALS) {
     return true;
@@ -108,14 +140,17 @@ bool table_read(const cli_table *table, const cli_table_format *format, cli_row_
                 void *context, cli_diagnostics *d) {
   row_reader reader = {.table = table, .format = format, .lines = table->rows};
   if (!columns_match(table, format, reader.sources, d)) return false;
+  reader.is_plain = has_plain_columns(&reader);
   cli_row row = {0};
   for (cli_span line; lines_next(&reader.lines, &line);) {
-    /* Files joined end to end repeat their header. */
-    if (comment_text(line) || span_equal(line, table->header)) continue;
-    cli_cells cells;
-    cells_split(line, table->delimiter, &cells);
-    if (!read_row(&reader, line, &cells, &row, d)) return false;
-    if (is_cut_off(&reader, line, cells.items[table->column_count - 1])) {
+    cli_span last_cell = line;
+    if (!read_plain_row(&reader, line, &row, &last_cell)) {
+      /* Files joined end to end repeat their header. */
+      if (comment_text(line) || span_equal(line, table->header)) continue;
+      if (!read_row(&reader, line, &row, &last_cell, d)) return false;
+    }
+    row.line = reader.lines.number;
+    if (is_cut_off(&reader, line, last_cell)) {
       diagnostics_warn(d, "%s:%zu: the file seems cut off in this row, which is left out",
                        table->path, row.line);
     } else if (!visit(&row, context, d)) {

@@ -64,6 +64,7 @@ TEST_F(Simulate, TheSeedFixesEveryFile) {
 
 TEST_F(Simulate, TheRigStartsOffTheTruth) {
   ASSERT_TRUE(Ended(Into("a", "1"), 0));
+  EXPECT_TRUE(Contains(ReadFile(Path("a/target.json")), "\"tagSpacing\": 0.3\n"));
   cli_rig rig;
   cli_calibration truth;
   ASSERT_TRUE(basalt_read(Path("a/rig.json").c_str(), &rig, &d)) << d.message;

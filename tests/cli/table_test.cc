@@ -168,6 +168,24 @@ TEST_F(Table, InfersTheUnitOfStamps) {
   EXPECT_TRUE(Contains(Warnings(), "read as ns, which makes the rate 100 Hz"));
 }
 
+TEST_F(Table, RowsThatRepeatAStampAreReadLikeAnyOther) {
+  const std::string first = "t [ns],v [km/h],steering\n5,1.5,0\n";
+  ASSERT_TRUE(Read(first + "5,-7.2,3\n5,3.6e1,0.12345678901234567\n55,0,0\n5, 0,\"4\"\n"))
+      << d.message;
+  ASSERT_EQ(rows.size(), 5U);
+  EXPECT_DOUBLE_EQ(rows[1].values[1], -2);
+  EXPECT_EQ(rows[1].line, 3U);
+  EXPECT_DOUBLE_EQ(rows[2].values[1], 10);
+  EXPECT_EQ(rows[2].values[2], 0.12345678901234567);
+  EXPECT_EQ(rows[3].t_ns, 55);
+  EXPECT_EQ(rows[4].t_ns, 5);
+  EXPECT_EQ(rows[4].values[2], 4);
+  EXPECT_TRUE(Refused(Read(first + "5,1,2,3\n"), "expected 3 columns but found 4"));
+  EXPECT_TRUE(Refused(Read(first + "5,1\n2\n"), "expected 3 columns but found 2"));
+  EXPECT_TRUE(Refused(Read(first + "5,-,2\n"), "'-' is not a number"));
+  EXPECT_TRUE(Refused(Read("t [ns];v;steering\n5;1.5;0\n5;1,5;0\n"), "'1,5' is ambiguous"));
+}
+
 TEST_F(Table, MissingValuesAreNanWhereAllowed) {
   format.allow_missing = true;
   ASSERT_TRUE(Read(kHeader + "1,NaN,nan\n2,,3\n3,4,5\n")) << d.message;
