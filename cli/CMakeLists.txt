@@ -8,6 +8,8 @@ endif()
 # Everything but main, so that tests can link it.
 add_library(ctspline_cli STATIC
   dispatch.c
+  ab/ab.c
+  ab/trial.c
   calibrate/assessment.c
   calibrate/calibrate.c
   calibrate/first_guess.c
@@ -31,10 +33,8 @@ add_library(ctspline_cli STATIC
   formats/json_input.c
   formats/readings.c
   formats/target.c
-  math/geometry.c
   math/homography.c
   simulate/motion.c
-  simulate/noise.c
   simulate/scene.c
   simulate/sensors.c
   simulate/simulate.c
@@ -49,7 +49,7 @@ add_library(ctspline_cli STATIC
 target_include_directories(ctspline_cli PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_include_directories(ctspline_cli SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}")
 target_compile_definitions(ctspline_cli PRIVATE _XOPEN_SOURCE=700)
-target_link_libraries(ctspline_cli PUBLIC ctspline::ctspline_static "${JANSSON_LIBRARY}" m)
+target_link_libraries(ctspline_cli PUBLIC ctspline_stage ctspline::ctspline_static "${JANSSON_LIBRARY}" m)
 ctspline_compile_options(ctspline_cli)
 
 add_executable(ctspline_command main.c)

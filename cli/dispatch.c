@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "ab/ab.h"
 #include "calibrate/calibrate.h"
 #include "core/command.h"
 #include "core/json_output.h"
@@ -12,6 +13,7 @@
 
 static const cli_command *const commands[] = {
     &calibrate_command,
+    &ab_command,
     &simulate_command,
     NULL,
 };

@@ -22,6 +22,7 @@ set(cost_sources
   c_api/blocks.c
   c_api/builder.c
   c_api/error.c
+  c_api/gradient_check.c
   c_api/integral.c
   c_api/lens.c
   c_api/query.c

@@ -33,7 +33,7 @@ struct Point : Camera {
   using Camera::Camera;
 
   template <typename T>
-  bool operator()(const T *const *parameters, T *residuals) const {
+  [[gnu::flatten]] bool operator()(const T *const *parameters, T *residuals) const {
     Quaternion<T> rotation;
     Vector3<T> position;
     SensorPose(parameters, &rotation, &position);
@@ -57,7 +57,7 @@ struct Frame : Camera {
   using Camera::Camera;
 
   template <typename T>
-  bool operator()(const T *const *parameters, T *residuals) const {
+  [[gnu::flatten]] bool operator()(const T *const *parameters, T *residuals) const {
     Quaternion<T> rotation;
     Vector3<T> position;
     SensorPose(parameters, &rotation, &position);

@@ -11,11 +11,9 @@
 
 namespace ctspline::autodiff {
 
-// Derivatives a pass. Ceres' default of 4 makes the twins about twice as slow.
-#ifndef STRIDE
-#define STRIDE 24
-#endif
-constexpr int kStride = STRIDE;
+// Derivatives a pass: the fastest overall of 4 (Ceres' default), 8, 12 and 24. The functors are
+// also marked `flatten`, since GCC otherwise leaves much of the Jets' arithmetic out of line.
+constexpr int kStride = 12;
 using Jet = ceres::Jet<double, kStride>;
 
 inline double Value(double x) { return x; }

@@ -8,7 +8,7 @@ struct Gyro : Sensor {
   using Sensor::Sensor;
 
   template <typename T>
-  bool operator()(const T *const *parameters, T *residuals) const {
+  [[gnu::flatten]] bool operator()(const T *const *parameters, T *residuals) const {
     Vector3<T> omega;
     trajectory().Angular<T>(parameters, nullptr, &omega);
     if (Has(slot(CTS_IMU_BIAS))) omega += ReadVector(parameters, slot(CTS_IMU_BIAS));
@@ -20,7 +20,7 @@ struct Accel : Sensor {
   using Sensor::Sensor;
 
   template <typename T>
-  bool operator()(const T *const *parameters, T *residuals) const {
+  [[gnu::flatten]] bool operator()(const T *const *parameters, T *residuals) const {
     Quaternion<T> rotation;
     trajectory().Angular<T>(parameters, &rotation, nullptr);
     Vector3<T> force = trajectory().Linear(parameters, 2);
@@ -40,7 +40,7 @@ struct Pose : Sensor {
   using Sensor::Sensor;
 
   template <typename T>
-  bool operator()(const T *const *parameters, T *residuals) const {
+  [[gnu::flatten]] bool operator()(const T *const *parameters, T *residuals) const {
     Quaternion<T> rotation;
     Vector3<T> position;
     SensorPose(parameters, &rotation, &position);
@@ -55,7 +55,7 @@ struct Position : Sensor {
   using Sensor::Sensor;
 
   template <typename T>
-  bool operator()(const T *const *parameters, T *residuals) const {
+  [[gnu::flatten]] bool operator()(const T *const *parameters, T *residuals) const {
     Vector3<T> position;
     if (Has(residual().extrinsic.position)) {
       Quaternion<T> rotation;
@@ -71,7 +71,7 @@ struct Orientation : Sensor {
   using Sensor::Sensor;
 
   template <typename T>
-  bool operator()(const T *const *parameters, T *residuals) const {
+  [[gnu::flatten]] bool operator()(const T *const *parameters, T *residuals) const {
     Quaternion<T> rotation;
     SensorPose<T>(parameters, &rotation, nullptr);
     return Weigh(RotationError(measured(), rotation), residuals);
@@ -82,7 +82,7 @@ struct Bicycle : Sensor {
   using Sensor::Sensor;
 
   template <typename T>
-  bool operator()(const T *const *parameters, T *residuals) const {
+  [[gnu::flatten]] bool operator()(const T *const *parameters, T *residuals) const {
     const auto scalar = [&](int parameter, double if_absent) {
       return Has(slot(parameter)) ? *SlotValues(parameters, slot(parameter)) : T(if_absent);
     };

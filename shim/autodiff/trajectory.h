@@ -13,11 +13,12 @@ class Trajectory {
 
   // The unit rotation and the body's angular velocity; either may be null.
   template <typename T>
-  void Angular(const T *const *parameters, Quaternion<T> *rotation, Vector3<T> *omega) const;
+  [[gnu::flatten]] void Angular(const T *const *parameters, Quaternion<T> *rotation,
+                                Vector3<T> *omega) const;
 
   // The position, or its first or second time derivative.
   template <typename T>
-  Vector3<T> Linear(const T *const *parameters, int derivative) const;
+  [[gnu::flatten]] Vector3<T> Linear(const T *const *parameters, int derivative) const;
 
  private:
   cts_pose_slots knots_;

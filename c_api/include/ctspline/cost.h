@@ -60,6 +60,20 @@ struct cts_cost {
 /** Takes NULL. */
 CTS_API void cts_cost_destroy(cts_cost *cost);
 
+typedef struct cts_gradient_report {
+  int worst_block;
+  /** The norm of that block's Jacobian less the numeric one, over the larger of their norms. Blocks
+   *  far smaller than the rest are measured against a thousandth of the whole Jacobian's norm. */
+  double error;
+} cts_gradient_report;
+
+/** Compares a cost's Jacobians with central differences at its blocks' current values, which it
+ *  does not touch. Returns CTS_FAILED, naming the worst block and entry, if the error exceeds
+ *  `tolerance` (0 means 1e-6) or an output is left unwritten. `report` may be NULL; it is written
+ *  whenever the comparison took place. */
+CTS_API cts_status cts_cost_check_gradient(const cts_cost *cost, double tolerance,
+                                           cts_gradient_report *report, cts_error *error);
+
 #ifdef __cplusplus
 }
 #endif

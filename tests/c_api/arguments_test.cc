@@ -1,0 +1,218 @@
+// Bad arguments to splines and costs get a status and a message that names them.
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+
+#include "tests/support/fixtures.h"
+
+namespace test {
+namespace {
+
+testing::AssertionResult RefusesSpline(const std::string &words,
+                                       const cts_spline_options &options) {
+  cts_spline *spline = nullptr;
+  return Invalid(words, cts_spline_create, &options, &spline);
+}
+
+TEST(SplineArguments, Shape) {
+  for (const int order : {-3, 0, 1, 17}) {
+    EXPECT_TRUE(RefusesSpline("order is " + std::to_string(order), SplineOptions(order, 10, 100)));
+  }
+  EXPECT_TRUE(RefusesSpline("spacing is 0", SplineOptions(4, 0, 100)));
+  EXPECT_TRUE(RefusesSpline("end_ns", SplineOptions(4, 10, 0)));
+  EXPECT_TRUE(RefusesSpline("knots", SplineOptions(4, 1, INT64_MAX)));
+  EXPECT_TRUE(RefusesSpline("64 bits", SplineOptions(4, INT64_MAX / 2, 100)));
+  cts_spline_options few = SplineOptions(4, 10, 0);
+  few.knot_count = 3;
+  EXPECT_TRUE(RefusesSpline("3 knots", few));
+  cts_spline *spline = nullptr;
+  EXPECT_EQ(cts_spline_create(nullptr, &spline, nullptr), CTS_INVALID_ARGUMENT);
+}
+
+TEST(SplineArguments, Memory) {
+  double memory[4][7] = {};
+  double *table[4] = {memory[0], memory[1], nullptr, memory[3]};
+  cts_spline_options options = SplineOptions(4, 10, 10);
+  options.rotations.data = memory[0];
+  EXPECT_TRUE(RefusesSpline("both rotations and positions", options));
+  options.rotations = {};
+  options.poses.data = memory[0];
+  EXPECT_TRUE(RefusesSpline("knot_count", options));
+  options.knot_count = 4;
+  options.poses.stride = 7;
+  EXPECT_TRUE(RefusesSpline("counts bytes", options));
+  options.poses = {nullptr, 0, table};
+  EXPECT_TRUE(RefusesSpline("entry 2", options));
+}
+
+TEST(Spline, ReachesItsEndWithNoKnotToSpare) {
+  EXPECT_EQ(cts_spline_describe(MakeSpline(SplineOptions(4, 10, 100)).get()).knot_count, 13U);
+  const Spline spline = MakeSpline(SplineOptions(4, 10, 101));
+  EXPECT_EQ(cts_spline_describe(spline.get()).knot_count, 14U);
+  EXPECT_EQ(cts_spline_describe(spline.get()).end_ns, 110);
+  EXPECT_EQ(cts_spline_knot_time(spline.get(), 0), -10);
+  EXPECT_TRUE(Near(StateAt(spline.get(), 110).pose.q, {0, 0, 0, 1}, 0));
+  EXPECT_EQ(cts_spline_knot(spline.get(), 14).rotation, nullptr);
+}
+
+TEST(SplineArguments, KnotsAndQueries) {
+  const Spline spline = MakeSpline(SplineOptions(4, kSecond, 2 * kSecond));
+  const cts_pose zero = {}, identity = {{0, 0, 0, 1}, {}};
+  cts_state state;
+  EXPECT_TRUE(Invalid("zero quaternion", cts_spline_set_knot, spline.get(), 0U, &zero));
+  EXPECT_TRUE(
+      Refuses(CTS_OUT_OF_RANGE, "knot 5", cts_spline_set_knot, spline.get(), 5U, &identity));
+  EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "at +2.000000001 s is past the spline's end (+2 s)",
+                      cts_spline_state, spline.get(), 2 * kSecond + 1, &state));
+  cts_spline_knot(spline.get(), 1).rotation[3] = 0;
+  EXPECT_TRUE(
+      Invalid("knot's rotation is a zero quaternion", cts_spline_state, spline.get(), 0, &state));
+}
+
+void ExpectRefused(Stage &stage, const std::string &words, const std::vector<std::string> &names) {
+  for (const std::string &name : names) {
+    cts_cost *cost = nullptr;
+    EXPECT_TRUE(Invalid(words, case_named(name.c_str())->make, &stage, stage.Time(), &cost))
+        << name;
+    EXPECT_EQ(cost, nullptr);
+  }
+}
+
+TEST(CostArguments, TimesOutsideTheSpline) {
+  Stage stage;
+  const cts_spline_info info = cts_spline_describe(stage.spline);
+  for (const ab_case *c = ab_cases; c->name != nullptr; ++c) {
+    cts_cost *cost = nullptr;
+    EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "before the spline's start", c->make, &stage,
+                        info.start_ns - 1, &cost));
+    EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "past the spline's end (+6.4 s)", c->make, &stage,
+                        info.end_ns + 1, &cost));
+  }
+  cts_cost *cost = nullptr;
+  for (const int64_t t_ns : {INT64_MIN, INT64_MAX}) {
+    EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "gyro sample", ab_cases[0].make, &stage, t_ns, &cost));
+  }
+}
+
+TEST(CostArguments, SigmasThatAreNotPositive) {
+  for (const double sigma : {0.0, -1.0, double(NAN), double(INFINITY)}) {
+    Stage stage;
+    stage.imu.gyro_sigma = stage.imu.accel_sigma = stage.camera.pixel_sigma = sigma;
+    stage.vehicle.lateral_sigma = sigma;
+    stage.pose_sensor.position_sigma = stage.pose_sensor.rotation_sigma = sigma;
+    stage.pose_sensor.sqrt_information = nullptr;
+    ExpectRefused(stage, "gyro_sigma", {"gyro"});
+    ExpectRefused(stage, "accel_sigma", {"accelerometer"});
+    ExpectRefused(stage, "position_sigma", {"pose", "position"});
+    ExpectRefused(stage, "rotation_sigma", {"orientation"});
+    ExpectRefused(stage, "pixel_sigma", {"projection", "plain_frame", "compressed_frame"});
+    ExpectRefused(stage, "lateral_sigma", {"bicycle", "bicycle_interval"});
+  }
+}
+
+TEST(CostArguments, BadParameters) {
+  Stage stage;
+  stage.gravity[2] = NAN;
+  ExpectRefused(stage, "gravity holds a NaN at index 2", {"accelerometer"});
+  stage.imu.gravity = stage.imu.accel_bias;
+  ExpectRefused(stage, "given twice", {"accelerometer"});
+  stage.imu.gravity = stage.imu.accel_bias - 1;
+  ExpectRefused(stage, "overlap", {"accelerometer"});
+  stage.imu.loss = {CTS_LOSS_HUBER, -1};
+  ExpectRefused(stage, "scale is -1", {"gyro"});
+  std::fill_n(stage.extrinsic, 4, 0.0);
+  ExpectRefused(stage, "extrinsic's rotation is a zero quaternion",
+                {"pose", "orientation", "projection", "compressed_frame", "bicycle_interval"});
+  stage.camera.T_body_camera.pose = stage.extrinsic;
+  ExpectRefused(stage, "both as a block of 7 and in parts", {"projection"});
+  stage.pose_sensor.rotation_sigma = 1;
+  ExpectRefused(stage, "both sigmas and sqrt_information", {"pose"});
+  stage.wheelbase = 0;
+  ExpectRefused(stage, "wheelbase", {"bicycle", "bicycle_interval"});
+}
+
+TEST(CostArguments, BadMeasurements) {
+  Stage s;
+  const int64_t t = s.Time();
+  cts_cost *cost = nullptr;
+  double nan[3] = {0, NAN, 0};
+  const cts_pose zero = {}, lost = {{0, 0, 0, 1}, {INFINITY, 0, 0}};
+  EXPECT_TRUE(Invalid("gyro sample holds a NaN", cts_gyro_cost, s.spline, &s.imu, t, nan, &cost));
+  EXPECT_TRUE(Invalid("NaN", cts_accel_cost, s.spline, &s.imu, t, nan, &cost));
+  EXPECT_TRUE(Invalid("NULL", cts_accel_cost, s.spline, &s.imu, t, nullptr, &cost));
+  EXPECT_TRUE(Invalid("spline is NULL", cts_accel_cost, nullptr, &s.imu, t, s.gravity, &cost));
+  EXPECT_TRUE(Invalid("zero quaternion", cts_pose_cost, s.spline, &s.pose_sensor, t, &zero, &cost));
+  EXPECT_TRUE(Invalid("infinity", cts_pose_cost, s.spline, &s.pose_sensor, t, &lost, &cost));
+  EXPECT_TRUE(Invalid("NaN", cts_position_cost, s.spline, &s.pose_sensor, t, nan, &cost));
+  EXPECT_TRUE(Invalid("zero", cts_orientation_cost, s.spline, &s.pose_sensor, t, zero.q, &cost));
+  EXPECT_TRUE(Invalid("landmark", cts_projection_cost, s.spline, &s.camera, t, nan, zero.p, &cost));
+  EXPECT_TRUE(Invalid("pixel", cts_projection_cost, s.spline, &s.camera, t, s.gravity, nan, &cost));
+
+  const cts_corner corners[2] = {{{0, 0, 1}, {0, 0}}, {{0, 0, 1}, {NAN, 0}}};
+  const cts_frame spoilt = {corners, 2, {}}, empty = {corners, 0, {}};
+  EXPECT_TRUE(Invalid("corner 1", cts_frame_cost, s.spline, &s.camera, t, &spoilt, &cost));
+  EXPECT_TRUE(Invalid("0 corners", cts_frame_cost, s.spline, &s.camera, t, &empty, &cost));
+
+  const cts_odometry readings[4] = {{1, 0}, {1, 0}, {NAN, 0}, {1, 90}};
+  const int64_t times[2] = {t, t};
+  EXPECT_TRUE(Invalid("speed", cts_bicycle_cost, s.spline, &s.vehicle, t, &readings[2], &cost));
+  EXPECT_TRUE(Invalid("radians", cts_bicycle_cost, s.spline, &s.vehicle, t, &readings[3], &cost));
+  for (const size_t count : {1U, 2U}) {
+    EXPECT_TRUE(Invalid(count == 1 ? "two readings" : "not after", cts_bicycle_interval_cost,
+                        s.spline, &s.vehicle, times, readings, count, &cost));
+  }
+  EXPECT_EQ(cost, nullptr);
+}
+
+// r = (a0 * b0, a1^2), with a mistake in the Jacobians that `flaw` chooses.
+struct Flawed : cts_cost {
+  enum Flaw { kNone, kWrongEntry, kUnwritten };
+
+  explicit Flawed(Flaw chosen) : cts_cost(), flaw(chosen) {
+    residual_count = block_count = 2;
+    blocks = own_blocks;
+    evaluate = [](const cts_cost *cost, const double *const *x, double *r, double **J) {
+      const Flaw mistake = static_cast<const Flawed *>(cost)->flaw;
+      r[0] = x[0][0] * x[1][0];
+      r[1] = x[0][1] * x[0][1];
+      if (J == nullptr) return true;
+      std::copy_n(std::vector<double>{x[1][0], 0, 0, 2 * x[0][1]}.begin(), 4, J[0]);
+      J[1][0] = x[0][0] * (mistake == kWrongEntry ? 1.001 : 1);
+      if (mistake != kUnwritten) J[1][1] = 0;
+      return true;
+    };
+  }
+
+  Flaw flaw;
+  double a[2] = {2, 3}, b[1] = {5};
+  cts_block own_blocks[2] = {{a, 2, {}, nullptr}, {b, 1, {}, "the gain"}};
+};
+
+TEST(GradientCheck, NamesTheWorstBlock) {
+  const Flawed right(Flawed::kNone), wrong(Flawed::kWrongEntry), unwritten(Flawed::kUnwritten);
+  cts_gradient_report report = {};
+  Must(cts_cost_check_gradient, &right, 0, &report);
+  EXPECT_LT(report.error, 1e-10);
+  EXPECT_TRUE(Refuses(CTS_FAILED,
+                      "block 1 (the gain): the Jacobian is off by 0.001 of its norm; "
+                      "row 0, column 0 is 2.002",
+                      cts_cost_check_gradient, &wrong, 0, &report));
+  EXPECT_EQ(report.worst_block, 1);
+  EXPECT_TRUE(Refuses(CTS_FAILED, "row 1, column 0 is unwritten", cts_cost_check_gradient,
+                      &unwritten, 0, nullptr));
+  Stage stage;
+  const Cost frame = stage.MakeCost(*case_named("compressed_frame"), stage.Time());
+  EXPECT_TRUE(Refuses(CTS_UNSUPPORTED, "CTS_FRAME_PLAIN", cts_cost_check_gradient, frame.get(), 0,
+                      nullptr));
+}
+
+// The measure that the other tests trust must itself notice a fault.
+TEST(LinearizationError, NoticesOneWrongEntry) {
+  const Flawed right(Flawed::kNone), wrong(Flawed::kWrongEntry), unwritten(Flawed::kUnwritten);
+  const Linearization a(&right), b(&wrong), c(&unwritten);
+  EXPECT_NEAR(linearization_error(&b, &a), 1e-3, 1e-12);
+  EXPECT_TRUE(std::isnan(linearization_error(&c, &a)));
+}
+
+}  // namespace
+}  // namespace test

@@ -1,0 +1,247 @@
+// The spline's and the sensors' values, against closed-form motions and de Boor's algorithm.
+#include <cmath>
+
+#include "tests/support/fixtures.h"
+
+namespace test {
+namespace {
+
+constexpr int64_t kSpacing = kSecond / 10;
+
+// De Boor's algorithm on the knots 0, 1, 2, ...; the curve starts at x = order - 1.
+long double DeBoor(std::vector<long double> points, int order, long double x, int derivative) {
+  for (int n = 0; n < derivative; ++n, --order) {
+    if (order == 1) return 0;
+    for (size_t i = points.size() - 1; i > 0; --i) points[i] -= points[i - 1];
+  }
+  const int last = static_cast<int>(x);
+  for (int round = 1; round < order; ++round) {
+    for (int i = last; i > last - order + round; --i) {
+      const long double share = (x - i) / (order - round);
+      const auto at = static_cast<size_t>(i);
+      points[at] = (1 - share) * points[at - 1] + share * points[at];
+    }
+  }
+  return points[static_cast<size_t>(last)];
+}
+
+cts_pose TurnAbout(const double axis[3], double angle) {
+  const double turn[3] = {axis[0] * angle, axis[1] * angle, axis[2] * angle};
+  cts_pose pose = {};
+  quaternion_from_rotation_vector(turn, pose.q);
+  return pose;
+}
+
+std::vector<double> Scaled(const double v[3], double s) { return {v[0] * s, v[1] * s, v[2] * s}; }
+
+class Values : public testing::TestWithParam<cts_isa> {
+ protected:
+  // A spline over two seconds whose knots are a motion's poses.
+  template <typename Motion>
+  static Spline Follow(int order, int64_t spacing_ns, Motion motion) {
+    cts_spline_options options = SplineOptions(order, spacing_ns, 2 * kSecond);
+    options.isa = GetParam();
+    Spline spline = MakeSpline(options);
+    for (size_t i = 0; i < cts_spline_describe(spline.get()).knot_count; ++i) {
+      const cts_pose pose = motion(1e-9 * double(cts_spline_knot_time(spline.get(), i)));
+      Must(cts_spline_set_knot, spline.get(), i, &pose);
+    }
+    return spline;
+  }
+
+  static std::vector<double> Residuals(const Cost &cost) {
+    return Linearization(cost.get()).Residuals();
+  }
+};
+
+// About a fixed axis, the rotation's angle is a scalar spline too.
+TEST_P(Values, MatchDeBoor) {
+  const double axis[3] = {2.0 / 7, -3.0 / 7, 6.0 / 7};
+  cli_noise noise = noise_create(1, 0);
+  for (int order = CTS_MIN_ORDER; order <= CTS_MAX_ORDER; ++order) {
+    for (const double step : {0.19, 3.1}) {
+      std::vector<long double> points;
+      double value = 0;
+      const Spline spline = Follow(order, kSpacing, [&](double) {
+        points.push_back(value += step * (2 * noise_uniform(&noise) - 1));
+        cts_pose pose = TurnAbout(axis, value);
+        for (int i = 0; i < 3; ++i) pose.p[i] = axis[i] * value;
+        return pose;
+      });
+      for (int64_t t_ns = 0; t_ns < 2 * kSecond; t_ns += 175000000) {
+        SCOPED_TRACE(testing::Message() << "order " << order << " at " << t_ns);
+        const long double x = order - 1 + static_cast<long double>(t_ns) / kSpacing;
+        const auto expected = [&](int n) {
+          return static_cast<double>(DeBoor(points, order, x, n)) * std::pow(10, n);
+        };
+        const cts_state state = StateAt(spline.get(), t_ns);
+        EXPECT_LT(quaternion_angle_between(state.pose.q, TurnAbout(axis, expected(0)).q), 2e-14);
+        EXPECT_TRUE(Near(state.pose.p, Scaled(axis, expected(0)), 2e-14));
+        EXPECT_TRUE(Near(state.velocity, Scaled(axis, expected(1)), 2e-13));
+        EXPECT_TRUE(Near(state.angular_velocity, Scaled(axis, expected(1)), 2e-13));
+        EXPECT_TRUE(Near(state.acceleration, Scaled(axis, expected(2)), 2e-12));
+        EXPECT_TRUE(Near(state.angular_acceleration, Scaled(axis, expected(2)), 2e-12));
+      }
+    }
+  }
+}
+
+// R = Rz(a t) Rx(b t) has the body rate (b, a sin bt, a cos bt).
+TEST_P(Values, FollowConingMotion) {
+  const double a = 1.3, b = 2.1, x[3] = {1, 0, 0}, z[3] = {0, 0, 1};
+  const auto motion = [&](double t) {
+    const cts_pose outer = TurnAbout(z, a * t), inner = TurnAbout(x, b * t);
+    return pose_compose(&outer, &inner);
+  };
+  const Spline spline = Follow(5, kSecond / 1000, motion);
+  const double t = 0.7313, s = std::sin(b * t), c = std::cos(b * t);
+  const cts_state state = StateAt(spline.get(), 731300000);
+  // Smoothing changes each quantity by (order / 24) spacing^2 times its second derivative, and each
+  // derivative multiplies the size by a + b at most.
+  const double smoothing = 5.0 / 24 * 1e-6 * (a + b) * (a + b);
+  EXPECT_LT(quaternion_angle_between(state.pose.q, motion(t).q), smoothing);
+  EXPECT_TRUE(Near(state.angular_velocity, {b, a * s, a * c}, smoothing * (a + b)));
+  EXPECT_TRUE(
+      Near(state.angular_acceleration, {0, a * b * c, -a * b * s}, smoothing * (a + b) * (a + b)));
+}
+
+TEST_P(Values, EachDerivativeIsThatOfTheOneBefore) {
+  for (const int order : {4, 5, 6, 10, 16}) {
+    const Stage stage(StageOptions(order, 2, GetParam()));
+    const cts_state state = StateAt(stage.spline, stage.Time());
+    const cts_state before = StateAt(stage.spline, stage.Time() - 500);
+    const cts_state after = StateAt(stage.spline, stage.Time() + 500);
+    const cts_pose back = pose_inverse(&before.pose), step = pose_compose(&back, &after.pose);
+    for (int i = 0; i < 3; ++i) {
+      EXPECT_NEAR(2e6 * step.q[i], state.angular_velocity[i], 1e-8);
+      EXPECT_NEAR(1e6 * (after.angular_velocity[i] - before.angular_velocity[i]),
+                  state.angular_acceleration[i], 1e-7);
+      EXPECT_NEAR(1e6 * (after.pose.p[i] - before.pose.p[i]), state.velocity[i], 1e-8);
+      EXPECT_NEAR(1e6 * (after.velocity[i] - before.velocity[i]), state.acceleration[i], 1e-7);
+    }
+  }
+}
+
+// Turning about z at 0.5 rad/s while accelerating along x at 2 m/s^2; splines hold both exactly.
+TEST_P(Values, OfAnImu) {
+  const double z[3] = {0, 0, 1};
+  const Spline spline = Follow(4, kSpacing, [&](double t) {
+    cts_pose pose = TurnAbout(z, 0.5 * t);
+    pose.p[0] = t * t;
+    return pose;
+  });
+  double gyro_bias[3] = {0.1, 0.2, 0.3}, accel_bias[3] = {1, 2, 3}, gravity[3] = {0, 0, -9.81};
+  cts_imu imu = {};
+  imu.gyro_bias = gyro_bias;
+  imu.accel_bias = accel_bias;
+  imu.gravity = gravity;
+  imu.gyro_sigma = 0.5;
+  imu.accel_sigma = 0.25;
+  const double reading[3] = {0, 0, 1};
+  const int64_t t_ns = 1230000000;
+  EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_gyro_cost, spline.get(), &imu, t_ns, reading)).data(),
+                   {0.2, 0.4, -0.4}, 1e-13));
+  EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_accel_cost, spline.get(), &imu, t_ns, reading)).data(),
+                   {4 * (2 * std::cos(0.615) + 1), 4 * (2 - 2 * std::sin(0.615)), 4 * 11.81},
+                   1e-11));
+}
+
+// The body stands at (1, 2, 3), turned left by 90 degrees. The sensor is 1 m ahead of its origin.
+TEST_P(Values, OfAPoseSensorAndACamera) {
+  const double x[3] = {1, 0, 0}, z[3] = {0, 0, 1};
+  const Spline spline = Follow(5, kSpacing, [&](double) {
+    return cts_pose{{0, 0, 1, 1}, {1, 2, 3}};
+  });
+  double arm[3] = {1, 0, 0};
+  cts_pose_sensor sensor = {};
+  sensor.T_body_sensor.position = arm;
+  sensor.position_sigma = 0.5;
+  sensor.rotation_sigma = 0.1;
+  const cts_pose heading = TurnAbout(z, kPi / 2), roll = TurnAbout(x, -0.3);
+  const cts_pose measured = pose_compose(&heading, &roll);
+  const auto pose_rows = [&](auto function, auto measurement) {
+    return Residuals(Make<Cost>(function, spline.get(), &sensor, kSecond, measurement));
+  };
+  EXPECT_TRUE(Near(pose_rows(cts_pose_cost, &measured).data(), {2, 6, 6, 3, 0, 0}, 1e-14));
+  EXPECT_TRUE(Near(pose_rows(cts_position_cost, measured.p).data(), {2, 6, 6}, 1e-14));
+  EXPECT_TRUE(Near(pose_rows(cts_orientation_cost, measured.q).data(), {3, 0, 0}, 1e-14));
+
+  double weight[36] = {};
+  weight[6 * 0 + 3] = 10;  // The first row takes the error in roll,
+  weight[6 * 5 + 1] = 1;   // and the last that in y.
+  sensor.position_sigma = sensor.rotation_sigma = 0;
+  sensor.sqrt_information = weight;
+  EXPECT_TRUE(Near(pose_rows(cts_pose_cost, &measured).data(), {3, 0, 0, 0, 0, 3}, 1e-14));
+
+  double intrinsics[4] = {100, 200, 10, 20}, landmark[3] = {0, 5, 7};
+  const double pixel[2] = {59, 72};
+  cts_camera camera = {};
+  camera.T_body_camera.position = arm;
+  camera.intrinsics = intrinsics;
+  camera.pixel_sigma = 0.5;
+  const Cost point =
+      Make<Cost>(cts_projection_cost, spline.get(), &camera, kSecond, landmark, pixel);
+  EXPECT_TRUE(Near(Residuals(point).data(), {2, -4}, 1e-12));  // It sees (2, 1, 4) at (60, 70).
+}
+
+// The rear axle circles left at 5 m/s on a radius of 10 m. The body is 1.5 m ahead, upside down.
+TEST_P(Values, OfAVehicleOnACircle) {
+  cts_pose T_body_vehicle = {{1, 0, 0, 0}, {-1.5, 0, 0}};
+  const double z[3] = {0, 0, 1};
+  const Spline spline = Follow(5, kSecond / 1000, [&](double t) {
+    cts_pose axle = TurnAbout(z, 0.5 * t);
+    axle.p[0] = 10 * std::sin(0.5 * t);
+    axle.p[1] = -10 * std::cos(0.5 * t);
+    const cts_pose T_vehicle_body = pose_inverse(&T_body_vehicle);
+    return pose_compose(&axle, &T_vehicle_body);
+  });
+  double wheelbase = 2.5, ratio = 15, offset = 0.1, scale = 1.25;
+  const cts_vehicle vehicle = {{T_body_vehicle.q, T_body_vehicle.p, nullptr, {}},
+                               &wheelbase,
+                               &ratio,
+                               &offset,
+                               &scale,
+                               0.1,
+                               0.5,
+                               1,
+                               1,
+                               {}};
+  const auto rows = [&](cts_odometry odometry) {
+    return Residuals(Make<Cost>(cts_bicycle_cost, spline.get(), &vehicle, kSecond, &odometry));
+  };
+  EXPECT_TRUE(Near(rows({4, 15 * std::atan(0.25) + 0.1}).data(), {0, 0, 0, 0}, 1e-6));
+  EXPECT_TRUE(Near(rows({-4, 0.1}).data(), {5, 20, 0, 0}, 1e-6));
+}
+
+TEST_P(Values, OfAnIntervalAreTheMeanOfTheInstants) {
+  const Stage stage(StageOptions(4, 0.05, GetParam()));
+  const int64_t times[] = {stage.Time(1, 0.5), stage.Time(2, 0.25), stage.Time(4, 0.5)};
+  const cts_odometry readings[] = {{1, 0.5}, {3, -1}, {2, 2}};
+  std::vector<double> mean(4);
+  const int64_t step_ns = 25000;
+  for (int64_t t_ns = times[0] + step_ns / 2; t_ns < times[2]; t_ns += step_ns) {
+    const int i = t_ns < times[1] ? 0 : 1;
+    const double u = double(t_ns - times[i]) / double(times[i + 1] - times[i]);
+    const cts_odometry between = {(1 - u) * readings[i].speed + u * readings[i + 1].speed,
+                                  (1 - u) * readings[i].steering + u * readings[i + 1].steering};
+    const auto rows =
+        Residuals(Make<Cost>(cts_bicycle_cost, stage.spline, &stage.vehicle, t_ns, &between));
+    for (size_t r = 0; r < 4; ++r) mean[r] += rows[r] * step_ns / double(times[2] - times[0]);
+  }
+  const Cost interval =
+      Make<Cost>(cts_bicycle_interval_cost, stage.spline, &stage.vehicle, times, readings, 3U);
+  EXPECT_EQ(interval->block_count, 2 * 7 + 2 + 4);
+  EXPECT_TRUE(Near(Residuals(interval).data(), mean, 1e-5));
+}
+
+TEST_P(Values, KeepTheirPrecisionFarFromTheOrigin) {
+  const Spline spline = Follow(6, kSecond / 128, [](double t) {
+    return cts_pose{{0, 0, 0, 1}, {6e6 + t * t, 0, 0}};
+  });
+  EXPECT_TRUE(Near(StateAt(spline.get(), 777777777).acceleration, {2, 0, 0}, 1e-10));
+}
+
+INSTANTIATE_TEST_SUITE_P(All, Values, testing::ValuesIn(InstructionSets()));
+
+}  // namespace
+}  // namespace test

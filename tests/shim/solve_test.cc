@@ -1,0 +1,244 @@
+// Building and solving problems through the C API.
+#include <algorithm>
+#include <cmath>
+
+#include "tests/support/fixtures.h"
+
+namespace test {
+namespace {
+
+// Poses and IMU samples of a stage's trajectory, without noise, on a spline that starts near it.
+class Fit : public testing::Test {
+ protected:
+  void SetUp() override { Build(CTS_JACOBIANS_ANALYTIC); }
+
+  void Build(cts_jacobians jacobians) {
+    problem_ = MakeProblem(jacobians);
+    cts_spline_options options = SplineOptions(5, kSecond / 10, truth_.Time(8, 0));
+    options.start_ns = truth_.Time(0, 0);
+    spline_ = MakeSpline(options);
+    const cts_pose first = StateAt(truth_.spline, options.start_ns).pose;
+    for (size_t i = 0; i < 12; ++i) Must(cts_spline_set_knot, spline_.get(), i, &first);
+    std::fill_n(gyro_bias_, 3, 0.0);
+    std::copy_n(std::vector<double>{0, 0, -5}.begin(), 3, gravity_);
+    imu_.gyro_bias = gyro_bias_;
+    imu_.gravity = gravity_;
+    imu_.gyro_sigma = imu_.accel_sigma = sensor_.position_sigma = sensor_.rotation_sigma = 0.01;
+    for (int i = 0; i <= 40; ++i) AddSamples(truth_.Time(0, i / 5.0));
+  }
+
+  void AddSamples(int64_t t_ns) {
+    cts_state state = StateAt(truth_.spline, t_ns);
+    for (int i = 0; i < 3; ++i) {
+      state.angular_velocity[i] += truth_.gyro_bias[i];
+      state.acceleration[i] -= truth_.gravity[i];
+    }
+    quaternion_rotate_back(state.pose.q, state.acceleration, state.acceleration);
+    Must(cts_add_pose, problem_.get(), spline_.get(), &sensor_, t_ns, &state.pose);
+    Must(cts_add_gyro, problem_.get(), spline_.get(), &imu_, t_ns, state.angular_velocity);
+    Must(cts_add_accel, problem_.get(), spline_.get(), &imu_, t_ns, state.acceleration);
+  }
+
+  cts_summary Solve(const cts_solver_options &options = {}) {
+    cts_summary summary = {};
+    Must(cts_problem_solve, problem_.get(), &options, &summary);
+    return summary;
+  }
+
+  double PositionError() const {
+    return vector_distance(StateAt(spline_.get(), truth_.Time()).pose.p,
+                           StateAt(truth_.spline, truth_.Time()).pose.p);
+  }
+
+  Stage truth_{StageOptions(5, 0.1)};
+  double gyro_bias_[3] = {}, gravity_[3] = {};
+  cts_imu imu_ = {};
+  cts_pose_sensor sensor_ = {};
+  Spline spline_;
+  Problem problem_;
+};
+
+TEST_F(Fit, RecoversTheTruthInTheSameStepsBothWays) {
+  const cts_summary analytic = Solve();
+  EXPECT_EQ(analytic.termination, CTS_TERMINATION_CONVERGED);
+  EXPECT_TRUE(Near(gyro_bias_, Vector3(truth_.gyro_bias), 1e-7));
+  EXPECT_TRUE(Near(gravity_, Vector3(truth_.gravity), 1e-6));
+  EXPECT_LT(PositionError(), 1e-7);
+  EXPECT_GE(analytic.solve_seconds, analytic.jacobian_seconds + analytic.linear_solver_seconds);
+
+  Build(CTS_JACOBIANS_AUTODIFF);
+  const cts_summary autodiff = Solve();
+  EXPECT_EQ(autodiff.iterations, analytic.iterations);
+  EXPECT_NEAR(autodiff.initial_cost / analytic.initial_cost, 1, 1e-12);
+  EXPECT_LT(PositionError(), 1e-7);
+}
+
+TEST_F(Fit, WorksWithEveryLinearSolverAndSeveralThreads) {
+  for (const auto solver : {CTS_LINEAR_SOLVER_SPARSE_SCHUR, CTS_LINEAR_SOLVER_DENSE_QR}) {
+    Build(CTS_JACOBIANS_ANALYTIC);
+    cts_solver_options options = {};
+    options.linear_solver = solver;
+    options.threads = 4;
+    testing::internal::CaptureStderr();
+    Solve(options);
+    EXPECT_EQ(testing::internal::GetCapturedStderr(), "");
+    EXPECT_LT(PositionError(), 1e-7);
+  }
+}
+
+TEST_F(Fit, HoldsAndFreesABlock) {
+  Must(cts_problem_set_constant, problem_.get(), gyro_bias_, true);
+  Solve();
+  EXPECT_TRUE(Near(gyro_bias_, {0, 0, 0}, 0));
+  Must(cts_problem_set_constant, problem_.get(), gyro_bias_, false);
+  Solve();
+  EXPECT_TRUE(Near(gyro_bias_, Vector3(truth_.gyro_bias), 1e-7));
+}
+
+TEST_F(Fit, KeepsToBounds) {
+  ASSERT_GT(std::abs(truth_.gyro_bias[1]), 2e-4);
+  Must(cts_problem_set_bounds, problem_.get(), gyro_bias_, 1, -1e-4, 1e-4);
+  Must(cts_problem_set_bounds, problem_.get(), gravity_, 0, -INFINITY, INFINITY);
+  Solve();
+  EXPECT_EQ(gyro_bias_[1], std::copysign(1e-4, truth_.gyro_bias[1]));
+}
+
+TEST_F(Fit, KeepsGravityOnASphere) {
+  gravity_[2] = -9.81;
+  Must(cts_problem_set_manifold, problem_.get(), gravity_, CTS_MANIFOLD_SPHERE);
+  AddSamples(truth_.Time());  // A later cost leaves the manifold as it is.
+  cts_solver_options one_step = {};
+  one_step.max_iterations = 1;
+  EXPECT_EQ(Solve(one_step).termination, CTS_TERMINATION_LIMIT);
+  EXPECT_NEAR(vector_norm(gravity_), 9.81, 1e-12);
+  Solve();
+  EXPECT_TRUE(Near(gravity_, Vector3(truth_.gravity), 1e-6));
+}
+
+TEST_F(Fit, ShrugsOffAnOutlierUnderALoss) {
+  std::vector<double> errors;
+  for (const cts_loss_type type : {CTS_LOSS_NONE, CTS_LOSS_HUBER, CTS_LOSS_CAUCHY}) {
+    sensor_.loss = {};
+    Build(CTS_JACOBIANS_ANALYTIC);
+    sensor_.loss.type = type;
+    const double stray[3] = {30, 0, 0};
+    Must(cts_add_position, problem_.get(), spline_.get(), &sensor_, truth_.Time(), stray);
+    Solve();
+    errors.push_back(PositionError());
+  }
+  EXPECT_GT(errors[0], 0.1);
+  EXPECT_LT(errors[1], 1e-3);
+  EXPECT_LT(errors[2], 1e-6);
+}
+
+TEST_F(Fit, ReportsProgressAndStopsWhenAsked) {
+  std::vector<cts_progress> seen;
+  cts_solver_options options = {};
+  options.context = &seen;
+  options.progress = [](const cts_progress *progress, void *context) {
+    static_cast<std::vector<cts_progress> *>(context)->push_back(*progress);
+    return progress->iteration < 2;
+  };
+  const cts_summary summary = Solve(options);
+  EXPECT_EQ(summary.termination, CTS_TERMINATION_STOPPED);
+  ASSERT_EQ(seen.size(), 3U);
+  EXPECT_EQ(seen[0].cost, summary.initial_cost);
+  EXPECT_EQ(seen[2].cost, summary.final_cost);
+  EXPECT_NEAR(Solve().initial_cost / summary.final_cost, 1, 1e-9);
+}
+
+TEST_F(Fit, GoesOnWithPointsBehindTheCamera) {
+  for (const cts_jacobians jacobians : {CTS_JACOBIANS_ANALYTIC, CTS_JACOBIANS_AUTODIFF}) {
+    Build(jacobians);
+    double intrinsics[4] = {400, 400, 0, 0};
+    cts_camera camera = {};
+    camera.intrinsics = intrinsics;
+    camera.pixel_sigma = 1;
+    const cts_pose pose = StateAt(truth_.spline, truth_.Time()).pose;
+    const double behind[3] = {0.1, 0, -2}, ahead[3] = {0, 0, 2};
+    cts_corner corners[2] = {};
+    pose_apply(&pose, behind, corners[0].point);
+    pose_apply(&pose, ahead, corners[1].point);
+    for (const cts_frame &frame :
+         {cts_frame{corners, 1, CTS_FRAME_COMPRESSED}, cts_frame{corners, 2, CTS_FRAME_COMPRESSED},
+          cts_frame{corners, 2, CTS_FRAME_PLAIN}}) {
+      Must(cts_add_frame, problem_.get(), spline_.get(), &camera, truth_.Time(), &frame);
+    }
+    Must(cts_add_projection, problem_.get(), spline_.get(), &camera, truth_.Time(),
+         corners[0].point, corners[0].pixel);
+    EXPECT_EQ(Solve().termination, CTS_TERMINATION_CONVERGED);
+    EXPECT_LT(PositionError(), 1e-7);
+  }
+}
+
+TEST_F(Fit, AddsEveryResidual) {
+  const Problem problem = MakeProblem();
+  const cts_pose pose = {{0, 0, 0, 1}, {}};
+  const int64_t times[2] = {truth_.Time(1), truth_.Time(2)};
+  const cts_odometry readings[2] = {{1, 0}, {2, 1}};
+  const auto cost_after = [&](auto function, auto... arguments) {
+    Must(function, problem.get(), truth_.spline, arguments...);
+    cts_solver_options stop = {};
+    stop.progress = [](const cts_progress *, void *) { return false; };
+    cts_summary summary = {};
+    Must(cts_problem_solve, problem.get(), &stop, &summary);
+    return summary.initial_cost;
+  };
+  const double first = cost_after(cts_add_orientation, &sensor_, times[0], pose.q);
+  const double angle = quaternion_angle_between(StateAt(truth_.spline, times[0]).pose.q, pose.q);
+  EXPECT_NEAR(first, 0.5e4 * angle * angle, 1e-8);
+  const double second = cost_after(cts_add_bicycle, &truth_.vehicle, times[0], readings);
+  EXPECT_GT(second, first);
+  EXPECT_GT(cost_after(cts_add_bicycle_interval, &truth_.vehicle, times, readings, 2U), second);
+}
+
+TEST_F(Fit, RefusesWhatCeresWouldAbortOn) {
+  double memory[8] = {1, 1, 1, 1, 1, 1, 1, 1};
+  const int64_t t = truth_.Time();
+  cts_problem *p = problem_.get();
+  EXPECT_TRUE(Invalid("not in the problem", cts_problem_set_constant, p, memory, true));
+  EXPECT_TRUE(Invalid("not in the problem", cts_problem_set_bounds, p, memory, 0, 0, 1));
+  EXPECT_TRUE(Invalid("not in the", cts_problem_set_manifold, p, memory, CTS_MANIFOLD_SPHERE));
+  EXPECT_TRUE(Invalid("no index 3", cts_problem_set_bounds, p, gravity_, 3, 0, 1));
+  EXPECT_TRUE(Invalid("not below", cts_problem_set_bounds, p, gravity_, 0, 1, NAN));
+  EXPECT_TRUE(Invalid("takes 4 numbers", cts_problem_set_manifold, p, gravity_, CTS_MANIFOLD_XYZW));
+  EXPECT_TRUE(Invalid("is zero", cts_problem_set_manifold, p, gyro_bias_, CTS_MANIFOLD_SPHERE));
+
+  cts_imu other = imu_;
+  other.gyro_bias = memory + 2;
+  other.gyro_sigma = 1e9;
+  Must(cts_add_gyro, p, spline_.get(), &other, t, gravity_);
+  for (const int offset : {0, 4}) {
+    other.gyro_bias = memory + offset;
+    EXPECT_TRUE(
+        Invalid("overlaps another block", cts_add_gyro, p, spline_.get(), &other, t, memory));
+  }
+  sensor_.T_body_sensor.rotation = memory + 2;
+  EXPECT_TRUE(Invalid("has 4 numbers, but is in the problem with 3", cts_add_orientation, p,
+                      spline_.get(), &sensor_, t, memory));
+  EXPECT_TRUE(Invalid("problem is NULL", cts_add_gyro, nullptr, spline_.get(), &imu_, t, memory));
+
+  Solve();  // None of it has harmed the problem.
+  EXPECT_LT(PositionError(), 1e-7);
+}
+
+TEST_F(Fit, NamesWhatKeepsItFromSolving) {
+  cts_solver_options options = {};
+  options.threads = -1;
+  EXPECT_TRUE(Invalid("threads is -1", cts_problem_solve, problem_.get(), &options, nullptr));
+  gravity_[0] = NAN;
+  EXPECT_TRUE(Invalid("gravity holds a NaN", cts_problem_solve, problem_.get(), nullptr, nullptr));
+  gravity_[0] = 0;
+  std::fill_n(cts_spline_knot(spline_.get(), 3).rotation, 4, 0.0);
+  EXPECT_TRUE(Invalid("zero quaternion", cts_problem_solve, problem_.get(), nullptr, nullptr));
+}
+
+TEST(EmptyProblem, Converges) {
+  cts_summary summary = {};
+  Must(cts_problem_solve, MakeProblem().get(), nullptr, &summary);
+  EXPECT_EQ(summary.termination, CTS_TERMINATION_CONVERGED);
+  EXPECT_EQ(summary.final_cost, 0);
+}
+
+}  // namespace
+}  // namespace test
