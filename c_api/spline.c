@@ -38,6 +38,10 @@ static cts_status check_storage(const cts_spline_options *options, cts_error *er
   if (rotations != positions || (rotations && is_given(options->poses))) {
     return CTS_INVALID(error, "give either poses, or both rotations and positions, or none");
   }
+  if (rotations && options->whole_poses) {
+    return CTS_INVALID(error,
+                       "whole_poses needs its knots in poses, not in rotations and positions");
+  }
   if ((rotations || is_given(options->poses)) && options->knot_count == 0) {
     return CTS_INVALID(error, "knots in your own memory need a knot_count");
   }
@@ -87,11 +91,12 @@ static double *block_in(cts_knot_memory memory, size_t size, size_t index) {
 }
 
 /* A knot at the identity; both pointers are NULL for lack of memory. */
-static cts_knot allocate_knot(cts_layout layout) {
+static cts_knot allocate_knot(const cts_spline *spline) {
   double *values = calloc(7, sizeof *values);
   if (!values) return (cts_knot){NULL, NULL};
-  values[layout.wxyz ? 0 : 3] = 1;
-  return (cts_knot){values, values + 4};
+  const bool position_first = spline->whole_poses && spline->layout.position_first;
+  values[(position_first ? 3 : 0) + (spline->layout.wxyz ? 0 : 3)] = 1;
+  return (cts_knot){values, spline->whole_poses ? NULL : values + 4};
 }
 
 static bool place_knots(cts_spline *spline, const cts_spline_options *options, size_t count) {
@@ -100,7 +105,7 @@ static bool place_knots(cts_spline *spline, const cts_spline_options *options, s
   for (size_t i = 0; i < count; ++i) {
     cts_knot knot = {block_in(options->rotations, 4, i), block_in(options->positions, 3, i)};
     if (spline->whole_poses) knot.rotation = block_in(options->poses, 7, i);
-    if (spline->owns_knots) knot = allocate_knot(spline->layout);
+    if (spline->owns_knots) knot = allocate_knot(spline);
     if (!knot.rotation) return false;
     spline->knots[spline->knot_count++] = knot;
   }
@@ -127,7 +132,7 @@ cts_status cts_spline_create(const cts_spline_options *options, cts_spline **spl
                        .start_ns = options->start_ns,
                        .spacing_ns = options->spacing_ns,
                        .layout = options->layout,
-                       .whole_poses = is_given(options->poses),
+                       .whole_poses = options->whole_poses || is_given(options->poses),
                        .owns_knots = !is_given(options->poses) && !is_given(options->rotations)};
   if (!place_knots(made, options, count)) {
     cts_spline_destroy(made);

@@ -63,6 +63,7 @@ bool model_create(const cli_calibrate_settings *settings, const cli_recording *r
                                       .start_ns = model->interval.start_ns,
                                       .spacing_ns = spacing_ns,
                                       .knot_count = segments + (size_t)settings->order,
+                                      .whole_poses = true,
                                       .isa = (cts_isa)settings->isa};
   cts_error error;
   return cts_spline_create(&options, &model->spline, &error) == CTS_OK || FAIL_LIBRARY(d, &error);

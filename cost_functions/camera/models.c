@@ -166,47 +166,39 @@ CTS_INLINE void to_pixels(const double *intrinsics, int count, int axis, bool by
   c->by_point = vec3_scale(focal, c->by_point);
 }
 
-/* Both steps that follow the factor. `distortion_count` is 0, 4 or 5. */
-CTS_INLINE void finish(factor f, int distortion_count, const double *intrinsics, vec3 p, lanes rho2,
-                       bool by_intrinsics, cts_pixels *out) {
-  const int first = FIRST_EXTRA + f.own_count;
-  scale_point(f, p, rho2, by_intrinsics, out);
-  if (distortion_count) distort(intrinsics, first, distortion_count == 5, by_intrinsics, out);
-  to_pixels(intrinsics, first + distortion_count, 0, by_intrinsics, &out->u);
-  to_pixels(intrinsics, first + distortion_count, 1, by_intrinsics, &out->v);
+CTS_INLINE factor factor_of(cts_camera_model model, const double *own, lanes rho2, lanes z) {
+  if (model == CTS_CAMERA_EQUIDISTANT) return equidistant(own, rho2, z);
+  if (model == CTS_CAMERA_DOUBLE_SPHERE) return double_sphere(own[0], own[1], rho2, z);
+  if (model == CTS_CAMERA_EUCM) return unified(own[0], own[1], rho2, z);
+  if (model == CTS_CAMERA_OMNI || model == CTS_CAMERA_OMNI_RADTAN) return omni(own[0], rho2, z);
+  if (model == CTS_CAMERA_FOV) return field_of_view(own[0], rho2, z);
+  return pinhole(z);
 }
 
-void CTS_KERNEL(cts_project)(cts_camera_model model, const double *restrict intrinsics,
-                             const vec3 *point, bool by_intrinsics, cts_pixels *restrict pixels) {
-  const vec3 p = *point;
-  const lanes rho2 = p.x * p.x + p.y * p.y;
-  const double *own = intrinsics + FIRST_EXTRA;
-  switch (model) {
-    case CTS_CAMERA_PINHOLE:
-      finish(pinhole(p.z), 0, intrinsics, p, rho2, by_intrinsics, pixels);
-      break;
-    case CTS_CAMERA_RADTAN:
-      finish(pinhole(p.z), 5, intrinsics, p, rho2, by_intrinsics, pixels);
-      break;
-    case CTS_CAMERA_EQUIDISTANT:
-      finish(equidistant(own, rho2, p.z), 0, intrinsics, p, rho2, by_intrinsics, pixels);
-      break;
-    case CTS_CAMERA_DOUBLE_SPHERE:
-      finish(double_sphere(own[0], own[1], rho2, p.z), 0, intrinsics, p, rho2, by_intrinsics,
-             pixels);
-      break;
-    case CTS_CAMERA_EUCM:
-      finish(unified(own[0], own[1], rho2, p.z), 0, intrinsics, p, rho2, by_intrinsics, pixels);
-      break;
-    case CTS_CAMERA_OMNI:
-      finish(omni(own[0], rho2, p.z), 0, intrinsics, p, rho2, by_intrinsics, pixels);
-      break;
-    case CTS_CAMERA_OMNI_RADTAN:
-      finish(omni(own[0], rho2, p.z), 4, intrinsics, p, rho2, by_intrinsics, pixels);
-      break;
-    case CTS_CAMERA_FOV:
-      finish(field_of_view(own[0], rho2, p.z), 0, intrinsics, p, rho2, by_intrinsics, pixels);
-      break;
+CTS_INLINE void project(cts_camera_model model, const double *restrict intrinsics,
+                        const vec3 *restrict points, int count, bool by_intrinsics,
+                        cts_pixels *restrict pixels) {
+  const bool has_k3 = model == CTS_CAMERA_RADTAN;
+  const bool distorts = has_k3 || model == CTS_CAMERA_OMNI_RADTAN;
+  for (int i = 0; i < count; ++i) {
+    const vec3 p = points[i];
+    const lanes rho2 = p.x * p.x + p.y * p.y;
+    const factor f = factor_of(model, intrinsics + FIRST_EXTRA, rho2, p.z);
+    const int own_end = FIRST_EXTRA + f.own_count;
+    const int end = own_end + (distorts ? 4 + has_k3 : 0);
+    scale_point(f, p, rho2, by_intrinsics, &pixels[i]);
+    if (distorts) distort(intrinsics, own_end, has_k3, by_intrinsics, &pixels[i]);
+    to_pixels(intrinsics, end, 0, by_intrinsics, &pixels[i].u);
+    to_pixels(intrinsics, end, 1, by_intrinsics, &pixels[i].v);
+  }
+}
+
+/* Each model gets its own copy of the loop, with nothing left in it to decide. */
+void CTS_KERNEL(cts_project)(cts_camera_model model, const double *intrinsics, const vec3 *points,
+                             int count, bool by_intrinsics, cts_pixels *pixels) {
+#pragma GCC unroll 8
+  for (cts_camera_model each = CTS_CAMERA_PINHOLE; each <= CTS_CAMERA_FOV; ++each) {
+    if (model == each) project(each, intrinsics, points, count, by_intrinsics, pixels);
   }
 }
 
@@ -214,7 +206,7 @@ bool CTS_KERNEL(cts_project_point)(cts_camera_model model, const double *intrins
                                    const double *from, double *to) {
   const vec3 point = vec3_splat(from);
   cts_pixels pixels = {0};
-  CTS_KERNEL(cts_project)(model, intrinsics, &point, false, &pixels);
+  CTS_KERNEL(cts_project)(model, intrinsics, &point, 1, false, &pixels);
   if (!pixels.valid[0]) return false;
   to[0] = pixels.u.value[0];
   to[1] = pixels.v.value[0];

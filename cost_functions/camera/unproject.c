@@ -18,7 +18,7 @@ bool CTS_KERNEL(cts_unproject_pixel)(cts_camera_model model, const double *intri
     const lanes as = a + lengths * step_a, bs = b + lengths * step_b;
     const vec3 directions = direction_at(as, bs);
     cts_pixels pixels = {0};
-    CTS_KERNEL(cts_project)(model, intrinsics, &directions, false, &pixels);
+    CTS_KERNEL(cts_project)(model, intrinsics, &directions, 1, false, &pixels);
     const lanes du = from[0] - pixels.u.value, dv = from[1] - pixels.v.value;
     const lanes error2 = du * du + dv * dv;
     int best = -1;

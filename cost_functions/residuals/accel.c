@@ -14,10 +14,10 @@ bool CTS_KERNEL(cts_evaluate_accel)(const cts_cost *cost, const double *const *p
   const vec3 force = mat3_apply_transposed(motion.R, force_world);
   const vec3 predicted = vec3_add(force, read_vector(call, bias));
   const vec3 error = vec3_sub(predicted, vec3_splat(call.residual->measured));
-  const vec3 by_error = weight_columns(call, 3, 0);
-  if (!write_residuals(call, vec3_dot(by_error, error), residuals)) return false;
+  if (!write_weighted(call, &error, residuals)) return false;
   if (!jacobians) return true;
 
+  const vec3 by_error = weight_columns(call, 3, 0);
   cts_gradient gradient;
   gradient.by[CTS_ROTATION] = vec3_cross(by_error, force);
   gradient.by[CTS_ACCELERATION] = mat3_apply(motion.R, by_error);

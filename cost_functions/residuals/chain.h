@@ -70,6 +70,20 @@ CTS_INLINE bool write_residuals(cts_call call, lanes rows, double *residuals) {
   return lanes_finite(rows);
 }
 
+/* Writes the weight times an error made of 3-vectors, and returns whether that is finite. */
+CTS_INLINE bool write_weighted(cts_call call, const vec3 *errors, double *residuals) {
+  bool finite = true;
+  for (int g = 0; LANES * g < call.rows; ++g) {
+    const cts_call group = row_group(call, g);
+    lanes rows = splat(-0.0);
+    for (int i = 0; 3 * i < call.rows; ++i) {
+      rows += vec3_dot(weight_columns(group, call.rows, 3 * i), errors[i]);
+    }
+    finite &= write_residuals(group, rows, residuals);
+  }
+  return finite;
+}
+
 /* The slot's place in the call's first row of a Jacobian; NULL if that is not wanted. */
 CTS_INLINE double *jacobian_at(cts_call call, cts_slot slot, int knot) {
   double *block = is_present(slot) ? call.jacobians[slot.block + knot] : NULL;

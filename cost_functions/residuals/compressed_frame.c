@@ -33,16 +33,18 @@ CTS_INLINE void spread_row(const cts_coordinate *error, vec3 point, int size, la
 CTS_INLINE void sum_corners(cts_call call, const cts_view *view, int size, triangle product) {
   lanes sums[MAX_COLUMNS * (MAX_COLUMNS + 1) / 2];
   for (int i = 0; i < size * (size + 1) / 2; ++i) sums[i] = splat(0);
-  for (int c = 0; c < view->lens->corner_count; c += LANES) {
-    cts_pixels errors;
-    const vec3 point =
-        reproject_corners(call, view, (const int[]){c, c + 1, c + 2, c + 3}, &errors);
-    lanes u[MAX_COLUMNS], v[MAX_COLUMNS];
-    spread_row(&errors.u, point, size, u);
-    spread_row(&errors.v, point, size, v);
-    lanes *sum = sums;
-    for (int j = 0; j < size; ++j) {
-      for (int i = 0; i <= j; ++i, ++sum) *sum = *sum + u[i] * u[j] + v[i] * v[j];
+  for (int c = 0; c < view->lens->corner_count;) {
+    cts_batch batch;
+    project_batch(call, view, c, 1, &batch);
+    for (int g = 0; g < batch.count; ++g, c += LANES) {
+      weigh_corners(call, view, c, 1, size - INTRINSICS - 1, &batch.errors[g]);
+      lanes u[MAX_COLUMNS], v[MAX_COLUMNS];
+      spread_row(&batch.errors[g].u, batch.points[g], size, u);
+      spread_row(&batch.errors[g].v, batch.points[g], size, v);
+      lanes *sum = sums;
+      for (int j = 0; j < size; ++j) {
+        for (int i = 0; i <= j; ++i, ++sum) *sum = *sum + u[i] * u[j] + v[i] * v[j];
+      }
     }
   }
   const lanes *sum = sums;

@@ -41,27 +41,56 @@ CTS_INLINE void apply_corner_loss(cts_loss loss, int free_count, cts_pixels *err
   v->value *= gain;
 }
 
-/* Reprojects the corner that each lane names, and returns the points in the camera's frame. A lane
- * past the last corner gets zero errors. */
-CTS_INLINE vec3 reproject_corners(cts_call call, const cts_view *view, const int index[LANES],
-                                  cts_pixels *errors) {
+/* A projection is a long chain of roots and divisions. Doing a batch of them in a loop of their own
+ * lets the processor overlap the chains. */
+enum { CTS_BATCH = 8 };
+
+/* Groups of four lanes. Counting lanes through the whole frame, lane i holds corner i / repeat. */
+typedef struct cts_batch {
+  int count;
+  vec3 points[CTS_BATCH]; /* In the camera's frame. */
+  cts_pixels errors[CTS_BATCH];
+} cts_batch;
+
+/* The corners in a group's lanes. The last one fills any lanes past the frame's end. */
+CTS_INLINE void find_corners(cts_call call, const cts_view *view, int first_lane, int repeat,
+                             const cts_corner *found[LANES]) {
   const cts_corner *corners = call.residual->measured;
-  const int count = view->lens->corner_count;
+  const int last = view->lens->corner_count - 1;
+  for (int i = 0; i < LANES; ++i) {
+    const int index = first_lane / repeat + i / repeat;
+    found[i] = &corners[index < last ? index : last];
+  }
+}
+
+CTS_INLINE void project_batch(cts_call call, const cts_view *view, int first_lane, int repeat,
+                              cts_batch *batch) {
+  const int groups_left = (repeat * view->lens->corner_count - first_lane + LANES - 1) / LANES;
+  batch->count = groups_left < CTS_BATCH ? groups_left : CTS_BATCH;
+  for (int g = 0; g < batch->count; ++g) {
+    const cts_corner *c[LANES];
+    find_corners(call, view, first_lane + LANES * g, repeat, c);
+    batch->points[g] =
+        to_camera(view, (vec3){{c[0]->point[0], c[1]->point[0], c[2]->point[0], c[3]->point[0]},
+                               {c[0]->point[1], c[1]->point[1], c[2]->point[1], c[3]->point[1]},
+                               {c[0]->point[2], c[1]->point[2], c[2]->point[2], c[3]->point[2]}});
+  }
+  project_points(view, batch->points, batch->count, batch->errors);
+}
+
+/* Turns one group's pixels into their errors, which are zero past the frame's end. */
+CTS_INLINE void weigh_corners(cts_call call, const cts_view *view, int first_lane, int repeat,
+                              int free_count, cts_pixels *errors) {
   const cts_corner *c[LANES];
-  for (int i = 0; i < LANES; ++i) c[i] = &corners[index[i] < count ? index[i] : 0];
-  const vec3 world = {{c[0]->point[0], c[1]->point[0], c[2]->point[0], c[3]->point[0]},
-                      {c[0]->point[1], c[1]->point[1], c[2]->point[1], c[3]->point[1]},
-                      {c[0]->point[2], c[1]->point[2], c[2]->point[2], c[3]->point[2]}};
+  find_corners(call, view, first_lane, repeat, c);
   const lanes u = {c[0]->pixel[0], c[1]->pixel[0], c[2]->pixel[0], c[3]->pixel[0]};
   const lanes v = {c[0]->pixel[1], c[1]->pixel[1], c[2]->pixel[1], c[3]->pixel[1]};
-  const mask used = (mask)((mask){index[0], index[1], index[2], index[3]} < count);
-
-  const vec3 point = to_camera(view, world);
-  reproject(call, view, point, u, v, used, errors);
+  errors->valid &=
+      (mask)((lanes){0, 1, 2, 3} < (double)(repeat * view->lens->corner_count - first_lane));
+  weigh_pixels(call, free_count, u, v, errors);
   if (view->lens->corner_loss.type != CTS_LOSS_NONE) {
-    apply_corner_loss(view->lens->corner_loss, view->free_count, errors);
+    apply_corner_loss(view->lens->corner_loss, free_count, errors);
   }
-  return point;
 }
 
 #endif

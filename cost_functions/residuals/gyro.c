@@ -11,10 +11,10 @@ bool CTS_KERNEL(cts_evaluate_gyro)(const cts_cost *cost, const double *const *pa
 
   const vec3 predicted = vec3_add(motion.of[CTS_ANGULAR_VELOCITY], read_vector(call, bias));
   const vec3 error = vec3_sub(predicted, vec3_splat(call.residual->measured));
-  const vec3 by_error = weight_columns(call, 3, 0);
-  if (!write_residuals(call, vec3_dot(by_error, error), residuals)) return false;
+  if (!write_weighted(call, &error, residuals)) return false;
   if (!jacobians) return true;
 
+  const vec3 by_error = weight_columns(call, 3, 0);
   cts_gradient gradient;
   gradient.by[CTS_ANGULAR_VELOCITY] = by_error;
   write_vector(call, bias, by_error);

@@ -23,20 +23,18 @@ bool CTS_KERNEL(cts_evaluate_pose)(const cts_cost *cost, const double *const *pa
   const cts_mount mount = read_mount(call);
   const vec3 shift = sensor_position(&motion, &mount, vec3_splat(measured->p));
   const so3_arc turn = rotation_error(&motion, &mount, measured->q);
+  if (!write_weighted(call, (const vec3[]){shift, turn.d}, residuals)) return false;
+  if (!jacobians) return true;
 
   cts_gradient gradients[2];
 #pragma GCC unroll 2
   for (int g = 0; g < 2; ++g) {
     const cts_call group = row_group(call, g);
-    const vec3 by_shift = weight_columns(group, 6, 0);
-    const vec3 by_turn = weight_columns(group, 6, 3);
-    const lanes rows = vec3_dot(by_shift, shift) + vec3_dot(by_turn, turn.d);
-    if (!write_residuals(group, rows, residuals)) return false;
-    if (!jacobians) continue;
-    pull_back_sensor_pose(group, &motion, &mount, pull_back_rotation_error(turn, by_turn), by_shift,
+    const vec3 by_turn = pull_back_rotation_error(turn, weight_columns(group, 6, 3));
+    pull_back_sensor_pose(group, &motion, &mount, by_turn, weight_columns(group, 6, 0),
                           &gradients[g]);
   }
-  if (jacobians) write_knots(call, CTS_POSE_PARTS, &motion, gradients);
+  write_knots(call, CTS_POSE_PARTS, &motion, gradients);
   return true;
 }
 
@@ -52,12 +50,11 @@ bool CTS_KERNEL(cts_evaluate_position)(const cts_cost *cost, const double *const
   const cts_mount mount = read_mount(call);
 
   const vec3 error = sensor_position(&motion, &mount, vec3_splat(call.residual->measured));
-  const vec3 by_error = weight_columns(call, 3, 0);
-  if (!write_residuals(call, vec3_dot(by_error, error), residuals)) return false;
+  if (!write_weighted(call, &error, residuals)) return false;
   if (!jacobians) return true;
 
   cts_gradient gradient;
-  pull_back_sensor_pose(call, &motion, &mount, vec3_zero(), by_error, &gradient);
+  pull_back_sensor_pose(call, &motion, &mount, vec3_zero(), weight_columns(call, 3, 0), &gradient);
   write_knots(call, parts, &motion, &gradient);
   return true;
 }
@@ -71,13 +68,13 @@ bool CTS_KERNEL(cts_evaluate_orientation)(const cts_cost *cost, const double *co
   const cts_mount mount = read_mount(call);
 
   const so3_arc error = rotation_error(&motion, &mount, call.residual->measured);
-  const vec3 by_error = weight_columns(call, 3, 0);
-  if (!write_residuals(call, vec3_dot(by_error, error.d), residuals)) return false;
+  if (!write_weighted(call, &error.d, residuals)) return false;
   if (!jacobians) return true;
 
   cts_gradient gradient;
-  pull_back_sensor_pose(call, &motion, &mount, pull_back_rotation_error(error, by_error),
-                        vec3_zero(), &gradient);
+  pull_back_sensor_pose(call, &motion, &mount,
+                        pull_back_rotation_error(error, weight_columns(call, 3, 0)), vec3_zero(),
+                        &gradient);
   write_knots(call, parts, &motion, &gradient);
   return true;
 }

@@ -12,7 +12,8 @@ bool CTS_KERNEL(cts_evaluate_projection)(const cts_cost *cost, const double *con
   if (!lanes_finite(point.z)) return false;
 
   cts_pixels errors;
-  reproject(call, &view, point, splat(pixel[0]), splat(pixel[1]), ~(mask){0}, &errors);
+  project_points(&view, &point, 1, &errors);
+  weigh_pixels(call, view.free_count, splat(pixel[0]), splat(pixel[1]), &errors);
   if (!write_residuals(call, interleave(errors.u.value, errors.v.value), residuals)) return false;
   if (jacobians) write_vector(call, landmark, write_point_rows(call, &view, point, &errors));
   return true;

@@ -49,14 +49,17 @@ CTS_INLINE void weigh_coordinate(double weight, lanes measured, mask valid, int 
   }
 }
 
-/* The weighted errors of points in the camera's frame, in the lanes that are `used`. */
-CTS_INLINE void reproject(cts_call call, const cts_view *view, vec3 point, lanes u, lanes v,
-                          mask used, cts_pixels *errors) {
+CTS_INLINE void project_points(const cts_view *view, const vec3 *points, int count,
+                               cts_pixels *pixels) {
   CTS_KERNEL(cts_project)
-  (view->lens->model, view->intrinsics, &point, view->free_count > 0, errors);
+  (view->lens->model, view->intrinsics, points, count, view->free_count > 0, pixels);
+}
+
+/* Turns pixels into their weighted errors against the measured u and v. */
+CTS_INLINE void weigh_pixels(cts_call call, int free_count, lanes u, lanes v, cts_pixels *pixels) {
   const double weight = call.residual->weight[0];
-  weigh_coordinate(weight, u, errors->valid & used, view->free_count, &errors->u);
-  weigh_coordinate(weight, v, errors->valid & used, view->free_count, &errors->v);
+  weigh_coordinate(weight, u, pixels->valid, free_count, &pixels->u);
+  weigh_coordinate(weight, v, pixels->valid, free_count, &pixels->v);
 }
 
 /* Rows u, v, u, v, from errors that hold each of two points twice. */

@@ -74,7 +74,8 @@ TEST_F(Fit, RecoversTheTruthInTheSameStepsBothWays) {
 }
 
 TEST_F(Fit, WorksWithEveryLinearSolverAndSeveralThreads) {
-  for (const auto solver : {CTS_LINEAR_SOLVER_SPARSE_SCHUR, CTS_LINEAR_SOLVER_DENSE_QR}) {
+  for (const auto solver : {CTS_LINEAR_SOLVER_SUPERNODAL_CHOLESKY, CTS_LINEAR_SOLVER_SPARSE_SCHUR,
+                            CTS_LINEAR_SOLVER_DENSE_QR}) {
     Build(CTS_JACOBIANS_ANALYTIC);
     cts_solver_options options = {};
     options.linear_solver = solver;

@@ -74,9 +74,12 @@ CTS_API cts_status cts_problem_set_manifold(cts_problem *problem, double *block,
                                             cts_manifold manifold, cts_error *error);
 
 typedef enum cts_linear_solver {
-  CTS_LINEAR_SOLVER_SPARSE_CHOLESKY = 0, /**< On the normal equations. */
-  CTS_LINEAR_SOLVER_SPARSE_SCHUR,        /**< For many free landmarks. */
-  CTS_LINEAR_SOLVER_DENSE_QR             /**< For small problems. */
+  /** On the normal equations, column by column: the fastest for a spline's narrow band. */
+  CTS_LINEAR_SOLVER_SPARSE_CHOLESKY = 0,
+  /** The same in dense panels, where Ceres has SuiteSparse: for loop closures and other fill-in. */
+  CTS_LINEAR_SOLVER_SUPERNODAL_CHOLESKY,
+  CTS_LINEAR_SOLVER_SPARSE_SCHUR, /**< For many free landmarks. */
+  CTS_LINEAR_SOLVER_DENSE_QR      /**< For small problems. */
 } cts_linear_solver;
 
 /** The state of a solve after one iteration. Iteration 0 is the starting point. */

@@ -38,6 +38,8 @@ typedef struct cts_spline_options {
   cts_knot_memory positions;
   cts_knot_memory poses;
   cts_layout layout;
+  bool whole_poses; /**< The spline's own knots are one block of 7 each, which solves faster if most
+                       residuals read the whole pose. */
 
   cts_isa isa;
 } cts_spline_options;
