@@ -1,8 +1,10 @@
 find_path(JANSSON_INCLUDE_DIR jansson.h)
 find_library(JANSSON_LIBRARY jansson)
-if(NOT JANSSON_INCLUDE_DIR OR NOT JANSSON_LIBRARY)
-  message(FATAL_ERROR "The ctspline command needs Jansson (Debian: libjansson-dev). "
-                      "Install it, or configure with -DCTSPLINE_BUILD_COMMAND=OFF.")
+find_path(YAML_INCLUDE_DIR yaml.h)
+find_library(YAML_LIBRARY yaml)
+if(NOT JANSSON_INCLUDE_DIR OR NOT JANSSON_LIBRARY OR NOT YAML_INCLUDE_DIR OR NOT YAML_LIBRARY)
+  message(FATAL_ERROR "The ctspline command needs Jansson and LibYAML (Debian: libjansson-dev, "
+                      "libyaml-dev). Install them, or configure with -DCTSPLINE_BUILD_COMMAND=OFF.")
 endif()
 
 # Everything but main, so that tests can link it.
@@ -24,16 +26,24 @@ add_library(ctspline_cli STATIC
   core/json_output.c
   core/options.c
   core/output_files.c
+  core/progress.c
   core/suggestion.c
   core/text_file.c
   formats/basalt.c
   formats/calibration.c
   formats/corner_file.c
   formats/imu_file.c
+  formats/imu_noise.c
   formats/json_input.c
   formats/readings.c
   formats/target.c
+  formats/tum.c
+  formats/yaml_input.c
   math/homography.c
+  math/rate_alignment.c
+  math/statistics.c
+  report/page.c
+  report/plot.c
   simulate/motion.c
   simulate/scene.c
   simulate/sensors.c
@@ -47,9 +57,10 @@ add_library(ctspline_cli STATIC
   table/units.c
 )
 target_include_directories(ctspline_cli PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
-target_include_directories(ctspline_cli SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}")
+target_include_directories(ctspline_cli SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}" "${YAML_INCLUDE_DIR}")
 target_compile_definitions(ctspline_cli PRIVATE _XOPEN_SOURCE=700)
-target_link_libraries(ctspline_cli PUBLIC ctspline_stage ctspline::ctspline_static "${JANSSON_LIBRARY}" m)
+target_link_libraries(ctspline_cli PUBLIC ctspline_stage ctspline::ctspline_static
+                      "${JANSSON_LIBRARY}" "${YAML_LIBRARY}" m)
 ctspline_compile_options(ctspline_cli)
 
 add_executable(ctspline_command main.c)

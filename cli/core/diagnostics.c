@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "core/json_output.h"
+#include "core/progress.h"
 
 /* Messages quote users' files, whose control characters must not reach a terminal. */
 __attribute__((format(printf, 2, 0))) static void format_message(char message[CLI_MESSAGE_SIZE],
@@ -22,6 +23,7 @@ void diagnostics_fail(cli_diagnostics *d, cli_status status, const char *format,
   va_start(arguments, format);
   format_message(message, format, arguments);
   va_end(arguments);
+  progress_clear();
   d->status = status;
   memcpy(d->message, message, strlen(message) + 1);
 }
@@ -37,6 +39,7 @@ void diagnostics_warn(cli_diagnostics *d, const char *format, ...) {
   va_start(arguments, format);
   format_message(message, format, arguments);
   va_end(arguments);
+  progress_clear();
   fprintf(stderr, "warning: %s\n", message);
   if (!d->warnings) d->warnings = json_array();
   json_array_append_new(d->warnings, json_of_text(message));

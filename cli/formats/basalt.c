@@ -4,7 +4,7 @@
 
 #include "core/array.h"
 #include "core/json_output.h"
-#include "formats/json_input.h"
+#include "formats/imu_noise.h"
 #include "table/decimal.h"
 
 enum { ACCEL_CALIBRATION_SIZE = 9, GYRO_CALIBRATION_SIZE = 12, MAX_IMAGE_SIDE = 1000000 };
@@ -134,52 +134,12 @@ static bool read_cameras(cli_json root, cli_rig *rig, cli_diagnostics *d) {
   return true;
 }
 
-/* One number, or one for each axis. */
-static bool read_noise(cli_json node, double *value, cli_diagnostics *d) {
-  if (!json_is_array(node.value)) return json_get_positive(node, value, d);
-  double axes[3];
-  if (!json_get_vector(node, 3, axes, d) || !json_get_positive(json_item(node, 0), value, d)) {
-    return false;
-  }
-  if (axes[1] != axes[0] || axes[2] != axes[0]) {
-    diagnostics_warn(d, "%s: %s differs between axes; the first value serves for all", node.path,
-                     node.trail);
-  }
-  return true;
-}
-
-static bool read_walk(cli_json node, double *value, cli_diagnostics *d) {
-  if (json_is_array(node.value)) node = json_item(node, 0);
-  return !node.value || json_get_in_range(node, 0, 1e3, value, d);
-}
-
-/* After three biases come the entries of a scale and misalignment matrix. */
-static void warn_of_imu_scale(cli_json node, cli_diagnostics *d) {
-  for (size_t i = 3; i < json_array_size(node.value); i++) {
-    if (json_number_value(json_array_get(node.value, i)) == 0) continue;
-    diagnostics_warn(d, "%s: the scale and misalignment in %s are not applied", node.path,
-                     node.trail);
-    return;
-  }
-}
-
-static bool read_imu(cli_json root, cli_imu_noise *imu, cli_diagnostics *d) {
-  warn_of_imu_scale(json_member(root, "calib_accel_bias"), d);
-  warn_of_imu_scale(json_member(root, "calib_gyro_bias"), d);
-  return json_get_positive(json_member(root, "imu_update_rate"), &imu->rate_hz, d) &&
-         read_noise(json_member(root, "gyro_noise_std"), &imu->gyro_density, d) &&
-         read_noise(json_member(root, "accel_noise_std"), &imu->accel_density, d) &&
-         read_walk(json_member(root, "gyro_bias_std"), &imu->gyro_walk, d) &&
-         read_walk(json_member(root, "accel_bias_std"), &imu->accel_walk, d);
-}
-
 bool basalt_read(const char *path, cli_rig *rig, cli_diagnostics *d) {
   *rig = (cli_rig){0};
   cli_json file;
   if (!json_read_file(path, &file, d)) return false;
-  const cli_json wrapped = json_member(file, "value0");
-  const cli_json root = wrapped.value ? wrapped : file;
-  const bool ok = read_cameras(root, rig, d) && read_imu(root, &rig->imu, d);
+  const bool ok =
+      read_cameras(json_unwrap(file, "value0"), rig, d) && imu_noise_from(file, &rig->imu, d);
   json_decref(file.value);
   return ok;
 }

@@ -7,22 +7,55 @@
 #include <string.h>
 
 #include "core/text_file.h"
+#include "formats/yaml_input.h"
 #include "math/geometry.h"
 
 enum { PHRASE_SIZE = 96 };
 
-bool json_read_file(const char *path, cli_json *root, cli_diagnostics *d) {
+static bool parse(const char *path, char *text, bool yaml, cli_json *root, cli_diagnostics *d) {
   *root = (cli_json){.path = path};
-  char *text = NULL;
-  if (!text_file_read(path, JSON_MAX_MEGABYTES, &text, d)) return false;
-  json_error_t error;
-  root->value = json_loads(text, JSON_REJECT_DUPLICATES, &error);
-  free(text);
-  if (!root->value) return FAIL_INPUT(d, "%s:%d: not valid JSON: %s", path, error.line, error.text);
+  if (yaml) {
+    if (!yaml_parse_text(path, text, &root->value, d)) return false;
+  } else {
+    json_error_t error;
+    root->value = json_loads(text, JSON_REJECT_DUPLICATES, &error);
+    if (!root->value) {
+      return FAIL_INPUT(d, "%s:%d: not valid JSON: %s", path, error.line, error.text);
+    }
+  }
   if (json_is_object(root->value)) return true;
+  const char *found = json_is_array(root->value) ? "a list" : "plain text";
   json_decref(root->value);
   root->value = NULL;
-  return FAIL_INPUT(d, "%s: expected a JSON object, not a list", path);
+  return FAIL_INPUT(d, "%s: expected %s, not %s", path,
+                    yaml ? "keys and values in YAML or JSON" : "a JSON object", found);
+}
+
+bool document_parse(const char *path, char *text, cli_json *root, cli_diagnostics *d) {
+  return parse(path, text, text[strspn(text, " \t\n")] != '{', root, d);
+}
+
+static bool read_file(const char *path, bool json_only, cli_json *root, cli_diagnostics *d) {
+  *root = (cli_json){.path = path};
+  char *text = NULL;
+  const bool ok =
+      text_file_read(path, JSON_MAX_MEGABYTES, &text, d) &&
+      (json_only ? parse(path, text, false, root, d) : document_parse(path, text, root, d));
+  free(text);
+  return ok;
+}
+
+bool json_read_file(const char *path, cli_json *root, cli_diagnostics *d) {
+  return read_file(path, true, root, d);
+}
+
+bool document_read_file(const char *path, cli_json *root, cli_diagnostics *d) {
+  return read_file(path, false, root, d);
+}
+
+cli_json json_unwrap(cli_json object, const char *key) {
+  const cli_json member = json_member(object, key);
+  return member.value ? member : object;
 }
 
 cli_json json_member(cli_json object, const char *key) {

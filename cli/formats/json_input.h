@@ -1,4 +1,4 @@
-/* Reading JSON files, with messages that name the file and the value. */
+/* Reading JSON and YAML files, with messages that name the file and the value. */
 #ifndef CTSPLINE_CLI_FORMATS_JSON_INPUT_H
 #define CTSPLINE_CLI_FORMATS_JSON_INPUT_H
 
@@ -15,6 +15,15 @@ typedef struct cli_json {
 
 /** Reads a file that holds an object. Free it with json_decref(root->value). */
 bool json_read_file(const char *path, cli_json *root, cli_diagnostics *d);
+
+/** The same for a file that may also be YAML. It is JSON if it begins with a brace. */
+bool document_read_file(const char *path, cli_json *root, cli_diagnostics *d);
+
+/** The same for a file's text, which it may change. */
+bool document_parse(const char *path, char *text, cli_json *root, cli_diagnostics *d);
+
+/** The member, if there is one, or else the object itself. */
+cli_json json_unwrap(cli_json object, const char *key);
 
 cli_json json_member(cli_json object, const char *key);
 cli_json json_item(cli_json array, size_t index);

@@ -61,6 +61,12 @@ void quaternion_from_rotation_vector(const double v[3], double q[4]) {
   q[3] = cos(angle / 2);
 }
 
+void quaternion_to_rotation_vector(const double q[4], double v[3]) {
+  const double sine = vector_norm(q);
+  const double scale = sine > 0 ? copysign(2 * atan2(sine, fabs(q[3])), q[3]) / sine : 0;
+  for (int i = 0; i < 3; i++) v[i] = scale * q[i];
+}
+
 void quaternion_from_axes(const double x[3], const double y[3], const double z[3], double q[4]) {
   /* This is 4 q q^T; the row with the largest diagonal entry is the best conditioned. */
   const double outer[4][4] = {{1 + x[0] - y[1] - z[2], x[1] + y[0], x[2] + z[0], y[2] - z[1]},

@@ -20,6 +20,9 @@ void quaternion_rotate(const double q[4], const double v[3], double out[3]);
 void quaternion_rotate_back(const double q[4], const double v[3], double out[3]);
 void quaternion_from_rotation_vector(const double v[3], double q[4]);
 
+/** The shortest one. */
+void quaternion_to_rotation_vector(const double q[4], double v[3]);
+
 /** The rotation that takes the unit axes to these orthonormal ones. */
 void quaternion_from_axes(const double x[3], const double y[3], const double z[3], double q[4]);
 

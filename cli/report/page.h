@@ -1,0 +1,41 @@
+/* A report: one HTML page with no script and no link to anything else. Every text that these
+ * functions take is plain text, and is escaped. */
+#ifndef CTSPLINE_CLI_REPORT_PAGE_H
+#define CTSPLINE_CLI_REPORT_PAGE_H
+
+#include <stdio.h>
+
+#include "core/diagnostics.h"
+
+void page_begin(FILE *stream, const char *title);
+void page_end(FILE *stream);
+
+CLI_PRINTF(2) void page_heading(FILE *stream, const char *format, ...);
+CLI_PRINTF(2) void page_paragraph(FILE *stream, const char *format, ...);
+
+/** Lists the warnings so far, if there are any. */
+void page_warnings(FILE *stream, const cli_diagnostics *d);
+
+/* A table holds any mix of facts and estimates. */
+void page_table_begin(FILE *stream);
+void page_table_end(FILE *stream);
+
+/** A row with a name and a text. */
+CLI_PRINTF(3) void page_fact(FILE *stream, const char *name, const char *format, ...);
+
+typedef struct cli_estimate {
+  const char *name;
+  const char *unit;
+  int count; /**< 1 to 3. */
+  const double *values;
+  const double *sigmas; /**< NULL if the values were given. Infinite where one is undetermined. */
+  double factor;        /**< Multiplies both, to give `unit`. Default: 1. */
+} cli_estimate;
+
+/** A row of values, each rounded to suit its sigma. */
+void page_estimate(FILE *stream, const cli_estimate *estimate);
+
+/** Writes text for an element's content or a quoted attribute. */
+void page_escape(FILE *stream, const char *text);
+
+#endif
