@@ -17,3 +17,8 @@ function(ctspline_compile_options target)
     target_link_options(${target} PRIVATE ${sanitizers})
   endif()
 endfunction()
+
+# For tests, whose C++ takes longer to optimise than to run.
+function(ctspline_compile_quickly target)
+  target_compile_options(${target} PRIVATE $<$<AND:$<COMPILE_LANGUAGE:CXX>,$<CONFIG:Release>>:-O0>)
+endfunction()

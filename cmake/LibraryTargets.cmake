@@ -1,0 +1,95 @@
+# Makes the libraries from the source lists in Libraries.cmake.
+
+if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+  set(elf ON)
+else()
+  set(elf OFF)
+endif()
+
+# Before 1.0, each minor version is an ABI of its own.
+if(PROJECT_VERSION_MAJOR EQUAL 0)
+  set(abi_version 0.${PROJECT_VERSION_MINOR})
+  set(version_compatibility SameMinorVersion)
+else()
+  set(abi_version ${PROJECT_VERSION_MAJOR})
+  set(version_compatibility SameMajorVersion)
+endif()
+
+function(ctspline_add_objects target)
+  add_library(${target} OBJECT ${ARGN})
+  ctspline_compile_options(${target})
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} c_api/include)
+  # Symbols can be made local only in machine code, so link-time optimisation is off.
+  target_compile_options(${target} PRIVATE -fno-lto)
+  set_target_properties(${target} PROPERTIES
+    POSITION_INDEPENDENT_CODE ON INTERPROCEDURAL_OPTIMIZATION OFF
+    C_VISIBILITY_PRESET hidden CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+endfunction()
+
+# Fusing a multiply and an add only drops a rounding, and nothing reads errno after sqrt.
+function(ctspline_add_kernels target)
+  ctspline_add_objects(${target} ${kernel_sources})
+  target_compile_options(${target} PRIVATE -ffp-contract=fast -fno-math-errno ${ARGN})
+endfunction()
+
+# ctspline_add_library(<name> <file name> <object library>...)
+function(ctspline_add_library name file_name)
+  list(TRANSFORM ARGN REPLACE ".+" "$<TARGET_OBJECTS:\\0>" OUTPUT_VARIABLE objects)
+  add_library(${file_name} SHARED ${objects})
+  set_target_properties(${file_name} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${abi_version})
+
+  if(elf)
+    set(exports ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/exports.map)
+    target_link_options(${file_name} PRIVATE "LINKER:--version-script=${exports}")
+    set_target_properties(${file_name} PROPERTIES LINK_DEPENDS ${exports})
+
+    set(script ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/SealObjects.cmake)
+    set(sealed ${CMAKE_CURRENT_BINARY_DIR}/${CMAKE_CFG_INTDIR}/${file_name}.o)
+    add_custom_command(OUTPUT ${sealed}
+      COMMAND ${CMAKE_COMMAND} -DLINKER=${CMAKE_LINKER} -DNM=${CMAKE_NM} -DOBJCOPY=${CMAKE_OBJCOPY}
+              "-DOBJECTS=${objects}" -DOUTPUT=${sealed} -P ${script}
+      DEPENDS ${ARGN} ${objects} ${script}
+      COMMENT "Sealing ${file_name}.o" VERBATIM)
+    set(objects ${sealed})
+  endif()
+  add_library(${file_name}_static STATIC ${objects})
+  set_target_properties(${file_name}_static PROPERTIES LINKER_LANGUAGE C)
+
+  foreach(suffix "" _static)
+    set(target ${file_name}${suffix})
+    add_library(ctspline::${name}${suffix} ALIAS ${target})
+    ctspline_compile_options(${target})
+    target_include_directories(${target} INTERFACE
+      $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/c_api/include>)
+    target_link_libraries(${target} PRIVATE m)
+    set_target_properties(${target} PROPERTIES OUTPUT_NAME ${file_name} EXPORT_NAME ${name}${suffix})
+  endforeach()
+endfunction()
+
+ctspline_add_objects(ctspline_cost_objects ${cost_sources})
+ctspline_add_kernels(ctspline_portable_kernels)
+set(cost_objects ctspline_cost_objects ctspline_portable_kernels)
+
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  ctspline_add_kernels(ctspline_avx2_kernels -mavx2 -mfma -DCTS_BUILD_AVX2)
+  target_compile_definitions(ctspline_cost_objects PRIVATE CTS_HAVE_AVX2)
+  list(APPEND cost_objects ctspline_avx2_kernels)
+endif()
+
+ctspline_add_library(costs ctspline_costs ${cost_objects})
+
+if(CTSPLINE_WITH_CERES)
+  include(${CMAKE_CURRENT_LIST_DIR}/LinkCeres.cmake)
+  ctspline_add_objects(ctspline_shim_objects ${shim_sources})
+  target_link_libraries(ctspline_shim_objects PRIVATE Ceres::ceres)
+  ctspline_add_library(ctspline ctspline ${cost_objects} ctspline_shim_objects)
+  target_link_libraries(ctspline PRIVATE ${ceres_for_shared})
+  target_link_libraries(ctspline_static PRIVATE ${cxx_runtime})
+  # ctsplineConfig.cmake does the same for the installed targets.
+  if(users_have_cxx)
+    target_link_libraries(ctspline INTERFACE $<BUILD_INTERFACE:Ceres::ceres>)
+    target_link_libraries(ctspline_static INTERFACE $<BUILD_INTERFACE:Ceres::ceres>)
+  else()
+    target_link_libraries(ctspline_static INTERFACE "$<BUILD_INTERFACE:${ceres_files}>")
+  endif()
+endif()
