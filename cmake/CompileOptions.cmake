@@ -15,6 +15,8 @@ function(ctspline_compile_options target)
     set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
     target_compile_options(${target} PRIVATE ${sanitizers} -fno-omit-frame-pointer)
     target_link_options(${target} PRIVATE ${sanitizers})
+    # Flattened and instrumented, one file of twins takes GCC more than ten minutes.
+    target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-fno-inline>)
   endif()
 endfunction()
 
