@@ -29,12 +29,20 @@ static const struct {
     [CTS_MANIFOLD_POSITION_XYZW] = {7, 7, 3},
     [CTS_MANIFOLD_POSITION_WXYZ] = {7, 7, 3},
     [CTS_MANIFOLD_SPHERE] = {2, INT_MAX, -1},
+    [CTS_MANIFOLD_INTERVAL] = {1, 1, -1},
 };
 
 int cts_quaternion_offset(cts_manifold manifold) { return MANIFOLDS[manifold].quaternion_offset; }
 
-cts_loss cts_resolve_loss(cts_loss loss) {
-  return (cts_loss){loss.type, loss.scale == 0 ? 1 : loss.scale};
+static cts_status check_interval(const cts_block *block, cts_error *error) {
+  const double *limits = block->limits;
+  if (!limits || !(limits[0] < limits[1])) {
+    return CTS_INVALID(error, "%s moves in an interval, so it needs a lower and a higher limit",
+                       cts_block_name(block));
+  }
+  if (*block->values >= limits[0] && *block->values <= limits[1]) return CTS_OK;
+  return CTS_INVALID(error, "%s is %g, outside its range from %g to %g", cts_block_name(block),
+                     *block->values, limits[0], limits[1]);
 }
 
 static cts_status check_direction(const cts_block *block, cts_error *error) {
@@ -57,6 +65,7 @@ cts_status cts_check_block(const cts_block *block, cts_error *error) {
   }
   CTS_TRY(cts_check_finite(block->values, (size_t)block->size, name, error));
   if (manifold == CTS_MANIFOLD_SPHERE) return check_direction(block, error);
+  if (manifold == CTS_MANIFOLD_INTERVAL) return check_interval(block, error);
   const int offset = cts_quaternion_offset(manifold);
   return offset < 0 ? CTS_OK : cts_check_quaternion(block->values + offset, name, error);
 }

@@ -18,9 +18,6 @@ cts_manifold cts_manifold_of(cts_layout layout, bool whole_pose);
 /* Where a manifold's quaternion begins in its block; -1 if it has none. */
 int cts_quaternion_offset(cts_manifold manifold);
 
-/* The loss with its default filled in. */
-cts_loss cts_resolve_loss(cts_loss loss);
-
 /* Checks that the size suits the manifold, and that the values are a finite point on it. */
 cts_status cts_check_block(const cts_block *block, cts_error *error);
 

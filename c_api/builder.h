@@ -21,6 +21,14 @@ typedef struct cts_bytes {
   size_t size;
 } cts_bytes;
 
+/* A rolling shutter, for a recipe. */
+typedef struct cts_shutter {
+  double *line_delay;
+  double max_line_delay;
+  double reference_row;
+  double most_lines; /* The farthest that a measured row is from that one. */
+} cts_shutter;
+
 typedef struct cts_recipe {
   cts_residual_type type;
   const char *what; /* The measurement, for messages. */
@@ -30,11 +38,16 @@ typedef struct cts_recipe {
   cts_loss loss;
   cts_pose_blocks extrinsic;
   cts_block parameters[CTS_MAX_PARAMETERS];
-  cts_bytes measured; /* Copied, as are the settings. */
+  cts_time_offset time_offset;
+  cts_shutter shutter;
+  const int64_t *second_ns;      /* A second instant, with the same parts; */
+  const cts_spline *bias_spline; /* or a second spline, read at the first. */
+  cts_bytes measured;            /* Copied, as are the settings. */
   cts_bytes settings;
 } cts_recipe;
 
-/* Checks the spline, the time, the loss and all parameter blocks; the rest is up to the caller. */
+/* Checks the splines, the times, the loss and all parameter blocks; the rest is up to the caller.
+ */
 cts_status cts_build_residual(const cts_recipe *recipe, const cts_spline *spline, int64_t t_ns,
                               cts_cost **cost, cts_error *error);
 

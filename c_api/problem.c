@@ -1,11 +1,18 @@
 /* Checks the arguments of the calls on a problem, and passes them to the shim. */
+#include "c_api/problem.h"
+
 #include <math.h>
 
 #include "c_api/blocks.h"
-#include "shim/shim.h"
+#include "c_api/spline.h"
 
-static cts_status check_jacobians(cts_jacobians jacobians, cts_error *error) {
-  if ((unsigned)jacobians <= CTS_JACOBIANS_AUTODIFF) return CTS_OK;
+cts_status cts_check_problem(const cts_problem *problem, cts_error *error) {
+  CTS_TRY(cts_check_given(problem, "the problem", error));
+  return cts_shim_is_solving(problem) ? CTS_INVALID(error, "the problem is being solved") : CTS_OK;
+}
+
+cts_status cts_check_jacobians(cts_jacobians jacobians, cts_error *error) {
+  if ((unsigned)jacobians <= CTS_JACOBIANS_PRODUCT_RULE) return CTS_OK;
   return CTS_INVALID(error, "%d is no kind of Jacobians", (int)jacobians);
 }
 
@@ -13,35 +20,34 @@ cts_status cts_problem_create(const cts_problem_options *options, cts_problem **
                               cts_error *error) {
   const cts_problem_options chosen = options ? *options : (cts_problem_options){0};
   CTS_TRY(cts_check_given(problem, "the place for the problem", error));
-  CTS_TRY(check_jacobians(chosen.jacobians, error));
+  CTS_TRY(cts_check_jacobians(chosen.jacobians, error));
   return cts_shim_create(&chosen, problem, error);
 }
 
 void cts_problem_destroy(cts_problem *problem) { cts_shim_destroy(problem); }
 
-/* Checks a cost that the caller has handed over, and destroys it unless all is well. */
-static cts_status accept_cost(cts_status so_far, cts_cost *cost, cts_error *error) {
+cts_status cts_accept_cost(cts_status so_far, cts_cost *cost, cts_error *error) {
   const cts_status status = so_far == CTS_OK ? cts_check_cost(cost, error) : so_far;
   if (status != CTS_OK) cts_cost_destroy(cost);
   return status;
 }
 
 cts_status cts_add_cost(cts_problem *problem, cts_cost *cost, cts_error *error) {
-  CTS_TRY(accept_cost(cts_check_given(problem, "the problem", error), cost, error));
-  return cts_shim_add(problem, cost, error);
+  CTS_TRY(cts_accept_cost(cts_check_problem(problem, error), cost, error));
+  return cts_shim_add(problem, &cost, 1, error);
 }
 
 cts_status cts_cost_through_ceres(cts_cost *cost, cts_jacobians jacobians, cts_cost **wrapped,
                                   cts_error *error) {
-  const cts_status status = wrapped ? check_jacobians(jacobians, error)
+  const cts_status status = wrapped ? cts_check_jacobians(jacobians, error)
                                     : CTS_INVALID(error, "the place for the cost is NULL");
-  CTS_TRY(accept_cost(status, cost, error));
+  CTS_TRY(cts_accept_cost(status, cost, error));
   return cts_shim_wrap(cost, jacobians, wrapped, error);
 }
 
 static cts_status find_block(const cts_problem *problem, const double *block, int *size,
                              cts_error *error) {
-  CTS_TRY(cts_check_given(problem, "the problem", error));
+  CTS_TRY(cts_check_problem(problem, error));
   CTS_TRY(cts_check_given(block, "the block", error));
   *size = cts_shim_block_size(problem, block);
   if (*size > 0) return CTS_OK;
@@ -74,7 +80,65 @@ cts_status cts_problem_set_manifold(cts_problem *problem, double *block, cts_man
   cts_block described = {.values = block, .manifold = manifold, .name = "the block"};
   CTS_TRY(find_block(problem, block, &described.size, error));
   CTS_TRY(cts_check_block(&described, error));
-  return cts_shim_set_manifold(problem, &described, error);
+  return cts_shim_set_manifold(problem, &described, 0, error);
+}
+
+cts_status cts_problem_set_constant_entries(cts_problem *problem, double *block, uint32_t entries,
+                                            cts_error *error) {
+  cts_block described = {.values = block, .name = "the block"};
+  CTS_TRY(find_block(problem, block, &described.size, error));
+  CTS_TRY(cts_check_block(&described, error));
+  if (described.size < 32 && entries >> described.size != 0) {
+    return CTS_INVALID(error, "the entries to hold, 0x%lx, go past a block of %d numbers",
+                       (unsigned long)entries, described.size);
+  }
+  return cts_shim_set_manifold(problem, &described, entries, error);
+}
+
+cts_status cts_problem_retire(cts_problem *problem, cts_spline *spline, int64_t t_ns,
+                              cts_error *error) {
+  CTS_TRY(cts_check_problem(problem, error));
+  CTS_TRY(cts_check_time(spline, t_ns, "the new start", error));
+  for (size_t i = 0, count = cts_segment_at(spline, t_ns); i < count; ++i) {
+    CTS_TRY(cts_shim_remove_block(problem, spline->knots[i].rotation, error));
+    CTS_TRY(cts_shim_remove_block(problem, spline->knots[i].position, error));
+  }
+  return cts_spline_retire(spline, t_ns, error);
+}
+
+static cts_status check_request(const cts_problem *problem, double *const *blocks, size_t count,
+                                const double *result, cts_error *error) {
+  CTS_TRY(cts_check_problem(problem, error));
+  CTS_TRY(cts_check_given(blocks, "the list of blocks", error));
+  CTS_TRY(cts_check_given(result, "the place for the result", error));
+  for (size_t i = 0; i < count; ++i) {
+    if (blocks[i] && cts_shim_block_size(problem, blocks[i]) > 0) continue;
+    return CTS_INVALID(error, "block %zu of the list is not in the problem", i);
+  }
+  return CTS_OK;
+}
+
+cts_status cts_problem_covariance(cts_problem *problem, double *const *blocks, size_t count,
+                                  size_t size, double *covariance, cts_error *error) {
+  CTS_TRY(check_request(problem, blocks, count, covariance, error));
+  return cts_shim_covariance(problem, blocks, count, size, false, covariance, error);
+}
+
+cts_status cts_problem_sigmas(cts_problem *problem, double *const *blocks, size_t count,
+                              size_t size, double *sigmas, cts_error *error) {
+  CTS_TRY(check_request(problem, blocks, count, sigmas, error));
+  return cts_shim_covariance(problem, blocks, count, size, true, sigmas, error);
+}
+
+cts_status cts_problem_pose_covariances(cts_problem *problem, const cts_spline *spline,
+                                        const int64_t *t_ns, size_t count, double *covariances,
+                                        cts_error *error) {
+  CTS_TRY(cts_check_problem(problem, error));
+  CTS_TRY(cts_check_given(t_ns, "the list of times", error));
+  CTS_TRY(cts_check_given(covariances, "the place for the result", error));
+  for (size_t i = 0; i < count; ++i) CTS_TRY(cts_check_time(spline, t_ns[i], "the query", error));
+  return count > 0 ? cts_shim_pose_covariances(problem, spline, t_ns, count, covariances, error)
+                   : CTS_OK;
 }
 
 static cts_status check_solver_options(const cts_solver_options *options, cts_error *error) {
@@ -100,7 +164,7 @@ static cts_status check_solver_options(const cts_solver_options *options, cts_er
 cts_status cts_problem_solve(cts_problem *problem, const cts_solver_options *options,
                              cts_summary *summary, cts_error *error) {
   const cts_solver_options chosen = options ? *options : (cts_solver_options){0};
-  CTS_TRY(cts_check_given(problem, "the problem", error));
+  CTS_TRY(cts_check_problem(problem, error));
   CTS_TRY(check_solver_options(&chosen, error));
   cts_summary unwanted;
   return cts_shim_solve(problem, &chosen, summary ? summary : &unwanted, error);

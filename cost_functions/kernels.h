@@ -9,7 +9,7 @@ typedef bool cts_residual_kernel(const cts_cost *cost, const double *const *para
 
 /* False if the state is not finite. */
 typedef bool cts_state_kernel(const cts_sample *sample, const double *const *parameters,
-                              cts_state *state);
+                              unsigned parts, cts_state *state);
 
 /* Takes a point to a pixel, or a pixel to a direction. False outside the valid region. */
 typedef bool cts_camera_kernel(cts_camera_model model, const double *intrinsics, const double *from,
@@ -17,11 +17,12 @@ typedef bool cts_camera_kernel(cts_camera_model model, const double *intrinsics,
 
 typedef struct cts_kernels {
   cts_isa isa;
-  cts_trajectory_kernel *split;
+  cts_trajectory_kernel *kinds[CTS_KIND_VECTOR + 1];
+  cts_trajectory_kernel *se3_approximate;
   cts_state_kernel *state;
   cts_camera_kernel *project;
   cts_camera_kernel *unproject;
-  cts_residual_kernel *residuals[CTS_RESIDUAL_COUNT];
+  cts_residual_kernel *residuals[CTS_RESIDUAL_MODEL + 1];
 } cts_kernels;
 
 extern const cts_kernels cts_kernels_portable;
@@ -35,9 +36,13 @@ const cts_kernels *cts_kernels_for(cts_isa isa);
   CTS_DECLARE_KERNEL(cts_residual_kernel, cts_evaluate_##name)
 
 CTS_DECLARE_KERNEL(cts_trajectory_kernel, cts_evaluate_split)
+CTS_DECLARE_KERNEL(cts_trajectory_kernel, cts_evaluate_se3)
+CTS_DECLARE_KERNEL(cts_trajectory_kernel, cts_evaluate_se3_approximate)
+CTS_DECLARE_KERNEL(cts_trajectory_kernel, cts_evaluate_axis_angle)
 CTS_DECLARE_KERNEL(cts_state_kernel, cts_evaluate_state)
 CTS_DECLARE_KERNEL(cts_camera_kernel, cts_project_point)
 CTS_DECLARE_KERNEL(cts_camera_kernel, cts_unproject_pixel)
+CTS_DECLARE_RESIDUAL(MODEL, model)
 CTS_RESIDUALS(CTS_DECLARE_RESIDUAL)
 
 #endif

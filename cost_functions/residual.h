@@ -10,30 +10,48 @@
 #define CTS_RESIDUALS(ROW)                \
   ROW(GYRO, gyro)                         \
   ROW(ACCEL, accel)                       \
+  ROW(FULL_GYRO, full_gyro)               \
+  ROW(FULL_ACCEL, full_accel)             \
   ROW(POSE, pose)                         \
   ROW(POSITION, position)                 \
   ROW(ORIENTATION, orientation)           \
+  ROW(RELATIVE_POSE, relative_pose)       \
+  ROW(RATE, rate)                         \
+  ROW(VECTOR, vector)                     \
   ROW(PROJECTION, projection)             \
   ROW(PLAIN_FRAME, plain_frame)           \
   ROW(COMPRESSED_FRAME, compressed_frame) \
-  ROW(BICYCLE, bicycle)
+  ROW(ROLLING_FRAME, rolling_frame)       \
+  ROW(BICYCLE, bicycle)                   \
+  ROW(DIRECTION, direction)               \
+  ROW(EULER, euler)                       \
+  ROW(OBJECT_POINT, object_point)         \
+  ROW(POINT_PAIR, point_pair)             \
+  ROW(PLANE, plane)
 
 #define CTS_RESIDUAL_ENUMERATOR(NAME, name) CTS_RESIDUAL_##NAME,
 
-/* A library cost's `internal` points to one of these. */
+/* A library cost's `internal` points to one of these. The last two are no cts_residual but a
+ * cts_composite. */
 typedef enum cts_residual_type {
-  CTS_RESIDUALS(CTS_RESIDUAL_ENUMERATOR) CTS_RESIDUAL_COUNT,
-  CTS_RESIDUAL_SUM /* No cts_residual but a cts_sum. */
+  CTS_RESIDUALS(CTS_RESIDUAL_ENUMERATOR) CTS_RESIDUAL_MODEL, /* A user's, which has no twin. */
+  CTS_RESIDUAL_SUM,
+  CTS_RESIDUAL_STACK
 } cts_residual_type;
 
-/* Each sensor's own parameters, as indices into cts_residual.parameters. */
-enum { CTS_IMU_BIAS, CTS_IMU_GRAVITY };
+/* Each sensor's own parameters, as indices into cts_residual.parameters. A sensor with just one
+ * has it first. */
+enum { CTS_IMU_BIAS, CTS_IMU_GRAVITY, CTS_IMU_SCALE, CTS_IMU_G_SENSITIVITY };
 enum { CTS_CAMERA_INTRINSICS, CTS_CAMERA_LANDMARK };
 enum { CTS_WHEELBASE, CTS_STEERING_RATIO, CTS_STEERING_OFFSET, CTS_SPEED_SCALE };
-enum { CTS_MAX_PARAMETERS = 4 };
+enum { CTS_MAX_PARAMETERS = CTS_MAX_MODEL_BLOCKS };
 
-/* The most blocks that one cts_residual has. */
-enum { CTS_MAX_BLOCKS = 2 * CTS_MAX_ORDER + 2 + CTS_MAX_PARAMETERS };
+/* The most knots in a window, and the most blocks of one cts_residual: a window, a bias spline, an
+ * extrinsic, parameters and timing. */
+enum {
+  CTS_MAX_WINDOW = CTS_MAX_ORDER - 1 + CTS_MAX_OFFSET_SEGMENTS,
+  CTS_MAX_BLOCKS = 2 * CTS_MAX_WINDOW + CTS_MAX_ORDER + 2 + CTS_MAX_PARAMETERS + 2
+};
 
 /* The settings of a camera's residuals. */
 typedef struct cts_lens {
@@ -43,19 +61,47 @@ typedef struct cts_lens {
   double intrinsics[CTS_MAX_INTRINSICS]; /* Read unless they are a parameter block. */
 } cts_lens;
 
-/* The cost of one measurement at one instant. */
+/* The settings of a velocity or an acceleration, and of a vector, which reads only the first. */
+typedef struct cts_rate {
+  int derivative;
+  cts_axes linear_axes;
+  cts_axes angular_axes;
+  bool linear;
+  bool angular;
+} cts_rate;
+
+/* A parameter that moves a residual's instant. */
+typedef struct cts_clock {
+  cts_slot slot;
+  double limits[2];
+} cts_clock;
+
+/* The instant moves by offset + line_delay * (image row - reference_row). */
+typedef struct cts_timing {
+  cts_clock offset;
+  cts_clock line_delay;
+  double reference_row;
+} cts_timing;
+
+/* The cost of one measurement. */
 typedef struct cts_residual {
   cts_cost cost;
   cts_residual_type type;
+  uint8_t parts; /* Those that it reads. */
+  bool plain; /* Its instant is fixed, and its knots are quaternions and independent positions. */
   cts_pose_slots extrinsic;
   cts_slot parameters[CTS_MAX_PARAMETERS];
   cts_sample sample;
+  const cts_sample *second; /* A second instant, or that of a bias spline; or NULL. */
+  const cts_timing *timing; /* Or NULL. */
 
   /* The square matrix that multiplies the error, by columns, each cts_weight_height long. */
   const double *weight;
   const void *measured; /* As the public call takes it; for a frame, its corners. */
   const void *settings;
 } cts_residual;
+
+static inline double cts_loss_scale(cts_loss loss) { return loss.scale == 0 ? 1 : loss.scale; }
 
 /* A weight's columns are padded with zeros to whole groups of four. */
 static inline int cts_weight_height(int rows) { return (rows + 3) / 4 * 4; }

@@ -3,11 +3,10 @@
 #include <utility>
 #include <vector>
 
-#include "c_api/blocks.h"
-#include "cost_functions/sum.h"
+#include "c_api/problem.h"
+#include "cost_functions/composite.h"
 #include "shim/autodiff/twins.h"
 #include "shim/guard.h"
-#include "shim/shim.h"
 
 namespace ctspline::shim {
 namespace {
@@ -15,7 +14,7 @@ namespace {
 // A cts_cost as a ceres::CostFunction.
 class Adapter final : public ceres::CostFunction {
  public:
-  explicit Adapter(OwnedCost cost) : cost_(std::move(cost)) {
+  explicit Adapter(Cost cost) : cost_(std::move(cost)) {
     set_num_residuals(cost_->residual_count);
     mutable_parameter_block_sizes()->reserve(static_cast<size_t>(cost_->block_count));
     for (int i = 0; i < cost_->block_count; ++i) {
@@ -29,15 +28,15 @@ class Adapter final : public ceres::CostFunction {
   }
 
  private:
-  OwnedCost cost_;
+  Cost cost_;
 };
 
 // A ceres::CostFunction as a cts_cost.
 class Wrapper final : public cts_cost {
  public:
   // `original` gives the blocks and the loss, and must live as long as the function.
-  static OwnedCost Make(std::unique_ptr<ceres::CostFunction> function, const cts_cost &original) {
-    return OwnedCost(new Wrapper(std::move(function), original));
+  static Cost Make(std::unique_ptr<ceres::CostFunction> function, const cts_cost &original) {
+    return Cost(new Wrapper(std::move(function), original));
   }
 
  private:
@@ -62,39 +61,59 @@ class Wrapper final : public cts_cost {
   std::unique_ptr<ceres::CostFunction> function_;
 };
 
-std::unique_ptr<ceres::CostFunction> MakeTwin(const std::shared_ptr<cts_cost> &owner,
-                                              const cts_cost &residual) {
-  return autodiff::MakeTwin({owner, reinterpret_cast<const cts_residual *>(&residual)});
+bool HasTwin(const cts_cost &cost) {
+  const auto *type = static_cast<const cts_residual_type *>(cost.internal);
+  return type != nullptr && *type != CTS_RESIDUAL_MODEL;
 }
 
-// The sum of the terms' twins.
-std::unique_ptr<ceres::CostFunction> MakeSumTwin(const std::shared_ptr<cts_cost> &owner) {
-  const auto &sum = reinterpret_cast<const cts_sum &>(*owner);
-  std::vector<OwnedCost> twins;
-  twins.reserve(sum.term_count);
-  for (size_t i = 0; i < sum.term_count; ++i) {
-    twins.push_back(Wrapper::Make(MakeTwin(owner, *sum.terms[i]), *sum.terms[i]));
+// A cost that is part of another, which it keeps alive.
+struct Borrowed : cts_cost {
+  explicit Borrowed(std::shared_ptr<const cts_cost> part) : cts_cost(*part), kept(std::move(part)) {
+    evaluate = [](const cts_cost *cost, const double *const *x, double *r, double **jacobians) {
+      const cts_cost *inner = static_cast<const Borrowed *>(cost)->kept.get();
+      return inner->evaluate(inner, x, r, jacobians);
+    };
+    destroy = [](cts_cost *cost) { delete static_cast<Borrowed *>(cost); };
+    internal = nullptr;
+  }
+
+  std::shared_ptr<const cts_cost> kept;
+};
+
+// A composite's twin is the same composite of its terms' twins.
+std::unique_ptr<ceres::CostFunction> MakeTwin(const std::shared_ptr<const cts_cost> &cost,
+                                              bool product_rule) {
+  const cts_residual_type type = *static_cast<const cts_residual_type *>(cost->internal);
+  if (type != CTS_RESIDUAL_SUM && type != CTS_RESIDUAL_STACK) {
+    return autodiff::MakeTwin(
+        {{cost, reinterpret_cast<const cts_residual *>(cost.get())}, product_rule});
+  }
+  const auto &composite = reinterpret_cast<const cts_composite &>(*cost);
+  std::vector<Cost> twins;
+  twins.reserve(composite.term_count);
+  for (size_t i = 0; i < composite.term_count; ++i) {
+    const std::shared_ptr<const cts_cost> term(cost, composite.terms[i]);
+    twins.push_back(HasTwin(*term) ? Wrapper::Make(MakeTwin(term, product_rule), *term)
+                                   : Cost(new Borrowed(term)));
   }
   std::vector<cts_cost *> terms(twins.size());
   for (size_t i = 0; i < terms.size(); ++i) terms[i] = twins[i].release();
-  OwnedCost twin(cts_sum_create(terms.data(), terms.size()));
+  Cost twin(cts_composite_create(type, terms.data(), terms.size()));
   if (!twin) throw std::bad_alloc();
   return std::make_unique<Adapter>(std::move(twin));
 }
 
 }  // namespace
 
-std::unique_ptr<ceres::CostFunction> MakeCostFunction(OwnedCost cost, cts_jacobians jacobians) {
-  const auto *type = static_cast<const cts_residual_type *>(cost->internal);
-  if (jacobians == CTS_JACOBIANS_ANALYTIC || type == nullptr) {
+std::unique_ptr<ceres::CostFunction> MakeCostFunction(Cost cost, cts_jacobians jacobians) {
+  if (jacobians == CTS_JACOBIANS_ANALYTIC || !HasTwin(*cost))
     return std::make_unique<Adapter>(std::move(cost));
-  }
-  const std::shared_ptr<cts_cost> owner = std::move(cost);
-  return *type == CTS_RESIDUAL_SUM ? MakeSumTwin(owner) : MakeTwin(owner, *owner);
+  return MakeTwin(std::shared_ptr<cts_cost>(std::move(cost)),
+                  jacobians == CTS_JACOBIANS_PRODUCT_RULE);
 }
 
 std::unique_ptr<ceres::LossFunction> MakeLossFunction(cts_loss loss) {
-  const double scale = cts_resolve_loss(loss).scale;
+  const double scale = cts_loss_scale(loss);
   if (loss.type == CTS_LOSS_HUBER) return std::make_unique<ceres::HuberLoss>(scale);
   if (loss.type == CTS_LOSS_CAUCHY) return std::make_unique<ceres::CauchyLoss>(scale);
   return nullptr;
@@ -103,7 +122,7 @@ std::unique_ptr<ceres::LossFunction> MakeLossFunction(cts_loss loss) {
 extern "C" cts_status cts_shim_wrap(cts_cost *cost, cts_jacobians jacobians, cts_cost **wrapped,
                                     cts_error *error) {
   return Guard(error, [&] {
-    *wrapped = Wrapper::Make(MakeCostFunction(OwnedCost(cost), jacobians), *cost).release();
+    *wrapped = Wrapper::Make(MakeCostFunction(Cost(cost), jacobians), *cost).release();
     return CTS_OK;
   });
 }

@@ -13,8 +13,11 @@ cts_status cts_shim_create(const cts_problem_options *options, cts_problem **pro
                            cts_error *error);
 void cts_shim_destroy(cts_problem *problem);
 
-/* These two take ownership of the cost, also when they fail. */
-cts_status cts_shim_add(cts_problem *problem, cts_cost *cost, cts_error *error);
+bool cts_shim_is_solving(const cts_problem *problem);
+
+/* These two take ownership of the costs, also when they fail. */
+cts_status cts_shim_add(cts_problem *problem, cts_cost *const *costs, size_t count,
+                        cts_error *error);
 cts_status cts_shim_wrap(cts_cost *cost, cts_jacobians jacobians, cts_cost **wrapped,
                          cts_error *error);
 
@@ -24,7 +27,20 @@ int cts_shim_block_size(const cts_problem *problem, const double *block);
 void cts_shim_set_constant(cts_problem *problem, double *block, bool constant);
 cts_status cts_shim_set_bounds(cts_problem *problem, double *block, int index, double lower,
                                double upper, cts_error *error);
-cts_status cts_shim_set_manifold(cts_problem *problem, const cts_block *block, cts_error *error);
+
+/* `held` marks the entries to hold of a Euclidean block. */
+cts_status cts_shim_set_manifold(cts_problem *problem, const cts_block *block, uint32_t held,
+                                 cts_error *error);
+
+/* With its residuals. Takes a block that is not in the problem, and NULL. */
+cts_status cts_shim_remove_block(cts_problem *problem, const double *block, cts_error *error);
+
+/* The covariance, or its `sigmas`. */
+cts_status cts_shim_covariance(cts_problem *problem, double *const *blocks, size_t count,
+                               size_t size, bool sigmas, double *result, cts_error *error);
+cts_status cts_shim_pose_covariances(cts_problem *problem, const cts_spline *spline,
+                                     const int64_t *t_ns, size_t count, double *covariances,
+                                     cts_error *error);
 
 cts_status cts_shim_solve(cts_problem *problem, const cts_solver_options *options,
                           cts_summary *summary, cts_error *error);

@@ -94,7 +94,7 @@ cts_summary Translate(const ceres::Solver::Summary &from) {
 cts_status cts_shim_solve(cts_problem *problem, const cts_solver_options *options,
                           cts_summary *summary, cts_error *error) {
   return ctspline::shim::Guard(error, [&] {
-    CTS_TRY(problem->CheckValues(error));
+    CTS_TRY(problem->blocks().CheckAll(error));
     ceres::Solver::Options ceres_options = Translate(*options);
     Progress progress(*options);
     if (options->progress != nullptr) ceres_options.callbacks.push_back(&progress);
@@ -104,8 +104,9 @@ cts_status cts_shim_solve(cts_problem *problem, const cts_solver_options *option
     }
 
     ceres::Solver::Summary ceres_summary;
-    ceres::Solve(ceres_options, &problem->ceres(), &ceres_summary);
+    problem->Solve(ceres_options, &ceres_summary);
     *summary = Translate(ceres_summary);
+    summary->offset_at_limit = problem->blocks().AnyAtLimit();
     if (summary->termination != CTS_TERMINATION_FAILED) return CTS_OK;
     return CTS_FAIL(error, CTS_FAILED, "the solve failed: %s", summary->message);
   });

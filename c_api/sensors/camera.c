@@ -1,7 +1,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "c_api/blocks.h"
 #include "c_api/builder.h"
 #include "c_api/lens.h"
 
@@ -20,6 +19,9 @@ static cts_status describe_camera(const cts_camera *camera, cts_lens *lens, cts_
   }
   recipe->parts = CTS_POSE_PARTS;
   recipe->extrinsic = camera->T_body_camera;
+  recipe->time_offset = camera->time_offset;
+  recipe->shutter = (cts_shutter){camera->line_delay, camera->max_line_delay,
+                                  .reference_row = camera->reference_row};
   recipe->settings = (cts_bytes){lens, sizeof *lens};
   return cts_weigh_by_sigma(&recipe->weight, 1, camera->pixel_sigma, "pixel_sigma", error);
 }
@@ -38,6 +40,7 @@ cts_status cts_projection_cost(const cts_spline *spline, const cts_camera *camer
   CTS_TRY(cts_check_given(landmark, "the landmark", error));
   CTS_TRY(cts_check_finite(pixel, 2, recipe.what, error));
   recipe.loss = camera->loss;
+  recipe.shutter.most_lines = fabs(pixel[1] - camera->reference_row);
   return cts_build_residual(&recipe, spline, t_ns, cost, error);
 }
 
@@ -66,10 +69,14 @@ cts_status cts_frame_cost(const cts_spline *spline, const cts_camera *camera, in
   CTS_TRY(describe_camera(camera, &lens, &recipe, error));
   CTS_TRY(check_frame(frame, error));
   lens.corner_count = (int)frame->corner_count;
-  lens.corner_loss = cts_resolve_loss(camera->loss);
+  lens.corner_loss = camera->loss;
   recipe.measured = (cts_bytes){frame->corners, frame->corner_count * sizeof(cts_corner)};
-  if (frame->rows == CTS_FRAME_PLAIN) {
-    recipe.type = CTS_RESIDUAL_PLAIN_FRAME;
+  for (size_t i = 0; camera->line_delay && i < frame->corner_count; ++i) {
+    const double lines = fabs(frame->corners[i].pixel[1] - camera->reference_row);
+    recipe.shutter.most_lines = fmax(recipe.shutter.most_lines, lines);
+  }
+  if (camera->line_delay || frame->rows == CTS_FRAME_PLAIN) {
+    recipe.type = camera->line_delay ? CTS_RESIDUAL_ROLLING_FRAME : CTS_RESIDUAL_PLAIN_FRAME;
     recipe.rows = 2 * lens.corner_count;
   } else {
     recipe.type = CTS_RESIDUAL_COMPRESSED_FRAME;

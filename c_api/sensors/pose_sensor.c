@@ -25,48 +25,63 @@ static cts_status weigh(const cts_pose_sensor *sensor, int first, int end, cts_w
   return CTS_OK;
 }
 
-cts_status cts_pose_cost(const cts_spline *spline, const cts_pose_sensor *sensor, int64_t t_ns,
-                         const cts_pose *T_world_sensor, cts_cost **cost, cts_error *error) {
+/* Fills in what the sensor's residuals share, for the rows from `first` to before `end`. */
+static cts_status describe_sensor(const cts_pose_sensor *sensor, int first, int end,
+                                  cts_recipe *recipe, cts_error *error) {
   CTS_TRY(cts_check_given(sensor, "the pose sensor", error));
-  cts_recipe recipe = {.type = CTS_RESIDUAL_POSE,
+  recipe->loss = sensor->loss;
+  recipe->extrinsic = sensor->T_body_sensor;
+  recipe->time_offset = sensor->time_offset;
+  return weigh(sensor, first, end, &recipe->weight, error);
+}
+
+/* A pose in the world, or with `second_ns`, relative to the first instant. */
+static cts_status build_pose(const cts_spline *spline, const cts_pose_sensor *sensor, int64_t t_ns,
+                             const int64_t *second_ns, const cts_pose *pose, cts_cost **cost,
+                             cts_error *error) {
+  cts_recipe recipe = {.type = second_ns ? CTS_RESIDUAL_RELATIVE_POSE : CTS_RESIDUAL_POSE,
                        .what = "the measured pose",
                        .parts = CTS_POSE_PARTS,
-                       .loss = sensor->loss,
-                       .extrinsic = sensor->T_body_sensor,
-                       .measured = {T_world_sensor, sizeof *T_world_sensor}};
-  CTS_TRY(cts_check_pose(T_world_sensor, recipe.what, error));
-  CTS_TRY(weigh(sensor, 0, 6, &recipe.weight, error));
+                       .second_ns = second_ns,
+                       .measured = {pose, sizeof *pose}};
+  CTS_TRY(describe_sensor(sensor, 0, 6, &recipe, error));
+  CTS_TRY(cts_check_pose(pose, recipe.what, error));
   return cts_build_residual(&recipe, spline, t_ns, cost, error);
+}
+
+cts_status cts_pose_cost(const cts_spline *spline, const cts_pose_sensor *sensor, int64_t t_ns,
+                         const cts_pose *T_world_sensor, cts_cost **cost, cts_error *error) {
+  return build_pose(spline, sensor, t_ns, NULL, T_world_sensor, cost, error);
+}
+
+cts_status cts_relative_pose_cost(const cts_spline *spline, const cts_pose_sensor *sensor,
+                                  int64_t a_ns, int64_t b_ns, const cts_pose *T_a_b,
+                                  cts_cost **cost, cts_error *error) {
+  return build_pose(spline, sensor, a_ns, &b_ns, T_a_b, cost, error);
 }
 
 cts_status cts_position_cost(const cts_spline *spline, const cts_pose_sensor *sensor, int64_t t_ns,
                              const double position[3], cts_cost **cost, cts_error *error) {
-  CTS_TRY(cts_check_given(sensor, "the pose sensor", error));
-  const bool has_arm = sensor->T_body_sensor.position || sensor->T_body_sensor.pose;
   cts_recipe recipe = {.type = CTS_RESIDUAL_POSITION,
                        .what = "the measured position",
-                       .parts = has_arm ? CTS_POSE_PARTS : CTS_PART(CTS_POSITION),
-                       .loss = sensor->loss,
-                       .extrinsic = sensor->T_body_sensor,
+                       .parts = CTS_PART_POSITION,
                        .measured = {position, 3 * sizeof *position}};
-  recipe.extrinsic.rotation = NULL;
+  CTS_TRY(describe_sensor(sensor, 0, 3, &recipe, error));
   CTS_TRY(cts_check_finite(position, 3, recipe.what, error));
-  CTS_TRY(weigh(sensor, 0, 3, &recipe.weight, error));
+  recipe.extrinsic.rotation = NULL;
+  if (recipe.extrinsic.position || recipe.extrinsic.pose) recipe.parts |= CTS_PART_ROTATION;
   return cts_build_residual(&recipe, spline, t_ns, cost, error);
 }
 
 cts_status cts_orientation_cost(const cts_spline *spline, const cts_pose_sensor *sensor,
                                 int64_t t_ns, const double q_world_sensor[4], cts_cost **cost,
                                 cts_error *error) {
-  CTS_TRY(cts_check_given(sensor, "the pose sensor", error));
   cts_recipe recipe = {.type = CTS_RESIDUAL_ORIENTATION,
                        .what = "the measured orientation",
-                       .parts = CTS_PART(CTS_ROTATION),
-                       .loss = sensor->loss,
-                       .extrinsic = sensor->T_body_sensor,
+                       .parts = CTS_PART_ROTATION,
                        .measured = {q_world_sensor, 4 * sizeof *q_world_sensor}};
-  recipe.extrinsic.position = NULL;
+  CTS_TRY(describe_sensor(sensor, 3, 6, &recipe, error));
   CTS_TRY(cts_check_quaternion(q_world_sensor, recipe.what, error));
-  CTS_TRY(weigh(sensor, 3, 6, &recipe.weight, error));
+  recipe.extrinsic.position = NULL;
   return cts_build_residual(&recipe, spline, t_ns, cost, error);
 }

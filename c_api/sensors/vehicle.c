@@ -39,7 +39,7 @@ static cts_status build(const cts_spline *spline, const cts_vehicle *vehicle, in
   cts_recipe recipe = {
       .type = CTS_RESIDUAL_BICYCLE,
       .what = READING,
-      .parts = CTS_PART(CTS_ROTATION) | CTS_PART(CTS_ANGULAR_VELOCITY) | CTS_PART(CTS_VELOCITY),
+      .parts = CTS_PART_ROTATION | CTS_PART_ANGULAR_VELOCITY | CTS_PART_VELOCITY,
       .loss = vehicle->loss,
       .extrinsic = vehicle->T_body_vehicle,
       .parameters = {[CTS_WHEELBASE] = {vehicle->wheelbase, 1, .name = "the wheelbase"},
@@ -48,6 +48,7 @@ static cts_status build(const cts_spline *spline, const cts_vehicle *vehicle, in
                      [CTS_STEERING_OFFSET] = {vehicle->steering_offset, 1,
                                               .name = "the steering offset"},
                      [CTS_SPEED_SCALE] = {vehicle->speed_scale, 1, .name = "the speed scale"}},
+      .time_offset = vehicle->time_offset,
       .measured = {odometry, sizeof *odometry}};
   cts_weight *weight = &recipe.weight;
   CTS_TRY(cts_weigh_by_sigma(weight, 1, vehicle->yaw_rate_sigma, "yaw_rate_sigma", error));
@@ -85,6 +86,7 @@ cts_status cts_bicycle_interval_cost(const cts_spline *spline, const cts_vehicle
   CTS_TRY(check_vehicle(vehicle, error));
   CTS_TRY(cts_check_given(odometry, "the list of readings", error));
   for (size_t i = 0; i < count; ++i) CTS_TRY(check_reading(vehicle, &odometry[i], error));
-  return cts_build_integral(spline, t_ns, count, READING, build_node, &(drive){vehicle, odometry},
-                            cost, error);
+  const cts_integral integral = {
+      CTS_RESIDUAL_SUM, t_ns, count, READING, .nodes = 3, build_node, &(drive){vehicle, odometry}};
+  return cts_build_integral(spline, &integral, cost, error);
 }

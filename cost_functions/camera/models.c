@@ -79,8 +79,8 @@ CTS_INLINE factor equidistant(const double k[4], lanes rho2, lanes z) {
   const double slope[CTS_FOLD_DEGREE] = {3 * k[0], 5 * k[1], 7 * k[2], 9 * k[3]};
   const lanes ratio = atan2_ratio(rho2, z, 3);
   const lanes angle2 = ratio * ratio * rho2;
-  factor f = {.s = ratio * (1 + angle2 * polynomial(k, 4, angle2)),
-              .by_z = -(1 + angle2 * polynomial(slope, 4, angle2)) / (rho2 + z * z),
+  factor f = {.s = ratio * (1 + angle2 * polynomial(k, 1, 4, angle2)),
+              .by_z = -(1 + angle2 * polynomial(slope, 1, 4, angle2)) / (rho2 + z * z),
               .own_count = 4,
               .folded = past_fold(slope, angle2)};
   f.by_rho = by_rho_from_by_z(f.s, f.by_z, rho2, z);

@@ -25,6 +25,13 @@ CTS_INLINE vec3 vec3_splat(const double a[3]) {
   return (vec3){splat(a[0]), splat(a[1]), splat(a[2])};
 }
 
+/* One stored vector for each lane. */
+CTS_INLINE vec3 vec3_gather(const double *const a[LANES]) {
+  return (vec3){{a[0][0], a[1][0], a[2][0], a[3][0]},
+                {a[0][1], a[1][1], a[2][1], a[3][1]},
+                {a[0][2], a[1][2], a[2][2], a[3][2]}};
+}
+
 /* The vector that a holds in its first three lanes. */
 CTS_INLINE vec3 vec3_spread(lanes a) {
   return (vec3){lanes_first(a), SHUFFLE(a, a, 1, 1, 1, 1), SHUFFLE(a, a, 2, 2, 2, 2)};
@@ -80,6 +87,17 @@ CTS_INLINE void vec3_transpose(vec3 a, lanes each[LANES]) {
   each[3] = SHUFFLE(xy_odd, z_odd, 2, 3, 6, 7);
 }
 
+CTS_INLINE mat3 mat3_zero(void) { return (mat3){vec3_zero(), vec3_zero(), vec3_zero()}; }
+
+CTS_INLINE mat3 mat3_identity(void) {
+  const lanes one = splat(1), zero = splat(0);
+  return (mat3){{one, zero, zero}, {zero, one, zero}, {zero, zero, one}};
+}
+
+CTS_INLINE mat3 mat3_scale(lanes s, mat3 m) {
+  return (mat3){vec3_scale(s, m.x), vec3_scale(s, m.y), vec3_scale(s, m.z)};
+}
+
 CTS_INLINE vec3 mat3_apply(mat3 m, vec3 a) {
   return vec3_add_scaled(vec3_add_scaled(vec3_scale(a.x, m.x), a.y, m.y), a.z, m.z);
 }
@@ -109,13 +127,31 @@ CTS_INLINE mat3 mat3_cross(vec3 a, mat3 m) {
   return (mat3){vec3_cross(a, m.x), vec3_cross(a, m.y), vec3_cross(a, m.z)};
 }
 
-/* a I + b [e]x + c e e^T. Rotations about e and their Jacobians all have this form. */
-CTS_INLINE mat3 mat3_axial(lanes a, lanes b, lanes c, vec3 e) {
-  const vec3 ce = vec3_scale(c, e);
-  const vec3 be = vec3_scale(b, e);
+/* The matrix a I + b [e]x + c e e^T, for some axis e. Rotations about e and their Jacobians all
+ * have this form. */
+typedef struct axial {
+  lanes a, b, c;
+} axial;
+
+CTS_INLINE axial axial_scale(lanes s, axial m) { return (axial){s * m.a, s * m.b, s * m.c}; }
+
+CTS_INLINE mat3 mat3_axial(axial m, vec3 e) {
+  const lanes a = m.a;
+  const vec3 ce = vec3_scale(m.c, e);
+  const vec3 be = vec3_scale(m.b, e);
   return (mat3){{a + ce.x * e.x, ce.x * e.y + be.z, ce.x * e.z - be.y},
                 {ce.x * e.y - be.z, a + ce.y * e.y, ce.y * e.z + be.x},
                 {ce.x * e.z + be.y, ce.y * e.z - be.x, a + ce.z * e.z}};
+}
+
+/* The change of that matrix as its coefficients change by dm and its axis by de. */
+CTS_INLINE mat3 mat3_axial_change(axial m, vec3 e, axial dm, vec3 de) {
+  const vec3 ce = vec3_scale(m.c, e);
+  const mat3 outer = {vec3_scale(de.x, ce), vec3_scale(de.y, ce), vec3_scale(de.z, ce)};
+  const vec3 bde = vec3_scale(m.b, de);
+  const lanes zero = splat(0);
+  const mat3 skew = {{zero, bde.z, -bde.y}, {-bde.z, zero, bde.x}, {bde.y, -bde.x, zero}};
+  return mat3_add(mat3_add(mat3_axial(dm, e), skew), mat3_add(outer, mat3_transpose(outer)));
 }
 
 CTS_INLINE quat quat_identity(void) { return (quat){vec3_zero(), splat(1)}; }
@@ -151,7 +187,7 @@ CTS_INLINE quat quat_mul(quat a, quat b) {
 /* The rotation matrix, given `two_over_norm2`, which callers often know early. */
 CTS_INLINE mat3 quat_scaled_matrix(quat q, lanes two_over_norm2) {
   const lanes w = two_over_norm2 * q.w;
-  return mat3_axial(w * q.w - 1, w, two_over_norm2, q.v);
+  return mat3_axial((axial){w * q.w - 1, w, two_over_norm2}, q.v);
 }
 
 CTS_INLINE mat3 quat_matrix(quat q) { return quat_scaled_matrix(q, 2 / quat_norm2(q)); }

@@ -34,25 +34,26 @@ CTS_INLINE so3_arc so3_log(quat q) {
 CTS_INLINE so3_partial_arc so3_part_of(so3_arc arc, lanes lambda) {
   const lanes half = 0.5 * lambda;
   const lanes x2 = (half * half) * arc.angle2;
-  if (arc.small) return (so3_partial_arc){lambda, half * sinc_series(x2, 8), cos_series(x2, 8)};
-  return (so3_partial_arc){lambda, half * sinc_series(x2, 12), cos_series(x2, 12)};
+  if (arc.small) {
+    return (so3_partial_arc){lambda, half * stumpff_series(1, x2, 8), stumpff_series(0, x2, 8)};
+  }
+  return (so3_partial_arc){lambda, half * stumpff_series(1, x2, 12), stumpff_series(0, x2, 12)};
 }
 
-/* The two Jacobians below are taken about `axis`, which is d in any frame. Their last coefficient
- * cancels badly for tiny angles, but it multiplies axis axis^T, so the matrix stays exact to
- * rounding and needs no series of its own. */
+/* The last coefficient of the two Jacobians below cancels badly for tiny angles. But it multiplies
+ * d d^T, so the matrix stays exact to rounding and needs no series of its own. */
 
 /* Jr^-1(d): the change of d when the rotation turns on the right. */
-CTS_INLINE mat3 so3_log_jacobian(so3_arc arc, vec3 axis) {
-  return mat3_axial(arc.h_cot, splat(0.5), (1 - arc.h_cot) * (1 / (arc.angle2 + CTS_TINY)), axis);
+CTS_INLINE axial so3_log_jacobian(so3_arc arc) {
+  return (axial){arc.h_cot, splat(0.5), (1 - arc.h_cot) * (1 / (arc.angle2 + CTS_TINY))};
 }
 
 /* lambda Jr(lambda d) Jr^-1(d): the turn of Exp(lambda d) when Exp(d) turns, both on the right.
  * Across the axis it is the complex number exp(i (1 - lambda) h) sin(lambda h) / sin(h). */
-CTS_INLINE mat3 so3_partial_jacobian(so3_arc arc, so3_partial_arc part, vec3 axis) {
+CTS_INLINE axial so3_partial_jacobian(so3_arc arc, so3_partial_arc part) {
   const lanes real = part.sine * (2 * part.cosine * arc.h_cot + part.sine * arc.angle2);
   const lanes imaginary = part.sine * (part.cosine - 2 * part.sine * arc.h_cot);
-  return mat3_axial(real, imaginary, (part.lambda - real) * (1 / (arc.angle2 + CTS_TINY)), axis);
+  return (axial){real, imaginary, (part.lambda - real) * (1 / (arc.angle2 + CTS_TINY))};
 }
 
 #endif

@@ -4,8 +4,7 @@
 
 bool CTS_KERNEL(cts_evaluate_bicycle)(const cts_cost *cost, const double *const *parameters,
                                       double *residuals, double **jacobians) {
-  const unsigned parts =
-      CTS_PART(CTS_ROTATION) | CTS_PART(CTS_ANGULAR_VELOCITY) | CTS_PART(CTS_VELOCITY);
+  const unsigned parts = CTS_PART_ROTATION | CTS_PART_ANGULAR_VELOCITY | CTS_PART_VELOCITY;
   const cts_call call = begin_call(cost, parameters, jacobians, 4);
   const cts_slot *slots = call.residual->parameters;
   const cts_odometry *odometry = call.residual->measured;
@@ -20,11 +19,11 @@ bool CTS_KERNEL(cts_evaluate_bicycle)(const cts_cost *cost, const double *const 
   const double curvature = tangent * per_wheelbase;
 
   /* What the trajectory says, in the body's axes. */
-  cts_motion motion;
-  read_motion(call, parts, &motion);
+  cts_reading reading;
+  const cts_motion *motion = read_state(call, parts, &reading);
   const cts_mount mount = read_mount(call);
-  const vec3 omega = motion.of[CTS_ANGULAR_VELOCITY];
-  const vec3 body_velocity = mat3_apply_transposed(motion.R, motion.of[CTS_VELOCITY]);
+  const vec3 omega = motion->of[CTS_ANGULAR_VELOCITY];
+  const vec3 body_velocity = mat3_apply_transposed(motion->R, motion->of[CTS_VELOCITY]);
   const vec3 axle_velocity = vec3_add(body_velocity, vec3_cross(omega, mount.p));
 
   const lanes by_yaw_rate = weight_column(call, 4, 0);
@@ -43,14 +42,14 @@ bool CTS_KERNEL(cts_evaluate_bicycle)(const cts_cost *cost, const double *const 
   write_column(call, slots[CTS_STEERING_RATIO], 0, by_steering * -angle);
   write_column(call, slots[CTS_STEERING_OFFSET], 0, -by_steering);
   write_column(call, slots[CTS_SPEED_SCALE], 0, by_speed * odometry->speed);
-  write_mount(call,
-              vec3_add(vec3_cross(by_omega, omega), vec3_cross(by_axle_velocity, axle_velocity)),
-              vec3_cross(by_axle_velocity, omega));
+  write_mount(call, (cts_by_mount){vec3_add(vec3_cross(by_omega, omega),
+                                            vec3_cross(by_axle_velocity, axle_velocity)),
+                                   vec3_cross(by_axle_velocity, omega)});
 
   cts_gradient gradient;
   gradient.by[CTS_ROTATION] = vec3_cross(by_axle_velocity, body_velocity);
   gradient.by[CTS_ANGULAR_VELOCITY] = vec3_add(by_omega, vec3_cross(mount.p, by_axle_velocity));
-  gradient.by[CTS_VELOCITY] = mat3_apply(motion.R, by_axle_velocity);
-  write_knots(call, parts, &motion, &gradient);
+  gradient.by[CTS_VELOCITY] = mat3_apply(motion->R, by_axle_velocity);
+  write_knots(call, parts, &reading, &gradient);
   return true;
 }

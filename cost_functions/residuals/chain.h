@@ -1,215 +1,95 @@
-/* What every sensor model shares: reading parameters, weighting, the chain rule from the state to
- * the knots, and the lift to the stored layout.
- *
- * Sensors differentiate in reverse, with a residual row in each lane. The columns of the weight
- * are the rows' derivatives by the error; each step of the model pulls them back to its inputs. */
+/* A sensor's two dealings with the trajectory: it reads the state, and hands back its rows'
+ * derivatives by that state. Kinds, layouts and time offsets all stay behind these calls. */
 #ifndef CTS_RESIDUALS_CHAIN_H
 #define CTS_RESIDUALS_CHAIN_H
 
-#include "cost_functions/kernels.h"
-#include "cost_functions/spline/r3_spline.h"
+#include "cost_functions/residuals/knots.h"
 
-/* One call of a kernel, and the rows that it is working on. */
-typedef struct cts_call {
-  const cts_residual *residual;
-  const double *const *parameters;
-  double **jacobians;
-  int first_row;
-  int rows;
-} cts_call;
+/* The state, and where on the spline it was read. */
+typedef struct cts_reading {
+  cts_motion motion;
+  const cts_sample *sample;
 
-enum { CTS_MAX_CHAIN_ROWS = 2 * LANES };
+  /* With a time offset, `sample` points to `moved`, in this segment of the residual's window. */
+  cts_sample moved;
+  int segment;
+  double time_by_offset;
+  double time_by_line_delay;
+  double basis[CTS_MAX_BASIS_SIZE];
+} cts_reading;
 
-CTS_INLINE cts_call begin_call(const cts_cost *cost, const double *const *parameters,
-                               double **jacobians, int rows) {
-  return (cts_call){(const cts_residual *)cost, parameters, jacobians, 0, rows};
+/* The general cases, out of line. */
+void CTS_KERNEL(cts_read_moving)(const cts_call *call, unsigned parts, double image_row,
+                                 cts_reading *reading);
+void CTS_KERNEL(cts_write_any_knots)(const cts_call *call, const cts_reading *reading,
+                                     const cts_gradient *gradients, bool add);
+
+/* Writes zeros for a window's knots from `first` to before `end`. */
+void CTS_KERNEL(cts_clear_knots)(const cts_call *call, const cts_sample *window, int first,
+                                 int end);
+
+CTS_INLINE void read_sample(cts_call call, const cts_sample *sample, unsigned parts,
+                            cts_reading *reading) {
+  reading->sample = sample;
+  sample->evaluate(sample, call.parameters, parts, call.jacobians ? parts : 0, &reading->motion);
 }
 
-/* The call narrowed to the rows of one group of lanes. */
-CTS_INLINE cts_call row_group(cts_call call, int group) {
-  const int left = call.rows - LANES * group;
-  call.first_row += LANES * group;
-  call.rows = left < LANES ? left : LANES;
-  return call;
-}
-
-CTS_INLINE void read_motion(cts_call call, unsigned parts, cts_motion *motion) {
-  const cts_sample *sample = &call.residual->sample;
-  sample->evaluate(sample, call.parameters, parts, call.jacobians != NULL, motion);
-}
-
-CTS_INLINE bool is_present(cts_slot slot) { return slot.block != CTS_ABSENT; }
-
-CTS_INLINE const double *slot_values(cts_call call, cts_slot slot) {
-  return call.parameters[slot.block] + slot.offset;
-}
-
-CTS_INLINE vec3 read_vector(cts_call call, cts_slot slot) {
-  return is_present(slot) ? vec3_splat(slot_values(call, slot)) : vec3_zero();
-}
-
-CTS_INLINE double read_scalar(cts_call call, cts_slot slot, double if_absent) {
-  return is_present(slot) ? *slot_values(call, slot) : if_absent;
-}
-
-/* A column of the weight, whose size is `size`, at the call's rows. */
-CTS_INLINE lanes weight_column(cts_call call, int size, int column) {
-  return lanes_load(call.residual->weight + (ptrdiff_t)column * cts_weight_height(size) +
-                    call.first_row);
-}
-
-/* The rows' derivatives by three entries of the error, from `column` on. */
-CTS_INLINE vec3 weight_columns(cts_call call, int size, int column) {
-  return (vec3){weight_column(call, size, column), weight_column(call, size, column + 1),
-                weight_column(call, size, column + 2)};
-}
-
-/* Returns whether they are finite. */
-CTS_INLINE bool write_residuals(cts_call call, lanes rows, double *residuals) {
-  lanes_store_first(residuals + call.first_row, call.rows, rows);
-  return lanes_finite(rows);
-}
-
-/* Writes the weight times an error made of 3-vectors, and returns whether that is finite. */
-CTS_INLINE bool write_weighted(cts_call call, const vec3 *errors, double *residuals) {
-  bool finite = true;
-  for (int g = 0; LANES * g < call.rows; ++g) {
-    const cts_call group = row_group(call, g);
-    lanes rows = splat(-0.0);
-    for (int i = 0; 3 * i < call.rows; ++i) {
-      rows += vec3_dot(weight_columns(group, call.rows, 3 * i), errors[i]);
-    }
-    finite &= write_residuals(group, rows, residuals);
-  }
-  return finite;
-}
-
-/* The slot's place in the call's first row of a Jacobian; NULL if that is not wanted. */
-CTS_INLINE double *jacobian_at(cts_call call, cts_slot slot, int knot) {
-  double *block = is_present(slot) ? call.jacobians[slot.block + knot] : NULL;
-  return block ? block + (ptrdiff_t)call.first_row * slot.size + slot.offset : NULL;
-}
-
-/* Writes the derivatives by entry `column` of a slot. */
-CTS_INLINE void write_column(cts_call call, cts_slot slot, int column, lanes by_entry) {
-  double *out = jacobian_at(call, slot, 0);
-  if (!out) return;
-  for (int row = 0; row < call.rows; ++row) out[row * slot.size + column] = by_entry[row];
-}
-
-CTS_INLINE void write_vector(cts_call call, cts_slot slot, vec3 by_vector) {
-  double *out = jacobian_at(call, slot, 0);
-  if (!out) return;
-  lanes rows[LANES];
-  vec3_transpose(by_vector, rows);
-  for (int row = 0; row < call.rows; ++row) {
-    lanes_store3(out + (ptrdiff_t)row * slot.size, rows[row]);
+/* `image_row` matters only under a rolling shutter. */
+CTS_INLINE void read_state_of_row(cts_call call, unsigned parts, double image_row,
+                                  cts_reading *reading) {
+  if (call.residual->timing) {
+    const cts_call copy = call; /* Only the copy's address escapes, so `call` stays constant. */
+    CTS_KERNEL(cts_read_moving)(&copy, parts, image_row, reading);
+  } else {
+    read_sample(call, &call.residual->sample, parts, reading);
   }
 }
 
-/* The derivatives of a quaternion's turn on the left, about x, y and z, by its four stored numbers:
- * 2 i q / |q|^2, 2 j q / |q|^2 and 2 k q / |q|^2. They hold for any norm and either sign. */
-CTS_INLINE vec3 turn_by_stored(const double stored[4], bool wxyz) {
-  lanes q = lanes_load(stored);
-  q *= 2 / lanes_sum(q * q);
-  const lanes pairs = SHUFFLE(q, q, 1, 0, 3, 2);
-  const lanes halves = SHUFFLE(q, q, 2, 3, 0, 1);
-  const lanes reversed = SHUFFLE(halves, halves, 1, 0, 3, 2);
-  if (wxyz) {
-    return (vec3){lanes_flip(pairs, (lanes){-1, 1, -1, 1}),
-                  lanes_flip(halves, (lanes){-1, 1, 1, -1}),
-                  lanes_flip(reversed, (lanes){-1, -1, 1, 1})};
-  }
-  return (vec3){lanes_flip(reversed, (lanes){1, -1, 1, -1}),
-                lanes_flip(halves, (lanes){1, 1, -1, -1}),
-                lanes_flip(pairs, (lanes){-1, 1, 1, -1})};
+/* Returns the state, which lies in `reading`. */
+CTS_INLINE const cts_motion *read_state(cts_call call, unsigned parts, cts_reading *reading) {
+  read_state_of_row(call, parts, 0, reading);
+  return &reading->motion;
 }
 
-/* Adds one row's derivative by a vector, times that vector's derivative by four numbers. */
-CTS_INLINE lanes add_chained(lanes sum, const vec3 *by_vector, int lane, vec3 vector_by_numbers) {
-  return sum + by_vector->x[lane] * vector_by_numbers.x + by_vector->y[lane] * vector_by_numbers.y +
-         by_vector->z[lane] * vector_by_numbers.z;
+/* For a sensor whose parts depend on its settings: those that it does not read are the identity or
+ * zero, so one formula serves. */
+CTS_INLINE const cts_motion *read_chosen_state(cts_call call, cts_reading *reading) {
+  reading->motion.q = quat_identity();
+  reading->motion.R = mat3_identity();
+  for (int part = 0; part < CTS_PART_COUNT; ++part) reading->motion.of[part] = vec3_zero();
+  return read_state(call, call.residual->parts, reading);
 }
 
-/* Writes the derivatives by a stored quaternion, given those by its turn on the left. */
-CTS_INLINE void write_rotation(cts_call call, cts_pose_slots pose, vec3 by_turn) {
-  double *out = jacobian_at(call, pose.rotation, 0);
-  if (!out) return;
-  const vec3 turn = turn_by_stored(slot_values(call, pose.rotation), pose.wxyz);
-  for (int row = 0; row < call.rows; ++row) {
-    lanes_store(out + (ptrdiff_t)row * pose.rotation.size,
-                add_chained(splat(-0.0), &by_turn, row, turn));
-  }
+/* Writes the Jacobians of the knots and the time offset, given a gradient for each group of the
+ * call's rows. */
+CTS_INLINE void write_any_knots(cts_call call, const cts_reading *reading,
+                                const cts_gradient *gradients) {
+  CTS_KERNEL(cts_write_any_knots)(&call, reading, gradients, false);
 }
 
-/* One knot's 3x3 derivative times `turn`. */
-CTS_INLINE vec3 part_by_stored(const cts_by_knot *by_knot, int knot, vec3 turn) {
-  lanes rows[3];
-  for (int r = 0; r < 3; ++r) {
-    rows[r] = by_knot->entry[0][r][knot] * turn.x + by_knot->entry[1][r][knot] * turn.y +
-              by_knot->entry[2][r][knot] * turn.z;
-  }
-  return (vec3){rows[0], rows[1], rows[2]};
-}
-
-/* Sums below start from -0, which the compiler may drop, as it may not drop +0. */
-
-CTS_INLINE void write_rotation_knots(cts_call call, unsigned parts, const cts_motion *motion,
-                                     const cts_gradient *gradients) {
-  const cts_pose_slots knots = call.residual->sample.knots;
-  if (!is_present(knots.rotation)) return;
-  for (int knot = 0, order = call.residual->sample.order; knot < order; ++knot) {
-    double *out = jacobian_at(call, knots.rotation, knot);
-    if (!out) continue;
-    const vec3 turn =
-        turn_by_stored(knot_values(call.parameters, knots.rotation, knot), knots.wxyz);
-    lanes rows[CTS_MAX_CHAIN_ROWS];
-    for (int row = 0; row < call.rows; ++row) rows[row] = splat(-0.0);
-    for (int part = CTS_ROTATION; part < CTS_POSITION; ++part) {
-      if (!(parts & CTS_PART(part))) continue;
-      const vec3 by_stored = part_by_stored(&motion->by_rotation[part], knot, turn);
-      for (int row = 0; row < call.rows; ++row) {
-        rows[row] =
-            add_chained(rows[row], &gradients[row / LANES].by[part], row % LANES, by_stored);
-      }
-    }
-    for (int row = 0; row < call.rows; ++row) {
-      lanes_store(out + (ptrdiff_t)row * knots.rotation.size, rows[row]);
-    }
-  }
-}
-
-CTS_INLINE void write_position_knots(cts_call call, unsigned parts, const cts_gradient *gradients) {
-  const cts_sample sample = call.residual->sample;
-  if (!is_present(sample.knots.position)) return;
-  lanes by_part[CTS_DERIVATIVE_COUNT][CTS_MAX_CHAIN_ROWS];
-  for (int n = 0; n < CTS_DERIVATIVE_COUNT; ++n) {
-    if (!(parts & CTS_PART(CTS_POSITION + n))) continue;
-    for (int row = 0; row < call.rows; row += LANES) {
-      vec3_transpose(gradients[row / LANES].by[CTS_POSITION + n], &by_part[n][row]);
-    }
-  }
-  for (int knot = 0; knot < sample.order; ++knot) {
-    double *out = jacobian_at(call, sample.knots.position, knot);
-    if (!out) continue;
-    lanes rows[CTS_MAX_CHAIN_ROWS];
-    for (int row = 0; row < call.rows; ++row) rows[row] = splat(-0.0);
-    for (int n = 0; n < CTS_DERIVATIVE_COUNT; ++n) {
-      if (!(parts & CTS_PART(CTS_POSITION + n))) continue;
-      const double weight = r3_knot_weight(&sample, n, knot);
-      for (int row = 0; row < call.rows; ++row) rows[row] += weight * by_part[n][row];
-    }
-    for (int row = 0; row < call.rows; ++row) {
-      lanes_store3(out + (ptrdiff_t)row * sample.knots.position.size, rows[row]);
-    }
-  }
-}
-
-/* Writes the knots' Jacobians, given a gradient for each group of the call's rows. */
-CTS_INLINE void write_knots(cts_call call, unsigned parts, const cts_motion *motion,
+/* The same, and faster, for a sensor whose `parts` are a constant. */
+CTS_INLINE void write_knots(cts_call call, unsigned parts, const cts_reading *reading,
                             const cts_gradient *gradients) {
-  write_position_knots(call, parts, gradients);
-  write_rotation_knots(call, parts, motion, gradients);
+  if (!call.residual->plain) {
+    write_any_knots(call, reading, gradients);
+    return;
+  }
+  const cts_chain chain = {reading->sample, parts, &reading->motion, .gradients = gradients};
+  write_position_knots(call, chain);
+  write_rotation_knots(call, chain);
+}
+
+/* A residual's two instants, which may share knots. */
+CTS_INLINE void read_both_states(cts_call call, unsigned parts, cts_reading readings[2]) {
+  read_sample(call, &call.residual->sample, parts, &readings[0]);
+  read_sample(call, call.residual->second, parts, &readings[1]);
+}
+
+CTS_INLINE void write_both_knots(cts_call call, const cts_reading readings[2],
+                                 const cts_gradient *first, const cts_gradient *second) {
+  CTS_KERNEL(cts_clear_knots)(&call, readings[1].sample, 0, readings[1].sample->order);
+  write_any_knots(call, &readings[0], first);
+  CTS_KERNEL(cts_write_any_knots)(&call, &readings[1], second, true);
 }
 
 #endif

@@ -80,7 +80,7 @@ bool CTS_KERNEL(cts_evaluate_compressed_frame)(const cts_cost *cost,
   const int size = cost->residual_count;
   const cts_call call = begin_call(cost, parameters, jacobians, size);
   cts_view view;
-  if (!read_view(call, &view)) return false;
+  if (!read_view(call, 0, &view)) return false;
 
   triangle U = {{0}};
   if (view.free_count == 0) {

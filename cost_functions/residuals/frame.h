@@ -2,43 +2,26 @@
 #ifndef CTS_RESIDUALS_FRAME_H
 #define CTS_RESIDUALS_FRAME_H
 
+#include "cost_functions/loss.h"
 #include "cost_functions/residuals/reprojection.h"
 
-/* Applies the derivative of a scaled error, gain I + bend r r^T, to one column. */
-CTS_INLINE void soften_column(const cts_pixels *errors, lanes gain, lanes bend, lanes *du,
-                              lanes *dv) {
-  const lanes along = bend * (errors->u.value * *du + errors->v.value * *dv);
-  *du = gain * *du + along * errors->u.value;
-  *dv = gain * *dv + along * errors->v.value;
+CTS_INLINE void soften_column(const cts_pixels *errors, cts_softening by, lanes *du, lanes *dv) {
+  const lanes along = by.bend * (errors->u.value * *du + errors->v.value * *dv);
+  *du = by.gain * *du + along * errors->u.value;
+  *dv = by.gain * *dv + along * errors->v.value;
 }
 
-/* Scales each corner's error r so that its square becomes the loss of s = |r|^2. The rows then
- * remain a true residual, with the cost and gradient that Ceres would give a block of its own. */
 CTS_INLINE void apply_corner_loss(cts_loss loss, int free_count, cts_pixels *errors) {
   cts_coordinate *u = &errors->u, *v = &errors->v;
-  const lanes s = u->value * u->value + v->value * v->value + CTS_TINY;
-  const lanes x = s * (1 / (loss.scale * loss.scale));
-  lanes ratio; /* loss / s */
-  lanes slope; /* dloss / ds */
-  if (loss.type == CTS_LOSS_HUBER) {
-    const mask outlier = (mask)(x > 1);
-    if (!mask_any(outlier)) return;
-    slope = lanes_select(outlier, 1 / lanes_sqrt(x), splat(1));
-    ratio = slope * (2 - slope);
-  } else {
-    slope = 1 / (1 + x);
-    ratio = (lanes){log1p(x[0]), log1p(x[1]), log1p(x[2]), log1p(x[3])} / x;
-  }
-  const lanes gain = lanes_sqrt(ratio);
-  const lanes bend = (slope - ratio) / (gain * s);
-  soften_column(errors, gain, bend, &u->by_point.x, &v->by_point.x);
-  soften_column(errors, gain, bend, &u->by_point.y, &v->by_point.y);
-  soften_column(errors, gain, bend, &u->by_point.z, &v->by_point.z);
-  for (int i = 0; i < free_count; ++i) {
-    soften_column(errors, gain, bend, &u->by_intrinsic[i], &v->by_intrinsic[i]);
-  }
-  u->value *= gain;
-  v->value *= gain;
+  cts_softening by;
+  if (!soften(loss, u->value * u->value + v->value * v->value, &by)) return;
+  soften_column(errors, by, &u->by_point.x, &v->by_point.x);
+  soften_column(errors, by, &u->by_point.y, &v->by_point.y);
+  soften_column(errors, by, &u->by_point.z, &v->by_point.z);
+  for (int i = 0; i < free_count; ++i)
+    soften_column(errors, by, &u->by_intrinsic[i], &v->by_intrinsic[i]);
+  u->value *= by.gain;
+  v->value *= by.gain;
 }
 
 /* A projection is a long chain of roots and divisions. Doing a batch of them in a loop of their own
@@ -70,10 +53,8 @@ CTS_INLINE void project_batch(cts_call call, const cts_view *view, int first_lan
   for (int g = 0; g < batch->count; ++g) {
     const cts_corner *c[LANES];
     find_corners(call, view, first_lane + LANES * g, repeat, c);
-    batch->points[g] =
-        to_camera(view, (vec3){{c[0]->point[0], c[1]->point[0], c[2]->point[0], c[3]->point[0]},
-                               {c[0]->point[1], c[1]->point[1], c[2]->point[1], c[3]->point[1]},
-                               {c[0]->point[2], c[1]->point[2], c[2]->point[2], c[3]->point[2]}});
+    const double *points[LANES] = {c[0]->point, c[1]->point, c[2]->point, c[3]->point};
+    batch->points[g] = to_camera(view, vec3_gather(points));
   }
   project_points(view, batch->points, batch->count, batch->errors);
 }
@@ -88,9 +69,7 @@ CTS_INLINE void weigh_corners(cts_call call, const cts_view *view, int first_lan
   errors->valid &=
       (mask)((lanes){0, 1, 2, 3} < (double)(repeat * view->lens->corner_count - first_lane));
   weigh_pixels(call, free_count, u, v, errors);
-  if (view->lens->corner_loss.type != CTS_LOSS_NONE) {
-    apply_corner_loss(view->lens->corner_loss, free_count, errors);
-  }
+  apply_corner_loss(view->lens->corner_loss, free_count, errors);
 }
 
 #endif

@@ -16,7 +16,7 @@ bool CTS_KERNEL(cts_evaluate_plain_frame)(const cts_cost *cost, const double *co
                                           double *residuals, double **jacobians) {
   cts_call two = begin_call(cost, parameters, jacobians, LANES);
   cts_view view;
-  if (!read_view(two, &view)) return false;
+  if (!read_view(two, 0, &view)) return false;
   bool finite = true;
   while (two.first_row < cost->residual_count) {
     cts_batch batch;

@@ -1,28 +1,27 @@
-/* A pose sensor's three residuals: its whole pose, its position, its orientation. */
+/* A pose sensor's residuals: its pose, its position, its orientation, and its pose at one time
+ * relative to that at another. */
 #include "cost_functions/lie/so3.h"
 #include "cost_functions/residuals/mount.h"
 
-/* Log(R_measured^T R_world_sensor) */
-CTS_INLINE so3_arc rotation_error(const cts_motion *motion, const cts_mount *mount,
-                                  const double measured[4]) {
-  const quat inverse = quat_conjugate(quat_splat(measured, false));
-  return so3_log(quat_mul(inverse, quat_mul(motion->q, mount->q)));
+/* Log(R_measured^T R) */
+CTS_INLINE so3_arc rotation_error(quat q, const double measured[4]) {
+  return so3_log(quat_mul(quat_conjugate(quat_splat(measured, false)), q));
 }
 
-/* Pulls rows back from that error to the sensor's turn. */
+/* Pulls rows back from that error to a turn of R. */
 CTS_INLINE vec3 pull_back_rotation_error(so3_arc error, vec3 by_error) {
-  return mat3_apply_transposed(so3_log_jacobian(error, error.d), by_error);
+  return mat3_apply_transposed(mat3_axial(so3_log_jacobian(error), error.d), by_error);
 }
 
 bool CTS_KERNEL(cts_evaluate_pose)(const cts_cost *cost, const double *const *parameters,
                                    double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 6);
   const cts_pose *measured = call.residual->measured;
-  cts_motion motion;
-  read_motion(call, CTS_POSE_PARTS, &motion);
+  cts_reading reading;
+  const cts_motion *motion = read_state(call, CTS_POSE_PARTS, &reading);
   const cts_mount mount = read_mount(call);
-  const vec3 shift = sensor_position(&motion, &mount, vec3_splat(measured->p));
-  const so3_arc turn = rotation_error(&motion, &mount, measured->q);
+  const vec3 shift = body_to_world(motion, mount.p, vec3_splat(measured->p));
+  const so3_arc turn = rotation_error(quat_mul(motion->q, mount.q), measured->q);
   if (!write_weighted(call, (const vec3[]){shift, turn.d}, residuals)) return false;
   if (!jacobians) return true;
 
@@ -31,50 +30,80 @@ bool CTS_KERNEL(cts_evaluate_pose)(const cts_cost *cost, const double *const *pa
   for (int g = 0; g < 2; ++g) {
     const cts_call group = row_group(call, g);
     const vec3 by_turn = pull_back_rotation_error(turn, weight_columns(group, 6, 3));
-    pull_back_sensor_pose(group, &motion, &mount, by_turn, weight_columns(group, 6, 0),
-                          &gradients[g]);
+    write_mount(group, pull_back_sensor_pose(motion, &mount, by_turn, weight_columns(group, 6, 0),
+                                             &gradients[g]));
   }
-  write_knots(call, CTS_POSE_PARTS, &motion, gradients);
+  write_knots(call, CTS_POSE_PARTS, &reading, gradients);
   return true;
 }
 
+/* The rotation matters only through a lever arm, and is read only if there is one. */
 bool CTS_KERNEL(cts_evaluate_position)(const cts_cost *cost, const double *const *parameters,
                                        double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 3);
-  /* The rotation matters only through a lever arm. */
-  const bool has_arm = is_present(call.residual->extrinsic.position);
-  const unsigned parts = has_arm ? CTS_POSE_PARTS : CTS_PART(CTS_POSITION);
-  cts_motion motion;
-  motion.R = quat_matrix(quat_identity());
-  read_motion(call, parts, &motion);
-  const cts_mount mount = read_mount(call);
-
-  const vec3 error = sensor_position(&motion, &mount, vec3_splat(call.residual->measured));
+  const vec3 arm = read_vector(call, call.residual->extrinsic.position);
+  cts_reading reading;
+  const cts_motion *motion = read_chosen_state(call, &reading);
+  const vec3 error = body_to_world(motion, arm, vec3_splat(call.residual->measured));
   if (!write_weighted(call, &error, residuals)) return false;
   if (!jacobians) return true;
 
   cts_gradient gradient;
-  pull_back_sensor_pose(call, &motion, &mount, vec3_zero(), weight_columns(call, 3, 0), &gradient);
-  write_knots(call, parts, &motion, &gradient);
+  const vec3 by_arm = pull_back_body_point(motion, arm, weight_columns(call, 3, 0), &gradient);
+  write_mount(call, (cts_by_mount){vec3_zero(), by_arm});
+  write_any_knots(call, &reading, &gradient);
   return true;
 }
 
 bool CTS_KERNEL(cts_evaluate_orientation)(const cts_cost *cost, const double *const *parameters,
                                           double *residuals, double **jacobians) {
-  const unsigned parts = CTS_PART(CTS_ROTATION);
   const cts_call call = begin_call(cost, parameters, jacobians, 3);
-  cts_motion motion;
-  read_motion(call, parts, &motion);
+  cts_reading reading;
+  const cts_motion *motion = read_state(call, CTS_PART_ROTATION, &reading);
   const cts_mount mount = read_mount(call);
-
-  const so3_arc error = rotation_error(&motion, &mount, call.residual->measured);
+  const so3_arc error = rotation_error(quat_mul(motion->q, mount.q), call.residual->measured);
   if (!write_weighted(call, &error.d, residuals)) return false;
   if (!jacobians) return true;
 
+  const vec3 by_turn = pull_back_rotation_error(error, weight_columns(call, 3, 0));
   cts_gradient gradient;
-  pull_back_sensor_pose(call, &motion, &mount,
-                        pull_back_rotation_error(error, weight_columns(call, 3, 0)), vec3_zero(),
-                        &gradient);
-  write_knots(call, parts, &motion, &gradient);
+  write_mount(call, pull_back_sensor_pose(motion, &mount, by_turn, vec3_zero(), &gradient));
+  write_knots(call, CTS_PART_ROTATION, &reading, &gradient);
+  return true;
+}
+
+bool CTS_KERNEL(cts_evaluate_relative_pose)(const cts_cost *cost, const double *const *parameters,
+                                            double *residuals, double **jacobians) {
+  const cts_call call = begin_call(cost, parameters, jacobians, 6);
+  const cts_pose *measured = call.residual->measured;
+  cts_reading readings[2];
+  read_both_states(call, CTS_POSE_PARTS, readings);
+  const cts_motion *a = &readings[0].motion, *b = &readings[1].motion;
+  const cts_mount mount = read_mount(call);
+
+  const quat q_a = quat_mul(a->q, mount.q);
+  const quat q_ab = quat_mul(quat_conjugate(q_a), quat_mul(b->q, mount.q));
+  const mat3 R_a = quat_matrix(q_a);
+  const vec3 way =
+      vec3_sub(body_to_world(b, mount.p, a->of[CTS_POSITION]), mat3_apply(a->R, mount.p));
+  const vec3 p_ab = mat3_apply_transposed(R_a, way);
+  const so3_arc turn = rotation_error(q_ab, measured->q);
+  const vec3 errors[2] = {vec3_sub(p_ab, vec3_splat(measured->p)), turn.d};
+  if (!write_weighted(call, errors, residuals)) return false;
+  if (!jacobians) return true;
+
+  cts_gradient by_a[2], by_b[2];
+  for (int g = 0; g < 2; ++g) {
+    const cts_call group = row_group(call, g);
+    const vec3 by_shift = weight_columns(group, 6, 0);
+    const vec3 by_way = mat3_apply(R_a, by_shift);
+    const vec3 by_turn_b = pull_back_rotation_error(turn, weight_columns(group, 6, 3));
+    const vec3 by_turn_a =
+        vec3_sub(vec3_cross(by_shift, p_ab), mat3_apply(quat_matrix(q_ab), by_turn_b));
+    write_mount(group, by_mount_add(pull_back_sensor_pose(a, &mount, by_turn_a, vec3_negate(by_way),
+                                                          &by_a[g]),
+                                    pull_back_sensor_pose(b, &mount, by_turn_b, by_way, &by_b[g])));
+  }
+  write_both_knots(call, readings, by_a, by_b);
   return true;
 }

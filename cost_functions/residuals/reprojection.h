@@ -13,20 +13,20 @@ typedef struct cts_view {
   cts_mount mount;
   mat3 R; /* T_world_camera */
   vec3 p;
-  cts_motion motion;
+  cts_reading reading;
 } cts_view;
 
 /* Returns whether pose and intrinsics are finite, lest a NaN pass for a point out of sight. */
-CTS_INLINE bool read_view(cts_call call, cts_view *view) {
+CTS_INLINE bool read_view(cts_call call, double image_row, cts_view *view) {
   const cts_slot intrinsics = call.residual->parameters[CTS_CAMERA_INTRINSICS];
   view->lens = call.residual->settings;
   view->intrinsics =
       is_present(intrinsics) ? slot_values(call, intrinsics) : view->lens->intrinsics;
   view->free_count = is_present(intrinsics) ? intrinsics.size : 0;
-  read_motion(call, CTS_POSE_PARTS, &view->motion);
+  read_state_of_row(call, CTS_POSE_PARTS, image_row, &view->reading);
   view->mount = read_mount(call);
-  view->R = mat3_mul(view->motion.R, view->mount.R);
-  view->p = sensor_position(&view->motion, &view->mount, vec3_zero());
+  view->R = mat3_mul(view->reading.motion.R, view->mount.R);
+  view->p = body_to_world(&view->reading.motion, view->mount.p, vec3_zero());
 
   double sum = 0;
   for (int i = 0; i < view->free_count; ++i) sum += view->intrinsics[i];
@@ -70,9 +70,9 @@ CTS_INLINE lanes interleave(lanes u, lanes v) { return SHUFFLE(u, v, 0, 5, 2, 7)
 CTS_INLINE vec3 write_view(cts_call call, const cts_view *view, vec3 by_turn, vec3 by_point) {
   const vec3 by_world_point = mat3_apply(view->R, by_point);
   cts_gradient gradient;
-  pull_back_sensor_pose(call, &view->motion, &view->mount, by_turn, vec3_negate(by_world_point),
-                        &gradient);
-  write_knots(call, CTS_POSE_PARTS, &view->motion, &gradient);
+  write_mount(call, pull_back_sensor_pose(&view->reading.motion, &view->mount, by_turn,
+                                          vec3_negate(by_world_point), &gradient));
+  write_knots(call, CTS_POSE_PARTS, &view->reading, &gradient);
   return by_world_point;
 }
 

@@ -2,14 +2,6 @@
 
 #include <string.h>
 
-int cts_basis_rows(unsigned parts) {
-  int rows = 1;
-  for (int n = 1; n < CTS_DERIVATIVE_COUNT; ++n) {
-    if (parts & (CTS_PART(CTS_ROTATION + n) | CTS_PART(CTS_POSITION + n))) rows = n + 1;
-  }
-  return rows;
-}
-
 /* One step of the Cox-de Boor recursion, from the `count` functions of that order to those of the
  * next, in place. A differentiating step gives their time derivatives instead. */
 static void raise_order(const double *segment_end, int count, bool differentiate, double *b) {
@@ -24,7 +16,20 @@ static void raise_order(const double *segment_end, int count, bool differentiate
   b[count] = carried;
 }
 
-void cts_basis_evaluate(int order, const double *breaks, int rows, double *basis) {
+static double seconds_to_break(const cts_sample *sample, int i, double shift) {
+  return 1e-9 * (double)cts_break_ns(sample, i) - shift;
+}
+
+int cts_basis_at(const cts_sample *sample, double shift, int rows, double *basis) {
+  const int order = sample->order;
+  int segment = 0;
+  while (segment + 1 < sample->segment_count &&
+         seconds_to_break(sample, order - 1 + segment, shift) <= 0) {
+    ++segment;
+  }
+  double breaks[2 * CTS_MAX_ORDER - 2] = {0};
+  for (int i = 0; i < 2 * order - 2; ++i) breaks[i] = seconds_to_break(sample, segment + i, shift);
+
   const int width = cts_basis_width(order);
   memset(basis, 0, (size_t)rows * (size_t)width * sizeof *basis);
   basis[0] = 1;
@@ -39,4 +44,5 @@ void cts_basis_evaluate(int order, const double *breaks, int rows, double *basis
       basis[n * width + j] = sum;
     }
   }
+  return segment;
 }

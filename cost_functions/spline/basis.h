@@ -12,14 +12,10 @@ enum { CTS_MAX_GROUPS = (CTS_MAX_ORDER + 2) / 4 };
 /* The length of one derivative's row: lambda_0, whole groups, and a closing zero. */
 static inline int cts_basis_width(int order) { return 4 * cts_group_count(order) + 2; }
 
-enum { CTS_MAX_BASIS_SIZE = CTS_DERIVATIVE_COUNT * (4 * CTS_MAX_GROUPS + 2) };
+enum { CTS_MAX_BASIS_SIZE = CTS_RUN_LENGTH * (4 * CTS_MAX_GROUPS + 2) };
 
-/* How many rows it takes to evaluate a set of parts. */
-int cts_basis_rows(unsigned parts);
-
-/* Writes the basis and its first rows - 1 derivatives [1/s, 1/s^2], each padded with zeros.
- * `breaks` holds the 2 order - 2 segment boundaries around the instant, in seconds from it, so
- * breaks[order - 2] <= 0 <= breaks[order - 1]. */
-void cts_basis_evaluate(int order, const double *breaks, int rows, double *basis);
+/* Writes the basis and its first rows - 1 time derivatives, each padded with zeros, at `shift`
+ * seconds after a sample's instant. Returns the segment of the window that this lies in. */
+int cts_basis_at(const cts_sample *sample, double shift, int rows, double *basis);
 
 #endif

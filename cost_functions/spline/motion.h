@@ -16,9 +16,14 @@ typedef struct cts_motion {
   mat3 R;
   vec3 of[CTS_PART_COUNT]; /* Every part but the rotation. */
 
-  /* Each angular part by a turn of each knot on the left, in the world frame. A linear part by a
-   * position knot is a basis function times the identity, and is not stored. */
-  cts_by_knot by_rotation[CTS_DERIVATIVE_COUNT];
+  /* Each angular part by a turn of each knot on the left, in the world frame; or by its rotation
+   * vector. A linear part by a position knot is a basis function times the identity.
+   *
+   * On SE(3) the linear parts are differentiated as a shift, a velocity and its time derivative in
+   * the body frame. By a position knot, those have the same derivatives as the angular parts have
+   * by a turn; by a turn, they have those in linear_by_rotation. */
+  cts_by_knot by_rotation[CTS_DIFFERENTIABLE_RUN];
+  cts_by_knot linear_by_rotation[CTS_DIFFERENTIABLE_RUN];
 } cts_motion;
 
 /* The derivatives of up to four residual rows, one in each lane, by the parts of the state. */
@@ -31,8 +36,22 @@ CTS_INLINE const double *basis_row(const cts_sample *sample, int n) {
   return sample->basis + (ptrdiff_t)n * cts_basis_width(sample->order);
 }
 
+/* That of a group's four differences. */
+CTS_INLINE lanes group_basis(const cts_sample *sample, int n, int group) {
+  return lanes_load(basis_row(sample, n) + 1 + (ptrdiff_t)LANES * group);
+}
+
 CTS_INLINE const double *knot_values(const double *const *parameters, cts_slot slot, int knot) {
   return parameters[slot.block + knot] + slot.offset;
+}
+
+/* Four knots from `first` on. The segment's last knot repeats to fill the lanes. */
+CTS_INLINE void find_knots(const cts_sample *sample, const double *const *parameters, cts_slot slot,
+                           int first, const double *found[LANES]) {
+  const int last = sample->order - 1;
+  for (int i = 0; i < LANES; ++i) {
+    found[i] = knot_values(parameters, slot, first + i < last ? first + i : last);
+  }
 }
 
 #endif

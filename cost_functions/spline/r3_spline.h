@@ -19,7 +19,17 @@ CTS_INLINE vec3 r3_spline_evaluate(const cts_sample *sample, const double *const
   return vec3_spread(n == 0 ? first + sum : sum);
 }
 
-/* The derivative of that by one knot, as a multiple of the identity. */
+/* Fills in the linear parts among `parts`. */
+CTS_INLINE void r3_linear_parts(const cts_sample *sample, const double *const *parameters,
+                                unsigned parts, cts_motion *motion) {
+  for (int n = 0; n < CTS_RUN_LENGTH; ++n) {
+    if (!(parts & CTS_PART(CTS_POSITION + n))) continue;
+    motion->of[CTS_POSITION + n] =
+        r3_spline_evaluate(sample, parameters, sample->knots.position, n);
+  }
+}
+
+/* The derivative of the nth of them by one knot, as a multiple of the identity. */
 CTS_INLINE double r3_knot_weight(const cts_sample *sample, int n, int knot) {
   const double *lambda = basis_row(sample, n);
   return lambda[knot] - lambda[knot + 1];

@@ -2,27 +2,35 @@
 #ifndef CTS_SPLINE_SAMPLE_H
 #define CTS_SPLINE_SAMPLE_H
 
-#include "ctspline/spline.h"
+#include "ctspline/state.h"
 
-/* The parts of a trajectory's state: two runs of a value and its time derivatives. The rotation
- * varies by a turn on the right, in the body frame; cts_state gives the frames of the rest. */
+/* The parts of a trajectory's state: two runs of a value and its time derivatives. A set of parts
+ * has bit 1 << part for each, as cts_part does. The jerks have no Jacobians. */
 enum {
   CTS_ROTATION,
   CTS_ANGULAR_VELOCITY,
   CTS_ANGULAR_ACCELERATION,
+  CTS_ANGULAR_JERK,
   CTS_POSITION,
   CTS_VELOCITY,
   CTS_ACCELERATION,
+  CTS_JERK,
   CTS_PART_COUNT,
-  CTS_DERIVATIVE_COUNT = CTS_POSITION
+  CTS_RUN_LENGTH = CTS_POSITION,
+  CTS_DIFFERENTIABLE_RUN = CTS_ANGULAR_JERK
 };
 
-/* Sets of parts are bit masks. */
 #define CTS_PART(part) (1U << (part))
 #define CTS_ANGULAR_PARTS (CTS_PART(CTS_POSITION) - 1)
 #define CTS_ALL_PARTS (CTS_PART(CTS_PART_COUNT) - 1)
 #define CTS_LINEAR_PARTS (CTS_ALL_PARTS & ~CTS_ANGULAR_PARTS)
 #define CTS_POSE_PARTS (CTS_PART(CTS_ROTATION) | CTS_PART(CTS_POSITION))
+
+/* How many values of a run, from the first, it takes to cover a set of parts. */
+static inline int cts_run_length(unsigned parts) {
+  const unsigned run = (parts | parts >> CTS_RUN_LENGTH) & CTS_ANGULAR_PARTS;
+  return (run >= 1) + (run >= 2) + (run >= 4) + (run >= 8);
+}
 
 enum { CTS_ABSENT = -1 };
 
@@ -39,20 +47,47 @@ typedef struct cts_pose_slots {
   bool wxyz;
 } cts_pose_slots;
 
+/* The slots of the knot that comes `count` after this one. */
+static inline cts_pose_slots cts_later_knot(cts_pose_slots knot, int count) {
+  if (knot.rotation.block != CTS_ABSENT)
+    knot.rotation.block = (int16_t)(knot.rotation.block + count);
+  if (knot.position.block != CTS_ABSENT)
+    knot.position.block = (int16_t)(knot.position.block + count);
+  return knot;
+}
+
 typedef struct cts_sample cts_sample;
 struct cts_motion;
 
-/* Fills in the parts asked for and, if `jacobians`, their derivatives by knot. */
+/* Fills in some parts, and the derivatives by knot of those among them that are `differentiated`.
+ */
 typedef void cts_trajectory_kernel(const cts_sample *sample, const double *const *parameters,
-                                   unsigned parts, bool jacobians, struct cts_motion *motion);
+                                   unsigned parts, unsigned differentiated,
+                                   struct cts_motion *motion);
 
+/* An instant in a window of segments. Only a time offset makes the window longer than one. */
 struct cts_sample {
   cts_trajectory_kernel *evaluate;
-  const double *basis; /* From cts_basis_evaluate, with every derivative that the cost reads. */
+  const double *basis; /* From cts_basis_at, with every row that the cost reads. */
   int order;
-  cts_pose_slots knots; /* The segment's first knot. The others are in the blocks that follow. */
-  int64_t elapsed_ns;   /* Since the segment began. */
+  int segment_count;
+  cts_kind kind;
+  cts_pose_slots knots; /* The window's first knot. The others are in the blocks that follow. */
+
+  int64_t elapsed_ns; /* Since the window began. */
   int64_t spacing_ns;
+  const int64_t *breaks_ns; /* In place of those two, for segments of unequal length. */
 };
+
+static inline int cts_break_count(const cts_sample *sample) {
+  return 2 * sample->order - 3 + sample->segment_count;
+}
+
+/* The segment boundaries that shape the window, from the instant. Segment s begins at break
+ * order - 2 + s. */
+static inline int64_t cts_break_ns(const cts_sample *sample, int i) {
+  if (sample->breaks_ns) return sample->breaks_ns[i];
+  return (i - (sample->order - 2)) * sample->spacing_ns - sample->elapsed_ns;
+}
 
 #endif

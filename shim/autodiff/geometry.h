@@ -9,15 +9,25 @@
 
 #include "cost_functions/spline/sample.h"
 
+// GCC otherwise leaves much of the Jets' arithmetic out of line, at half the speed.
+#ifdef __SANITIZE_ADDRESS__
+#define CTS_FLATTEN
+#else
+#define CTS_FLATTEN [[gnu::flatten]]
+#endif
+
 namespace ctspline::autodiff {
 
-// Derivatives a pass: the fastest overall of 4 (Ceres' default), 8, 12 and 24. The functors are
-// also marked `flatten`, since GCC otherwise leaves much of the Jets' arithmetic out of line.
+// Derivatives a pass: the fastest overall of 4 (Ceres' default), 8, 12 and 24.
 constexpr int kStride = 12;
 using Jet = ceres::Jet<double, kStride>;
+using TimeJet = ceres::Jet<double, 1>;
 
 inline double Value(double x) { return x; }
-inline double Value(const Jet &x) { return x.a; }
+template <int N>
+double Value(const ceres::Jet<double, N> &x) {
+  return x.a;
+}
 
 template <typename T>
 using Vector3 = Eigen::Matrix<T, 3, 1>;
@@ -27,39 +37,24 @@ using Quaternion = Eigen::Quaternion<T>;
 // Below this squared angle, two Taylor terms are exact and keep the square root away from zero.
 constexpr double kTinyAngle2 = 1e-10;
 
+// These are compiled once, for double, Jet and TimeJet.
 template <typename T>
-Quaternion<T> Exp(const Vector3<T> &omega) {
-  const T angle2 = omega.squaredNorm();
-  Quaternion<T> q;
-  if (Value(angle2) < kTinyAngle2) {
-    q.w() = 1.0 - angle2 / 8.0;
-    q.vec() = omega * T(0.5 - angle2 / 48.0);
-  } else {
-    const T angle = ceres::sqrt(angle2);
-    const T half = 0.5 * angle;
-    q.w() = ceres::cos(half);
-    q.vec() = omega * T(ceres::sin(half) / angle);
-  }
-  return q;
-}
+struct Geometry {
+  using V = Vector3<T>;
+  using Q = Quaternion<T>;
 
-// For a quaternion of any norm.
-template <typename T>
-Vector3<T> Log(const Quaternion<T> &q) {
-  const T sine2 = q.vec().squaredNorm();
-  if (Value(sine2) < kTinyAngle2 * Value(q.w()) * Value(q.w())) {
-    return q.vec() * T((2.0 - sine2 / (1.5 * q.w() * q.w())) / q.w());
-  }
-  const T sine = ceres::sqrt(sine2);
-  const T half = Value(q.w()) < 0 ? ceres::atan2(-sine, -q.w()) : ceres::atan2(sine, q.w());
-  return q.vec() * T(2.0 * half / sine);
-}
+  CTS_FLATTEN static Q Multiply(const Q &a, const Q &b);
+  CTS_FLATTEN static V Cross(const V &a, const V &b);
+  CTS_FLATTEN static V Rotate(const Q &unit, const V &v);
+  CTS_FLATTEN static V RotateBack(const Q &unit, const V &v);
+  CTS_FLATTEN static Q Normalized(const Q &q);
+  CTS_FLATTEN static Q Exp(const V &omega);
+  CTS_FLATTEN static V Log(const Q &q);  // Of any norm.
 
-// Eigen's own leaves a zero quaternion as it is, which would then pass for a rotation.
-template <typename T>
-Quaternion<T> Normalized(const Quaternion<T> &q) {
-  return Quaternion<T>(q.coeffs() * T(1.0 / ceres::sqrt(q.squaredNorm())));
-}
+  // The tail of the cosine's or the sine's series from x^n on, over x^n: cos x, sin(x) / x,
+  // (1 - cos x) / x^2, (x - sin x) / x^3, ... Writes those up to n = last, which is 2 to 7.
+  CTS_FLATTEN static void Tails(const T &x2, int last, T *tails);
+};
 
 template <typename T>
 const T *SlotValues(const T *const *parameters, cts_slot slot, int knot = 0) {
@@ -67,14 +62,13 @@ const T *SlotValues(const T *const *parameters, cts_slot slot, int knot = 0) {
 }
 
 template <typename T>
-Eigen::Map<const Vector3<T>> ReadVector(const T *const *parameters, cts_slot slot, int knot = 0) {
-  return Eigen::Map<const Vector3<T>>(SlotValues(parameters, slot, knot));
+Quaternion<T> ToQuaternion(const T *q, bool wxyz) {
+  return wxyz ? Quaternion<T>(q[0], q[1], q[2], q[3]) : Quaternion<T>(q[3], q[0], q[1], q[2]);
 }
 
 template <typename T>
-Quaternion<T> ReadQuaternion(const T *const *parameters, cts_pose_slots slots, int knot = 0) {
-  const T *q = SlotValues(parameters, slots.rotation, knot);
-  return slots.wxyz ? Quaternion<T>(q[0], q[1], q[2], q[3]) : Quaternion<T>(q[3], q[0], q[1], q[2]);
+Eigen::Map<const Vector3<T>> ToVector(const T *v) {
+  return Eigen::Map<const Vector3<T>>(v);
 }
 
 inline bool Has(cts_slot slot) { return slot.block != CTS_ABSENT; }

@@ -1,141 +1,142 @@
-// The twins of the IMU, pose and bicycle residuals.
+// The twins of the residuals on a trajectory's rates: IMU, velocity, acceleration, bicycle, Euler.
 #include "shim/autodiff/sensor.h"
 
 namespace ctspline::autodiff {
 namespace {
 
-struct Gyro : Sensor {
-  using Sensor::Sensor;
-
-  template <typename T>
-  [[gnu::flatten]] bool operator()(const T *const *parameters, T *residuals) const {
-    Vector3<T> omega;
-    trajectory().Angular<T>(parameters, nullptr, &omega);
-    if (Has(slot(CTS_IMU_BIAS))) omega += ReadVector(parameters, slot(CTS_IMU_BIAS));
-    return Weigh<T, 3>(omega - Eigen::Vector3d(measured()), residuals);
-  }
-};
-
-struct Accel : Sensor {
-  using Sensor::Sensor;
-
-  template <typename T>
-  [[gnu::flatten]] bool operator()(const T *const *parameters, T *residuals) const {
-    Quaternion<T> rotation;
-    trajectory().Angular<T>(parameters, &rotation, nullptr);
-    Vector3<T> force = trajectory().Linear(parameters, 2);
-    if (Has(slot(CTS_IMU_GRAVITY))) force -= ReadVector(parameters, slot(CTS_IMU_GRAVITY));
-    force = rotation.conjugate() * force;
-    if (Has(slot(CTS_IMU_BIAS))) force += ReadVector(parameters, slot(CTS_IMU_BIAS));
-    return Weigh<T, 3>(force - Eigen::Vector3d(measured()), residuals);
-  }
-};
-
+// A parameter of 9 numbers, or of a lower triangle's 6, times x.
 template <typename T>
-Vector3<T> RotationError(const double measured[4], const Quaternion<T> &rotation) {
-  return Log<T>(Eigen::Quaterniond(measured).conjugate().cast<T>() * rotation);
+Vector3<T> ApplyMatrix(const Call<T> &call, int parameter, const Vector3<T> &x) {
+  const bool full = call.residual.parameters[parameter].size == 9;
+  const T *entry = call.Values(parameter);
+  Vector3<T> product = Vector3<T>::Zero();
+  for (int row = 0; row < 3; ++row) {
+    for (int column = 0; column < (full ? 3 : row + 1); ++column)
+      product[row] += *entry++ * x[column];
+  }
+  return product;
 }
 
-struct Pose : Sensor {
-  using Sensor::Sensor;
-
-  template <typename T>
-  [[gnu::flatten]] bool operator()(const T *const *parameters, T *residuals) const {
-    Quaternion<T> rotation;
-    Vector3<T> position;
-    SensorPose(parameters, &rotation, &position);
-    Eigen::Matrix<T, 6, 1> error;
-    error.template head<3>() = position - Eigen::Vector3d(measured<cts_pose>()->p);
-    error.template tail<3>() = RotationError(measured<cts_pose>()->q, rotation);
-    return Weigh(error, residuals);
+template <typename T>
+Vector3<T> SpecificForce(const Call<T> &call, const State<T> &state) {
+  using G = Geometry<T>;
+  Vector3<T> force = state.linear[2];
+  if (call.Has(CTS_IMU_GRAVITY)) force -= ToVector(call.Values(CTS_IMU_GRAVITY));
+  force = G::RotateBack(state.rotation, force);
+  if (call.LeverArm() != nullptr) {
+    const Vector3<T> arm = ToVector(call.LeverArm());
+    force += G::Cross(state.alpha, arm) + G::Cross(state.omega, G::Cross(state.omega, arm));
   }
-};
+  return call.ToSensorAxes(force);
+}
 
-struct Position : Sensor {
-  using Sensor::Sensor;
+// Scales a reading, adds what else acts on it, and writes its error.
+template <typename T>
+bool FinishImu(const Call<T> &call, const State<T> &state, Vector3<T> reading) {
+  if (call.Has(CTS_IMU_SCALE)) reading = ApplyMatrix(call, CTS_IMU_SCALE, reading);
+  if (call.Has(CTS_IMU_G_SENSITIVITY))
+    reading += ApplyMatrix(call, CTS_IMU_G_SENSITIVITY, SpecificForce(call, state));
+  if (call.Has(CTS_IMU_BIAS)) reading += ToVector(call.Values(CTS_IMU_BIAS));
+  if (call.second != nullptr) reading += call.ReadSecond().linear[0];
+  return call.WeighAgainst(reading, call.measured());
+}
 
-  template <typename T>
-  [[gnu::flatten]] bool operator()(const T *const *parameters, T *residuals) const {
-    Vector3<T> position;
-    if (Has(residual().extrinsic.position)) {
-      Quaternion<T> rotation;
-      SensorPose(parameters, &rotation, &position);
-    } else {
-      position = trajectory().Linear(parameters, 0);
-    }
-    return Weigh<T, 3>(position - Eigen::Vector3d(measured()), residuals);
+template <typename T>
+bool Gyro(const Call<T> &call) {
+  const State<T> state = call.Read();
+  return FinishImu(call, state, call.ToSensorAxes(state.omega));
+}
+
+template <typename T>
+bool Accel(const Call<T> &call) {
+  const State<T> state = call.Read();
+  return FinishImu(call, state, SpecificForce(call, state));
+}
+
+template <typename T>
+bool Rate(const Call<T> &call) {
+  using G = Geometry<T>;
+  const auto &rate = call.template settings<cts_rate>();
+  const State<T> state = call.Read();
+  std::array<T, 6> error;
+  size_t rows = 0;
+  const auto append = [&](const Vector3<T> &predicted) {
+    for (int i = 0; i < 3; ++i, ++rows) error[rows] = predicted[i] - call.measured()[rows];
+  };
+  if (rate.linear) {
+    Vector3<T> linear = state.linear[static_cast<size_t>(rate.derivative)];
+    if (rate.linear_axes != CTS_AXES_WORLD) linear = G::RotateBack(state.rotation, linear);
+    if (rate.linear_axes == CTS_AXES_TWIST && rate.derivative == 2)
+      linear -= G::Cross(state.omega, G::RotateBack(state.rotation, state.linear[1]));
+    append(linear);
   }
-};
-
-struct Orientation : Sensor {
-  using Sensor::Sensor;
-
-  template <typename T>
-  [[gnu::flatten]] bool operator()(const T *const *parameters, T *residuals) const {
-    Quaternion<T> rotation;
-    SensorPose<T>(parameters, &rotation, nullptr);
-    return Weigh(RotationError(measured(), rotation), residuals);
+  if (rate.angular) {
+    const Vector3<T> &angular = rate.derivative == 1 ? state.omega : state.alpha;
+    append(rate.angular_axes == CTS_AXES_WORLD ? G::Rotate(state.rotation, angular) : angular);
   }
-};
+  return call.Weigh(error.data(), static_cast<int>(rows));
+}
 
-struct Bicycle : Sensor {
-  using Sensor::Sensor;
-
-  template <typename T>
-  [[gnu::flatten]] bool operator()(const T *const *parameters, T *residuals) const {
-    const auto scalar = [&](int parameter, double if_absent) {
-      return Has(slot(parameter)) ? *SlotValues(parameters, slot(parameter)) : T(if_absent);
-    };
-    const cts_odometry &odometry = *measured<cts_odometry>();
-    const T speed = odometry.speed * scalar(CTS_SPEED_SCALE, 1);
-    const T wheel_angle =
-        (odometry.steering - scalar(CTS_STEERING_OFFSET, 0)) / scalar(CTS_STEERING_RATIO, 1);
-
-    Quaternion<T> rotation;
-    Vector3<T> omega;
-    trajectory().Angular(parameters, &rotation, &omega);
-    Vector3<T> velocity = rotation.conjugate() * trajectory().Linear(parameters, 1);
-    const cts_pose_slots extrinsic = residual().extrinsic;
-    if (Has(extrinsic.position))
-      velocity += omega.cross(ReadVector(parameters, extrinsic.position));
-    if (Has(extrinsic.rotation)) {
-      const Quaternion<T> to_vehicle =
-          Normalized(ReadQuaternion(parameters, extrinsic)).conjugate();
-      velocity = to_vehicle * velocity;
-      omega = to_vehicle * omega;
-    }
-
-    const T yaw_rate = speed * ceres::tan(wheel_angle) / scalar(CTS_WHEELBASE, 1);
-    return Weigh(Eigen::Matrix<T, 4, 1>(omega.z() - yaw_rate, velocity.x() - speed, velocity.y(),
-                                        velocity.z()),
-                 residuals);
+template <typename T>
+CTS_FLATTEN bool Vector(const Call<T> &call) {
+  const auto &lambda =
+      call.trajectory.basis()[static_cast<size_t>(call.template settings<cts_rate>().derivative)];
+  const T *const *knots = call.parameters;
+  for (int i = 0; i < call.residual.cost.residual_count; ++i) {
+    T sum = (call.template settings<cts_rate>().derivative == 0 ? knots[0][i] : T(0.0)) -
+            call.measured()[i];
+    for (size_t j = 1; j < static_cast<size_t>(call.residual.sample.order); ++j)
+      sum += lambda[j] * (knots[j][i] - knots[j - 1][i]);
+    call.residuals[i] = sum * call.residual.weight[0];
+    if (!std::isfinite(Value(sum))) return false;
   }
-};
+  return true;
+}
+
+template <typename T>
+bool Bicycle(const Call<T> &call) {
+  using G = Geometry<T>;
+  const auto scalar = [&](int parameter, double if_absent) {
+    return call.Has(parameter) ? *call.Values(parameter) : T(if_absent);
+  };
+  const cts_odometry &odometry = *call.template measured<cts_odometry>();
+  const T speed = odometry.speed * scalar(CTS_SPEED_SCALE, 1);
+  const T wheel_angle =
+      (odometry.steering - scalar(CTS_STEERING_OFFSET, 0)) / scalar(CTS_STEERING_RATIO, 1);
+  const T yaw_rate = speed * ceres::tan(wheel_angle) / scalar(CTS_WHEELBASE, 1);
+
+  const State<T> state = call.Read();
+  Vector3<T> velocity = G::RotateBack(state.rotation, state.linear[1]);
+  if (call.LeverArm() != nullptr) velocity += G::Cross(state.omega, ToVector(call.LeverArm()));
+  velocity = call.ToSensorAxes(velocity);
+  const T error[4] = {call.ToSensorAxes(state.omega).z() - yaw_rate, velocity.x() - speed,
+                      velocity.y(), velocity.z()};
+  return call.Weigh(error, 4);
+}
+
+template <typename T>
+bool Euler(const Call<T> &call) {
+  const T *i = call.Values(0);
+  const auto times_inertia = [&](const Vector3<T> &v) {
+    return Vector3<T>(i[0] * v.x() + i[3] * v.y() + i[4] * v.z(),
+                      i[3] * v.x() + i[1] * v.y() + i[5] * v.z(),
+                      i[4] * v.x() + i[5] * v.y() + i[2] * v.z());
+  };
+  const State<T> state = call.Read();
+  return call.WeighAgainst(
+      times_inertia(state.alpha) + Geometry<T>::Cross(state.omega, times_inertia(state.omega)),
+      call.measured());
+}
 
 }  // namespace
 
-std::unique_ptr<ceres::CostFunction> gyro(const SharedResidual &residual) {
-  return Differentiate<Gyro>(residual, 3);
-}
-
-std::unique_ptr<ceres::CostFunction> accel(const SharedResidual &residual) {
-  return Differentiate<Accel>(residual, 3);
-}
-
-std::unique_ptr<ceres::CostFunction> pose(const SharedResidual &residual) {
-  return Differentiate<Pose>(residual, 6);
-}
-
-std::unique_ptr<ceres::CostFunction> position(const SharedResidual &residual) {
-  return Differentiate<Position>(residual, 3);
-}
-
-std::unique_ptr<ceres::CostFunction> orientation(const SharedResidual &residual) {
-  return Differentiate<Orientation>(residual, 3);
-}
-
-std::unique_ptr<ceres::CostFunction> bicycle(const SharedResidual &residual) {
-  return Differentiate<Bicycle>(residual, 4);
-}
+CTS_TWIN(gyro, Gyro)
+CTS_TWIN(accel, Accel)
+CTS_TWIN(full_gyro, Gyro)
+CTS_TWIN(full_accel, Accel)
+CTS_TWIN(rate, Rate)
+CTS_TWIN(vector, Vector)
+CTS_TWIN(bicycle, Bicycle)
+CTS_TWIN(euler, Euler)
 
 }  // namespace ctspline::autodiff

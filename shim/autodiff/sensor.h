@@ -2,8 +2,6 @@
 #ifndef CTS_AUTODIFF_SENSOR_H
 #define CTS_AUTODIFF_SENSOR_H
 
-#include <ceres/dynamic_autodiff_cost_function.h>
-
 #include <cmath>
 #include <memory>
 
@@ -12,68 +10,65 @@
 
 namespace ctspline::autodiff {
 
-class Sensor {
- public:
-  explicit Sensor(const SharedResidual &residual)
-      : residual_(residual), trajectory_(residual->sample) {}
-
- protected:
-  const cts_residual &residual() const { return *residual_; }
-  const Trajectory &trajectory() const { return trajectory_; }
-  cts_slot slot(int parameter) const { return residual_->parameters[parameter]; }
+// One evaluation of a residual: its parameters' values, and the steps that sensors have in common.
+// Compiled for double and Jet.
+template <typename T>
+struct Call {
+  bool Has(int parameter) const { return autodiff::Has(residual.parameters[parameter]); }
+  const T *Values(int parameter) const {
+    return SlotValues(parameters, residual.parameters[parameter]);
+  }
 
   template <typename Measured = double>
   const Measured *measured() const {
-    return static_cast<const Measured *>(residual_->measured);
+    return static_cast<const Measured *>(residual.measured);
   }
 
-  // T_world_sensor; the position may be null.
-  template <typename T>
-  void SensorPose(const T *const *parameters, Quaternion<T> *rotation, Vector3<T> *position) const {
-    const cts_pose_slots extrinsic = residual_->extrinsic;
-    trajectory_.Angular<T>(parameters, rotation, nullptr);
-    if (position != nullptr) {
-      *position = trajectory_.Linear(parameters, 0);
-      if (Has(extrinsic.position)) {
-        *position += *rotation * Vector3<T>(ReadVector(parameters, extrinsic.position));
-      }
-    }
-    if (Has(extrinsic.rotation)) *rotation *= Normalized(ReadQuaternion(parameters, extrinsic));
+  template <typename Settings>
+  const Settings &settings() const {
+    return *static_cast<const Settings *>(residual.settings);
   }
+
+  // The state at the residual's instant, as its clocks move that, or at its second instant.
+  State<T> Read(double image_row = 0) const;
+  State<T> ReadSecond() const;
+
+  // T_world_sensor, as far as the residual reads it.
+  Pose<T> SensorPose(const State<T> &state) const;
+
+  // A vector of the body in the sensor's axes, and the extrinsic's position, or null.
+  Vector3<T> ToSensorAxes(const Vector3<T> &vector) const;
+  const T *LeverArm() const;
 
   // Multiplies an error by the weight, skipping its zeros. Returns whether the result is finite.
-  template <typename T, int kSize>
-  bool Weigh(const Eigen::Matrix<T, kSize, 1> &error, T *residuals) const {
-    for (int row = 0; row < kSize; ++row) {
-      residuals[row] = T(0.0);
-      for (int column = 0; column < kSize; ++column) {
-        const double weight = residual_->weight[column * cts_weight_height(kSize) + row];
-        if (weight != 0) residuals[row] += weight * error[column];
-      }
-      if (!std::isfinite(Value(residuals[row]))) return false;
-    }
-    return true;
-  }
+  bool Weigh(const T *error, int size) const;
+  bool Weigh(const Vector3<T> &error) const { return Weigh(error.data(), 3); }
 
- private:
-  SharedResidual residual_;
-  Trajectory trajectory_;
+  // The same for a prediction less three measured numbers.
+  bool WeighAgainst(Vector3<T> predicted, const double *reading) const;
+
+  const cts_residual &residual;
+  const Trajectory &trajectory;
+  const Trajectory *second;
+  const T *const *parameters;
+  T *residuals;
 };
 
-// The order and the blocks are known only at run time, so this is Ceres' dynamic autodiff.
-template <typename Functor>
-std::unique_ptr<ceres::CostFunction> Differentiate(const SharedResidual &residual, int rows) {
-  auto functor = std::make_unique<Functor>(residual);
-  auto function =
-      std::make_unique<ceres::DynamicAutoDiffCostFunction<Functor, kStride>>(functor.get());
-  static_cast<void>(functor.release());  // The function owns it now.
-  for (int i = 0; i < residual->cost.block_count; ++i) {
-    function->AddParameterBlock(residual->cost.blocks[i].size);
-  }
-  function->SetNumResiduals(rows);
-  return function;
-}
+// A twin is a function of a Call, for each of the two scalars.
+struct Twin {
+  bool (*on_doubles)(const Call<double> &call);
+  bool (*on_jets)(const Call<Jet> &call);
+};
+
+// By default the twin has the residual's rows.
+std::unique_ptr<ceres::CostFunction> Differentiate(const Request &request, Twin twin, int rows = 0);
 
 }  // namespace ctspline::autodiff
+
+// Defines the factory `name` of twins.h from a function template.
+#define CTS_TWIN(name, Function)                                      \
+  std::unique_ptr<ceres::CostFunction> name(const Request &request) { \
+    return Differentiate(request, {Function<double>, Function<Jet>}); \
+  }
 
 #endif

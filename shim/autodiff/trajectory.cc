@@ -1,79 +1,140 @@
 #include "shim/autodiff/trajectory.h"
 
+#include <type_traits>
+
 namespace ctspline::autodiff {
 namespace {
 
-using Polynomials =
-    Eigen::Matrix<long double, Eigen::Dynamic, Eigen::Dynamic, 0, CTS_MAX_ORDER, CTS_MAX_ORDER>;
-
-// Row j holds B_j as a polynomial in u - origin, by Qin's recursion on the basis matrix. Expanding
-// about the instant itself makes the first columns its Taylor coefficients.
-Polynomials BasisAbout(int order, long double origin) {
-  Polynomials basis = Polynomials::Ones(1, 1);
+// Row j holds lambda_j as a polynomial in the fraction u of a segment, by Qin's recursion on the
+// basis matrix.
+Eigen::MatrixXd CumulativeBasis(const cts_sample &sample, int segment) {
+  const int order = sample.order;
+  const auto at = [&](int i) {
+    return static_cast<double>(cts_break_ns(&sample, segment + order - 2 + i) -
+                               cts_break_ns(&sample, segment + order - 2));
+  };
+  Eigen::MatrixXd basis = Eigen::MatrixXd::Zero(order, order);
+  basis(0, 0) = 1;
   for (int k = 1; k < order; ++k) {
-    Polynomials next = Polynomials::Zero(k + 1, k + 1);
-    for (int j = 0; j < k; ++j) {
-      const long double rise = (origin + (k - 1 - j)) / k;
-      next.row(j).head(k) += (1 - rise) * basis.row(j);
-      next.row(j).tail(k) -= basis.row(j) / k;
-      next.row(j + 1).head(k) += rise * basis.row(j);
-      next.row(j + 1).tail(k) += basis.row(j) / k;
+    // Function j splits into a rising share, which goes to function j + 1, and the rest.
+    for (int j = k - 1; j >= 0; --j) {
+      const double left = at(j + 1 - k), width = at(j + 1) - left;
+      for (int power = k; power >= 0; --power) {
+        const double rising =
+            (-left * basis(j, power) + (power > 0 ? at(1) * basis(j, power - 1) : 0)) / width;
+        basis(j + 1, power) += rising;
+        basis(j, power) -= rising;
+      }
     }
-    basis = next;
   }
+  for (int j = order - 2; j >= 0; --j) basis.row(j) += basis.row(j + 1);
   return basis;
+}
+
+template <typename T, typename S>
+Segment<T, S> SegmentOf(const cts_sample &sample, const T *const *parameters, int first,
+                        const Basis<S> &basis) {
+  Segment<T, S> segment = {
+      sample.kind, static_cast<size_t>(sample.order), sample.knots.wxyz, basis, {}, {}};
+  for (size_t j = 0; j < segment.order; ++j) {
+    const int knot = first + static_cast<int>(j);
+    if (Has(sample.knots.rotation))
+      segment.rotations[j] = SlotValues(parameters, sample.knots.rotation, knot);
+    if (Has(sample.knots.position))
+      segment.positions[j] = SlotValues(parameters, sample.knots.position, knot);
+  }
+  return segment;
+}
+
+// The state of knots held still, differentiated by time.
+State<TimeJet> StateByTime(const Segment<Jet, double> &of, const Basis<TimeJet> &basis,
+                           unsigned parts) {
+  std::array<std::array<TimeJet, 7>, CTS_MAX_ORDER> knots;
+  Segment<TimeJet, TimeJet> segment = {of.kind, of.order, of.wxyz, basis, {}, {}};
+  const size_t rotation_size = of.kind == CTS_KIND_AXIS_ANGLE ? 3 : 4;
+  for (size_t j = 0; j < of.order; ++j) {
+    for (size_t i = 0; of.rotations[j] != nullptr && i < rotation_size; ++i)
+      knots[j][i] = TimeJet(of.rotations[j][i].a);
+    for (size_t i = 0; of.positions[j] != nullptr && i < 3; ++i)
+      knots[j][4 + i] = TimeJet(of.positions[j][i].a);
+    segment.rotations[j] = knots[j].data();
+    segment.positions[j] = knots[j].data() + 4;
+  }
+  State<TimeJet> state;
+  segment.Evaluate(parts, &state);
+  return state;
+}
+
+// Adds the derivatives that come through a moving instant.
+void ChainTime(const State<TimeJet> &by_time, const Jet &shift, State<Jet> *state) {
+  const auto chain = [&](const TimeJet *from, Jet *to, int count) {
+    for (int i = 0; i < count; ++i) to[i].v += from[i].v[0] * shift.v;
+  };
+  chain(by_time.rotation.coeffs().data(), state->rotation.coeffs().data(), 4);
+  chain(by_time.omega.data(), state->omega.data(), 3);
+  chain(by_time.alpha.data(), state->alpha.data(), 3);
+  for (size_t n = 0; n < 3; ++n) chain(by_time.linear[n].data(), state->linear[n].data(), 3);
 }
 
 }  // namespace
 
-Trajectory::Trajectory(const cts_sample &sample)
-    : knots_(sample.knots), order_(sample.order), lambda_(sample.order, 3) {
-  const auto spacing_ns = static_cast<long double>(sample.spacing_ns);
-  const Polynomials basis = BasisAbout(order_, sample.elapsed_ns / spacing_ns);
-  lambda_.setZero();
-  long double scale = 1;
-  for (int n = 0; n < lambda_.cols() && n < order_; ++n) {
-    for (int j = 0; j < order_; ++j) {
-      lambda_(j, n) = static_cast<double>(scale * basis.col(n).tail(order_ - j).sum());
-    }
-    scale *= (n + 1) * 1e9L / spacing_ns;
+Trajectory::Trajectory(const cts_sample &sample, bool moves, bool product_rule)
+    : sample_(sample), product_rule_(product_rule) {
+  if (!moves) basis_ = BasisAt(CumulativeBasis(sample, 0), 0, 0.0);
+  for (int segment = 0; moves && segment < sample.segment_count; ++segment) {
+    polynomials_.push_back(CumulativeBasis(sample, segment));
   }
+}
+
+template <typename S>
+Basis<S> Trajectory::BasisAt(const Eigen::MatrixXd &polynomials, int segment,
+                             const S &shift) const {
+  const int first = segment + sample_.order - 2;
+  const double length =
+      1e-9 * static_cast<double>(cts_break_ns(&sample_, first + 1) - cts_break_ns(&sample_, first));
+  const S u = (shift - Break(first)) / length;
+  Basis<S> basis = {};
+  for (int j = 0; j < sample_.order; ++j) {
+    S value(0.0), slope(0.0), half_curve(0.0);
+    for (int power = sample_.order - 1; power >= 0; --power) {
+      half_curve = half_curve * u + slope;
+      slope = slope * u + value;
+      value = value * u + polynomials(j, power);
+    }
+    const auto knot = static_cast<size_t>(j);
+    basis[0][knot] = value;
+    basis[1][knot] = slope / length;
+    basis[2][knot] = half_curve * (2 / (length * length));
+  }
+  return basis;
 }
 
 template <typename T>
-void Trajectory::Angular(const T *const *parameters, Quaternion<T> *rotation,
-                         Vector3<T> *omega) const {
-  Quaternion<T> previous = ReadQuaternion(parameters, knots_, 0);
-  if (rotation != nullptr) *rotation = Normalized(previous);
-  for (int j = 1; j < order_; ++j) {
-    const Quaternion<T> knot = ReadQuaternion(parameters, knots_, j);
-    const Vector3<T> d = Log<T>(previous.conjugate() * knot);
-    previous = knot;
-    if (rotation != nullptr || j > 1) {
-      const Quaternion<T> A = Exp<T>(d * lambda_(j, 0));
-      if (rotation != nullptr) *rotation *= A;  // Eq. 28.
-      if (omega != nullptr && j > 1) *omega = A.conjugate() * *omega + d * lambda_(j, 1);  // 38.
-    }
-    if (omega != nullptr && j == 1) *omega = d * lambda_(j, 1);
-  }
+void Trajectory::Evaluate(const T *const *parameters, int segment, const Basis<double> &basis,
+                          unsigned parts, State<T> *state) const {
+  const Segment<T, double> knots = SegmentOf(sample_, parameters, segment, basis);
+  product_rule_ ? knots.EvaluateByProductRule(parts, state) : knots.Evaluate(parts, state);
 }
 
 template <typename T>
-Vector3<T> Trajectory::Linear(const T *const *parameters, int derivative) const {
-  Vector3<T> sum = Vector3<T>::Zero();
-  if (derivative == 0) sum = ReadVector(parameters, knots_.position, 0);
-  for (int j = 1; j < order_; ++j) {  // Eq. 22.
-    sum += (ReadVector(parameters, knots_.position, j) -
-            ReadVector(parameters, knots_.position, j - 1)) *
-           lambda_(j, derivative);
+void Trajectory::Read(const T *const *parameters, unsigned parts, const T *shift,
+                      State<T> *state) const {
+  if (shift == nullptr) return Evaluate(parameters, 0, basis_, parts, state);
+  int segment = sample_.segment_count - 1;
+  while (segment > 0 && Value(*shift) < Break(segment + sample_.order - 2)) --segment;
+  const Eigen::MatrixXd &polynomials = polynomials_[static_cast<size_t>(segment)];
+  const Basis<double> basis = BasisAt(polynomials, segment, Value(*shift));
+  Evaluate(parameters, segment, basis, parts, state);
+  if constexpr (std::is_same_v<T, Jet>) {
+    if (shift->v.isZero(0)) return;
+    const Basis<TimeJet> moving = BasisAt(polynomials, segment, TimeJet(shift->a, 0));
+    ChainTime(StateByTime(SegmentOf(sample_, parameters, segment, basis), moving, parts), *shift,
+              state);
   }
-  return sum;
 }
 
-template void Trajectory::Angular(const double *const *, Quaternion<double> *,
-                                  Vector3<double> *) const;
-template void Trajectory::Angular(const Jet *const *, Quaternion<Jet> *, Vector3<Jet> *) const;
-template Vector3<double> Trajectory::Linear(const double *const *, int) const;
-template Vector3<Jet> Trajectory::Linear(const Jet *const *, int) const;
+template void Trajectory::Read(const double *const *, unsigned, const double *,
+                               State<double> *) const;
+template void Trajectory::Read(const Jet *const *, unsigned, const Jet *, State<Jet> *) const;
 
 }  // namespace ctspline::autodiff

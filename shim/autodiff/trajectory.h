@@ -1,29 +1,40 @@
-// The twins' spline, as Sommer et al. 2020 write it.
+// The twins' view of a cts_sample: its basis, its knots and its moving instant.
 #ifndef CTS_AUTODIFF_TRAJECTORY_H
 #define CTS_AUTODIFF_TRAJECTORY_H
 
-#include "shim/autodiff/geometry.h"
+#include <vector>
+
+#include "shim/autodiff/segment.h"
 
 namespace ctspline::autodiff {
 
-// One instant of a split spline. The templates exist for double and Jet.
+// The templates exist for double and Jet.
 class Trajectory {
  public:
-  explicit Trajectory(const cts_sample &sample);
+  // `sample` must outlive this. With `moves`, it can be read anywhere in its window.
+  Trajectory(const cts_sample &sample, bool moves, bool product_rule);
 
-  // The unit rotation and the body's angular velocity; either may be null.
+  // The state at the instant, or `shift` seconds after it.
   template <typename T>
-  [[gnu::flatten]] void Angular(const T *const *parameters, Quaternion<T> *rotation,
-                                Vector3<T> *omega) const;
+  void Read(const T *const *parameters, unsigned parts, const T *shift, State<T> *state) const;
 
-  // The position, or its first or second time derivative.
-  template <typename T>
-  [[gnu::flatten]] Vector3<T> Linear(const T *const *parameters, int derivative) const;
+  // The basis at the instant, if that does not move.
+  const Basis<double> &basis() const { return basis_; }
 
  private:
-  cts_pose_slots knots_;
-  int order_;
-  Eigen::Matrix<double, Eigen::Dynamic, 3> lambda_;  // A column for each time derivative.
+  double Break(int i) const { return 1e-9 * static_cast<double>(cts_break_ns(&sample_, i)); }
+
+  template <typename S>
+  Basis<S> BasisAt(const Eigen::MatrixXd &polynomials, int segment, const S &shift) const;
+
+  template <typename T>
+  void Evaluate(const T *const *parameters, int segment, const Basis<double> &basis, unsigned parts,
+                State<T> *state) const;
+
+  const cts_sample &sample_;
+  bool product_rule_;
+  Basis<double> basis_ = {};
+  std::vector<Eigen::MatrixXd> polynomials_;  // Of each segment, if it moves.
 };
 
 }  // namespace ctspline::autodiff

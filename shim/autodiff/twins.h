@@ -13,16 +13,20 @@
 
 namespace ctspline::autodiff {
 
-using SharedResidual = std::shared_ptr<const cts_residual>;
-using TwinFactory = std::unique_ptr<ceres::CostFunction>(const SharedResidual &residual);
+struct Request {
+  std::shared_ptr<const cts_residual> residual;
+  bool product_rule;
+};
+
+using TwinFactory = std::unique_ptr<ceres::CostFunction>(const Request &request);
 
 #define CTS_DECLARE_TWIN(NAME, name) TwinFactory name;
 CTS_RESIDUALS(CTS_DECLARE_TWIN)
 
-inline std::unique_ptr<ceres::CostFunction> MakeTwin(const SharedResidual &residual) {
+inline std::unique_ptr<ceres::CostFunction> MakeTwin(const Request &request) {
 #define CTS_LIST_TWIN(NAME, name) name,
   static constexpr TwinFactory *kFactories[] = {CTS_RESIDUALS(CTS_LIST_TWIN)};
-  return kFactories[residual->type](residual);
+  return kFactories[request.residual->type](request);
 }
 
 }  // namespace ctspline::autodiff

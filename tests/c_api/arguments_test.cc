@@ -34,7 +34,7 @@ TEST(SplineArguments, Memory) {
   double *table[4] = {memory[0], memory[1], nullptr, memory[3]};
   cts_spline_options options = SplineOptions(4, 10, 10);
   options.rotations.data = memory[0];
-  EXPECT_TRUE(RefusesSpline("both rotations and positions", options));
+  EXPECT_TRUE(RefusesSpline("those of rotations and positions", options));
   options.rotations = {};
   options.poses.data = memory[0];
   EXPECT_TRUE(RefusesSpline("knot_count", options));
@@ -185,7 +185,7 @@ struct Flawed : cts_cost {
 
   Flaw flaw;
   double a[2] = {2, 3}, b[1] = {5};
-  cts_block own_blocks[2] = {{a, 2, {}, nullptr}, {b, 1, {}, "the gain"}};
+  cts_block own_blocks[2] = {{a, 2, {}, nullptr, nullptr}, {b, 1, {}, "the gain", nullptr}};
 };
 
 TEST(GradientCheck, NamesTheWorstBlock) {

@@ -201,6 +201,7 @@ TEST_P(Values, OfAVehicleOnACircle) {
                                &ratio,
                                &offset,
                                &scale,
+                               {},
                                0.1,
                                0.5,
                                1,

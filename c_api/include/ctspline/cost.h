@@ -17,14 +17,16 @@ typedef enum cts_manifold {
   CTS_MANIFOLD_WXYZ_POSITION,
   CTS_MANIFOLD_POSITION_XYZW,
   CTS_MANIFOLD_POSITION_WXYZ,
-  CTS_MANIFOLD_SPHERE /**< A vector of two or more numbers that keeps its length. */
+  CTS_MANIFOLD_SPHERE,  /**< A vector of two or more numbers that keeps its length. */
+  CTS_MANIFOLD_INTERVAL /**< One number that stops at its limits, with no line search. */
 } cts_manifold;
 
 typedef struct cts_block {
   double *values;
   int size;
   cts_manifold manifold;
-  const char *name; /**< For messages; may be NULL. */
+  const char *name; /**< For messages; may be NULL. It must outlive any problem with the block. */
+  const double *limits; /**< For CTS_MANIFOLD_INTERVAL: the least value and the greatest. */
 } cts_block;
 
 typedef enum cts_loss_type { CTS_LOSS_NONE = 0, CTS_LOSS_HUBER, CTS_LOSS_CAUCHY } cts_loss_type;
@@ -59,6 +61,15 @@ struct cts_cost {
 
 /** Takes NULL. */
 CTS_API void cts_cost_destroy(cts_cost *cost);
+
+enum { CTS_MAX_STACKED_BLOCKS = 128 };
+
+/** Joins one or more costs into one with all their rows, each cost's under its own loss. Blocks
+ * that they share appear once, in order of first use. Ceres solves fewer, taller blocks faster, so
+ *  stack the samples of one sensor in one segment. Takes ownership of the costs, also when it
+ *  fails. None may have more than CTS_MAX_STACKED_BLOCKS blocks. */
+CTS_API cts_status cts_cost_stack(cts_cost *const *costs, size_t count, cts_cost **stack,
+                                  cts_error *error);
 
 typedef struct cts_gradient_report {
   int worst_block;

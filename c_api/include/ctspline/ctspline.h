@@ -22,5 +22,6 @@
 #include "ctspline/problem.h"
 #include "ctspline/residuals.h"
 #include "ctspline/spline.h"
+#include "ctspline/state.h"
 
 #endif

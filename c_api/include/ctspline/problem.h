@@ -3,6 +3,7 @@
 #define CTSPLINE_PROBLEM_H
 
 #include "ctspline/residuals.h"
+#include "ctspline/state.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -10,7 +11,10 @@ extern "C" {
 
 typedef enum cts_jacobians {
   CTS_JACOBIANS_ANALYTIC = 0,
-  CTS_JACOBIANS_AUTODIFF /**< Each of the library's residuals is replaced by its twin on Jets. */
+  CTS_JACOBIANS_AUTODIFF, /**< Each of the library's residuals is replaced by its twin on Jets. */
+  /** The twins again, but with time derivatives by the product rule on matrices: the baseline that
+   *  Sommer et al. 2020 compare against. */
+  CTS_JACOBIANS_PRODUCT_RULE
 } cts_jacobians;
 
 typedef struct cts_problem_options {
@@ -23,14 +27,16 @@ typedef struct cts_problem cts_problem;
 CTS_API cts_status cts_problem_create(const cts_problem_options *options, cts_problem **problem,
                                       cts_error *error);
 
-/** Frees the problem and its costs, but no parameter block. Takes NULL. */
+/** Frees the problem and its costs, but no parameter block; for one of your own, see ceres.hpp.
+ * Takes NULL. */
 CTS_API void cts_problem_destroy(cts_problem *problem);
 
 /** Adds a cost with its loss, and gives each block that has no manifold the one that the cost
  *  names. Takes ownership of the cost, also when it fails. */
 CTS_API cts_status cts_add_cost(cts_problem *problem, cts_cost *cost, cts_error *error);
 
-/* Each of these makes the cost of the same name in residuals.h and adds it. */
+/* Each of these makes the cost of the same name and adds it. cts_add_smoothness adds one for each
+ * segment, which keeps the problem sparse. */
 CTS_API cts_status cts_add_gyro(cts_problem *problem, const cts_spline *spline, const cts_imu *imu,
                                 int64_t t_ns, const double omega[3], cts_error *error);
 CTS_API cts_status cts_add_accel(cts_problem *problem, const cts_spline *spline, const cts_imu *imu,
@@ -44,6 +50,23 @@ CTS_API cts_status cts_add_position(cts_problem *problem, const cts_spline *spli
 CTS_API cts_status cts_add_orientation(cts_problem *problem, const cts_spline *spline,
                                        const cts_pose_sensor *sensor, int64_t t_ns,
                                        const double q_world_sensor[4], cts_error *error);
+CTS_API cts_status cts_add_relative_pose(cts_problem *problem, const cts_spline *spline,
+                                         const cts_pose_sensor *sensor, int64_t a_ns, int64_t b_ns,
+                                         const cts_pose *T_a_b, cts_error *error);
+CTS_API cts_status cts_add_velocity(cts_problem *problem, const cts_spline *spline,
+                                    const cts_rate_sensor *sensor, int64_t t_ns,
+                                    const double linear[3], const double angular[3],
+                                    cts_error *error);
+CTS_API cts_status cts_add_acceleration(cts_problem *problem, const cts_spline *spline,
+                                        const cts_rate_sensor *sensor, int64_t t_ns,
+                                        const double linear[3], const double angular[3],
+                                        cts_error *error);
+CTS_API cts_status cts_add_vector(cts_problem *problem, const cts_spline *spline,
+                                  const cts_vector_sensor *sensor, int64_t t_ns,
+                                  const double *vector, cts_error *error);
+CTS_API cts_status cts_add_smoothness(cts_problem *problem, const cts_spline *spline,
+                                      const cts_smoothness *prior, int64_t from_ns, int64_t to_ns,
+                                      cts_error *error);
 CTS_API cts_status cts_add_projection(cts_problem *problem, const cts_spline *spline,
                                       const cts_camera *camera, int64_t t_ns, double landmark[3],
                                       const double pixel[2], cts_error *error);
@@ -57,12 +80,36 @@ CTS_API cts_status cts_add_bicycle_interval(cts_problem *problem, const cts_spli
                                             const cts_vehicle *vehicle, const int64_t *t_ns,
                                             const cts_odometry *odometry, size_t count,
                                             cts_error *error);
+CTS_API cts_status cts_add_direction(cts_problem *problem, const cts_spline *spline,
+                                     const cts_direction_sensor *sensor, int64_t t_ns,
+                                     const double in_world[3], const double measured[3],
+                                     cts_error *error);
+CTS_API cts_status cts_add_euler(cts_problem *problem, const cts_spline *spline,
+                                 const cts_rigid_body *body, const int64_t *t_ns,
+                                 const double *torques, size_t count, cts_error *error);
+CTS_API cts_status cts_add_object_point(cts_problem *problem, const cts_spline *spline,
+                                        const cts_point_sensor *sensor, int64_t t_ns,
+                                        const cts_pose *T_world_camera, double point[3],
+                                        const double measured[3], cts_error *error);
+CTS_API cts_status cts_add_point_pair(cts_problem *problem, const cts_spline *spline,
+                                      const cts_point_sensor *sensor, const cts_timed_point *a,
+                                      const cts_timed_point *b, cts_error *error);
+CTS_API cts_status cts_add_plane(cts_problem *problem, const cts_spline *spline,
+                                 const cts_point_sensor *sensor, const cts_plane_point *points,
+                                 size_t count, cts_error *error);
+CTS_API cts_status cts_add_model(cts_problem *problem, const cts_spline *spline,
+                                 const cts_model *model, int64_t t_ns, cts_error *error);
 
-/* A block enters a problem with the first cost that uses it. The next three calls need it there. */
+/* A block enters a problem with the first cost that uses it. The next calls need it there. */
 
 /** Holds a block at its value, or frees it again. */
 CTS_API cts_status cts_problem_set_constant(cts_problem *problem, double *block, bool constant,
                                             cts_error *error);
+
+/** Holds entry i of a vector block wherever bit i of `entries` is set, and frees the others. It
+ *  does so by replacing the block's manifold. */
+CTS_API cts_status cts_problem_set_constant_entries(cts_problem *problem, double *block,
+                                                    uint32_t entries, cts_error *error);
 
 /** Keeps block[index] in [lower, upper]; either may be infinite. Any bound makes Ceres search
  *  along each step, which costs more Jacobian evaluations. */
@@ -72,6 +119,12 @@ CTS_API cts_status cts_problem_set_bounds(cts_problem *problem, double *block, i
 /** Replaces a block's manifold: CTS_MANIFOLD_SPHERE keeps the length of gravity, for one. */
 CTS_API cts_status cts_problem_set_manifold(cts_problem *problem, double *block,
                                             cts_manifold manifold, cts_error *error);
+
+/** As cts_spline_retire, after removing those knots from the problem with every residual on them,
+ *  your own included. What those residuals knew is dropped, not marginalised: hold the oldest
+ *  knots that remain, or give them a prior. */
+CTS_API cts_status cts_problem_retire(cts_problem *problem, cts_spline *spline, int64_t t_ns,
+                                      cts_error *error);
 
 typedef enum cts_linear_solver {
   /** On the normal equations, column by column: the fastest for a spline's narrow band. */
@@ -118,7 +171,8 @@ typedef enum cts_termination {
 
 typedef struct cts_summary {
   cts_termination termination;
-  int iterations; /**< Counted as Ceres does: accepted and rejected steps, and iteration 0. */
+  int iterations;       /**< Counted as Ceres does: accepted and rejected steps, and iteration 0. */
+  bool offset_at_limit; /**< A free time offset or line delay has stopped at its range's end. */
   double initial_cost;
   double final_cost; /**< Half the sum of the squared residuals, after their losses. */
   double solve_seconds;
@@ -132,6 +186,26 @@ typedef struct cts_summary {
  *  written. `options` and `summary` may be NULL. */
 CTS_API cts_status cts_problem_solve(cts_problem *problem, const cts_solver_options *options,
                                      cts_summary *summary, cts_error *error);
+
+/* Covariances are those of Gauss-Newton at the blocks' current values, in metres and radians
+ * whatever the manifolds. A pose counts 6: its position in the outer frame, then a turn on the
+ * right, in its own frame. What the residuals leave undetermined gives CTS_FAILED and its name;
+ * that does not matter for parameters that were not asked about. */
+
+/** The joint covariance of some blocks, `size` x `size`, where a quaternion counts 3, a block of 7
+ *  counts 6, and any other block its own length. A constant block has zeros. */
+CTS_API cts_status cts_problem_covariance(cts_problem *problem, double *const *blocks, size_t count,
+                                          size_t size, double *covariance, cts_error *error);
+
+/** The standard deviation of each of those `size` numbers; infinity for one that is undetermined.
+ */
+CTS_API cts_status cts_problem_sigmas(cts_problem *problem, double *const *blocks, size_t count,
+                                      size_t size, double *sigmas, cts_error *error);
+
+/** The 6x6 covariance of T_world_body at each of `count` times, one after the other. */
+CTS_API cts_status cts_problem_pose_covariances(cts_problem *problem, const cts_spline *spline,
+                                                const int64_t *t_ns, size_t count,
+                                                double *covariances, cts_error *error);
 
 /** Wraps a cost in the ceres::CostFunction that a problem with these Jacobians would hold, and
  *  returns that as a cost again, for comparing and timing from C. Takes ownership of `cost`, also

@@ -1,0 +1,163 @@
+#include "cost_functions/composite.h"
+
+#include <stdlib.h>
+
+#include "cost_functions/loss.h"
+
+_Static_assert((int)CTS_MAX_BLOCKS <= (int)CTS_MAX_STACKED_BLOCKS, "any residual can be a term");
+
+/* One term's arguments. */
+typedef struct term_call {
+  const cts_cost *term;
+  const int *merged;
+  const double *parameters[CTS_MAX_STACKED_BLOCKS];
+  double *jacobians[CTS_MAX_STACKED_BLOCKS];
+} term_call;
+
+static void add_to(double *sum, const double *term, int count) {
+  for (int i = 0; i < count; ++i) sum[i] += term[i];
+}
+
+static bool add_term(term_call *call, double *residuals, double **jacobians) {
+  const cts_cost *term = call->term;
+  const int rows = term->residual_count, block_count = jacobians ? term->block_count : 0;
+  double term_residuals[CTS_MAX_SUMMED_ROWS];
+  double storage[CTS_MAX_SUMMED_ROWS * CTS_MAX_SUMMED_COLUMNS];
+  double *unused = storage;
+  for (int b = 0; b < block_count; ++b) {
+    call->jacobians[b] = jacobians[call->merged[b]] ? unused : NULL;
+    unused += rows * term->blocks[b].size;
+  }
+  if (!term->evaluate(term, call->parameters, term_residuals, jacobians ? call->jacobians : NULL))
+    return false;
+  add_to(residuals, term_residuals, rows);
+  for (int b = 0; b < block_count; ++b) {
+    double *block = jacobians[call->merged[b]];
+    if (block) add_to(block, call->jacobians[b], rows * term->blocks[b].size);
+  }
+  return true;
+}
+
+static void apply_loss(const cts_cost *term, double *r, double **jacobians) {
+  const int rows = term->residual_count;
+  double s = 0;
+  for (int i = 0; i < rows; ++i) s += r[i] * r[i];
+  cts_softening by;
+  if (!soften(term->loss, splat(s), &by)) return;
+  for (int b = 0; jacobians && b < term->block_count; ++b) {
+    const int size = term->blocks[b].size;
+    for (double *column = jacobians[b]; column && column < jacobians[b] + size; ++column) {
+      double along = 0;
+      for (int i = 0; i < rows; ++i) along += r[i] * column[i * size];
+      for (int i = 0; i < rows; ++i) {
+        column[i * size] = by.gain[0] * column[i * size] + by.bend[0] * along * r[i];
+      }
+    }
+  }
+  for (int i = 0; i < rows; ++i) r[i] *= by.gain[0];
+}
+
+/* Evaluates a term straight into its place, which begins at `row`. */
+static bool stack_term(term_call *call, int row, double *residuals, double **jacobians) {
+  const cts_cost *term = call->term;
+  for (int b = 0; jacobians && b < term->block_count; ++b) {
+    double *block = jacobians[call->merged[b]];
+    call->jacobians[b] = block ? block + (ptrdiff_t)row * term->blocks[b].size : NULL;
+  }
+  double **wanted = jacobians ? call->jacobians : NULL;
+  if (!term->evaluate(term, call->parameters, residuals + row, wanted)) return false;
+  if (term->loss.type != CTS_LOSS_NONE) apply_loss(term, residuals + row, wanted);
+  return true;
+}
+
+static void clear(const cts_cost *cost, double *residuals, double **jacobians) {
+  const size_t column_bytes = (size_t)cost->residual_count * sizeof(double);
+  memset(residuals, 0, column_bytes);
+  for (int b = 0; jacobians && b < cost->block_count; ++b) {
+    if (jacobians[b]) memset(jacobians[b], 0, column_bytes * (size_t)cost->blocks[b].size);
+  }
+}
+
+static bool evaluate(const cts_cost *cost, const double *const *parameters, double *residuals,
+                     double **jacobians) {
+  const cts_composite *composite = (const cts_composite *)cost;
+  const bool is_sum = composite->type == CTS_RESIDUAL_SUM;
+  if (is_sum || composite->has_gaps) clear(cost, residuals, jacobians);
+  term_call call;
+  call.merged = composite->merged;
+  int row = 0;
+  for (size_t i = 0; i < composite->term_count; ++i) {
+    call.term = composite->terms[i];
+    for (int b = 0; b < call.term->block_count; ++b)
+      call.parameters[b] = parameters[call.merged[b]];
+    const bool ok = is_sum ? add_term(&call, residuals, jacobians)
+                           : stack_term(&call, row, residuals, jacobians);
+    if (!ok) return false;
+    call.merged += call.term->block_count;
+    row += call.term->residual_count;
+  }
+  return true;
+}
+
+static void destroy_terms(cts_cost *const *terms, size_t count) {
+  for (size_t i = 0; i < count; ++i) {
+    if (terms[i]->destroy) terms[i]->destroy(terms[i]);
+  }
+}
+
+static void destroy(cts_cost *cost) {
+  cts_composite *composite = (cts_composite *)cost;
+  destroy_terms(composite->terms, composite->term_count);
+  free((void *)cost->blocks);
+  free(composite);
+}
+
+static bool is_same(const cts_block *a, const cts_block *b) {
+  return a->values == b->values && a->size == b->size;
+}
+
+/* The index of a block, which is appended if it is new. Terms come in order of time, so a knot is
+ * near the end of the list and a sensor's parameter near its start: search from both. */
+static int merge_block(const cts_block *block, cts_block *blocks, int *count) {
+  for (int low = 0, high = *count - 1; low <= high; ++low, --high) {
+    if (is_same(&blocks[low], block)) return low;
+    if (is_same(&blocks[high], block)) return high;
+  }
+  blocks[*count] = *block;
+  return (*count)++;
+}
+
+cts_cost *cts_composite_create(cts_residual_type type, cts_cost *const *terms, size_t count) {
+  size_t uses = (size_t)terms[0]->block_count;
+  for (size_t i = 1; i < count; ++i) uses += (size_t)terms[i]->block_count;
+  cts_composite *made = malloc(sizeof *made + count * sizeof(cts_cost *) + uses * sizeof(int));
+  cts_block *blocks = malloc(uses * sizeof *blocks);
+  if (!made || !blocks) {
+    free(made);
+    free(blocks);
+    destroy_terms(terms, count);
+    return NULL;
+  }
+  *made =
+      (cts_composite){.cost = {.evaluate = evaluate, .destroy = destroy, .internal = &made->type},
+                      .type = type,
+                      .term_count = count,
+                      .terms = (cts_cost **)(made + 1)};
+  made->merged = (int *)(made->terms + count);
+
+  cts_cost *cost = &made->cost;
+  int *merged = made->merged;
+  for (size_t i = 0; i < count; ++i) {
+    made->terms[i] = terms[i];
+    if (i == 0 || type == CTS_RESIDUAL_STACK) cost->residual_count += terms[i]->residual_count;
+    for (int b = 0; b < terms[i]->block_count; ++b) {
+      *merged++ = merge_block(&terms[i]->blocks[b], blocks, &cost->block_count);
+    }
+  }
+  made->has_gaps = uses < count * (size_t)cost->block_count;
+  if (type == CTS_RESIDUAL_SUM) cost->loss = terms[0]->loss;
+  const size_t size = (size_t)cost->block_count * sizeof *blocks;
+  cts_block *trimmed = size > 0 ? realloc(blocks, size) : NULL;
+  cost->blocks = trimmed ? trimmed : blocks;
+  return cost;
+}

@@ -1,0 +1,33 @@
+/* A cost made of other costs, its terms: their sum, which is an integral by quadrature, or their
+ * stack, which has all their rows. */
+#ifndef CTS_COMPOSITE_H
+#define CTS_COMPOSITE_H
+
+#include "cost_functions/residual.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The largest Jacobian of a term in a sum: that of a bicycle residual. */
+enum { CTS_MAX_SUMMED_ROWS = 4, CTS_MAX_SUMMED_COLUMNS = 7 * (CTS_MAX_WINDOW + 2) };
+
+typedef struct cts_composite {
+  cts_cost cost;
+  cts_residual_type type;
+  bool has_gaps; /* Some term lacks some block. */
+  size_t term_count;
+  cts_cost **terms;
+  int *merged; /* For each block of each term in turn, its index among the composite's. */
+} cts_composite;
+
+/* Takes ownership of one or more terms, and destroys them if it returns NULL for lack of memory.
+ * Blocks that terms share appear once, in order of first use. A sum has its first term's loss; a
+ * stack applies each term's to that term's rows. */
+cts_cost *cts_composite_create(cts_residual_type type, cts_cost *const *terms, size_t count);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

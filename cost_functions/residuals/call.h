@@ -1,0 +1,138 @@
+/* What every sensor model shares: reading its parameters, weighting its error, and writing its own
+ * blocks' Jacobians in the stored layout.
+ *
+ * Sensors differentiate in reverse, with a residual row in each lane. The columns of the weight
+ * are the rows' derivatives by the error; each step of the model pulls them back to its inputs. */
+#ifndef CTS_RESIDUALS_CALL_H
+#define CTS_RESIDUALS_CALL_H
+
+#include "cost_functions/kernels.h"
+#include "cost_functions/lie/algebra.h"
+
+/* One call of a kernel, and the rows that it is working on. */
+typedef struct cts_call {
+  const cts_residual *residual;
+  const double *const *parameters;
+  double **jacobians;
+  int first_row;
+  int rows;
+} cts_call;
+
+CTS_INLINE cts_call begin_call(const cts_cost *cost, const double *const *parameters,
+                               double **jacobians, int rows) {
+  return (cts_call){(const cts_residual *)cost, parameters, jacobians, 0, rows};
+}
+
+/* The call narrowed to the rows of one group of lanes. */
+CTS_INLINE cts_call row_group(cts_call call, int group) {
+  const int left = call.rows - LANES * group;
+  call.first_row += LANES * group;
+  call.rows = left < LANES ? left : LANES;
+  return call;
+}
+
+CTS_INLINE bool is_present(cts_slot slot) { return slot.block != CTS_ABSENT; }
+
+CTS_INLINE const double *slot_values(cts_call call, cts_slot slot) {
+  return call.parameters[slot.block] + slot.offset;
+}
+
+CTS_INLINE vec3 read_vector(cts_call call, cts_slot slot) {
+  return is_present(slot) ? vec3_splat(slot_values(call, slot)) : vec3_zero();
+}
+
+CTS_INLINE double read_scalar(cts_call call, cts_slot slot, double if_absent) {
+  return is_present(slot) ? *slot_values(call, slot) : if_absent;
+}
+
+/* A column of the weight, whose size is `size`, at the call's rows. */
+CTS_INLINE lanes weight_column(cts_call call, int size, int column) {
+  return lanes_load(call.residual->weight + (ptrdiff_t)column * cts_weight_height(size) +
+                    call.first_row);
+}
+
+/* The rows' derivatives by three entries of the error, from `column` on. */
+CTS_INLINE vec3 weight_columns(cts_call call, int size, int column) {
+  return (vec3){weight_column(call, size, column), weight_column(call, size, column + 1),
+                weight_column(call, size, column + 2)};
+}
+
+/* Returns whether they are finite. */
+CTS_INLINE bool write_residuals(cts_call call, lanes rows, double *residuals) {
+  lanes_store_first(residuals + call.first_row, call.rows, rows);
+  return lanes_finite(rows);
+}
+
+/* Writes the weight times an error made of 3-vectors, and returns whether that is finite. */
+CTS_INLINE bool write_weighted(cts_call call, const vec3 *errors, double *residuals) {
+  bool finite = true;
+  for (int g = 0; LANES * g < call.rows; ++g) {
+    const cts_call group = row_group(call, g);
+    lanes rows = splat(-0.0);
+    for (int i = 0; 3 * i < call.rows; ++i) {
+      rows += vec3_dot(weight_columns(group, call.rows, 3 * i), errors[i]);
+    }
+    finite &= write_residuals(group, rows, residuals);
+  }
+  return finite;
+}
+
+/* The slot's place in the call's first row of a Jacobian; NULL if that is not wanted. */
+CTS_INLINE double *jacobian_at(cts_call call, cts_slot slot, int knot) {
+  double *block = is_present(slot) ? call.jacobians[slot.block + knot] : NULL;
+  return block ? block + (ptrdiff_t)call.first_row * slot.size + slot.offset : NULL;
+}
+
+/* Writes the derivatives by entry `column` of a slot. */
+CTS_INLINE void write_column(cts_call call, cts_slot slot, int column, lanes by_entry) {
+  double *out = jacobian_at(call, slot, 0);
+  if (!out) return;
+  for (int row = 0; row < call.rows; ++row) out[row * slot.size + column] = by_entry[row];
+}
+
+CTS_INLINE void write_vector(cts_call call, cts_slot slot, vec3 by_vector) {
+  double *out = jacobian_at(call, slot, 0);
+  if (!out) return;
+  lanes rows[LANES];
+  vec3_transpose(by_vector, rows);
+  for (int row = 0; row < call.rows; ++row) {
+    lanes_store3(out + (ptrdiff_t)row * slot.size, rows[row]);
+  }
+}
+
+/* The derivatives of a quaternion's turn on the left, about x, y and z, by its four stored numbers:
+ * 2 i q / |q|^2, 2 j q / |q|^2 and 2 k q / |q|^2. They hold for any norm and either sign. */
+CTS_INLINE vec3 turn_by_stored(const double stored[4], bool wxyz) {
+  lanes q = lanes_load(stored);
+  q *= 2 / lanes_sum(q * q);
+  const lanes pairs = SHUFFLE(q, q, 1, 0, 3, 2);
+  const lanes halves = SHUFFLE(q, q, 2, 3, 0, 1);
+  const lanes reversed = SHUFFLE(halves, halves, 1, 0, 3, 2);
+  if (wxyz) {
+    return (vec3){lanes_flip(pairs, (lanes){-1, 1, -1, 1}),
+                  lanes_flip(halves, (lanes){-1, 1, 1, -1}),
+                  lanes_flip(reversed, (lanes){-1, -1, 1, 1})};
+  }
+  return (vec3){lanes_flip(reversed, (lanes){1, -1, 1, -1}),
+                lanes_flip(halves, (lanes){1, 1, -1, -1}),
+                lanes_flip(pairs, (lanes){-1, 1, 1, -1})};
+}
+
+/* Adds one row's derivative by a vector, times that vector's derivative by four numbers. */
+CTS_INLINE lanes add_chained(lanes sum, const vec3 *by_vector, int lane, vec3 vector_by_numbers) {
+  return sum + by_vector->x[lane] * vector_by_numbers.x + by_vector->y[lane] * vector_by_numbers.y +
+         by_vector->z[lane] * vector_by_numbers.z;
+}
+
+/* Writes the derivatives by a stored quaternion, given those by its turn on the left. */
+CTS_INLINE void write_rotation(cts_call call, cts_pose_slots pose, vec3 by_turn) {
+  double *out = jacobian_at(call, pose.rotation, 0);
+  if (!out) return;
+  const vec3 turn = turn_by_stored(slot_values(call, pose.rotation), pose.wxyz);
+  for (int row = 0; row < call.rows; ++row) {
+    lanes_store(out + (ptrdiff_t)row * pose.rotation.size,
+                add_chained(splat(-0.0), &by_turn, row, turn));
+  }
+}
+
+#endif

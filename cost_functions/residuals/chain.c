@@ -1,0 +1,125 @@
+#include "cost_functions/residuals/chain.h"
+
+/* A clock's value within its limits. `slope` becomes 0 if it is beyond them. */
+static double read_clock(const cts_call *call, const cts_clock *clock, double *slope) {
+  const double value = read_scalar(*call, clock->slot, 0);
+  if (!(value < clock->limits[0] || value > clock->limits[1])) return value;
+  *slope = 0;
+  return clock->limits[value > clock->limits[1]];
+}
+
+void CTS_KERNEL(cts_read_moving)(const cts_call *call, unsigned parts, double image_row,
+                                 cts_reading *reading) {
+  const cts_timing *timing = call->residual->timing;
+  const double line = image_row - timing->reference_row;
+  reading->time_by_offset = 1;
+  reading->time_by_line_delay = line;
+  const double shift = read_clock(call, &timing->offset, &reading->time_by_offset) +
+                       line * read_clock(call, &timing->line_delay, &reading->time_by_line_delay);
+
+  /* The derivative by time takes each part's next one. */
+  const unsigned differentiated = call->jacobians ? parts : 0;
+  parts |= differentiated << 1;
+  const cts_sample *window = &call->residual->sample;
+  reading->segment = cts_basis_at(window, shift, cts_run_length(parts), reading->basis);
+  reading->moved = *window;
+  reading->moved.basis = reading->basis;
+  reading->moved.knots = cts_later_knot(window->knots, reading->segment);
+  reading->sample = &reading->moved;
+  window->evaluate(reading->sample, call->parameters, parts, differentiated, &reading->motion);
+}
+
+static void clear_knot(const cts_call *call, cts_slot slot, int knot) {
+  slot.offset = 0;
+  double *out = jacobian_at(*call, slot, knot);
+  if (out) memset(out, 0, (size_t)call->rows * slot.size * sizeof *out);
+}
+
+void CTS_KERNEL(cts_clear_knots)(const cts_call *call, const cts_sample *window, int first,
+                                 int end) {
+  for (int knot = first; knot < end; ++knot) {
+    clear_knot(call, window->knots.rotation, knot);
+    clear_knot(call, window->knots.position, knot);
+  }
+}
+
+/* Writes the clocks' Jacobians, and zeros for the window's knots outside the segment. */
+static void write_timing(const cts_call *call, const cts_reading *reading,
+                         const cts_gradient *gradients) {
+  const cts_sample *window = &call->residual->sample;
+  CTS_KERNEL(cts_clear_knots)(call, window, 0, reading->segment);
+  CTS_KERNEL(cts_clear_knots)
+  (call, window, reading->segment + window->order, window->segment_count - 1 + window->order);
+  for (int g = 0; LANES * g < call->rows; ++g) {
+    lanes by_time = splat(0);
+    for (int part = 0; part + 1 < CTS_PART_COUNT; ++part) {
+      if (!(call->residual->parts & CTS_PART(part))) continue;
+      by_time += vec3_dot(gradients[g].by[part], reading->motion.of[part + 1]);
+    }
+    const cts_timing *timing = call->residual->timing;
+    const cts_call group = row_group(*call, g);
+    write_column(group, timing->offset.slot, 0, by_time * reading->time_by_offset);
+    write_column(group, timing->line_delay.slot, 0, by_time * reading->time_by_line_delay);
+  }
+}
+
+/* Pulls a gradient back from the world frame's linear parts to the body frame's that SE(3)
+ * differentiates, and returns the parts that it then has. */
+static unsigned to_body_parts(unsigned parts, const cts_motion *motion, const cts_gradient *world,
+                              cts_gradient *body) {
+  vec3 *by = body->by;
+  for (int n = 0; n < CTS_DIFFERENTIABLE_RUN; ++n) {
+    const int angular = CTS_ROTATION + n, linear = CTS_POSITION + n;
+    by[angular] = parts & CTS_PART(angular) ? world->by[angular] : vec3_zero();
+    by[linear] = parts & CTS_PART(linear) ? mat3_apply_transposed(motion->R, world->by[linear])
+                                          : vec3_zero();
+  }
+  for (int part = CTS_VELOCITY; part <= CTS_ACCELERATION; ++part) {
+    if (!(parts & CTS_PART(part))) continue;
+    const vec3 in_body = mat3_apply_transposed(motion->R, motion->of[part]);
+    by[CTS_ROTATION] = vec3_add(by[CTS_ROTATION], vec3_cross(in_body, by[part]));
+    parts |= CTS_PART_ROTATION;
+  }
+  if (!(parts & CTS_PART_ACCELERATION)) return parts;
+
+  /* The acceleration is the velocity's derivative plus omega x velocity. */
+  const vec3 velocity = mat3_apply_transposed(motion->R, motion->of[CTS_VELOCITY]);
+  by[CTS_ANGULAR_VELOCITY] =
+      vec3_add(by[CTS_ANGULAR_VELOCITY], vec3_cross(velocity, by[CTS_ACCELERATION]));
+  by[CTS_VELOCITY] = vec3_add(by[CTS_VELOCITY],
+                              vec3_cross(by[CTS_ACCELERATION], motion->of[CTS_ANGULAR_VELOCITY]));
+  return parts | CTS_PART_ANGULAR_VELOCITY | CTS_PART_VELOCITY;
+}
+
+CTS_INLINE void write_rows(cts_call call, int rows, cts_chain chain) {
+  call.rows = rows;
+  write_position_knots(call, chain);
+  write_rotation_knots(call, chain);
+}
+
+void CTS_KERNEL(cts_write_any_knots)(const cts_call *call, const cts_reading *reading,
+                                     const cts_gradient *gradients, bool add) {
+  if (call->residual->timing) write_timing(call, reading, gradients);
+  const unsigned parts = call->residual->parts;
+  const cts_kind kind = reading->sample->kind;
+  cts_chain chain = {reading->sample,
+                     parts,
+                     &reading->motion,
+                     gradients,
+                     .coupled = kind == CTS_KIND_SE3 && (parts & CTS_LINEAR_PARTS),
+                     .vectors = kind == CTS_KIND_AXIS_ANGLE,
+                     .add = add};
+  cts_gradient in_body[CTS_MAX_CHAIN_ROWS / LANES];
+  for (int g = 0; chain.coupled && LANES * g < call->rows; ++g) {
+    chain.parts = to_body_parts(parts, &reading->motion, &gradients[g], &in_body[g]);
+    chain.gradients = in_body;
+  }
+  /* A constant count keeps the rows in registers. */
+  if (call->rows == 3) {
+    write_rows(*call, 3, chain);
+  } else if (call->rows == 6) {
+    write_rows(*call, 6, chain);
+  } else {
+    write_rows(*call, call->rows, chain);
+  }
+}

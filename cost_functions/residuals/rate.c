@@ -1,0 +1,85 @@
+/* A velocity or an acceleration: linear, angular or both, in the axes that cts_rate names. */
+#include "cost_functions/residuals/chain.h"
+
+/* Whether it is the twist's derivative, which lacks omega x velocity. */
+CTS_INLINE bool is_twist_rate(const cts_rate *rate) {
+  return rate->linear_axes == CTS_AXES_TWIST && rate->derivative == 2;
+}
+
+CTS_INLINE vec3 body_velocity(const cts_motion *motion) {
+  return mat3_apply_transposed(motion->R, motion->of[CTS_VELOCITY]);
+}
+
+CTS_INLINE vec3 linear_rate(const cts_rate *rate, const cts_motion *motion) {
+  const vec3 world = motion->of[CTS_POSITION + rate->derivative];
+  if (rate->linear_axes == CTS_AXES_WORLD) return world;
+  const vec3 body = mat3_apply_transposed(motion->R, world);
+  if (!is_twist_rate(rate)) return body;
+  return vec3_sub(body, vec3_cross(motion->of[CTS_ANGULAR_VELOCITY], body_velocity(motion)));
+}
+
+CTS_INLINE vec3 angular_rate(const cts_rate *rate, const cts_motion *motion) {
+  const vec3 body = motion->of[CTS_ROTATION + rate->derivative];
+  return rate->angular_axes == CTS_AXES_WORLD ? mat3_apply(motion->R, body) : body;
+}
+
+/* Pulls rows back from R^T times a linear part, and adds to the gradient by the rotation. */
+CTS_INLINE void pull_back_body_axes(const cts_motion *motion, int part, vec3 by_body, vec3 *by) {
+  by[part] = mat3_apply(motion->R, by_body);
+  by[CTS_ROTATION] = vec3_add(
+      by[CTS_ROTATION], vec3_cross(by_body, mat3_apply_transposed(motion->R, motion->of[part])));
+}
+
+CTS_INLINE void pull_back_linear(const cts_rate *rate, const cts_motion *motion, vec3 by_rate,
+                                 vec3 *by) {
+  if (rate->linear_axes == CTS_AXES_WORLD) {
+    by[CTS_POSITION + rate->derivative] = by_rate;
+    return;
+  }
+  pull_back_body_axes(motion, CTS_POSITION + rate->derivative, by_rate, by);
+  if (!is_twist_rate(rate)) return;
+  by[CTS_ANGULAR_VELOCITY] = vec3_cross(by_rate, body_velocity(motion));
+  pull_back_body_axes(motion, CTS_VELOCITY, vec3_cross(motion->of[CTS_ANGULAR_VELOCITY], by_rate),
+                      by);
+}
+
+CTS_INLINE void pull_back_angular(const cts_rate *rate, const cts_motion *motion, vec3 by_rate,
+                                  vec3 *by) {
+  const int part = CTS_ROTATION + rate->derivative;
+  by[part] = by_rate;
+  if (rate->angular_axes != CTS_AXES_WORLD) return;
+  by[part] = mat3_apply_transposed(motion->R, by_rate);
+  by[CTS_ROTATION] = vec3_add(by[CTS_ROTATION], vec3_cross(motion->of[part], by[part]));
+}
+
+CTS_INLINE bool evaluate(cts_call call, double *residuals) {
+  const cts_rate *rate = call.residual->settings;
+  const double *measured = call.residual->measured;
+  const int last = call.rows - 3; /* The linear rows come first, and the angular ones last. */
+  cts_reading reading;
+  const cts_motion *motion = read_state(call, call.residual->parts, &reading);
+  vec3 errors[2] = {vec3_zero(), vec3_zero()};
+  if (rate->linear) errors[0] = vec3_sub(linear_rate(rate, motion), vec3_splat(measured));
+  if (rate->angular)
+    errors[last / 3] = vec3_sub(angular_rate(rate, motion), vec3_splat(measured + last));
+  if (!write_weighted(call, errors, residuals)) return false;
+  if (!call.jacobians) return true;
+
+  cts_gradient gradients[2];
+  for (int g = 0; LANES * g < call.rows; ++g) {
+    const cts_call group = row_group(call, g);
+    vec3 *by = gradients[g].by;
+    by[CTS_ROTATION] = vec3_zero();
+    if (rate->linear) pull_back_linear(rate, motion, weight_columns(group, call.rows, 0), by);
+    if (rate->angular) pull_back_angular(rate, motion, weight_columns(group, call.rows, last), by);
+  }
+  write_any_knots(call, &reading, gradients);
+  return true;
+}
+
+bool CTS_KERNEL(cts_evaluate_rate)(const cts_cost *cost, const double *const *parameters,
+                                   double *residuals, double **jacobians) {
+  if (cost->residual_count == 3)
+    return evaluate(begin_call(cost, parameters, jacobians, 3), residuals);
+  return evaluate(begin_call(cost, parameters, jacobians, 6), residuals);
+}

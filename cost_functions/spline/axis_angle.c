@@ -1,0 +1,114 @@
+/* The trajectory of Hu et al. 2021: R = Exp(theta), with theta and the position splines on R^3.
+ *
+ * All follows from the right Jacobian J(theta) and its time derivatives. A change of theta turns
+ * the body by eta = J dtheta, which changes omega by eta' + omega x eta, and alpha by the
+ * derivative of that: eta'' + omega x eta' + alpha x eta. */
+#include "cost_functions/kernels.h"
+#include "cost_functions/lie/series.h"
+#include "cost_functions/spline/differences.h"
+#include "cost_functions/spline/r3_spline.h"
+
+enum { STUMPFF_COUNT = 8 };
+
+/* Stumpff's c_0 to c_7 for any angle. Their recurrence is stable downwards for small angles, and
+ * upwards for large ones. */
+CTS_INLINE void stumpff(lanes x2, lanes c[STUMPFF_COUNT]) {
+  static const double INVERSE_FACTORIALS[] = {1, 1, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120};
+  if (x2[0] < 9) {
+    c[7] = stumpff_series(7, x2, 12);
+    c[6] = stumpff_series(6, x2, 12);
+    for (int n = 5; n >= 0; --n) c[n] = INVERSE_FACTORIALS[n] - x2 * c[n + 2];
+  } else {
+    const double x = sqrt(x2[0]);
+    c[0] = splat(cos(x));
+    c[1] = splat(sin(x) / x);
+    for (int n = 0; n <= 5; ++n) c[n + 2] = (INVERSE_FACTORIALS[n] - c[n]) * (1 / x2);
+  }
+}
+
+/* The derivatives by x^2 of the first `count` functions, given two more. */
+CTS_INLINE void stumpff_slopes(const lanes *c, int count, lanes *slopes) {
+  for (int n = 0; n < count; ++n) slopes[n] = 0.5 * ((double)n * c[n + 2] - c[n + 1]);
+}
+
+CTS_INLINE axial right_jacobian(const lanes *c) { return (axial){c[1], -c[2], c[3]}; }
+
+/* J and its time derivatives, up to `length`, from as many of theta's. */
+CTS_INLINE void right_jacobians(const vec3 *theta, int length, mat3 J[CTS_DIFFERENTIABLE_RUN]) {
+  lanes c[STUMPFF_COUNT], slope[STUMPFF_COUNT - 2], curve[STUMPFF_COUNT - 4];
+  stumpff(vec3_dot(theta[0], theta[0]), c);
+  J[0] = mat3_axial(right_jacobian(c), theta[0]);
+  J[1] = J[2] = mat3_zero();
+  if (length < 2) return;
+
+  stumpff_slopes(c, STUMPFF_COUNT - 2, slope);
+  const lanes rate = 2 * vec3_dot(theta[0], theta[1]); /* Of |theta|^2. */
+  const axial changing = axial_scale(rate, right_jacobian(slope));
+  J[1] = mat3_axial_change(right_jacobian(c), theta[0], changing, theta[1]);
+  if (length < 3) return;
+
+  stumpff_slopes(slope, STUMPFF_COUNT - 4, curve);
+  const lanes rate_of_rate = 2 * (vec3_dot(theta[1], theta[1]) + vec3_dot(theta[0], theta[2]));
+  const mat3 by_acceleration = mat3_axial_change(
+      right_jacobian(c), theta[0], axial_scale(rate_of_rate, right_jacobian(slope)), theta[2]);
+  const mat3 by_velocity =
+      mat3_axial_change(axial_scale(splat(2), changing), theta[0],
+                        axial_scale(rate * rate, right_jacobian(curve)), theta[1]);
+  J[2] = mat3_add(mat3_add(by_acceleration, by_velocity),
+                  mat3_axial((axial){.c = 2 * c[3]}, theta[1]));
+}
+
+/* The nth angular part by theta and by its time derivatives up to the nth. */
+CTS_INLINE void by_theta(int n, const mat3 *J, const cts_motion *motion, mat3 *by) {
+  by[n] = J[0];
+  if (n == 0) return;
+  const vec3 omega = motion->of[CTS_ANGULAR_VELOCITY];
+  by[n - 1] = mat3_add_scaled(mat3_cross(omega, J[0]), splat(n), J[1]);
+  if (n == 1) return;
+  by[0] = mat3_add(J[2], mat3_add(mat3_cross(omega, J[1]),
+                                  mat3_cross(motion->of[CTS_ANGULAR_ACCELERATION], J[0])));
+}
+
+CTS_INLINE void write_jacobian(const cts_sample *sample, int n, const mat3 *J, cts_motion *motion) {
+  mat3 by[CTS_DIFFERENTIABLE_RUN];
+  by_theta(n, J, motion, by);
+  const int count = cts_group_count(sample->order);
+  for (int g = count - 1; g >= 0; --g) {
+    mat3 sum = mat3_scale(group_basis(sample, 0, g), by[0]);
+    for (int i = 1; i <= n; ++i) sum = mat3_add_scaled(sum, group_basis(sample, i, g), by[i]);
+    differences_to_knots(sum, sum, g, count, &motion->by_rotation[n]);
+  }
+  close_first_knot(by[0], &motion->by_rotation[n]);
+}
+
+void CTS_KERNEL(cts_evaluate_axis_angle)(const cts_sample *sample, const double *const *parameters,
+                                         unsigned parts, unsigned differentiated,
+                                         cts_motion *motion) {
+  r3_linear_parts(sample, parameters, parts, motion);
+  const int length = cts_run_length(parts & CTS_ANGULAR_PARTS);
+  if (length == 0) return;
+  vec3 theta[CTS_RUN_LENGTH];
+  for (int n = 0; n < length; ++n) {
+    theta[n] = r3_spline_evaluate(sample, parameters, sample->knots.rotation, n);
+  }
+  if (parts & CTS_PART_ROTATION) {
+    lanes half[STUMPFF_COUNT];
+    stumpff(0.25 * vec3_dot(theta[0], theta[0]), half);
+    motion->q = (quat){vec3_scale(0.5 * half[1], theta[0]), half[0]};
+    motion->R = quat_scaled_matrix(motion->q, splat(2));
+  }
+
+  /* omega = J theta', and its derivatives by Leibniz' rule. */
+  mat3 J[CTS_DIFFERENTIABLE_RUN];
+  right_jacobians(theta, length, J);
+  for (int n = 1; n < length; ++n) {
+    vec3 sum = mat3_apply(J[0], theta[n]);
+    if (n > 1) sum = vec3_add_scaled(sum, splat(n - 1), mat3_apply(J[1], theta[n - 1]));
+    if (n > 2) sum = vec3_add(sum, mat3_apply(J[2], theta[1]));
+    motion->of[CTS_ROTATION + n] = sum;
+  }
+#pragma GCC unroll 3
+  for (int n = 0; n < CTS_DIFFERENTIABLE_RUN; ++n) {
+    if (n < length && (differentiated & CTS_PART(n))) write_jacobian(sample, n, J, motion);
+  }
+}

@@ -1,0 +1,196 @@
+/* The cumulative B-spline on SE(3).
+ *
+ * Its rotation is the spline on SO(3). Every linear quantity is the dual part (see se3.h) of the
+ * angular one in so3_spline.h, with the difference's twist (e_j, rho_j) in the body frame for e_j.
+ */
+#include "cost_functions/lie/se3.h"
+
+#include "cost_functions/kernels.h"
+#include "cost_functions/spline/so3_spline.h"
+
+typedef struct se3_group {
+  mat3 Q;
+  vec3 step;   /* p_j - p_(j-1), through Q. */
+  vec3 origin; /* Where the pose stands after A_j, in the body frame. */
+  vec3 rho;
+  vec3 from[CTS_RUN_LENGTH - 1];
+} se3_group;
+
+typedef struct se3_spline {
+  so3_group angular[CTS_MAX_GROUPS];
+  se3_group linear[CTS_MAX_GROUPS];
+  /* In the body frame: the way from the first knot, the velocity, and its time derivatives. */
+  vec3 body[CTS_RUN_LENGTH];
+  const cts_sample *sample;
+  int count;
+} se3_spline;
+
+CTS_INLINE vec3 gather_positions(const cts_sample *sample, const double *const *parameters,
+                                 int first) {
+  const double *p[LANES];
+  find_knots(sample, parameters, sample->knots.position, first, p);
+  return vec3_gather(p);
+}
+
+CTS_INLINE void find_twists(se3_spline *s, const double *const *parameters) {
+  for (int g = s->count - 1; g >= 0; --g) {
+    const so3_group *a = &s->angular[g];
+    se3_group *l = &s->linear[g];
+    l->Q = so3_to_body(a);
+    l->step = mat3_apply(l->Q, vec3_sub(gather_positions(s->sample, parameters, LANES * g + 1),
+                                        gather_positions(s->sample, parameters, LANES * g)));
+    const vec3 travelled =
+        mat3_apply(mat3_axial(so3_partial_jacobian(a->arc, a->part), a->e), l->step);
+    l->origin =
+        vec3_sub(travelled, continue_suffix_sums(travelled, g == s->count - 1, &s->body[0]));
+    l->rho = vec3_add(mat3_apply(mat3_axial(so3_log_jacobian(a->arc), a->e), l->step),
+                      vec3_cross(l->origin, a->e));
+  }
+}
+
+/* The dual part of angular_before. */
+CTS_INLINE vec3 linear_before(const se3_spline *s, int g, int n) {
+  return vec3_sub(s->body[n], s->linear[g].from[n - 1]);
+}
+
+/* The dual part of a x b. */
+CTS_INLINE vec3 dual_cross(vec3 a, vec3 dual_a, vec3 b, vec3 dual_b) {
+  return vec3_add(vec3_cross(a, dual_b), vec3_cross(dual_a, b));
+}
+
+/* The dual parts of the terms in so3_derivatives. */
+CTS_INLINE vec3 linear_terms(const se3_spline *s, const cts_motion *motion, int g, int n) {
+  const vec3 e = s->angular[g].e, rho = s->linear[g].rho;
+  const vec3 own = vec3_scale(group_basis(s->sample, n, g), rho);
+  if (n == 1) return own;
+  const vec3 w = angular_before(motion, &s->angular[g], 1), dual_w = linear_before(s, g, 1);
+  const vec3 dual_swing = dual_cross(w, dual_w, e, rho);
+  if (n == 2) return vec3_add_scaled(own, group_basis(s->sample, 1, g), dual_swing);
+  const vec3 factor =
+      jerk_factor(s->sample, g, w, angular_before(motion, &s->angular[g], 2), vec3_cross(w, e));
+  const vec3 dual_factor = jerk_factor(s->sample, g, dual_w, linear_before(s, g, 2), dual_swing);
+  return vec3_add(own, dual_cross(factor, dual_factor, e, rho));
+}
+
+CTS_INLINE void sum_linear_parts(se3_spline *s, const double *const *parameters, int length,
+                                 cts_motion *motion) {
+  for (int n = 1; n < length; ++n) {
+    for (int g = s->count - 1; g >= 0; --g) {
+      s->linear[g].from[n - 1] =
+          continue_suffix_sums(linear_terms(s, motion, g, n), g == s->count - 1, &s->body[n]);
+    }
+  }
+
+  /* To the world frame, where d(R x)/dt = R (dx/dt + omega x x). */
+  vec3 *of = motion->of;
+  const vec3 first = vec3_splat(knot_values(parameters, s->sample->knots.position, 0));
+  of[CTS_POSITION] = vec3_add(first, mat3_apply(motion->R, s->body[0]));
+  if (length < 2) return;
+  of[CTS_VELOCITY] = mat3_apply(motion->R, s->body[1]);
+  if (length < 3) return;
+  const vec3 omega = of[CTS_ANGULAR_VELOCITY];
+  const vec3 acceleration = vec3_add(s->body[2], vec3_cross(omega, s->body[1]));
+  of[CTS_ACCELERATION] = mat3_apply(motion->R, acceleration);
+  if (length < 4) return;
+  const vec3 turning = vec3_add(vec3_cross(of[CTS_ANGULAR_ACCELERATION], s->body[1]),
+                                vec3_cross(omega, vec3_add(s->body[2], acceleration)));
+  of[CTS_JERK] = mat3_apply(motion->R, vec3_add(s->body[3], turning));
+}
+
+/* The dual part of [a]x m. */
+CTS_INLINE mat3 dual_mat3_cross(vec3 a, vec3 dual_a, mat3 m, mat3 dual_m) {
+  return mat3_add(mat3_cross(a, dual_m), mat3_cross(dual_a, m));
+}
+
+/* The dual parts of so3_maps. */
+CTS_INLINE void dual_maps(const se3_spline *s, const cts_motion *motion, int length, int g,
+                          const mat3 *maps, mat3 *duals) {
+  const so3_group *a = &s->angular[g];
+  const se3_group *l = &s->linear[g];
+  const se3_axial log = se3_log_jacobian(a->arc);
+  duals[0] = se3_dual_part(se3_partial_jacobian(a->arc, a->part, log), a->e, l->rho);
+  if (length < 2) return;
+
+  const mat3 dual_D = se3_dual_part(log, a->e, l->rho);
+  const lanes rate = group_basis(s->sample, 1, g);
+  const vec3 w = angular_before(motion, a, 1), dual_w = linear_before(s, g, 1);
+  duals[1] = mat3_add_scaled(dual_mat3_cross(w, dual_w, maps[0], duals[0]), rate, dual_D);
+  if (length < 3) return;
+
+  const vec3 w_after = vec3_add_scaled(w, rate, a->e),
+             dual_w_after = vec3_add_scaled(dual_w, rate, l->rho);
+  mat3 sum =
+      dual_mat3_cross(angular_before(motion, a, 2), linear_before(s, g, 2), maps[0], duals[0]);
+  sum = mat3_add_scaled(sum, group_basis(s->sample, 2, g), dual_D);
+  sum = mat3_add_scaled(
+      sum, rate, dual_mat3_cross(w_after, dual_w_after, mat3_axial(log.value, a->e), dual_D));
+  duals[2] =
+      mat3_add_scaled(sum, splat(-1), dual_mat3_cross(a->from[0], l->from[0], maps[1], duals[1]));
+}
+
+/* A knot turns about its own position. So the dual part of Q is [origin]x Q for the knot that ends
+ * a difference, and has one step less of lever for the knot that starts it. */
+CTS_INLINE void se3_jacobians(const se3_spline *s, int length, cts_motion *motion) {
+  for (int g = s->count - 1; g >= 0; --g) {
+    const se3_group *l = &s->linear[g];
+    mat3 maps[CTS_DIFFERENTIABLE_RUN], duals[CTS_DIFFERENTIABLE_RUN];
+    so3_maps(s->sample, length, g, &s->angular[g], motion, maps);
+    dual_maps(s, motion, length, g, maps, duals);
+    const mat3 end_lever = mat3_cross(l->origin, l->Q);
+    const mat3 start_lever = mat3_cross(vec3_sub(l->origin, l->step), l->Q);
+    for (int n = 0; n < length; ++n) {
+      const mat3 angular = mat3_mul(maps[n], l->Q), shared = mat3_mul(duals[n], l->Q);
+      differences_to_knots(angular, angular, g, s->count, &motion->by_rotation[n]);
+      differences_to_knots(mat3_add(shared, mat3_mul(maps[n], end_lever)),
+                           mat3_add(shared, mat3_mul(maps[n], start_lever)), g, s->count,
+                           &motion->linear_by_rotation[n]);
+    }
+  }
+  for (int n = 0; n < length; ++n) {
+    const mat3 direct = n == 0 ? mat3_transpose(motion->R) : mat3_zero();
+    close_first_knot(direct, &motion->by_rotation[n]);
+    close_first_knot(mat3_cross(vec3_negate(s->body[0]), direct), &motion->linear_by_rotation[n]);
+  }
+}
+
+void CTS_KERNEL(cts_evaluate_se3)(const cts_sample *sample, const double *const *parameters,
+                                  unsigned parts, unsigned differentiated, cts_motion *motion) {
+  if (!(parts & CTS_LINEAR_PARTS)) {
+    CTS_KERNEL(cts_evaluate_split)(sample, parameters, parts, differentiated, motion);
+    return;
+  }
+  se3_spline s;
+  s.sample = sample;
+  s.count = cts_group_count(sample->order);
+  const int length = cts_run_length(parts);
+  so3_rotation(sample, parameters, CTS_PART_ROTATION, s.count, s.angular, motion);
+  so3_derivatives(sample, length, s.count, s.angular, motion);
+  find_twists(&s, parameters);
+  sum_linear_parts(&s, parameters, length, motion);
+  const int wanted = cts_run_length(differentiated);
+  if (wanted > 0 && wanted <= CTS_DIFFERENTIABLE_RUN) se3_jacobians(&s, wanted, motion);
+}
+
+/* Botashev and Ferrer, eq. 12 and 13: at fraction tau, the pose follows a twist of the first knot
+ * by 1 - tau, carried along in the moving frame, and one of the second by tau, fixed in the world.
+ */
+void CTS_KERNEL(cts_evaluate_se3_approximate)(const cts_sample *sample,
+                                              const double *const *parameters, unsigned parts,
+                                              unsigned differentiated, cts_motion *motion) {
+  const bool approximate = differentiated && !(differentiated & ~CTS_POSE_PARTS);
+  CTS_KERNEL(cts_evaluate_se3)(sample, parameters, parts, approximate ? 0 : differentiated, motion);
+  if (!approximate) return;
+
+  const lanes tau = group_basis(sample, 0, 0); /* In the first lane, and zero in the others. */
+  const mat3 first = quat_matrix(
+      quat_splat(knot_values(parameters, sample->knots.rotation, 0), sample->knots.wxyz));
+  const mat3 by_second = mat3_scale(tau, mat3_transpose(motion->R));
+  differences_to_knots(by_second, mat3_zero(), 0, 1, &motion->by_rotation[0]);
+  close_first_knot(mat3_scale(1 - tau, mat3_transpose(first)), &motion->by_rotation[0]);
+  if (!(parts & CTS_LINEAR_PARTS)) return;
+
+  const vec3 second = vec3_splat(knot_values(parameters, sample->knots.position, 1));
+  const vec3 lever = mat3_apply_transposed(motion->R, vec3_sub(second, motion->of[CTS_POSITION]));
+  differences_to_knots(mat3_cross(lever, by_second), mat3_zero(), 0, 1,
+                       &motion->linear_by_rotation[0]);
+}

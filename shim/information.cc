@@ -1,0 +1,145 @@
+#include "shim/information.h"
+
+#include <ceres/crs_matrix.h>
+#include <ceres/manifold.h>
+
+#include <Eigen/SparseCholesky>
+#include <Eigen/SparseCore>
+#include <algorithm>
+#include <cmath>
+
+#include "c_api/error.h"
+
+namespace ctspline::shim {
+namespace {
+
+// Added to the diagonal, once that is scaled to 1: just above its rounding error. A variance that
+// owes more than kMostShare to this is that of something undetermined.
+constexpr double kDamping = 1e-14, kMostShare = 0.01;
+
+using Sparse = Eigen::SparseMatrix<double>;
+
+// The lower triangle of J^T J. The rows of a residual block have the same columns, so their dense
+// product is formed first.
+Sparse Multiply(const ceres::CRSMatrix &J) {
+  using Rows = Eigen::Map<const Eigen::MatrixXd>;
+  constexpr size_t kBatch = 1 << 21;
+  Sparse sum(J.num_cols, J.num_cols), part(J.num_cols, J.num_cols);
+  std::vector<Eigen::Triplet<double>> entries;
+  const int *starts = J.rows.data();
+  for (int row = 0, end = 0; row < J.num_rows; row = end) {
+    const int *columns = J.cols.data() + starts[row];
+    const int width = starts[row + 1] - starts[row];
+    while (end < J.num_rows && starts[end + 1] - starts[end] == width &&
+           std::equal(columns, columns + width, J.cols.data() + starts[end])) {
+      ++end;
+    }
+    const Rows transposed(J.values.data() + starts[row], width, end - row);
+    for (int i = 0; i < width; ++i) {
+      for (int j = 0; j <= i; ++j) {
+        entries.emplace_back(std::max(columns[i], columns[j]), std::min(columns[i], columns[j]),
+                             transposed.row(i).dot(transposed.row(j)));
+      }
+    }
+    if (entries.size() < kBatch + static_cast<size_t>(sum.nonZeros()) && end < J.num_rows) continue;
+    part.setFromTriplets(entries.begin(), entries.end());
+    sum += part;
+    entries.clear();
+  }
+  return sum;
+}
+
+}  // namespace
+
+struct Information::Factors {
+  Eigen::VectorXd scale;
+  Eigen::SimplicialLDLT<Sparse> ldlt;
+};
+
+Information::Information(ceres::Problem *problem)
+    : problem_(problem), factors_(std::make_unique<Factors>()) {}
+
+Information::~Information() = default;
+
+cts_status Information::Factor(cts_error *error) {
+  std::vector<double *> all;
+  problem_->GetParameterBlocks(&all);
+  ceres::Problem::EvaluateOptions options;
+  int columns = 0;
+  for (double *block : all) {
+    if (problem_->IsParameterBlockConstant(block)) continue;
+    options.parameter_blocks.push_back(block);
+    first_columns_[block] = columns;
+    columns += problem_->ParameterBlockTangentSize(block);
+  }
+  if (columns == 0) return CTS_OK;
+
+  Sparse H(columns, columns), damping(columns, columns);
+  if (problem_->NumResidualBlocks() > 0) {
+    ceres::CRSMatrix J;
+    if (!problem_->Evaluate(options, nullptr, nullptr, nullptr, &J)) {
+      return CTS_FAIL(error, CTS_FAILED, "a residual cannot be evaluated at the current values");
+    }
+    H = Multiply(J);
+  }
+  Eigen::VectorXd &scale = factors_->scale;
+  scale = H.diagonal();
+  for (double &entry : scale) entry = entry > 0 ? 1 / std::sqrt(entry) : 1;
+  for (int column = 0; column < columns; ++column) {
+    for (Sparse::InnerIterator entry(H, column); entry; ++entry)
+      entry.valueRef() *= scale[entry.row()] * scale[column];
+  }
+  damping.setIdentity();
+  H += kDamping * damping;
+  factors_->ldlt.compute(H);
+  if (factors_->ldlt.info() == Eigen::Success) return CTS_OK;
+  return CTS_FAIL(error, CTS_FAILED, "the problem's Gauss-Newton matrix cannot be factored");
+}
+
+Covariance Information::Of(const std::vector<Quantity> &quantities, bool diagonal) const {
+  // Each quantity's derivatives by the scaled tangents of the free blocks.
+  const size_t count = quantities.size();
+  std::vector<std::vector<std::pair<int, double>>> gradients(count);
+  Covariance result = {std::vector<double>(diagonal ? count : count * count),
+                       std::vector<bool>(count, true)};
+  for (size_t q = 0; q < count; ++q) {
+    for (const auto &[block, by_stored] : quantities[q]) {
+      const auto found = first_columns_.find(block);
+      if (found == first_columns_.end()) {
+        const auto is_zero = [](double x) { return x == 0; };
+        if (!problem_->HasParameterBlock(block) &&
+            !std::all_of(by_stored.begin(), by_stored.end(), is_zero))
+          result.determined[q] = false;
+        continue;
+      }
+      std::vector<double> by_tangent = by_stored;
+      if (const ceres::Manifold *manifold = problem_->GetManifold(block)) {
+        by_tangent.resize(static_cast<size_t>(manifold->TangentSize()));
+        manifold->RightMultiplyByPlusJacobian(block, 1, by_stored.data(), by_tangent.data());
+      }
+      for (size_t i = 0; i < by_tangent.size(); ++i) {
+        const int column = found->second + static_cast<int>(i);
+        gradients[q].emplace_back(column, by_tangent[i] * factors_->scale[column]);
+      }
+    }
+  }
+
+  for (size_t q = 0; q < count; ++q) {
+    if (gradients[q].empty()) continue;
+    Eigen::VectorXd x = Eigen::VectorXd::Zero(factors_->scale.size());
+    for (const auto &[column, value] : gradients[q]) x[column] += value;
+    x = factors_->ldlt.solve(x).eval();
+    double variance = 0;
+    for (size_t other = q; other < (diagonal ? q + 1 : count); ++other) {
+      double sum = 0;
+      for (const auto &[column, value] : gradients[other]) sum += value * x[column];
+      if (other == q) variance = sum;
+      result.matrix[diagonal ? q : q * count + other] =
+          result.matrix[diagonal ? q : other * count + q] = sum;
+    }
+    if (!(kDamping * x.squaredNorm() <= kMostShare * variance)) result.determined[q] = false;
+  }
+  return result;
+}
+
+}  // namespace ctspline::shim
