@@ -40,7 +40,7 @@ static bool refuse_residual(const char *name, cli_diagnostics *d) {
 
 static bool report_row(const ab_case *residual, const ab_stage_options *stage, const ab_result *r,
                        json_t *rows, cli_diagnostics *d) {
-  const char *trajectory = choice_name(trajectory_choices, TRAJECTORY_SPLIT);
+  const char *trajectory = choice_name(trajectory_choices, CTS_KIND_SPLIT);
   if (!rows) {
     printf("%-22s %-10s %7.2f %12.0f %12.0f %8.1fx %9.1e\n", residual->name, trajectory,
            stage->knot_angle, r->analytic_ns, r->autodiff_ns, r->autodiff_ns / r->analytic_ns,

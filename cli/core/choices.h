@@ -4,9 +4,7 @@
 
 #include "core/options.h"
 
-typedef enum cli_trajectory { TRAJECTORY_SPLIT = 0 } cli_trajectory;
-
-extern const cli_choice trajectory_choices[]; /**< cli_trajectory */
+extern const cli_choice trajectory_choices[]; /**< cts_kind */
 extern const cli_choice isa_choices[];        /**< cts_isa */
 extern const cli_choice jacobians_choices[];  /**< cts_jacobians */
 extern const cli_choice frame_rows_choices[]; /**< cts_frame_rows */
