@@ -10,18 +10,31 @@
 /* Neighbouring knots as they usually are, and far enough apart for the large-angle path. */
 static const double KNOT_ANGLES[] = {0.05, 1};
 
+enum { EVERY_KIND = -1 };
+
+static const cli_choice kind_choices[] = {{"split", CTS_KIND_SPLIT},
+                                          {"se3", CTS_KIND_SE3},
+                                          {"axis-angle", CTS_KIND_AXIS_ANGLE},
+                                          {"so3", CTS_KIND_SO3},
+                                          {"vector", CTS_KIND_VECTOR},
+                                          {"all", EVERY_KIND},
+                                          {0}};
+
 typedef struct ab_settings {
   const char *residual;
+  int kind; /**< A cts_kind, or EVERY_KIND. */
   int order;
   int isa;
   double seconds;
 } ab_settings;
 
-static const ab_settings defaults = {.order = 5, .seconds = 0.1};
+static const ab_settings defaults = {.kind = EVERY_KIND, .order = 5, .seconds = 0.04};
 
 static const cli_option options[] = {
     {"--residual", OPTION_TEXT, .offset = offsetof(ab_settings, residual), .value_name = "NAME",
      .help = "only this residual"},
+    {"--trajectory", OPTION_CHOICE, .offset = offsetof(ab_settings, kind),
+     .help = "the kind of spline", .choices = kind_choices},
     {"--order", OPTION_INTEGER, .offset = offsetof(ab_settings, order), .value_name = "K",
      .help = "the spline's order", .min = CTS_MIN_ORDER, .max = CTS_MAX_ORDER},
     {"--isa", OPTION_CHOICE, .offset = offsetof(ab_settings, isa),
@@ -40,7 +53,7 @@ static bool refuse_residual(const char *name, cli_diagnostics *d) {
 
 static bool report_row(const ab_case *residual, const ab_stage_options *stage, const ab_result *r,
                        json_t *rows, cli_diagnostics *d) {
-  const char *trajectory = choice_name(trajectory_choices, CTS_KIND_SPLIT);
+  const char *trajectory = choice_name(kind_choices, (int)stage->kind);
   if (!rows) {
     printf("%-22s %-10s %7.2f %12.0f %12.0f %8.1fx %9.1e\n", residual->name, trajectory,
            stage->knot_angle, r->analytic_ns, r->autodiff_ns, r->autodiff_ns / r->analytic_ns,
@@ -54,10 +67,34 @@ static bool report_row(const ab_case *residual, const ab_stage_options *stage, c
   return json_array_append_new(rows, row) == 0 || FAIL_MEMORY(d);
 }
 
+/* Runs the rows of one kind and one knot angle. `summary` gathers the worst error. */
+static bool run_rows(const ab_settings *settings, const ab_stage_options *stage, json_t *rows,
+                     ab_result *summary, cli_diagnostics *d) {
+  for (const ab_case *c = ab_cases; c->name; c++) {
+    if ((settings->residual && c != case_named(settings->residual)) || !case_fits(c, stage->kind))
+      continue;
+    ab_result result;
+    if (!run_trial(c, stage, settings->seconds, &result, d) ||
+        !report_row(c, stage, &result, rows, d))
+      return false;
+    summary->isa = result.isa;
+    summary->max_error = larger_error(summary->max_error, result.max_error);
+  }
+  return true;
+}
+
+static bool check_choice(const ab_settings *settings, cli_diagnostics *d) {
+  if (!settings->residual) return true;
+  const ab_case *only = case_named(settings->residual);
+  if (!only) return refuse_residual(settings->residual, d);
+  return settings->kind == EVERY_KIND || case_fits(only, (cts_kind)settings->kind) ||
+         FAIL_INPUT(d, "%s reads a state that --trajectory %s does not have", only->name,
+                    choice_name(kind_choices, settings->kind));
+}
+
 static bool run(const void *parsed, json_t *json, cli_diagnostics *d) {
   const ab_settings *settings = parsed;
-  const ab_case *only = settings->residual ? case_named(settings->residual) : NULL;
-  if (settings->residual && !only) return refuse_residual(settings->residual, d);
+  if (!check_choice(settings, d)) return false;
   if (json && !json_add_members(json, json_pack("{sn s[]}", "isa", "rows"), d)) return false;
   if (!json) {
     printf("%-22s %-10s %7s %12s %12s %9s %9s\n", "residual", "trajectory", "knots", "analytic ns",
@@ -66,21 +103,17 @@ static bool run(const void *parsed, json_t *json, cli_diagnostics *d) {
 
   ab_stage_options stage = {
       .order = settings->order, .isa = (cts_isa)settings->isa, .model = CTS_CAMERA_DOUBLE_SPHERE};
-  ab_result result = {0};
-  double worst = 0;
-  for (size_t i = 0; i < sizeof KNOT_ANGLES / sizeof *KNOT_ANGLES; i++) {
-    stage.knot_angle = KNOT_ANGLES[i];
-    for (const ab_case *c = ab_cases; c->name; c++) {
-      if (only && c != only) continue;
-      if (!run_trial(c, &stage, settings->seconds, &result, d) ||
-          !report_row(c, &stage, &result, json_object_get(json, "rows"), d)) {
-        return false;
-      }
-      worst = larger_error(worst, result.max_error);
+  ab_result summary = {0};
+  for (int kind = CTS_KIND_SPLIT; kind <= CTS_KIND_VECTOR; kind++) {
+    if (settings->kind != EVERY_KIND && settings->kind != kind) continue;
+    stage.kind = (cts_kind)kind;
+    for (size_t i = 0; i < sizeof KNOT_ANGLES / sizeof *KNOT_ANGLES; i++) {
+      stage.knot_angle = KNOT_ANGLES[i];
+      if (!run_rows(settings, &stage, json_object_get(json, "rows"), &summary, d)) return false;
     }
   }
 
-  const char *isa = choice_name(isa_choices, (int)result.isa);
+  const char *isa = choice_name(isa_choices, (int)summary.isa);
   if (json && !json_add_members(json, json_pack("{ss}", "isa", isa), d)) return false;
   if (!json) {
     printf(
@@ -88,8 +121,8 @@ static bool run(const void *parsed, json_t *json, cli_diagnostics *d) {
         "between the two sides' Jacobians, relative to the block's norm.\n",
         stage.order, isa);
   }
-  return worst <= MAX_JACOBIAN_ERROR ||
-         FAIL_RESULT(d, "analytic and autodiff Jacobians differ by %g", worst);
+  return summary.max_error <= MAX_JACOBIAN_ERROR ||
+         FAIL_RESULT(d, "analytic and autodiff Jacobians differ by %g", summary.max_error);
 }
 
 const cli_command ab_command = {
@@ -98,7 +131,7 @@ const cli_command ab_command = {
     .description =
         "Evaluates each residual and its autodiff twin through ceres::CostFunction::Evaluate, "
         "with\n"
-        "all Jacobians, on 64 segments of a random spline. Fails if they differ by more than 1e-9.",
+        "all Jacobians, on 60 segments of a random spline. Fails if they differ by more than 1e-9.",
     .options = options,
     .defaults = &defaults,
     .settings_size = sizeof defaults,

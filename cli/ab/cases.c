@@ -1,21 +1,83 @@
 #include "ab/cases.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "math/geometry.h"
 
-enum { FRAME_CORNERS = 144, INTERVAL_READINGS = 3 };
+enum { INTERVAL_READINGS = 3, SWEEP_POINTS = 8, ROLLING_CORNERS = 8 };
+
+/* A random vector, good until the next but three. */
+static const double *reading(ab_stage *stage, double length) {
+  double *vector = stage->readings[stage->readings_made++ % 4];
+  noise_direction(&stage->noise, length, vector);
+  return vector;
+}
 
 static cts_status make_gyro(ab_stage *stage, int64_t t_ns, cts_cost **cost, cts_error *error) {
-  double omega[3];
-  noise_direction(&stage->noise, 0.5, omega);
-  return cts_gyro_cost(stage->spline, &stage->imu, t_ns, omega, cost, error);
+  return cts_gyro_cost(stage->spline, &stage->imu, t_ns, reading(stage, 0.5), cost, error);
 }
 
 static cts_status make_accel(ab_stage *stage, int64_t t_ns, cts_cost **cost, cts_error *error) {
-  double accel[3];
-  noise_direction(&stage->noise, 9.81, accel);
-  return cts_accel_cost(stage->spline, &stage->imu, t_ns, accel, cost, error);
+  return cts_accel_cost(stage->spline, &stage->imu, t_ns, reading(stage, 9.8), cost, error);
+}
+
+static cts_status make_full_gyro(ab_stage *stage, int64_t t_ns, cts_cost **cost, cts_error *error) {
+  return cts_gyro_cost(stage->spline, &stage->full_imu, t_ns, reading(stage, 0.5), cost, error);
+}
+
+static cts_status make_full_accel(ab_stage *stage, int64_t t_ns, cts_cost **cost,
+                                  cts_error *error) {
+  return cts_accel_cost(stage->spline, &stage->full_imu, t_ns, reading(stage, 9.8), cost, error);
+}
+
+/* A velocity or an acceleration with the parts that the spline has; a vector spline has no axes but
+ * the world's. */
+static cts_status make_rate(ab_stage *stage, int64_t t_ns, bool velocity, cts_cost **cost,
+                            cts_error *error) {
+  const cts_kind kind = cts_spline_describe(stage->spline).kind;
+  cts_rate_sensor sensor = stage->rate_sensor;
+  if (kind == CTS_KIND_VECTOR) sensor.axes = CTS_AXES_WORLD;
+  const double *linear = kind == CTS_KIND_SO3 ? NULL : reading(stage, 1);
+  const double *angular = kind == CTS_KIND_VECTOR ? NULL : reading(stage, 1);
+  return (velocity ? cts_velocity_cost : cts_acceleration_cost)(stage->spline, &sensor, t_ns,
+                                                                linear, angular, cost, error);
+}
+
+static cts_status make_velocity(ab_stage *stage, int64_t t_ns, cts_cost **cost, cts_error *error) {
+  return make_rate(stage, t_ns, true, cost, error);
+}
+
+static cts_status make_acceleration(ab_stage *stage, int64_t t_ns, cts_cost **cost,
+                                    cts_error *error) {
+  return make_rate(stage, t_ns, false, cost, error);
+}
+
+static cts_status make_vector(ab_stage *stage, int64_t t_ns, cts_cost **cost, cts_error *error) {
+  return cts_vector_cost(stage->spline, &(cts_vector_sensor){.sigma = 0.1}, t_ns, reading(stage, 1),
+                         cost, error);
+}
+
+/* An instant about a segment before t_ns, or after it if it must be. */
+static int64_t nearby_time(const ab_stage *stage, int64_t t_ns) {
+  const int64_t length_ns = stage_time(stage, 1, 0) - stage_time(stage, 0, 0);
+  return t_ns < stage_time(stage, STAGE_MARGIN + 2, 0) ? t_ns + length_ns : t_ns - length_ns;
+}
+
+/* Evenly spaced times between those two. */
+static void fill_interval(const ab_stage *stage, int64_t t_ns, int count, int64_t *times) {
+  const int64_t other_ns = nearby_time(stage, t_ns), from_ns = other_ns < t_ns ? other_ns : t_ns;
+  for (int i = 0; i < count; i++) times[i] = from_ns + llabs(other_ns - t_ns) * i / (count - 1);
+}
+
+static cts_status make_smoothness(ab_stage *stage, int64_t t_ns, cts_cost **cost,
+                                  cts_error *error) {
+  const cts_spline_info info = cts_spline_describe(stage->spline);
+  const cts_smoothness prior = {info.order > 2 ? 2 : 1, info.kind == CTS_KIND_SO3 ? 0 : 2,
+                                info.kind == CTS_KIND_VECTOR ? 0 : 3};
+  int64_t times[2];
+  fill_interval(stage, t_ns, 2, times);
+  return cts_smoothness_cost(stage->spline, &prior, times[0], times[1], cost, error);
 }
 
 /* The sensor's pose; the identity outside the spline, where making the cost fails anyway. */
@@ -47,6 +109,23 @@ static cts_status make_orientation(ab_stage *stage, int64_t t_ns, cts_cost **cos
   return cts_orientation_cost(stage->spline, &stage->pose_sensor, t_ns, pose.q, cost, error);
 }
 
+static cts_status make_timed_pose(ab_stage *stage, int64_t t_ns, cts_cost **cost,
+                                  cts_error *error) {
+  const cts_pose pose = measure_pose(stage, t_ns);
+  cts_pose_sensor sensor = stage->pose_sensor;
+  sensor.time_offset = stage->time_offset;
+  return cts_pose_cost(stage->spline, &sensor, t_ns, &pose, cost, error);
+}
+
+static cts_status make_relative_pose(ab_stage *stage, int64_t t_ns, cts_cost **cost,
+                                     cts_error *error) {
+  const int64_t other_ns = nearby_time(stage, t_ns);
+  const cts_pose a = sensor_pose(stage, t_ns), b = measure_pose(stage, other_ns);
+  const cts_pose a_inverse = pose_inverse(&a), T_a_b = pose_compose(&a_inverse, &b);
+  return cts_relative_pose_cost(stage->spline, &stage->pose_sensor, t_ns, other_ns, &T_a_b, cost,
+                                error);
+}
+
 cts_status make_corners(ab_stage *stage, int64_t t_ns, size_t count, cts_corner *corners,
                         cts_error *error) {
   const cts_pose T_world_camera = sensor_pose(stage, t_ns);
@@ -63,37 +142,48 @@ cts_status make_corners(ab_stage *stage, int64_t t_ns, size_t count, cts_corner 
   return CTS_OK;
 }
 
+static double *new_landmark(ab_stage *stage, const double point[3]) {
+  return memcpy(stage->landmarks[stage->landmarks_made++ % STAGE_SEGMENTS], point,
+                3 * sizeof *point);
+}
+
 static cts_status make_projection(ab_stage *stage, int64_t t_ns, cts_cost **cost,
                                   cts_error *error) {
   cts_corner corner;
   const cts_status status = make_corners(stage, t_ns, 1, &corner, error);
   if (status != CTS_OK) return status;
-  double *landmark = stage->landmarks[stage->landmarks_made++ % STAGE_SEGMENTS];
-  memcpy(landmark, corner.point, sizeof corner.point);
+  double *landmark = new_landmark(stage, corner.point);
   return cts_projection_cost(stage->spline, &stage->camera, t_ns, landmark, corner.pixel, cost,
                              error);
 }
 
-/* A whole AprilGrid with fixed intrinsics, as in the paper's calibration. */
-static cts_status make_frame(ab_stage *stage, int64_t t_ns, cts_frame_rows rows, cts_cost **cost,
-                             cts_error *error) {
-  cts_corner corners[FRAME_CORNERS];
-  const cts_status status = make_corners(stage, t_ns, FRAME_CORNERS, corners, error);
+/* With fixed intrinsics, as in the paper's calibration. */
+static cts_status make_frame(ab_stage *stage, int64_t t_ns, cts_frame_rows rows, double *line_delay,
+                             cts_cost **cost, cts_error *error) {
+  const size_t count = line_delay ? ROLLING_CORNERS : stage->corner_count;
+  cts_corner corners[STAGE_MAX_CORNERS];
+  const cts_status status = make_corners(stage, t_ns, count, corners, error);
   if (status != CTS_OK) return status;
   cts_camera camera = stage->camera;
   camera.free_intrinsics = false;
-  const cts_frame frame = {.corners = corners, .corner_count = FRAME_CORNERS, .rows = rows};
+  camera.line_delay = line_delay;
+  const cts_frame frame = {.corners = corners, .corner_count = count, .rows = rows};
   return cts_frame_cost(stage->spline, &camera, t_ns, &frame, cost, error);
 }
 
 static cts_status make_plain_frame(ab_stage *stage, int64_t t_ns, cts_cost **cost,
                                    cts_error *error) {
-  return make_frame(stage, t_ns, CTS_FRAME_PLAIN, cost, error);
+  return make_frame(stage, t_ns, CTS_FRAME_PLAIN, NULL, cost, error);
 }
 
 static cts_status make_compressed_frame(ab_stage *stage, int64_t t_ns, cts_cost **cost,
                                         cts_error *error) {
-  return make_frame(stage, t_ns, CTS_FRAME_COMPRESSED, cost, error);
+  return make_frame(stage, t_ns, CTS_FRAME_COMPRESSED, NULL, cost, error);
+}
+
+static cts_status make_rolling_frame(ab_stage *stage, int64_t t_ns, cts_cost **cost,
+                                     cts_error *error) {
+  return make_frame(stage, t_ns, CTS_FRAME_PLAIN, &stage->line_delay, cost, error);
 }
 
 static cts_odometry random_odometry(cli_noise *noise) {
@@ -106,31 +196,100 @@ static cts_status make_bicycle(ab_stage *stage, int64_t t_ns, cts_cost **cost, c
   return cts_bicycle_cost(stage->spline, &stage->vehicle, t_ns, &odometry, cost, error);
 }
 
-/* An interval of one knot spacing that ends at t_ns, or begins there if it must. */
 static cts_status make_bicycle_interval(ab_stage *stage, int64_t t_ns, cts_cost **cost,
                                         cts_error *error) {
-  const int64_t length_ns = stage_time(stage, 1, 0) - stage_time(stage, 0, 0);
-  const int64_t from_ns = t_ns < stage_time(stage, 1, 0) ? t_ns : t_ns - length_ns;
   int64_t times[INTERVAL_READINGS];
   cts_odometry odometry[INTERVAL_READINGS];
-  for (int i = 0; i < INTERVAL_READINGS; i++) {
-    times[i] = from_ns + length_ns * i / (INTERVAL_READINGS - 1);
-    odometry[i] = random_odometry(&stage->noise);
-  }
+  fill_interval(stage, t_ns, INTERVAL_READINGS, times);
+  for (int i = 0; i < INTERVAL_READINGS; i++) odometry[i] = random_odometry(&stage->noise);
   return cts_bicycle_interval_cost(stage->spline, &stage->vehicle, times, odometry,
                                    INTERVAL_READINGS, cost, error);
 }
 
+static cts_status make_direction(ab_stage *stage, int64_t t_ns, cts_cost **cost, cts_error *error) {
+  const double *in_world = reading(stage, 1);
+  return cts_direction_cost(stage->spline, &stage->direction_sensor, t_ns, in_world,
+                            reading(stage, 1), cost, error);
+}
+
+static cts_status make_euler(ab_stage *stage, int64_t t_ns, cts_cost **cost, cts_error *error) {
+  int64_t times[2];
+  double torques[6];
+  fill_interval(stage, t_ns, 2, times);
+  noise_direction(&stage->noise, 1, torques);
+  noise_direction(&stage->noise, 1, torques + 3);
+  return cts_euler_cost(stage->spline, &(cts_rigid_body){stage->inertia, 0.5}, times, torques, 2,
+                        cost, error);
+}
+
+static cts_status make_object_point(ab_stage *stage, int64_t t_ns, cts_cost **cost,
+                                    cts_error *error) {
+  cts_point_sensor sensor = stage->point_sensor;
+  sensor.T_body_sensor = (cts_pose_blocks){0};
+  const cts_pose camera = random_pose(&stage->noise, 1, 3);
+  double *point = new_landmark(stage, reading(stage, 0.5));
+  return cts_object_point_cost(stage->spline, &sensor, t_ns, &camera, point, reading(stage, 3),
+                               cost, error);
+}
+
+static cts_timed_point random_point(cli_noise *noise, int64_t t_ns) {
+  cts_timed_point seen = {.t_ns = t_ns};
+  noise_direction(noise, 3, seen.point);
+  return seen;
+}
+
+static cts_status make_point_pair(ab_stage *stage, int64_t t_ns, cts_cost **cost,
+                                  cts_error *error) {
+  const cts_timed_point a = random_point(&stage->noise, t_ns),
+                        b = random_point(&stage->noise, nearby_time(stage, t_ns));
+  return cts_point_pair_cost(stage->spline, &stage->point_sensor, &a, &b, cost, error);
+}
+
+static cts_status make_planes(ab_stage *stage, const int64_t *times, size_t count, cts_cost **cost,
+                              cts_error *error) {
+  cts_plane_point points[SWEEP_POINTS];
+  for (size_t i = 0; i < count; i++) {
+    points[i] = (cts_plane_point){.seen = random_point(&stage->noise, times[i]), .distance = 2};
+    noise_direction(&stage->noise, 1, points[i].normal);
+  }
+  return cts_plane_cost(stage->spline, &stage->point_sensor, points, count, cost, error);
+}
+
+static cts_status make_plane(ab_stage *stage, int64_t t_ns, cts_cost **cost, cts_error *error) {
+  return make_planes(stage, &t_ns, 1, cost, error);
+}
+
+static cts_status make_sweep(ab_stage *stage, int64_t t_ns, cts_cost **cost, cts_error *error) {
+  int64_t times[SWEEP_POINTS];
+  fill_interval(stage, t_ns, SWEEP_POINTS, times);
+  return make_planes(stage, times, SWEEP_POINTS, cost, error);
+}
+
 const ab_case ab_cases[] = {{"gyro", make_gyro},
                             {"accelerometer", make_accel},
+                            {"full_gyro", make_full_gyro},
+                            {"full_accelerometer", make_full_accel},
                             {"pose", make_pose},
                             {"position", make_position},
                             {"orientation", make_orientation},
+                            {"timed_pose", make_timed_pose},
+                            {"relative_pose", make_relative_pose},
+                            {"velocity", make_velocity},
+                            {"acceleration", make_acceleration},
+                            {"vector", make_vector},
+                            {"smoothness", make_smoothness},
                             {"projection", make_projection},
                             {"plain_frame", make_plain_frame},
                             {"compressed_frame", make_compressed_frame},
+                            {"rolling_frame", make_rolling_frame},
                             {"bicycle", make_bicycle},
                             {"bicycle_interval", make_bicycle_interval},
+                            {"direction", make_direction},
+                            {"euler", make_euler},
+                            {"object_point", make_object_point},
+                            {"point_pair", make_point_pair},
+                            {"plane", make_plane},
+                            {"sweep", make_sweep},
                             {0}};
 
 const ab_case *case_named(const char *name) {
@@ -138,4 +297,15 @@ const ab_case *case_named(const char *name) {
     if (strcmp(c->name, name) == 0) return c;
   }
   return NULL;
+}
+
+bool case_fits(const ab_case *residual, cts_kind kind) {
+  ab_stage stage;
+  cts_cost *cost = NULL;
+  cts_status status = stage_init(&stage, &(ab_stage_options){.kind = kind, .order = 4}, NULL);
+  if (status == CTS_OK)
+    status = residual->make(&stage, stage_time(&stage, STAGE_MARGIN, 0), &cost, NULL);
+  cts_cost_destroy(cost);
+  stage_free(&stage);
+  return status != CTS_UNSUPPORTED;
 }

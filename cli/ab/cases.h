@@ -16,6 +16,9 @@ extern const ab_case ab_cases[];
 /** NULL if no case has this name. */
 const ab_case *case_named(const char *name);
 
+/** Whether a kind of spline has the state that a residual reads. */
+bool case_fits(const ab_case *residual, cts_kind kind);
+
 /** Random points in front of the stage's camera, with pixels a few sigmas from their own. */
 cts_status make_corners(ab_stage *stage, int64_t t_ns, size_t count, cts_corner *corners,
                         cts_error *error);

@@ -39,30 +39,67 @@ static cts_pose_blocks store_extrinsic(ab_stage *stage, const ab_stage_options *
   return (cts_pose_blocks){.rotation = q, .position = p, .layout = layout};
 }
 
-static void place_sensors(ab_stage *stage, const ab_stage_options *options) {
-  stage->T_body_sensor = random_pose(&stage->noise, 2, 0.3);
-  const cts_pose_blocks extrinsic = store_extrinsic(stage, options);
+/* Numbers near those of a matrix that has `diagonal` at every `step`th entry. */
+static void fill_matrix(cli_noise *noise, int count, int step, double diagonal, double *entries) {
+  for (int i = 0; i < count; i++) {
+    entries[i] = (i % step == 0 ? diagonal : 0) + noise_gaussian(noise, 0.1 * diagonal);
+  }
+}
 
+static void place_imus(ab_stage *stage, cts_pose_blocks extrinsic, cts_time_offset offset) {
   noise_direction(&stage->noise, 0.01, stage->gyro_bias);
   noise_direction(&stage->noise, 0.1, stage->accel_bias);
   noise_direction(&stage->noise, 9.81, stage->gravity);
+  fill_matrix(&stage->noise, 9, 4, 1, stage->gyro_scale);
+  fill_matrix(&stage->noise, 6, 1, 1, stage->accel_scale);
+  fill_matrix(&stage->noise, 9, 4, 0.01, stage->g_sensitivity);
   stage->imu = (cts_imu){.gyro_bias = stage->gyro_bias,
                          .accel_bias = stage->accel_bias,
                          .gravity = stage->gravity,
+                         .time_offset = offset,
                          .gyro_sigma = 4e-3,
                          .accel_sigma = 0.2};
+  stage->full_imu = (cts_imu){.T_body_imu = extrinsic,
+                              .gyro_bias_spline = stage->bias_spline,
+                              .accel_bias_spline = stage->bias_spline,
+                              .gravity = stage->gravity,
+                              .gyro_scale = stage->gyro_scale,
+                              .accel_scale = stage->accel_scale,
+                              .g_sensitivity = stage->g_sensitivity,
+                              .time_offset = offset,
+                              .gyro_sigma = 4e-3,
+                              .accel_sigma = 0.2};
+}
 
-  for (int i = 0; i < 36; i++) {
-    stage->sqrt_information[i] = (i % 7 == 0 ? 100 : 0) + noise_gaussian(&stage->noise, 10);
-  }
-  stage->pose_sensor =
-      (cts_pose_sensor){.T_body_sensor = extrinsic, .sqrt_information = stage->sqrt_information};
+static void place_sensors(ab_stage *stage, const ab_stage_options *options) {
+  stage->T_body_sensor = random_pose(&stage->noise, 2, 0.3);
+  const cts_pose_blocks extrinsic = store_extrinsic(stage, options);
+  stage->offset_seconds = 0.013;
+  stage->line_delay = 3e-5;
+  stage->time_offset = (cts_time_offset){&stage->offset_seconds, -0.07, 0.08};
+  const cts_time_offset offset = options->time_offset ? stage->time_offset : (cts_time_offset){0};
+  place_imus(stage, extrinsic, offset);
+
+  fill_matrix(&stage->noise, 36, 7, 100, stage->sqrt_information);
+  stage->pose_sensor = (cts_pose_sensor){.T_body_sensor = extrinsic,
+                                         .time_offset = offset,
+                                         .sqrt_information = stage->sqrt_information};
+  stage->rate_sensor =
+      (cts_rate_sensor){.time_offset = offset, .linear_sigma = 0.1, .angular_sigma = 0.2};
+  stage->direction_sensor = (cts_direction_sensor){
+      .T_body_sensor = extrinsic, .bias = stage->accel_bias, .time_offset = offset, .sigma = 0.1};
+  stage->point_sensor =
+      (cts_point_sensor){.T_body_sensor = extrinsic, .time_offset = offset, .sigma = 0.02};
+  fill_matrix(&stage->noise, 6, 1, 2, stage->inertia);
 
   memcpy(stage->intrinsics, typical_intrinsics(options->model), sizeof stage->intrinsics);
   stage->camera = (cts_camera){.model = options->model,
                                .T_body_camera = extrinsic,
                                .intrinsics = stage->intrinsics,
                                .free_intrinsics = true,
+                               .max_line_delay = 5e-5,
+                               .reference_row = 256,
+                               .time_offset = offset,
                                .pixel_sigma = 0.5};
 
   stage->wheelbase = 2.6;
@@ -74,41 +111,77 @@ static void place_sensors(ab_stage *stage, const ab_stage_options *options) {
                                  .steering_ratio = &stage->steering_ratio,
                                  .steering_offset = &stage->steering_offset,
                                  .speed_scale = &stage->speed_scale,
+                                 .time_offset = offset,
                                  .yaw_rate_sigma = 0.01,
                                  .speed_sigma = 0.05,
                                  .lateral_sigma = 0.1,
                                  .vertical_sigma = 0.2};
 }
 
-cts_status stage_init(ab_stage *stage, const ab_stage_options *options, cts_error *error) {
-  *stage = (ab_stage){.noise = noise_create(options->seed, 0), .pose_error = 0.02};
-  place_sensors(stage, options);
-  cts_spline_options spline = {.order = options->order,
-                               .start_ns = START_NS,
-                               .spacing_ns = SPACING_NS,
-                               .knot_count = (size_t)(STAGE_SEGMENTS + options->order - 1),
-                               .layout = options->layout,
-                               .isa = options->isa};
-  if (options->whole_poses) {
-    spline.poses.data = stage->knots[0];
-  } else {
-    spline.rotations = (cts_knot_memory){.data = stage->knots[0], .stride = sizeof *stage->knots};
-    spline.positions =
-        (cts_knot_memory){.data = stage->knots[0] + 4, .stride = sizeof *stage->knots};
-  }
-  cts_status status = cts_spline_create(&spline, &stage->spline, error);
-  cts_pose knot = random_pose(&stage->noise, 2.5, 1);
-  for (size_t i = 0; status == CTS_OK && i < spline.knot_count; i++) {
-    status = cts_spline_set_knot(stage->spline, i, &knot, error);
-    const cts_pose step = random_pose(&stage->noise, options->knot_angle, 0.05);
+/* Creates a spline whose knots make a random walk. */
+static cts_status create_walk(cli_noise *noise, const cts_spline_options *options, double angle,
+                              cts_spline **spline, cts_error *error) {
+  cts_status status = cts_spline_create(options, spline, error);
+  cts_pose knot = random_pose(noise, 2.5, 1);
+  for (size_t i = 0; status == CTS_OK && i < cts_spline_describe(*spline).knot_count; i++) {
+    status = cts_spline_set_knot(*spline, i, &knot, error);
+    const cts_pose step = random_pose(noise, angle, 0.05);
     knot = pose_compose(&knot, &step);
   }
   return status;
 }
 
-void stage_free(ab_stage *stage) { cts_spline_destroy(stage->spline); }
+static cts_spline_options describe_spline(ab_stage *stage, const ab_stage_options *options) {
+  cts_spline_options spline = {.kind = options->kind,
+                               .order = options->order,
+                               .knot_count = (size_t)(STAGE_SEGMENTS + options->order - 1),
+                               .layout = options->layout,
+                               .isa = options->isa};
+  for (int i = 0; i < STAGE_MAX_KNOTS + CTS_MAX_ORDER; i++) {
+    const double jitter = options->uneven ? 0.6 * noise_uniform(&stage->noise) - 0.3 : 0;
+    stage->times_ns[i] = START_NS + llround((i + jitter) * (double)SPACING_NS);
+  }
+  if (options->uneven) {
+    spline.times_ns = stage->times_ns + CTS_MAX_ORDER - options->order;
+  } else {
+    spline.start_ns = stage_time(stage, 0, 0);
+    spline.spacing_ns = SPACING_NS;
+  }
+  const size_t stride = sizeof *stage->knots;
+  if (options->whole_poses) {
+    spline.poses.data = stage->knots[0];
+    return spline;
+  }
+  if (options->kind != CTS_KIND_VECTOR)
+    spline.rotations = (cts_knot_memory){stage->knots[0], stride, NULL};
+  if (options->kind != CTS_KIND_SO3)
+    spline.positions = (cts_knot_memory){stage->knots[0] + 4, stride, NULL};
+  return spline;
+}
+
+cts_status stage_init(ab_stage *stage, const ab_stage_options *options, cts_error *error) {
+  *stage = (ab_stage){.noise = noise_create(options->seed, 0),
+                      .pose_error = 0.02,
+                      .corner_count = STAGE_MAX_CORNERS};
+  const cts_spline_options spline = describe_spline(stage, options);
+  const cts_spline_options bias = {.kind = CTS_KIND_VECTOR,
+                                   .order = 3,
+                                   .start_ns = START_NS,
+                                   .spacing_ns = 10 * SPACING_NS,
+                                   .knot_count = 12};
+  cts_status status =
+      create_walk(&stage->noise, &spline, options->knot_angle, &stage->spline, error);
+  if (status == CTS_OK) status = create_walk(&stage->noise, &bias, 0, &stage->bias_spline, error);
+  place_sensors(stage, options);
+  return status;
+}
+
+void stage_free(ab_stage *stage) {
+  cts_spline_destroy(stage->spline);
+  cts_spline_destroy(stage->bias_spline);
+}
 
 int64_t stage_time(const ab_stage *stage, int segment, double fraction) {
-  const int64_t start_ns = cts_spline_describe(stage->spline).start_ns;
-  return start_ns + segment * SPACING_NS + llround(fraction * (double)SPACING_NS);
+  const int64_t *start = stage->times_ns + CTS_MAX_ORDER - 2 + segment;
+  return start[0] + llround(fraction * (double)(start[1] - start[0]));
 }

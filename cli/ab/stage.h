@@ -6,33 +6,53 @@
 #include "ctspline/ctspline.h"
 #include "simulate/noise.h"
 
-enum { STAGE_SEGMENTS = 64, STAGE_MAX_KNOTS = STAGE_SEGMENTS + CTS_MAX_ORDER - 1 };
+enum {
+  STAGE_SEGMENTS = 64,
+  STAGE_MARGIN = 2, /**< A time offset keeps measurements this many segments from either end. */
+  STAGE_MAX_KNOTS = STAGE_SEGMENTS + CTS_MAX_ORDER - 1,
+  STAGE_MAX_CORNERS = 144
+};
 
 typedef struct ab_stage_options {
+  cts_kind kind;
   int order;
+  bool uneven;       /**< Segments of unequal length. */
   double knot_angle; /**< Between each knot and the next, about a random axis. */
   int seed;
   cts_isa isa;
   cts_layout layout; /**< Of the knots and the extrinsic, as is whole_poses. */
   bool whole_poses;
   cts_camera_model model;
+  bool time_offset; /**< Every sensor has one. */
 } ab_stage_options;
 
-/** Its sensors have every parameter that they can have. They point into it, so it must not move. */
+/** Its sensors point into it, so it must not move. */
 typedef struct ab_stage {
   cli_noise noise;
   cts_spline *spline;
-  cts_imu imu;
+  cts_spline *bias_spline;
+  cts_imu imu;      /**< An ideal one, with biases and gravity. */
+  cts_imu full_imu; /**< This and the other sensors have every parameter that they can have. */
   cts_pose_sensor pose_sensor;
   cts_camera camera;
   cts_vehicle vehicle;
+  cts_rate_sensor rate_sensor;
+  cts_direction_sensor direction_sensor;
+  cts_point_sensor point_sensor;
+  cts_time_offset time_offset; /**< Whether or not the sensors have it. */
   cts_pose T_body_sensor;
-  double pose_error; /**< The angle by which measured poses are off. */
-  size_t landmarks_made;
+  double pose_error;   /**< The angle by which measured poses are off. */
+  size_t corner_count; /**< Of a frame, up to STAGE_MAX_CORNERS. */
+  size_t landmarks_made, readings_made;
+  double readings[4][3];
 
   double knots[STAGE_MAX_KNOTS][7];
   double extrinsic[7];
   double gyro_bias[3], accel_bias[3], gravity[3];
+  double gyro_scale[9], accel_scale[6], g_sensitivity[9];
+  double offset_seconds, line_delay;
+  double inertia[6];
+  int64_t times_ns[STAGE_MAX_KNOTS + CTS_MAX_ORDER];
   double sqrt_information[36];
   double intrinsics[CTS_MAX_INTRINSICS];
   double landmarks[STAGE_SEGMENTS][3];

@@ -6,13 +6,13 @@
 
 #include "ab/linearization.h"
 
-enum { TURNS = 4 };
+enum { COSTS = STAGE_SEGMENTS - 2 * STAGE_MARGIN, TURNS = 4 };
 
 /* One side of the comparison. Both sides' stages come from one seed, so they are the same. */
 typedef struct side {
   ab_stage stage;
-  cts_cost *costs[STAGE_SEGMENTS];
-  ab_linearization outputs[STAGE_SEGMENTS];
+  cts_cost *costs[COSTS];
+  ab_linearization outputs[COSTS];
   double best_seconds;
 } side;
 
@@ -21,8 +21,8 @@ static bool side_init(side *s, const ab_case *residual, const ab_stage_options *
   cts_error error;
   s->best_seconds = INFINITY;
   if (stage_init(&s->stage, options, &error) != CTS_OK) return FAIL_LIBRARY(d, &error);
-  for (int i = 0; i < STAGE_SEGMENTS; i++) {
-    const int64_t t_ns = stage_time(&s->stage, i, noise_uniform(&s->stage.noise));
+  for (int i = 0; i < COSTS; i++) {
+    const int64_t t_ns = stage_time(&s->stage, STAGE_MARGIN + i, noise_uniform(&s->stage.noise));
     cts_cost *cost = NULL;
     if (residual->make(&s->stage, t_ns, &cost, &error) != CTS_OK ||
         cts_cost_through_ceres(cost, jacobians, &s->costs[i], &error) != CTS_OK) {
@@ -35,7 +35,7 @@ static bool side_init(side *s, const ab_case *residual, const ab_stage_options *
 }
 
 static void side_free(side *s) {
-  for (int i = 0; i < STAGE_SEGMENTS; i++) {
+  for (int i = 0; i < COSTS; i++) {
     linearization_free(&s->outputs[i]);
     cts_cost_destroy(s->costs[i]);
   }
@@ -52,7 +52,7 @@ static void time_rounds(side *s, double seconds) {
   const double first = now();
   double start = first;
   do {
-    for (int i = 0; i < STAGE_SEGMENTS; i++) linearize(&s->outputs[i]);
+    for (int i = 0; i < COSTS; i++) linearize(&s->outputs[i]);
     const double end = now();
     s->best_seconds = fmin(s->best_seconds, end - start);
     start = end;
@@ -66,9 +66,9 @@ static ab_result compare(side *analytic, side *autodiff, double seconds) {
     time_rounds(autodiff, seconds / (2 * TURNS));
   }
   ab_result result = {.isa = cts_spline_describe(analytic->stage.spline).isa,
-                      .analytic_ns = 1e9 * analytic->best_seconds / STAGE_SEGMENTS,
-                      .autodiff_ns = 1e9 * autodiff->best_seconds / STAGE_SEGMENTS};
-  for (int i = 0; i < STAGE_SEGMENTS; i++) {
+                      .analytic_ns = 1e9 * analytic->best_seconds / COSTS,
+                      .autodiff_ns = 1e9 * autodiff->best_seconds / COSTS};
+  for (int i = 0; i < COSTS; i++) {
     const double error = linearization_error(&analytic->outputs[i], &autodiff->outputs[i]);
     result.max_error = larger_error(result.max_error, error);
   }

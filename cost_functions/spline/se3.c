@@ -114,18 +114,19 @@ CTS_INLINE void dual_maps(const se3_spline *s, const cts_motion *motion, int len
   const mat3 dual_D = se3_dual_part(log, a->e, l->rho);
   const lanes rate = group_basis(s->sample, 1, g);
   const vec3 w = angular_before(motion, a, 1), dual_w = linear_before(s, g, 1);
-  duals[1] = mat3_add_scaled(dual_mat3_cross(w, dual_w, maps[0], duals[0]), rate, dual_D);
+  const mat3 dual_swing = dual_mat3_cross(w, dual_w, maps[0], duals[0]);
+  duals[1] = mat3_add_scaled(dual_swing, rate, dual_D);
   if (length < 3) return;
 
-  const vec3 w_after = vec3_add_scaled(w, rate, a->e),
-             dual_w_after = vec3_add_scaled(dual_w, rate, l->rho);
+  const vec3 spread = vec3_sub(w, a->omega_after);
+  const vec3 dual_spread = vec3_add_scaled(vec3_sub(dual_w, l->from[0]), rate, l->rho);
   mat3 sum =
       dual_mat3_cross(angular_before(motion, a, 2), linear_before(s, g, 2), maps[0], duals[0]);
   sum = mat3_add_scaled(sum, group_basis(s->sample, 2, g), dual_D);
-  sum = mat3_add_scaled(
-      sum, rate, dual_mat3_cross(w_after, dual_w_after, mat3_axial(log.value, a->e), dual_D));
-  duals[2] =
-      mat3_add_scaled(sum, splat(-1), dual_mat3_cross(a->from[0], l->from[0], maps[1], duals[1]));
+  sum = mat3_add_scaled(sum, rate,
+                        dual_mat3_cross(spread, dual_spread, mat3_axial(log.value, a->e), dual_D));
+  duals[2] = mat3_add_scaled(
+      sum, splat(-1), dual_mat3_cross(a->from[0], l->from[0], mat3_cross(w, maps[0]), dual_swing));
 }
 
 /* A knot turns about its own position. So the dual part of Q is [origin]x Q for the knot that ends

@@ -22,6 +22,7 @@ typedef struct so3_group {
   quat after;                    /* A_(j+1) ... A_(k-1) */
   vec3 e;                        /* d_j in the body frame. */
   vec3 from[CTS_RUN_LENGTH - 1]; /* The sums from j on of omega's terms, alpha's and the jerk's. */
+  vec3 omega_after;              /* That of omega's terms after j. */
 } so3_group;
 
 CTS_INLINE quat gather_rotations(const cts_sample *sample, const double *const *parameters,
@@ -55,7 +56,7 @@ CTS_INLINE void so3_arcs_to_body(int count, so3_group *groups) {
   for (int g = 0; g < count; ++g) {
     const mat3 after = quat_scaled_matrix(groups[g].after, splat(2));
     groups[g].e = mat3_apply_transposed(after, groups[g].arc.d);
-    groups[g].from[0] = groups[g].from[1] = vec3_zero();
+    groups[g].from[0] = groups[g].from[1] = groups[g].omega_after = vec3_zero();
   }
 }
 
@@ -102,7 +103,9 @@ CTS_INLINE void so3_derivatives(const cts_sample *sample, int length, int count,
                                                  vec3_cross(w, group->e));
         terms = vec3_add(terms, vec3_cross(factor, group->e));
       }
+      const vec3 later = total;
       group->from[n - 1] = continue_suffix_sums(terms, g == count - 1, &total);
+      if (n == 1 && length > 2) group->omega_after = vec3_shift1(group->from[0], later);
     }
     motion->of[CTS_ROTATION + n] = total;
   }
@@ -128,13 +131,14 @@ CTS_INLINE void so3_maps(const cts_sample *sample, int length, int g, const so3_
   const mat3 D = mat3_axial(so3_log_jacobian(group->arc), group->e);
   const lanes rate = group_basis(sample, 1, g);
   const vec3 w = angular_before(motion, group, 1);
-  maps[1] = mat3_add_scaled(mat3_cross(w, E), rate, D);
+  const mat3 swing = mat3_cross(w, E);
+  maps[1] = mat3_add_scaled(swing, rate, D);
   if (length < 3) return;
 
   mat3 sum = mat3_add_scaled(mat3_cross(angular_before(motion, group, 2), E),
                              group_basis(sample, 2, g), D);
-  sum = mat3_add_scaled(sum, rate, mat3_cross(vec3_add_scaled(w, rate, group->e), D));
-  maps[2] = mat3_add(sum, mat3_cross(vec3_negate(group->from[0]), maps[1]));
+  sum = mat3_add_scaled(sum, rate, mat3_cross(vec3_sub(w, group->omega_after), D));
+  maps[2] = mat3_add(sum, mat3_cross(vec3_negate(group->from[0]), swing));
 }
 
 /* Writes the derivatives by knot of some angular parts, which so3_derivatives has covered. */

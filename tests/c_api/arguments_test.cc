@@ -29,6 +29,25 @@ TEST(SplineArguments, Shape) {
   EXPECT_EQ(cts_spline_create(nullptr, &spline, nullptr), CTS_INVALID_ARGUMENT);
 }
 
+TEST(SplineArguments, KindsAndTimes) {
+  cts_spline_options options = SplineOptions(3, 10, 100);
+  options.dimension = 6;
+  EXPECT_TRUE(RefusesSpline("only a vector spline", options));
+  options.kind = CTS_KIND_VECTOR;
+  options.whole_poses = true;
+  EXPECT_TRUE(RefusesSpline("a vector spline cannot have knots of 7", options));
+  options.approximate_jacobian = true;
+  EXPECT_TRUE(RefusesSpline("SE(3) splines of order 2", options));
+
+  const int64_t times[] = {0, 10, 10, 30};
+  options = SplineOptions(3, 10, 0);
+  options.times_ns = times;
+  options.knot_count = 3;
+  EXPECT_TRUE(RefusesSpline("takes no start_ns or spacing_ns", options));
+  options.spacing_ns = 0;
+  EXPECT_TRUE(RefusesSpline("times_ns[2] is not after", options));
+}
+
 TEST(SplineArguments, Memory) {
   double memory[4][7] = {};
   double *table[4] = {memory[0], memory[1], nullptr, memory[3]};
@@ -82,16 +101,69 @@ TEST(CostArguments, TimesOutsideTheSpline) {
   Stage stage;
   const cts_spline_info info = cts_spline_describe(stage.spline);
   for (const ab_case *c = ab_cases; c->name != nullptr; ++c) {
+    if (!case_fits(c, CTS_KIND_SPLIT)) continue;
     cts_cost *cost = nullptr;
     EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "before the spline's start", c->make, &stage,
-                        info.start_ns - 1, &cost));
+                        info.start_ns - 1, &cost))
+        << c->name;
     EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "past the spline's end (+6.4 s)", c->make, &stage,
-                        info.end_ns + 1, &cost));
+                        info.end_ns + 1, &cost))
+        << c->name;
   }
   cts_cost *cost = nullptr;
   for (const int64_t t_ns : {INT64_MIN, INT64_MAX}) {
     EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "gyro sample", ab_cases[0].make, &stage, t_ns, &cost));
   }
+}
+
+TEST(CostArguments, PairingsThatLackAState) {
+  std::vector<std::string> fitting[std::size(kKinds)], all;
+  for (const ab_case *c = ab_cases; c->name != nullptr; ++c) {
+    if (c->name != std::string("vector")) all.emplace_back(c->name);
+    for (const cts_kind kind : kKinds) {
+      if (case_fits(c, kind)) fitting[kind].emplace_back(c->name);
+    }
+  }
+  for (const cts_kind kind : kPoseKinds) EXPECT_EQ(fitting[kind], all);
+  using Names = std::vector<std::string>;
+  EXPECT_EQ(fitting[CTS_KIND_SO3], (Names{"gyro", "orientation", "velocity", "acceleration",
+                                          "smoothness", "direction", "euler"}));
+  EXPECT_EQ(fitting[CTS_KIND_VECTOR], (Names{"velocity", "acceleration", "vector", "smoothness"}));
+
+  ab_stage_options options = StageOptions();
+  options.kind = CTS_KIND_VECTOR;
+  Stage stage(options);
+  cts_cost *cost = nullptr;
+  EXPECT_TRUE(Refuses(CTS_UNSUPPORTED,
+                      "the gyro sample needs a rotation, which a vector spline does not have",
+                      ab_cases[0].make, &stage, stage.Time(), &cost));
+  stage.pose_sensor.T_body_sensor = {};  // Without a lever arm, a position needs no rotation.
+  EXPECT_TRUE(MatchesDifferences(stage.MakeCost(*case_named("position"), stage.Time())));
+}
+
+TEST(CostArguments, TimeOffsets) {
+  Stage stage;
+  cts_cost *cost = nullptr;
+  const auto make = case_named("timed_pose")->make;
+  EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "range of time offsets, at -0.07 s is before", make, &stage,
+                      stage.Time(0, 0), &cost));
+  stage.offset_seconds = 0.09;
+  ExpectRefused(stage, "the time offset is 0.09, outside its range from -0.07 to 0.08",
+                {"timed_pose"});
+  stage.time_offset.max = 4;
+  ExpectRefused(stage, "spans 42 segments", {"timed_pose"});
+  stage.time_offset.max = stage.time_offset.min;
+  ExpectRefused(stage, "min must be below max", {"timed_pose"});
+  stage.camera.max_line_delay = 0;
+  ExpectRefused(stage, "max_line_delay", {"rolling_frame"});
+}
+
+TEST(CostArguments, BiasSplines) {
+  Stage stage;
+  stage.full_imu.gyro_bias = stage.gyro_bias;
+  ExpectRefused(stage, "both as a constant and as a spline", {"full_gyro"});
+  stage.full_imu.accel_bias_spline = stage.spline;
+  ExpectRefused(stage, "CTS_KIND_VECTOR of dimension 3", {"full_accelerometer"});
 }
 
 TEST(CostArguments, SigmasThatAreNotPositive) {
@@ -101,6 +173,10 @@ TEST(CostArguments, SigmasThatAreNotPositive) {
     stage.vehicle.lateral_sigma = sigma;
     stage.pose_sensor.position_sigma = stage.pose_sensor.rotation_sigma = sigma;
     stage.pose_sensor.sqrt_information = nullptr;
+    stage.rate_sensor.angular_sigma = stage.direction_sensor.sigma = stage.point_sensor.sigma =
+        sigma;
+    ExpectRefused(stage, "angular_sigma", {"velocity", "acceleration"});
+    ExpectRefused(stage, "sigma", {"direction", "object_point", "point_pair", "plane", "sweep"});
     ExpectRefused(stage, "gyro_sigma", {"gyro"});
     ExpectRefused(stage, "accel_sigma", {"accelerometer"});
     ExpectRefused(stage, "position_sigma", {"pose", "position"});

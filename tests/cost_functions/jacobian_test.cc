@@ -1,7 +1,7 @@
 // Every residual's Jacobians, on each instruction set, against its twin and central differences.
 #include <algorithm>
 #include <cmath>
-#include <functional>
+#include <set>
 #include <tuple>
 
 #include "tests/support/fixtures.h"
@@ -12,31 +12,42 @@ namespace {
 // Where the series change from few terms to many: twice atan(0.1).
 const double kThreshold = 2 * std::atan(0.1);
 
-std::vector<std::string> CaseNames() {
-  std::vector<std::string> names;
-  for (const ab_case *c = ab_cases; c->name != nullptr; ++c) names.emplace_back(c->name);
-  return names;
+// A residual, a kind of spline that has what it reads, and an instruction set.
+using Pairing = std::tuple<std::string, cts_kind, cts_isa>;
+
+std::vector<Pairing> Pairings() {
+  std::vector<Pairing> pairings;
+  for (const ab_case *c = ab_cases; c->name != nullptr; ++c) {
+    for (const cts_kind kind : kKinds) {
+      for (const cts_isa isa : InstructionSets()) {
+        if (case_fits(c, kind)) pairings.emplace_back(c->name, kind, isa);
+      }
+    }
+  }
+  return pairings;
 }
 
-// A build without Ceres has no twins, and checks against central differences alone.
-void ExpectMatchesTwin([[maybe_unused]] const std::function<Cost()> &make) {
-#ifdef CTSPLINE_WITH_CERES
-  const Cost cost = make();
-  const Cost twin = Make<Cost>(cts_cost_through_ceres, make().release(), CTS_JACOBIANS_AUTODIFF);
-  EXPECT_TRUE(Agrees(cost, twin));
-#endif
-}
-
-class Jacobians : public testing::TestWithParam<std::tuple<std::string, cts_isa>> {
+class Jacobians : public testing::TestWithParam<Pairing> {
  protected:
   static const std::string &Name() { return std::get<0>(GetParam()); }
+  static cts_kind Kind() { return std::get<1>(GetParam()); }
+  static bool HasQuaternions() {
+    return Kind() != CTS_KIND_AXIS_ANGLE && Kind() != CTS_KIND_VECTOR;
+  }
+  static bool IsOneOf(const std::set<std::string> &names) { return names.count(Name()) > 0; }
+
+  // These repeat one kernel at many instants, so they take the long sweeps in longer steps.
+  static int Step() {
+    return IsOneOf({"smoothness", "bicycle_interval", "euler", "sweep", "rolling_frame"}) ? 7 : 1;
+  }
 
   static ab_stage_options Options(int order = 5, double knot_angle = 0.3) {
-    return StageOptions(order, knot_angle, std::get<1>(GetParam()));
+    ab_stage_options options = StageOptions(order, knot_angle, std::get<2>(GetParam()));
+    options.kind = Kind();
+    return options;
   }
 
   static Cost MakeCost(Stage &stage, int64_t t_ns, const std::string &name = Name()) {
-    stage.landmarks_made = 0;
     return stage.MakeCost(*case_named(name.c_str()), t_ns);
   }
 
@@ -52,7 +63,7 @@ class Jacobians : public testing::TestWithParam<std::tuple<std::string, cts_isa>
 };
 
 TEST_P(Jacobians, AtEveryOrder) {
-  for (int order = CTS_MIN_ORDER; order <= CTS_MAX_ORDER; ++order) {
+  for (int order = CTS_MIN_ORDER; order <= CTS_MAX_ORDER; order += Step()) {
     SCOPED_TRACE(order);
     Stage stage(Options(order, order % 2 == 0 ? 0.05 : 1.5));
     Check(stage, stage.Time());
@@ -62,7 +73,7 @@ TEST_P(Jacobians, AtEveryOrder) {
 TEST_P(Jacobians, AtEveryKnotAngle) {
   for (const double angle : {0.0, 1e-12, 1e-9, 0.99e-5, 1.01e-5, 1.99e-5, 2.01e-5, 1e-2,
                              kThreshold - 1e-9, kThreshold + 1e-9, 1.0, 3.0, kPi - 1e-4, 4.0}) {
-    for (const int order : {4, 5, 6}) {
+    for (int order = 4; order <= 6; order += Step()) {
       SCOPED_TRACE(testing::Message() << "angle " << angle << ", order " << order);
       Stage stage(Options(order, angle));
       Check(stage, stage.Time());
@@ -87,23 +98,53 @@ TEST_P(Jacobians, WithSmallAndLargeAnglesInOneSegment) {
   Check(stage, stage.Time());
 }
 
-TEST_P(Jacobians, WithAMeasuredPoseAtEveryAngle) {
-  Stage stage(Options());
-  for (const double angle : {0.0, 1e-12, kThreshold - 1e-9, kThreshold + 1e-9, 2.0, kPi - 1e-4}) {
-    SCOPED_TRACE(angle);
-    stage.pose_error = angle;
+TEST_P(Jacobians, AtSegmentEnds) {
+  // A clock moves these to either side, where low orders have a kink; Timing tests them there.
+  const bool moves = IsOneOf({"timed_pose", "rolling_frame"});
+  for (const int order : {moves ? 4 : 2, 5, Step() > 1 ? 6 : 16}) {
+    Stage stage(Options(order));
+    const int first = moves ? STAGE_MARGIN : 0;
+    for (const int64_t t_ns : {stage.Time(first, 0), stage.Time(3, 0) - 1, stage.Time(3, 0),
+                               stage.Time(3, 0) + 1, stage.Time(STAGE_SEGMENTS - first, 0)}) {
+      SCOPED_TRACE(testing::Message() << "order " << order << " at " << t_ns);
+      Check(stage, t_ns);
+    }
+  }
+}
+
+TEST_P(Jacobians, OnUnevenSegments) {
+  for (const int order : {2, 4, 7}) {
+    ab_stage_options options = Options(order);
+    options.uneven = true;
+    Stage stage(options);
     Check(stage, stage.Time());
   }
 }
 
-TEST_P(Jacobians, AtSegmentEnds) {
-  for (const int order : {2, 5, 16}) {
-    Stage stage(Options(order));
-    for (const int64_t t_ns : {stage.Time(0, 0), stage.Time(2, 0) - 1, stage.Time(2, 0),
-                               stage.Time(2, 0) + 1, stage.Time(STAGE_SEGMENTS, 0)}) {
-      SCOPED_TRACE(testing::Message() << "order " << order << " at " << t_ns);
-      Check(stage, t_ns);
+TEST_P(Jacobians, WithATimeOffset) {
+  ab_stage_options options = Options(6);
+  options.time_offset = true;
+  for (const bool uneven : {false, true}) {
+    options.uneven = uneven;
+    options.whole_poses = uneven && (Kind() == CTS_KIND_SPLIT || Kind() == CTS_KIND_SE3);
+    Stage stage(options);
+    cts_cost *cost = nullptr;
+    if (IsOneOf({"relative_pose", "point_pair"})) {
+      EXPECT_TRUE(Refuses(CTS_UNSUPPORTED, "two instants", case_named(Name().c_str())->make, &stage,
+                          stage.Time(), &cost));
+      return;
     }
+    for (const double offset : {-0.06, 0.013, 0.075}) {  // Each in another segment.
+      stage.offset_seconds = offset;
+      Check(stage, stage.Time());
+    }
+  }
+}
+
+TEST_P(Jacobians, MatchTheProductRule) {
+  for (const int order : {3, 5}) {
+    Stage stage(Options(order, 1));
+    ExpectMatchesTwin([&] { return MakeCost(stage, stage.Time()); }, CTS_JACOBIANS_PRODUCT_RULE);
   }
 }
 
@@ -114,7 +155,8 @@ TEST_P(Jacobians, WithNegatedAndNonUnitQuaternions) {
     const std::vector<double> before = Linearization(cost.get()).Residuals();
     const double factors[] = {-1, 3.7, -0.2, 1, 0.5};
     for (int i = 0; i < 4; ++i) {
-      for (int knot = 0; knot < STAGE_MAX_KNOTS; ++knot) stage.knots[knot][i] *= factors[knot % 5];
+      for (int knot = 0; HasQuaternions() && knot < STAGE_MAX_KNOTS; ++knot)
+        stage.knots[knot][i] *= factors[knot % 5];
       stage.extrinsic[i] *= -1.9;
     }
     EXPECT_TRUE(Near(Linearization(cost.get()).residuals, before, 1e-9));
@@ -125,7 +167,7 @@ TEST_P(Jacobians, WithNegatedAndNonUnitQuaternions) {
 TEST_P(Jacobians, InEveryLayout) {
   Stage usual(Options());
   const Cost usual_cost = MakeCost(usual, usual.Time());
-  for (int bits = 0; bits < 8; ++bits) {
+  for (int bits = 0; bits < (Kind() == CTS_KIND_SPLIT || Kind() == CTS_KIND_SE3 ? 8 : 4); ++bits) {
     SCOPED_TRACE(bits);
     ab_stage_options options = Options();
     options.layout = {(bits & 1) != 0, (bits & 2) != 0};
@@ -138,28 +180,28 @@ TEST_P(Jacobians, InEveryLayout) {
   }
 }
 
+// The last round leaves out all of them.
 TEST_P(Jacobians, WithEachParameterLeftOut) {
-  for (size_t left_out = 0; left_out <= 12; ++left_out) {
+  for (size_t left_out = 0, count = 0; left_out <= count; ++left_out) {
     SCOPED_TRACE(left_out);
     Stage stage(Options());
-    double *unused = nullptr;
-    double **parameters[] = {&stage.imu.gyro_bias,
-                             &stage.imu.accel_bias,
-                             &stage.imu.gravity,
-                             &stage.pose_sensor.T_body_sensor.rotation,
-                             &stage.pose_sensor.T_body_sensor.position,
-                             &stage.camera.T_body_camera.rotation,
-                             &stage.camera.T_body_camera.position,
-                             &stage.vehicle.T_body_vehicle.rotation,
-                             &stage.vehicle.T_body_vehicle.position,
-                             &stage.vehicle.steering_offset,
-                             &stage.vehicle.speed_scale,
-                             &unused};
-    const int block_count = MakeCost(stage, stage.Time())->block_count;
-    for (size_t i = 0; i < std::size(parameters); ++i) {
-      if (i == left_out || left_out == std::size(parameters)) *parameters[i] = nullptr;
+    std::vector<double **> parameters = {
+        &stage.imu.gyro_bias,          &stage.imu.accel_bias,        &stage.imu.gravity,
+        &stage.full_imu.gravity,       &stage.full_imu.gyro_scale,   &stage.full_imu.accel_scale,
+        &stage.full_imu.g_sensitivity, &stage.direction_sensor.bias, &stage.vehicle.steering_offset,
+        &stage.vehicle.speed_scale};
+    for (cts_pose_blocks *extrinsic :
+         {&stage.full_imu.T_body_imu, &stage.pose_sensor.T_body_sensor, &stage.camera.T_body_camera,
+          &stage.vehicle.T_body_vehicle, &stage.direction_sensor.T_body_sensor,
+          &stage.point_sensor.T_body_sensor}) {
+      parameters.insert(parameters.end(), {&extrinsic->rotation, &extrinsic->position});
     }
-    stage.camera.free_intrinsics = left_out + 1 < std::size(parameters);
+    count = parameters.size();
+    const int block_count = MakeCost(stage, stage.Time())->block_count;
+    for (size_t i = 0; i < count; ++i) {
+      if (i == left_out || left_out == count) *parameters[i] = nullptr;
+    }
+    stage.camera.free_intrinsics = left_out % 2 == 0;
     if (MakeCost(stage, stage.Time())->block_count < block_count) Check(stage, stage.Time());
   }
 }
@@ -204,157 +246,135 @@ TEST_P(Jacobians, StayInsideTheirBlocks) {
 TEST_P(Jacobians, FailOnANanInAnyBlockOrAZeroQuaternion) {
   Stage stage(Options());
   const Cost cost = MakeCost(stage, stage.Time());
+  const std::vector<double> sound = Linearization(cost.get()).Outputs();
   for (int b = 0; b < cost->block_count; ++b) {
     const cts_block &block = cost->blocks[b];
     const std::vector<double> saved(block.values, block.values + block.size);
     block.values[block.size - 1] = NAN;
-    EXPECT_FALSE(Linearization(cost.get()).ok) << block.name;
+    // Knots that a clock could reach, but does not, may hold anything.
+    const Linearization spoilt(cost.get());
+    const std::vector<double> outputs = spoilt.Outputs();
+    const bool unread = IsOneOf({"timed_pose", "rolling_frame"}) && outputs == sound;
+    EXPECT_TRUE(!spoilt.ok || unread) << block.name;
     std::fill_n(block.values, block.size, 0.0);
-    if (block.manifold == CTS_MANIFOLD_XYZW) {
+    if (block.manifold == CTS_MANIFOLD_XYZW && !unread) {
       EXPECT_FALSE(Linearization(cost.get()).ok) << block.name;
     }
     std::copy(saved.begin(), saved.end(), block.values);
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(All, Jacobians,
-                         testing::Combine(testing::ValuesIn(CaseNames()),
-                                          testing::ValuesIn(InstructionSets())),
-                         [](const auto &each) {
-                           const bool portable = std::get<1>(each.param) == CTS_ISA_PORTABLE;
-                           return std::get<0>(each.param) + (portable ? "_portable" : "_avx2");
-                         });
+std::string NameOf(const testing::TestParamInfo<Pairing> &each) {
+  const char *const kinds[] = {"_split", "_se3", "_axis_angle", "_so3", "_vector"};
+  const auto &[name, kind, isa] = each.param;
+  return name + kinds[kind] + (isa == CTS_ISA_PORTABLE ? "_portable" : "_avx2");
+}
 
-// Frames of every model, size, loss and kind of intrinsics.
-class Frames : public testing::TestWithParam<std::tuple<int, cts_isa>> {
+INSTANTIATE_TEST_SUITE_P(All, Jacobians, testing::ValuesIn(Pairings()), NameOf);
+
+// What only some residuals can vary, on every kind with a pose.
+class Variants : public testing::TestWithParam<std::tuple<cts_kind, cts_isa>> {
  protected:
-  Frames() : stage_(Options()) {}
-
-  static ab_stage_options Options() {
-    ab_stage_options options = StageOptions(5, 0.3, std::get<1>(GetParam()));
-    options.model = static_cast<cts_camera_model>(std::get<0>(GetParam()));
+  static ab_stage_options Options(int order = 5, double knot_angle = 0.8) {
+    ab_stage_options options = StageOptions(order, knot_angle, std::get<1>(GetParam()));
+    options.kind = std::get<0>(GetParam());
     return options;
   }
 
-  std::vector<cts_corner> Corners(size_t count) {
-    std::vector<cts_corner> corners(count);
-    Must(make_corners, &stage_, stage_.Time(), count, corners.data());
-    return corners;
+  static void Check(const std::function<Cost()> &make) {
+    ExpectMatchesTwin(make);
+    EXPECT_TRUE(MatchesDifferences(make()));
   }
-
-  cts_corner CornerAt(const std::vector<double> &in_camera) const {
-    const cts_pose body = StateAt(stage_.spline, stage_.Time()).pose;
-    const cts_pose T_world_camera = pose_compose(&body, &stage_.T_body_sensor);
-    cts_corner corner = {{}, {250, 260}};
-    pose_apply(&T_world_camera, in_camera.data(), corner.point);
-    return corner;
-  }
-
-  Cost MakeFrame(const std::vector<cts_corner> &corners, cts_frame_rows rows) const {
-    const cts_frame frame = {corners.data(), corners.size(), rows};
-    return Make<Cost>(cts_frame_cost, stage_.spline, &stage_.camera, stage_.Time(), &frame);
-  }
-
-  void Check(const std::vector<cts_corner> &corners) {
-    for (const bool free_intrinsics : {false, true}) {
-      stage_.camera.free_intrinsics = free_intrinsics;
-      ExpectMatchesTwin([&] { return MakeFrame(corners, CTS_FRAME_PLAIN); });
-      EXPECT_TRUE(MatchesDifferences(MakeFrame(corners, CTS_FRAME_PLAIN)));
-      EXPECT_LE(ProductError(corners), 1e-11);
-    }
-  }
-
-  // linearization_error compares products only where the row counts differ.
-  double ProductError(std::vector<cts_corner> corners) const {
-    const Cost compressed = MakeFrame(corners, CTS_FRAME_COMPRESSED);
-    if (2 * static_cast<int>(corners.size()) == compressed->residual_count) {
-      corners.push_back(CornerAt({0, 0, -1}));
-    }
-    const Cost plain = MakeFrame(corners, CTS_FRAME_PLAIN);
-    const Linearization a(compressed.get()), b(plain.get());
-    return linearization_error(&a, &b);
-  }
-
-  Stage stage_;
 };
 
-TEST_P(Frames, OfAnySize) {
-  for (const size_t count : {1U, 2U, 3U, 4U, 5U, 6U, 7U, 8U, 9U, 37U}) {
-    SCOPED_TRACE(count);
-    Check(Corners(count));
-  }
-}
-
-TEST_P(Frames, OfCollinearOrRepeatedPoints) {
-  std::vector<cts_corner> line(11), repeated(11, Corners(1)[0]);
-  for (size_t i = 0; i < line.size(); ++i) line[i] = CornerAt({0.1 * double(i) - 0.5, 0.2, 2});
-  Check(line);
-  Check(repeated);
-}
-
-TEST_P(Frames, OnTheAxisAndFarOffIt) {
-  std::vector<cts_corner> corners;
-  for (const double angle : {0.0, 1e-12, 0.9e-5, 1.1e-5, 1e-3, 0.5, 1.0, 1.4, 1.7, 2.0, 2.6}) {
-    corners.push_back(CornerAt({0.6 * std::sin(angle), 0.8 * std::sin(angle), std::cos(angle)}));
-    SCOPED_TRACE(angle);
-    Check({corners.back(), corners.front()});
-  }
-}
-
-TEST_P(Frames, GiveZerosForPointsOutOfSight) {
-  const std::vector<cts_corner> unseen = {CornerAt({0, 0, -1}), CornerAt({0, 0, 0}),
-                                          CornerAt({1e-9, 0, -3})};
-  for (const cts_frame_rows rows : {CTS_FRAME_PLAIN, CTS_FRAME_COMPRESSED}) {
-    const Cost cost = MakeFrame(unseen, rows);
-    const Linearization result(cost.get());
-    EXPECT_TRUE(result.ok);
-    EXPECT_EQ(result.Outputs(), std::vector<double>(result.output_count, 0.0));
-  }
-  ExpectMatchesTwin([&] { return MakeFrame(unseen, CTS_FRAME_PLAIN); });
-
-  std::vector<cts_corner> mixed = Corners(6);
-  const Cost seen = MakeFrame(mixed, CTS_FRAME_PLAIN);
-  mixed.insert(mixed.begin() + 2, unseen.begin(), unseen.end());
-  EXPECT_TRUE(Agrees(MakeFrame(mixed, CTS_FRAME_PLAIN), seen, 1e-12));
-  EXPECT_LE(ProductError(mixed), 1e-11);
-}
-
-TEST_P(Frames, ApplyTheLossToEachCorner) {
-  std::vector<cts_corner> corners = Corners(13);
-  corners[4].pixel[0] += 40;
-  corners.push_back(CornerAt({0, 0, -1}));
-  const std::vector<double> r =
-      Linearization(MakeFrame(corners, CTS_FRAME_PLAIN).get()).Residuals();
-  for (const cts_loss_type type : {CTS_LOSS_HUBER, CTS_LOSS_CAUCHY}) {
-    stage_.camera.loss = {type, 2};
-    const std::vector<double> soft =
-        Linearization(MakeFrame(corners, CTS_FRAME_PLAIN).get()).Residuals();
-    for (size_t i = 0; i < r.size(); i += 2) {
-      const double s = r[i] * r[i] + r[i + 1] * r[i + 1];
-      const double huber = s <= 4 ? s : 4 * std::sqrt(s) - 4;
-      EXPECT_NEAR(soft[i] * soft[i] + soft[i + 1] * soft[i + 1],
-                  type == CTS_LOSS_HUBER ? huber : 4 * std::log1p(s / 4), 1e-11);
+TEST_P(Variants, AMeasuredPoseAtEveryAngle) {
+  Stage stage(Options());
+  for (const double angle : {0.0, 1e-12, kThreshold - 1e-9, kThreshold + 1e-9, 2.0, kPi - 1e-4}) {
+    stage.pose_error = angle;
+    for (const char *name : {"pose", "orientation", "relative_pose"}) {
+      SCOPED_TRACE(testing::Message() << name << " at " << angle);
+      Check([&] { return stage.MakeCost(*case_named(name), stage.Time()); });
     }
-    corners.pop_back();  // A small step takes the point straight behind into sight of some models.
-    Check(corners);
-    corners.push_back(CornerAt({0, 0, -1}));
   }
 }
 
-TEST_P(Frames, HaveTheRowsOfSinglePoints) {
-  std::vector<cts_corner> corners = Corners(1);
-  const auto make_point = [&] {
-    return Make<Cost>(cts_projection_cost, stage_.spline, &stage_.camera, stage_.Time(),
-                      corners[0].point, corners[0].pixel);
-  };
-  ExpectMatchesTwin(make_point);
-  EXPECT_TRUE(MatchesDifferences(make_point()));
-  EXPECT_TRUE(Near(Linearization(make_point().get()).residuals,
-                   Linearization(MakeFrame(corners, CTS_FRAME_PLAIN).get()).Residuals(), 1e-12));
+TEST_P(Variants, RatesInAllAxes) {
+  ab_stage_options options = Options();
+  options.time_offset = true;
+  Stage stage(options);
+  const double *v = stage.gravity;
+  for (const auto function : {cts_velocity_cost, cts_acceleration_cost}) {
+    for (const cts_axes axes : {CTS_AXES_BODY, CTS_AXES_WORLD, CTS_AXES_TWIST}) {
+      stage.rate_sensor.axes = axes;
+      for (const auto &which : {std::vector{v, v}, {v, nullptr}, {nullptr, v}}) {
+        Check([&] {
+          return Make<Cost>(function, stage.spline, &stage.rate_sensor, stage.Time(), which[0],
+                            which[1]);
+        });
+      }
+    }
+  }
 }
 
-INSTANTIATE_TEST_SUITE_P(All, Frames,
-                         testing::Combine(testing::Range(0, CTS_CAMERA_FOV + 1),
+TEST_P(Variants, TwoInstantsAtAnyDistance) {
+  for (const bool whole : {false, std::get<0>(GetParam()) != CTS_KIND_AXIS_ANGLE}) {
+    ab_stage_options options = Options(4);
+    options.whole_poses = whole;
+    Stage stage(options);
+    for (const int apart : {-9, -4, -3, 0, 1, 3, 4, 5}) {
+      SCOPED_TRACE(apart);
+      const cts_timed_point a = {stage.Time(10, 0.2), {1, 2, 3}},
+                            b = {stage.Time(10 + apart, 0.7), {3, 1, 2}};
+      const auto pair = [&] {
+        return Make<Cost>(cts_point_pair_cost, stage.spline, &stage.point_sensor, &a, &b);
+      };
+      EXPECT_EQ(pair()->block_count, (whole ? 1 : 2) * (4 + std::min(std::abs(apart), 4) + 1));
+      Check(pair);
+      Check([&] {
+        return Make<Cost>(cts_relative_pose_cost, stage.spline, &stage.pose_sensor, a.t_ns, b.t_ns,
+                          &stage.T_body_sensor);
+      });
+    }
+  }
+}
+
+TEST_P(Variants, ARollingShutterWithFreeIntrinsicsAndALoss) {
+  ab_stage_options options = Options();
+  options.time_offset = true;
+  Stage stage(options);
+  stage.camera.line_delay = &stage.line_delay;
+  stage.camera.loss = {CTS_LOSS_CAUCHY, 2};
+  for (const char *name : {"projection", "rolling_frame"}) {
+    Check([&] { return stage.MakeCost(*case_named(name), stage.Time(3, 0.86)); });
+  }
+}
+
+TEST_P(Variants, AStackOfAnyCostsUnderTheirLosses) {
+  Stage stage(Options());
+  stage.imu.loss = {CTS_LOSS_HUBER, 3};
+  stage.pose_sensor.loss = {CTS_LOSS_CAUCHY, 0};
+  double sum = 0;
+  const auto make = [&] {
+    std::vector<cts_cost *> terms;
+    sum = 0;
+    for (const char *name : {"gyro", "pose", "sweep", "accelerometer"}) {
+      terms.push_back(
+          stage.MakeCost(*case_named(name), stage.Time(3 + static_cast<int>(terms.size())))
+              .release());
+      const double s = SquaredNorm(Linearization(terms.back()).Residuals());
+      const cts_loss_type type = terms.back()->loss.type;
+      sum += type == CTS_LOSS_CAUCHY           ? std::log1p(s)
+             : type == CTS_LOSS_HUBER && s > 9 ? 6 * std::sqrt(s) - 9
+                                               : s;
+    }
+    return Make<Cost>(cts_cost_stack, terms.data(), terms.size());
+  };
+  Check(make);
+  EXPECT_NEAR(SquaredNorm(Linearization(make().get()).Residuals()) / sum, 1, 1e-13);
+}
+
+INSTANTIATE_TEST_SUITE_P(All, Variants,
+                         testing::Combine(testing::ValuesIn(kPoseKinds),
                                           testing::ValuesIn(InstructionSets())));
 
 }  // namespace

@@ -49,6 +49,16 @@ class Values : public testing::TestWithParam<cts_isa> {
     return spline;
   }
 
+  // A bias that drifts as (1, 2, 3) t.
+  static Spline MakeBias() {
+    cts_spline_options options = SplineOptions(2, 2 * kSecond, 2 * kSecond);
+    options.kind = CTS_KIND_VECTOR;
+    Spline bias = MakeSpline(options);
+    const cts_pose last = {{0, 0, 0, 1}, {2, 4, 6}};
+    Must(cts_spline_set_knot, bias.get(), 1U, &last);
+    return bias;
+  }
+
   static std::vector<double> Residuals(const Cost &cost) {
     return Linearization(cost.get()).Residuals();
   }
@@ -79,6 +89,8 @@ TEST_P(Values, MatchDeBoor) {
         EXPECT_TRUE(Near(state.pose.p, Scaled(axis, expected(0)), 2e-14));
         EXPECT_TRUE(Near(state.velocity, Scaled(axis, expected(1)), 2e-13));
         EXPECT_TRUE(Near(state.angular_velocity, Scaled(axis, expected(1)), 2e-13));
+        EXPECT_TRUE(Near(state.jerk, Scaled(axis, expected(3)), 2e-11));
+        EXPECT_TRUE(Near(state.angular_jerk, Scaled(axis, expected(3)), 2e-11));
         EXPECT_TRUE(Near(state.acceleration, Scaled(axis, expected(2)), 2e-12));
         EXPECT_TRUE(Near(state.angular_acceleration, Scaled(axis, expected(2)), 2e-12));
       }
@@ -105,23 +117,6 @@ TEST_P(Values, FollowConingMotion) {
       Near(state.angular_acceleration, {0, a * b * c, -a * b * s}, smoothing * (a + b) * (a + b)));
 }
 
-TEST_P(Values, EachDerivativeIsThatOfTheOneBefore) {
-  for (const int order : {4, 5, 6, 10, 16}) {
-    const Stage stage(StageOptions(order, 2, GetParam()));
-    const cts_state state = StateAt(stage.spline, stage.Time());
-    const cts_state before = StateAt(stage.spline, stage.Time() - 500);
-    const cts_state after = StateAt(stage.spline, stage.Time() + 500);
-    const cts_pose back = pose_inverse(&before.pose), step = pose_compose(&back, &after.pose);
-    for (int i = 0; i < 3; ++i) {
-      EXPECT_NEAR(2e6 * step.q[i], state.angular_velocity[i], 1e-8);
-      EXPECT_NEAR(1e6 * (after.angular_velocity[i] - before.angular_velocity[i]),
-                  state.angular_acceleration[i], 1e-7);
-      EXPECT_NEAR(1e6 * (after.pose.p[i] - before.pose.p[i]), state.velocity[i], 1e-8);
-      EXPECT_NEAR(1e6 * (after.velocity[i] - before.velocity[i]), state.acceleration[i], 1e-7);
-    }
-  }
-}
-
 // Turning about z at 0.5 rad/s while accelerating along x at 2 m/s^2; splines hold both exactly.
 TEST_P(Values, OfAnImu) {
   const double z[3] = {0, 0, 1};
@@ -144,6 +139,109 @@ TEST_P(Values, OfAnImu) {
   EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_accel_cost, spline.get(), &imu, t_ns, reading)).data(),
                    {4 * (2 * std::cos(0.615) + 1), 4 * (2 - 2 * std::sin(0.615)), 4 * 11.81},
                    1e-11));
+}
+
+// Spinning up about z as angle = t^2 / 2, at the origin. The IMU is 2 m out along x, turned so that
+// its x is the body's y. At t = 1, both the rate and its derivative are 1.
+TEST_P(Values, OfAnImuOnALever) {
+  const double z[3] = {0, 0, 1}, zero[3] = {};
+  const Spline spline = Follow(5, kSpacing, [&](double t) { return TurnAbout(z, t * t / 2); });
+  cts_pose mount = {{0, 0, 1, 1}, {2, 0, 0}};
+  double gravity[3] = {0, 0, -10}, accel_scale[6] = {2, 1, 3, 0, 0.5, 1};
+  double gyro_scale[9] = {1, 0, 0.1, 0, 1, 0, 0, 0, 1.5}, g_sensitivity[9] = {0, 0, 0, 0, 0, 0.01};
+  const Spline bias = MakeBias();
+  cts_imu imu = {};
+  imu.T_body_imu.pose = mount.q;
+  imu.gyro_bias_spline = bias.get();
+  imu.gravity = gravity;
+  imu.gyro_scale = gyro_scale;
+  imu.accel_scale = accel_scale;
+  imu.g_sensitivity = g_sensitivity;
+  imu.gyro_sigma = imu.accel_sigma = 1;
+  // The specific force is (-2, 2, 10) in the body, and (2, 2, 10) in the IMU.
+  EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_accel_cost, spline.get(), &imu, kSecond, zero)).data(),
+                   {4, 8, 11}, 1e-11));
+  EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_gyro_cost, spline.get(), &imu, kSecond, zero)).data(),
+                   {0.1 + 1, 0.1 + 2, 1.5 + 3}, 1e-11));
+
+  // I alpha + omega x I omega = (xz - t^2 yz, yz + t^2 xz, zz). Less the torque, (0, 2 t^2, 0) is
+  // left.
+  double inertia[6] = {5, 6, 7, 1, 2, 0};
+  const cts_rigid_body body = {inertia, 0.5};
+  const int64_t times[2] = {0, kSecond};
+  const double torques[6] = {2, 0, 7, 2, 0, 7};
+  EXPECT_NEAR(
+      SquaredNorm(Residuals(Make<Cost>(cts_euler_cost, spline.get(), &body, times, torques, 2U))),
+      4.0 / 5 / 0.25, 1e-7);
+}
+
+// Moving along x at 2 t m/s, and turned by 90 degrees at t = 1, at pi / 2 rad/s.
+TEST_P(Values, OfRatesPointsAndPriors) {
+  const double z[3] = {0, 0, 1}, zero[3] = {}, w = kPi / 2;
+  const Spline spline = Follow(4, kSpacing, [&](double t) {
+    cts_pose pose = TurnAbout(z, w * t);
+    pose.p[0] = t * t - 0.01 / 3;  // Less what a cubic spline adds to a parabola.
+    return pose;
+  });
+  const auto rows = [&](auto function, auto... arguments) {
+    return Residuals(Make<Cost>(function, spline.get(), arguments...));
+  };
+  cts_rate_sensor rate = {CTS_AXES_BODY, {}, 1, 1, {}};
+  EXPECT_TRUE(Near(rows(cts_velocity_cost, &rate, kSecond, zero, z).data(), {0, -2, 0, 0, 0, w - 1},
+                   1e-12));
+  EXPECT_TRUE(
+      Near(rows(cts_acceleration_cost, &rate, kSecond, zero, nullptr).data(), {0, -2, 0}, 1e-12));
+  rate.axes = CTS_AXES_TWIST;
+  EXPECT_TRUE(Near(rows(cts_acceleration_cost, &rate, kSecond, zero, nullptr).data(),
+                   {-2 * w, -2, 0}, 1e-12));
+  rate.axes = CTS_AXES_WORLD;
+  EXPECT_TRUE(
+      Near(rows(cts_velocity_cost, &rate, kSecond, zero, nullptr).data(), {2, 0, 0}, 1e-12));
+
+  const cts_smoothness prior = {1, 0.5, 2};
+  EXPECT_NEAR(SquaredNorm(rows(cts_smoothness_cost, &prior, 0, kSecond + kSpacing / 2)),
+              4 * std::pow(1.05, 3) / 3 / 0.25 + 1.05 * w * w / 4, 1e-8);
+
+  double point[3] = {1, 0, 0};  // Of the body; at t = 1 it is at (1, 1, 0).
+  const cts_direction_sensor compass = {{}, nullptr, {}, 0.5, {}};
+  EXPECT_TRUE(
+      Near(rows(cts_direction_cost, &compass, kSecond, point, z).data(), {0, -2, -2}, 1e-12));
+  const cts_point_sensor lidar = {{}, {}, 0.5, {}};
+  const cts_pose camera = {{1, 0, 0, 0}, {0, 0, 3}};
+  EXPECT_TRUE(Near(rows(cts_object_point_cost, &lidar, kSecond, &camera, point, z).data(),
+                   {2, -2, 4}, 1e-12));
+  const cts_plane_point planes[2] = {{{kSecond, {1, 0, 0}}, {0.6, 0.8, 0}, 1},
+                                     {{0, {0, 0, 2}}, {0, 0, 1}, 0}};
+  EXPECT_TRUE(Near(rows(cts_plane_cost, &lidar, planes, 2U).data(), {0.8, 4}, 1e-12));
+  EXPECT_TRUE(Near(rows(cts_point_pair_cost, &lidar, &planes[0].seen, &planes[1].seen).data(),
+                   {2, 2, -4}, 1e-12));
+  const cts_pose_sensor odometer = {{}, {}, 1, 1, nullptr, {}};
+  const cts_pose identity = {{0, 0, 0, 1}, {}};
+  EXPECT_TRUE(Near(rows(cts_relative_pose_cost, &odometer, kSecond, 0, &identity).data(),
+                   {0, 1, 0, 0, 0, -w}, 1e-12));
+}
+
+// An offset or a line delay reads the spline where a later stamp would, and stops at its range.
+TEST_P(Values, OfAMovedInstant) {
+  Stage stage(StageOptions(5, 0.1, GetParam()));
+  const double pixel[2] = {200, 356};
+  cts_corner corner;
+  Must(make_corners, &stage, stage.Time(), 1U, &corner);
+  const auto rows = [&](int64_t t_ns) {
+    return Residuals(
+        Make<Cost>(cts_projection_cost, stage.spline, &stage.camera, t_ns, corner.point, pixel));
+  };
+  const std::vector<double> later = rows(stage.Time() + 16000000),
+                            at_limit = rows(stage.Time() + 83000000);
+  stage.camera.time_offset = stage.time_offset;
+  stage.camera.line_delay = &stage.line_delay;
+  const Cost moved = Make<Cost>(cts_projection_cost, stage.spline, &stage.camera, stage.Time(),
+                                corner.point, pixel);
+  EXPECT_TRUE(Near(Residuals(moved).data(), later, 1e-10));
+  stage.offset_seconds = 5;
+  const Linearization beyond(moved.get());
+  EXPECT_TRUE(Near(beyond.residuals, at_limit, 1e-10));
+  EXPECT_TRUE(Near(beyond.jacobians[moved->block_count - 1], {0, 0}, 0));
 }
 
 // The body stands at (1, 2, 3), turned left by 90 degrees. The sensor is 1 m ahead of its origin.

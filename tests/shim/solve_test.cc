@@ -116,6 +116,52 @@ TEST_F(Fit, KeepsGravityOnASphere) {
   EXPECT_TRUE(Near(gravity_, Vector3(truth_.gravity), 1e-6));
 }
 
+TEST_F(Fit, HoldsSingleEntries) {
+  Must(cts_problem_set_constant_entries, problem_.get(), gyro_bias_, 5U);
+  Solve();
+  EXPECT_TRUE(Near(gyro_bias_, {0, truth_.gyro_bias[1], 0}, 2e-3));
+  EXPECT_EQ(gyro_bias_[0], 0);
+  EXPECT_NE(gyro_bias_[1], 0);
+  Must(cts_problem_set_constant_entries, problem_.get(), gyro_bias_, 0U);
+  Solve();
+  EXPECT_TRUE(Near(gyro_bias_, Vector3(truth_.gyro_bias), 1e-7));
+  EXPECT_TRUE(Invalid("go past", cts_problem_set_constant_entries, problem_.get(), gyro_bias_, 8U));
+  EXPECT_TRUE(Invalid("quaternion", cts_problem_set_constant_entries, problem_.get(),
+                      cts_spline_knot(spline_.get(), 2).rotation, 1U));
+}
+
+// The sensor's clock is 0.13 s behind, which is more than a segment.
+TEST_F(Fit, FindsATimeOffsetOrSaysThatItIsOutOfRange) {
+  for (const double limit : {0.2, 0.05}) {
+    Build(CTS_JACOBIANS_ANALYTIC);
+    Solve();
+    double offset = 0;
+    cts_pose_sensor late = sensor_;
+    late.time_offset = {&offset, -0.01, limit};
+    late.position_sigma = late.rotation_sigma = 1;
+    for (int i = 0; i < 10; ++i) {
+      const int64_t t_ns = truth_.Time(1, 0.4 * i);
+      const cts_pose pose = StateAt(truth_.spline, t_ns + 130000000).pose;
+      Must(cts_add_pose, problem_.get(), spline_.get(), &late, t_ns, &pose);
+    }
+    const cts_summary summary = Solve();
+    EXPECT_EQ(summary.termination, CTS_TERMINATION_CONVERGED);
+    EXPECT_EQ(summary.offset_at_limit, limit < 0.13);
+    EXPECT_NEAR(offset, std::min(limit, 0.13), 1e-6);
+  }
+}
+
+TEST_F(Fit, RefusesCallsFromTheProgressCallback) {
+  cts_solver_options options = {};
+  options.context = problem_.get();
+  options.progress = [](const cts_progress *, void *problem) {
+    EXPECT_TRUE(Invalid("being solved", cts_problem_solve, static_cast<cts_problem *>(problem),
+                        nullptr, nullptr));
+    return false;
+  };
+  EXPECT_EQ(Solve(options).termination, CTS_TERMINATION_STOPPED);
+}
+
 TEST_F(Fit, ShrugsOffAnOutlierUnderALoss) {
   std::vector<double> errors;
   for (const cts_loss_type type : {CTS_LOSS_NONE, CTS_LOSS_HUBER, CTS_LOSS_CAUCHY}) {
@@ -124,12 +170,15 @@ TEST_F(Fit, ShrugsOffAnOutlierUnderALoss) {
     sensor_.loss.type = type;
     const double stray[3] = {30, 0, 0};
     Must(cts_add_position, problem_.get(), spline_.get(), &sensor_, truth_.Time(), stray);
-    Solve();
+    cts_solver_options fully = {};
+    fully.function_tolerance = 1e-14;
+    Solve(fully);
     errors.push_back(PositionError());
   }
   EXPECT_GT(errors[0], 0.1);
+  // It pulls as hard as an error of sigma under Huber's loss, and of sigma^2 / 30 m under Cauchy's.
   EXPECT_LT(errors[1], 1e-3);
-  EXPECT_LT(errors[2], 1e-6);
+  EXPECT_LT(errors[2], 0.01 * 0.01 / 30);
 }
 
 TEST_F(Fit, ReportsProgressAndStopsWhenAsked) {

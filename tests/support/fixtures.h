@@ -5,7 +5,9 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <functional>
 #include <memory>
+#include <numeric>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -97,6 +99,10 @@ inline std::vector<cts_isa> InstructionSets() {
   return {CTS_ISA_PORTABLE, best};
 }
 
+constexpr cts_kind kPoseKinds[] = {CTS_KIND_SPLIT, CTS_KIND_SE3, CTS_KIND_AXIS_ANGLE};
+constexpr cts_kind kKinds[] = {CTS_KIND_SPLIT, CTS_KIND_SE3, CTS_KIND_AXIS_ANGLE, CTS_KIND_SO3,
+                               CTS_KIND_VECTOR};
+
 inline ab_stage_options StageOptions(int order = 5, double knot_angle = 0.3,
                                      cts_isa isa = CTS_ISA_BEST) {
   ab_stage_options options = {};
@@ -112,6 +118,7 @@ class Stage : public ab_stage {
  public:
   explicit Stage(const ab_stage_options &options = StageOptions()) : ab_stage() {
     Must(stage_init, this, &options);
+    corner_count = 9;
   }
   ~Stage() { stage_free(this); }
   Stage(const Stage &) = delete;
@@ -124,6 +131,7 @@ class Stage : public ab_stage {
   // The same measurement on every call with the same arguments.
   Cost MakeCost(const ab_case &residual, int64_t t_ns) {
     noise = noise_create(1, 1);
+    landmarks_made = 0;
     return Make<Cost>(residual.make, this, t_ns);
   }
 };
@@ -155,6 +163,15 @@ inline testing::AssertionResult Agrees(const Cost &cost, const Cost &reference,
   return testing::AssertionFailure() << "they differ by " << error;
 }
 
+// A build without Ceres has no twins, and checks against central differences alone.
+inline void ExpectMatchesTwin([[maybe_unused]] const std::function<Cost()> &make,
+                              [[maybe_unused]] cts_jacobians jacobians = CTS_JACOBIANS_AUTODIFF) {
+#ifdef CTSPLINE_WITH_CERES
+  const Cost cost = make();
+  EXPECT_TRUE(Agrees(cost, Make<Cost>(cts_cost_through_ceres, make().release(), jacobians)));
+#endif
+}
+
 inline testing::AssertionResult MatchesDifferences(const Cost &cost) {
   cts_error error = {};
   if (cts_cost_check_gradient(cost.get(), 1e-6, nullptr, &error) == CTS_OK) {
@@ -171,6 +188,10 @@ inline testing::AssertionResult Near(const double *actual, const std::vector<dou
            << "entry " << i << " is " << actual[i] << ", off by " << actual[i] - expected[i];
   }
   return testing::AssertionSuccess();
+}
+
+inline double SquaredNorm(const std::vector<double> &v) {
+  return std::inner_product(v.begin(), v.end(), v.begin(), 0.0);
 }
 
 inline std::vector<double> Vector3(const double v[3]) { return {v, v + 3}; }
