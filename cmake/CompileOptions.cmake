@@ -13,10 +13,11 @@ function(ctspline_compile_options target)
   endif()
   if(CTSPLINE_SANITIZE)
     set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+    if(CTSPLINE_SANITIZE STREQUAL "thread")
+      set(sanitizers -fsanitize=thread)
+    endif()
     target_compile_options(${target} PRIVATE ${sanitizers} -fno-omit-frame-pointer)
     target_link_options(${target} PRIVATE ${sanitizers})
-    # Flattened and instrumented, one file of twins takes GCC more than ten minutes.
-    target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-fno-inline>)
   endif()
 endfunction()
 

@@ -4,6 +4,8 @@
 # linker would keep one copy of each Eigen and Jet template instance for us and for the program that
 # links us, and under other -march flags the two disagree on alignment.
 
+cmake_minimum_required(VERSION 3.21)
+
 function(run)
   execute_process(COMMAND ${ARGN} COMMAND_ERROR_IS_FATAL ANY)
 endfunction()

@@ -1,4 +1,11 @@
-find_package(GTest REQUIRED)
+# When cross-compiling on Debian, the installed GoogleTest is the host's; its source lies beside it.
+if(CMAKE_CROSSCOMPILING AND EXISTS /usr/src/googletest/CMakeLists.txt)
+  set(BUILD_GMOCK OFF CACHE BOOL "")
+  set(INSTALL_GTEST OFF CACHE BOOL "")
+  add_subdirectory(/usr/src/googletest googletest EXCLUDE_FROM_ALL)
+else()
+  find_package(GTest REQUIRED)
+endif()
 
 # ctspline_add_test(<name> SOURCES ... LIBRARIES ...)
 # Makes a GoogleTest program, and a CTest test <name>.<suite> for each of its suites.

@@ -16,3 +16,6 @@ function(ctspline_add_example source)
 endfunction()
 
 # One line for each, in alphabetical order.
+ctspline_add_example(bundle_adjustment.cc)
+ctspline_add_example(custom_residual.c)
+ctspline_add_example(imu_and_poses.c)

@@ -11,10 +11,12 @@ all_files() {
 }
 
 # tidy FILE: prints nothing unless there are findings. C++ is spared the checks that spend most of
-# their time in the templates of Eigen, Ceres and GoogleTest.
+# their time in the templates of Eigen, Ceres and GoogleTest, and templates are parsed only where
+# they are used.
 tidy() {
   local options=(-p "$build_dir" --quiet --extra-arg=-Wno-unknown-warning-option) output
-  [[ $1 == *.c ]] || options+=('--checks=-clang-analyzer-*,-bugprone-reserved-identifier')
+  [[ $1 == *.c ]] || options+=('--checks=-clang-analyzer-*,-bugprone-reserved-identifier'
+    --extra-arg=-fdelayed-template-parsing)
   output=$(clang-tidy "${options[@]}" "$1" 2>&1) || {
     printf '%s\n' "$output"
     return 1

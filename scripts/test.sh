@@ -4,8 +4,12 @@ set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/setup.sh"
 
-install_packages libgtest-dev
+install_packages libgtest-dev pkg-config git file
 configure -DCTSPLINE_BUILD_TESTS=ON "$@"
 build all
 say "Testing"
 ctest --test-dir "$build_dir" --parallel "$jobs" --output-on-failure --no-tests=error
+
+# To CTest a whole suite is one test, so it does not name the cases that skipped themselves.
+sed -n 's/^\[  SKIPPED \] \(.*\) ([0-9]* ms)$/Skipped: \1/p' \
+  "$build_dir/Testing/Temporary/LastTest.log"

@@ -10,7 +10,7 @@
 #include "cost_functions/spline/sample.h"
 
 // GCC otherwise leaves much of the Jets' arithmetic out of line, at half the speed.
-#ifdef __SANITIZE_ADDRESS__
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
 #define CTS_FLATTEN
 #else
 #define CTS_FLATTEN [[gnu::flatten]]

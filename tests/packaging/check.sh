@@ -1,0 +1,161 @@
+#!/usr/bin/env bash
+# check.sh CHECK BUILD_DIR: uses a build as its users would, from a temporary directory. CTest runs
+# each check, and sets CC, CXX and the other variables that CMakeLists.txt here names.
+set -euo pipefail
+
+here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+root=$(cd "$here/../.." && pwd)
+build_dir=$2
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+cp -r "$here/consumer" .
+cp "$root/examples/imu_and_poses.c" consumer/solve.c
+
+fail() {
+  printf 'FAILED: %s\n' "$*" >&2
+  exit 1
+}
+
+need() {
+  command -v "$1" >/dev/null && return
+  echo "Skipped: there is no $1"
+  exit 77
+}
+
+# Installs, and then moves the tree, which must not matter. Sets `prefix` and `lib`.
+install_build() {
+  cmake --install "$build_dir" --prefix "$work/first" >/dev/null
+  mv first prefix
+  prefix=$work/prefix lib=$work/prefix/$LIBDIR
+}
+
+# consume DIRECTORY CMAKE_OPTION...: builds the consumer there and runs its programs.
+consume() {
+  cmake -S consumer -B "$1" --log-level=WARNING --no-warn-unused-cli "${@:2}"
+  cmake --build "$1"
+  ctest --test-dir "$1" --output-on-failure --no-tests=error
+}
+
+# declared HEADER...: the functions marked CTS_API, without their namespace.
+declared() {
+  grep -hv '^#' "$@" | tr '\n' ' ' | grep -oE 'CTS_API [^(;]*\(' | grep -oE '\w+\($' | tr -d '(' | sort
+}
+
+# exported LIBRARY
+exported() {
+  local table=--extern-only
+  [[ $1 == *.a ]] || table=--dynamic
+  "$NM" "$table" --defined-only --demangle "$1" |
+    sed -nE 's/^[0-9a-f]+ . (ctspline::)?([^(]*).*/\2/p' | sort
+}
+
+check_symbols() {
+  install_build
+  local headers=("$prefix"/include/ctspline/*) costs_headers=() header file
+  for header in "${headers[@]}"; do
+    [[ $header == */problem.h || $header == *.hpp ]] || costs_headers+=("$header")
+  done
+  for file in "$lib"/libctspline*.{a,so}; do
+    if [[ ${file##*/} == *_costs.* ]]; then declared "${costs_headers[@]}"; else declared "${headers[@]}"; fi >api
+    grep -qx cts_spline_create api || fail "found no API in the headers"
+    exported "$file" | diff api - || fail "${file##*/} does not export exactly the API"
+  done
+  for file in "$lib"/libctspline*.so; do
+    readelf -d "$file" | grep -F "soname: [${file##*/}.$ABI_VERSION]" || fail "$file: wrong SONAME"
+  done
+  readelf -d "$lib/libctspline_costs.so" | grep NEEDED >needed
+  if grep -vE '\[(lib[cm]\.so|ld-)' needed; then fail "the costs need more than libc and libm"; fi
+}
+
+check_headers() {
+  install_build
+  local header strict=(-fsyntax-only -Wall -Wextra -Werror -pedantic-errors -I"$prefix/include") ceres
+  read -ra ceres <<<"$CERES_FLAGS"
+  for header in "$prefix"/include/ctspline/*; do
+    echo "#include <ctspline/${header##*/}>" | tee one.c
+    if [[ $header == *.h ]]; then
+      "$CC" -std=c99 "${strict[@]}" one.c
+      "$CXX" -std=c++14 "${strict[@]}" -x c++ one.c
+    else
+      "$CXX" "${strict[@]}" "${ceres[@]}" -x c++ one.c
+    fi
+  done
+}
+
+# link_with_pkg_config SOURCE PKG_CONFIG_OPTION...
+link_with_pkg_config() {
+  local flags
+  flags=$(PKG_CONFIG_PATH=$lib/pkgconfig pkg-config --cflags --libs "${@:2}")
+  # shellcheck disable=SC2086  # The flags are words.
+  "$CC" -std=c99 "consumer/$1" $flags -lm -o program
+  LD_LIBRARY_PATH=$lib ./program
+}
+
+check_pkg_config() {
+  need pkg-config
+  install_build
+  link_with_pkg_config costs_only.c ctspline-costs
+  ((!WITH_CERES)) || link_with_pkg_config solve.c ctspline
+  rm "$lib"/*.so*
+  link_with_pkg_config costs_only.c ctspline-costs --static
+  ((!WITH_CERES)) || link_with_pkg_config solve.c ctspline --static
+}
+
+check_find_package_from_c() {
+  install_build
+  consume costs -DLANGUAGES=C -DCMAKE_PREFIX_PATH="$prefix" -DCOMPONENTS=costs \
+    -DCMAKE_DISABLE_FIND_PACKAGE_Ceres=ON
+  ((!WITH_CERES)) || consume all -DLANGUAGES=C -DCMAKE_PREFIX_PATH="$prefix"
+}
+
+# Unoptimised, nothing is inlined, so the program defines every template instance that it uses.
+check_march_native() {
+  install_build
+  consume native -DLANGUAGES='C;CXX' -DCMAKE_PREFIX_PATH="$prefix" -DOWN_PROBLEM_OPTIONS=-march=native
+}
+
+check_deb() {
+  need dpkg-shlibdeps
+  need file
+  cpack --config "$build_dir/CPackConfig.cmake" -B "$work"
+  local depends package
+  depends=$(dpkg-deb --field ctspline_*.deb Depends)
+  echo "Depends: $depends"
+  for package in libceres-dev 'libceres[0-9]' libjansson libyaml 'libstdc\+\+'; do
+    [[ $depends =~ $package ]] || fail "the package does not depend on $package"
+  done
+  dpkg-checkbuilddeps -I -d "$depends" /dev/null
+  dpkg-deb --extract ctspline_*.deb unpacked
+  consume app -DLANGUAGES='C;CXX' -DCMAKE_PREFIX_PATH="$work/unpacked/usr"
+
+  unpacked/usr/bin/ctspline simulate --output sim --seconds 3
+  unpacked/usr/bin/ctspline calibrate --preset paper --imu sim/imu.csv --target sim/target.json \
+    --rig sim/rig.json --corners sim/corners_cam0.csv --corners sim/corners_cam1.csv
+}
+
+check_fetch_content() {
+  need git
+  local git=(git --git-dir="$work/ctspline.git" --work-tree="$root" -C "$root")
+  git init --quiet --bare --initial-branch=main ctspline.git
+  "${git[@]}" add CMakeLists.txt c_api cli cmake cost_functions examples shim tests
+  "${git[@]}" -c user.name=test -c user.email= -c commit.gpgsign=false commit --quiet -m Sources
+
+  # Makefiles compile in SOURCE_DIR/build, as a checkout's own build does. With the same flags as
+  # well, ccache has every object already.
+  local layout="SOURCE_DIR;$work/fetched;BINARY_DIR;$work/fetched/build;PATCH_COMMAND;mkdir;build"
+  CCACHE_BASEDIR=$work consume app -G 'Unix Makefiles' -DLANGUAGES='C;CXX' \
+    -DGIT_URL="file://$work/ctspline.git" -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
+    -DFETCH_OPTIONS="$layout" -DCMAKE_BUILD_TYPE=Release -DCTSPLINE_WERROR="$WERROR" \
+    -DOWN_PROBLEM_OPTIONS=-O0
+
+  if grep -E '"file": .*/fetched/(cli|examples|tests)/' app/compile_commands.json; then
+    fail "more than the libraries was built"
+  fi
+  grep -E '"command": .*/consumer/' app/compile_commands.json >commands
+  if grep -E ' -(W|f|m|std=c|DCTS)' commands; then fail "our flags reached the consumer"; fi
+  cmake --install app --prefix "$work/installed"
+  [[ ! -e installed ]] || fail "our files are installed with the consumer's"
+}
+
+"check_$1"
