@@ -42,18 +42,18 @@ static void side_free(side *s) {
   stage_free(&s->stage);
 }
 
-static double now(void) {
+double seconds_now(void) {
   struct timespec t;
   clock_gettime(CLOCK_MONOTONIC, &t);
   return (double)t.tv_sec + 1e-9 * (double)t.tv_nsec;
 }
 
 static void time_rounds(side *s, double seconds) {
-  const double first = now();
+  const double first = seconds_now();
   double start = first;
   do {
     for (int i = 0; i < COSTS; i++) linearize(&s->outputs[i]);
-    const double end = now();
+    const double end = seconds_now();
     s->best_seconds = fmin(s->best_seconds, end - start);
     start = end;
   } while (start - first < seconds);

@@ -12,6 +12,9 @@ typedef struct ab_result {
   double max_error; /**< As linearization_error gives it. */
 } ab_result;
 
+/** By a monotonic clock. */
+double seconds_now(void);
+
 /** Evaluates one cost in each segment of a stage, again and again for about `seconds`. Each time is
  *  the mean over the segments in the fastest round. */
 bool run_trial(const ab_case *residual, const ab_stage_options *options, double seconds,

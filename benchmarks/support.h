@@ -1,0 +1,32 @@
+/* What the benchmarks share. */
+#ifndef CTSPLINE_BENCHMARKS_SUPPORT_H
+#define CTSPLINE_BENCHMARKS_SUPPORT_H
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "ctspline/ctspline.h"
+
+static inline _Noreturn void give_up(const char *message) {
+  fprintf(stderr, "%s\n", message);
+  exit(EXIT_FAILURE);
+}
+
+/* Calls function(arguments..., &error), and ends the program if that fails. */
+#define MUST(function, ...)                                                        \
+  do {                                                                             \
+    cts_error must_error;                                                          \
+    if (function(__VA_ARGS__, &must_error) != CTS_OK) give_up(must_error.message); \
+  } while (0)
+
+/* The number of repeats, from the first argument if there is one. */
+static inline int repeats_from(int argc, char **argv, int otherwise) {
+  if (argc < 2) return otherwise;
+  char *end = NULL;
+  const long repeats = strtol(argv[1], &end, 10);
+  if (*end != '\0' || repeats < 1 || repeats > 1000)
+    give_up("The first argument is the number of repeats, from 1 to 1000.");
+  return (int)repeats;
+}
+
+#endif
