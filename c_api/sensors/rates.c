@@ -39,7 +39,7 @@ static cts_status measure(int derivative, const cts_spline *spline, const cts_ra
       .what = derivative == 1 ? "the measured velocity" : "the measured acceleration",
       .loss = sensor->loss,
       .time_offset = sensor->time_offset,
-      .measured = {measured}};
+      .measured = {measured, 0}};
   if (!linear && !angular)
     return CTS_INVALID(error, "%s has neither a linear nor an angular part", recipe.what);
   if (linear) {
@@ -107,7 +107,7 @@ static cts_status build_prior_node(const cts_spline *spline, const void *context
   /* The norms are the same in any axes, and these need no rotation. */
   const cts_rate rate = {prior->derivative, CTS_AXES_WORLD, CTS_AXES_BODY, linear_sigma != 0,
                          angular_sigma != 0};
-  cts_recipe recipe = {.what = PRIOR, .measured = {ZEROS}};
+  cts_recipe recipe = {.what = PRIOR, .measured = {ZEROS, 0}};
   if (rate.linear)
     CTS_TRY(cts_weigh_by_sigma(&recipe.weight, 3, linear_sigma, "linear_density", error));
   if (rate.angular)

@@ -11,6 +11,7 @@
 
 namespace {
 
+constexpr int kStride = 12;  // As in shim/autodiff/geometry.h.
 constexpr double kBias[3] = {0.01, 0.02, 0.03};
 
 // Says that the first and last knots are turned alike.
@@ -46,7 +47,7 @@ bool FindsTheBias(cts_jacobians jacobians, cts_error *error) {
     if (cts_add_gyro(handle.get(), spline, &imu, t_ns, kBias, error) != CTS_OK) return false;
   }
 
-  auto *cost = new ceres::DynamicAutoDiffCostFunction<SameRotation>(new SameRotation);
+  auto *cost = new ceres::DynamicAutoDiffCostFunction<SameRotation, kStride>(new SameRotation);
   cost->AddParameterBlock(4);
   cost->AddParameterBlock(4);
   cost->SetNumResiduals(3);
