@@ -29,7 +29,21 @@ CTS_INLINE void spread_row(const cts_coordinate *error, vec3 point, int size, la
   row[size - 1] = error->value;
 }
 
-/* [J r]^T [J r], which has `size` columns. */
+/* Adds four corners' rows to the upper triangle of [J r]^T [J r], which has `size` columns. */
+CTS_INLINE void add_products(const cts_pixels *errors, vec3 point, int size, lanes *sums) {
+  lanes u[MAX_COLUMNS], v[MAX_COLUMNS];
+  spread_row(&errors->u, point, size, u);
+  spread_row(&errors->v, point, size, v);
+#pragma GCC unroll 7
+  for (int j = 0; j < size; ++j) {
+#pragma GCC unroll 7
+    for (int i = 0; i <= j; ++i) {
+      lanes *sum = &sums[j * (j + 1) / 2 + i];
+      *sum = *sum + u[i] * u[j] + v[i] * v[j];
+    }
+  }
+}
+
 CTS_INLINE void sum_corners(cts_call call, const cts_view *view, int size, triangle product) {
   lanes sums[MAX_COLUMNS * (MAX_COLUMNS + 1) / 2];
   for (int i = 0; i < size * (size + 1) / 2; ++i) sums[i] = splat(0);
@@ -38,13 +52,7 @@ CTS_INLINE void sum_corners(cts_call call, const cts_view *view, int size, trian
     project_batch(call, view, c, 1, &batch);
     for (int g = 0; g < batch.count; ++g, c += LANES) {
       weigh_corners(call, view, c, 1, size - INTRINSICS - 1, &batch.errors[g]);
-      lanes u[MAX_COLUMNS], v[MAX_COLUMNS];
-      spread_row(&batch.errors[g].u, batch.points[g], size, u);
-      spread_row(&batch.errors[g].v, batch.points[g], size, v);
-      lanes *sum = sums;
-      for (int j = 0; j < size; ++j) {
-        for (int i = 0; i <= j; ++i, ++sum) *sum = *sum + u[i] * u[j] + v[i] * v[j];
-      }
+      add_products(&batch.errors[g], batch.points[g], size, sums);
     }
   }
   const lanes *sum = sums;
