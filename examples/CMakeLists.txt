@@ -19,3 +19,7 @@ endfunction()
 ctspline_add_example(bundle_adjustment.cc)
 ctspline_add_example(custom_residual.c)
 ctspline_add_example(imu_and_poses.c)
+
+if(TARGET ctspline_cli)
+  include(common/papers.cmake)
+endif()

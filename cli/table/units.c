@@ -27,6 +27,7 @@ const cli_unit known_units[] = {
     {QUANTITY_ANGLE, "deg", "deg degree degrees", M_PI / 180},
     {QUANTITY_ANGULAR_VELOCITY, "rad/s", "rad/s rads-1 rads radps rad/sec", 1},
     {QUANTITY_ANGULAR_VELOCITY, "deg/s", "deg/s degs-1 degs dps deg/sec degrees/s", M_PI / 180},
+    {QUANTITY_MAGNETIC_FIELD, "uT", "ut", 1},
     {QUANTITY_PIXELS, "px", "px pix pixel pixels", 1},
     {0}};
 

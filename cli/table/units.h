@@ -13,6 +13,7 @@ typedef enum cli_quantity {
   QUANTITY_ACCELERATION,     /**< m/s^2 */
   QUANTITY_ANGLE,            /**< rad */
   QUANTITY_ANGULAR_VELOCITY, /**< rad/s */
+  QUANTITY_MAGNETIC_FIELD,   /**< uT */
   QUANTITY_PIXELS            /**< px */
 } cli_quantity;
 

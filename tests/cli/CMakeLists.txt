@@ -9,3 +9,7 @@ add_dependencies(cli_test ctspline_command)
 target_compile_definitions(cli_test PRIVATE
   CTSPLINE_COMMAND="$<TARGET_FILE:ctspline_command>"
   CTSPLINE_SANITIZED=$<BOOL:${CTSPLINE_SANITIZE}>)
+
+# The pose graph example's reader is built on the command's.
+target_sources(cli_test PRIVATE ../examples/g2o_test.cc ../../examples/pose_graph/g2o.c)
+target_include_directories(cli_test PRIVATE "${PROJECT_SOURCE_DIR}/examples")
