@@ -45,6 +45,7 @@ set(cost_sources
   c_api/sensors/rates.c
   c_api/sensors/vehicle.c
   c_api/spline.c
+  c_api/storage.c
   c_api/terms.c
   c_api/timeline.c
   cost_functions/camera/fold.c

@@ -3,6 +3,7 @@ include(${PROJECT_SOURCE_DIR}/cmake/Testing.cmake)
 set(cost_tests
   c_api/arguments_test.cc
   c_api/spline_test.cc
+  c_api/storage_test.cc
   cost_functions/camera_test.cc
   cost_functions/frame_test.cc
   cost_functions/jacobian_test.cc
@@ -17,6 +18,9 @@ if(CTSPLINE_WITH_CERES)
 else()
   ctspline_add_test(library_test SOURCES ${cost_tests} LIBRARIES ctspline_stage ctspline::costs)
 endif()
+
+set_source_files_properties(c_api/storage_test.cc PROPERTIES
+  COMPILE_DEFINITIONS CTSPLINE_FIXTURE_DIR="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 
 if(CTSPLINE_BUILD_COMMAND AND EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/cli/CMakeLists.txt")
   add_subdirectory(cli)

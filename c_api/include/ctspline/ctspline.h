@@ -23,5 +23,6 @@
 #include "ctspline/residuals.h"
 #include "ctspline/spline.h"
 #include "ctspline/state.h"
+#include "ctspline/storage.h"
 
 #endif
