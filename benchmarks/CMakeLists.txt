@@ -1,7 +1,9 @@
 # Built with the tests, but run by hand: nothing here is a test.
-foreach(name order_scaling se3_jacobians sommer_calibration sommer_table1)
+foreach(name hu_fusion order_scaling se3_jacobians sommer_calibration sommer_table1)
   add_executable(${name} ${name}.c)
   target_compile_definitions(${name} PRIVATE _XOPEN_SOURCE=700 CTSPLINE_DATA_DIR="${CTSPLINE_DATA_DIR}")
   target_link_libraries(${name} PRIVATE ctspline_cli)
   ctspline_compile_options(${name})
 endforeach()
+target_sources(hu_fusion PRIVATE ../tests/support/drive.c)
+target_include_directories(hu_fusion PRIVATE ${PROJECT_SOURCE_DIR})

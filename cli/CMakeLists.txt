@@ -35,10 +35,30 @@ add_library(ctspline_cli STATIC
   formats/imu_file.c
   formats/imu_noise.c
   formats/json_input.c
+  formats/odometry_file.c
+  formats/pose_file.c
   formats/readings.c
   formats/target.c
+  formats/time_file.c
   formats/tum.c
   formats/yaml_input.c
+  fuse/alignment.c
+  fuse/assessment.c
+  fuse/first_guess.c
+  fuse/fit.c
+  fuse/fuse.c
+  fuse/measurements.c
+  fuse/model.c
+  fuse/output.c
+  fuse/page.c
+  fuse/prior.c
+  fuse/problem.c
+  fuse/recording.c
+  fuse/report.c
+  fuse/solve.c
+  fuse/stack.c
+  fuse/strays.c
+  fuse/vehicle.c
   math/homography.c
   math/rate_alignment.c
   math/statistics.c

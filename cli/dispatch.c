@@ -9,13 +9,11 @@
 #include "core/command.h"
 #include "core/json_output.h"
 #include "core/suggestion.h"
+#include "fuse/fuse.h"
 #include "simulate/simulate.h"
 
 static const cli_command *const commands[] = {
-    &calibrate_command,
-    &ab_command,
-    &simulate_command,
-    NULL,
+    &calibrate_command, &fuse_command, &ab_command, &simulate_command, NULL,
 };
 
 static void print_overview(FILE *stream) {

@@ -18,6 +18,7 @@ endfunction()
 # One line for each, in alphabetical order.
 ctspline_add_example(bundle_adjustment.cc)
 ctspline_add_example(custom_residual.c)
+ctspline_add_example(fixed_lag.c)
 ctspline_add_example(imu_and_poses.c)
 
 if(TARGET ctspline_cli)

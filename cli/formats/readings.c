@@ -93,17 +93,28 @@ static bool drop_repeats(const char *path, cli_readings *readings, comparison *c
   return true;
 }
 
-bool readings_read(const char *path, const cli_table_format *format, bool has_id,
-                   cli_readings *readings, cli_diagnostics *d) {
+bool readings_of_table(const cli_table *table, const cli_table_format *format, cli_repeats repeats,
+                       cli_readings *readings, cli_diagnostics *d) {
   *readings = (cli_readings){.width = format->column_count - 1};
   collector state = {.readings = readings};
-  comparison *compare = has_id ? by_time_and_id : by_time;
-  if (table_read_file(path, format, collect, &state, d)) {
-    sort(path, readings, compare, d);
-    if (drop_repeats(path, readings, compare, d)) return true;
+  comparison *compare = repeats == READINGS_ONE_AN_ID ? by_time_and_id : by_time;
+  if (table_read(table, format, collect, &state, d)) {
+    sort(table->path, readings, compare, d);
+    if (repeats == READINGS_ANY || drop_repeats(table->path, readings, compare, d)) return true;
   }
   readings_free(readings);
   return false;
+}
+
+bool readings_read(const char *path, const cli_table_format *format, bool has_id,
+                   cli_readings *readings, cli_diagnostics *d) {
+  *readings = (cli_readings){0};
+  const cli_repeats repeats = has_id ? READINGS_ONE_AN_ID : READINGS_ONE_A_STAMP;
+  cli_table *table = NULL;
+  const bool ok =
+      table_open(path, &table, d) && readings_of_table(table, format, repeats, readings, d);
+  table_close(table);
+  return ok;
 }
 
 void readings_free(cli_readings *readings) {

@@ -22,6 +22,13 @@ typedef struct cli_readings {
 bool readings_read(const char *path, const cli_table_format *format, bool has_id,
                    cli_readings *readings, cli_diagnostics *d);
 
+/** How many readings an instant may have. */
+typedef enum cli_repeats { READINGS_ONE_A_STAMP, READINGS_ONE_AN_ID, READINGS_ANY } cli_repeats;
+
+/** The same for an open table. */
+bool readings_of_table(const cli_table *table, const cli_table_format *format, cli_repeats repeats,
+                       cli_readings *readings, cli_diagnostics *d);
+
 cli_reading *readings_at(const cli_readings *readings, size_t index);
 
 void readings_free(cli_readings *readings);

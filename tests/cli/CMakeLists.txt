@@ -4,6 +4,7 @@ endif()
 
 ctspline_add_test(cli_test
   SOURCES calibrate_test.cc core_test.cc formats_test.cc simulate_test.cc support.cc table_test.cc
+          fuse_formats_test.cc fuse_test.cc ../support/drive.c
   LIBRARIES ctspline_cli)
 add_dependencies(cli_test ctspline_command)
 target_compile_definitions(cli_test PRIVATE

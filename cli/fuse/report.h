@@ -1,0 +1,17 @@
+/* The result of `fuse`, as text and as JSON. */
+#ifndef CTSPLINE_CLI_FUSE_REPORT_H
+#define CTSPLINE_CLI_FUSE_REPORT_H
+
+#include "fuse/solve.h"
+#include "report/page.h"
+
+/** Receives the estimates, one row at a time. */
+typedef void fuse_estimate_writer(FILE *stream, const cli_estimate *estimate);
+
+void fuse_report_estimates(FILE *stream, const fuse_run *run, fuse_estimate_writer *write);
+
+void fuse_report_print(FILE *stream, const fuse_run *run);
+
+bool fuse_report_add_to_json(json_t *json, const fuse_run *run, cli_diagnostics *d);
+
+#endif

@@ -1,0 +1,507 @@
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <functional>
+#include <map>
+#include <sstream>
+
+#include "ctspline/ctspline.h"
+#include "support.h"
+
+extern "C" {
+#include "formats/pose_file.h"
+#include "math/geometry.h"
+#include "simulate/noise.h"
+#include "tests/support/drive.h"
+}
+
+namespace cli_test {
+namespace {
+
+using Track = std::map<int64_t, cts_pose>;
+
+constexpr cts_pose kIdentity = {{0, 0, 0, 1}, {0, 0, 0}};
+constexpr double kDegree = 1 / DEGREES_PER_RADIAN;
+
+cts_pose PoseOf(std::vector<double> turn, double x, double y, double z) {
+  cts_pose pose = {{}, {x, y, z}};
+  quaternion_from_rotation_vector(turn.data(), pose.q);
+  return pose;
+}
+
+cts_pose PoseOf(const Json &json) {
+  cts_pose pose;
+  for (size_t k = 0; k < 3; k++) pose.p[k] = json["p"][k].number();
+  for (size_t k = 0; k < 4; k++) pose.q[k] = json["q_xyzw"][k].number();
+  return pose;
+}
+
+void AddRow(std::string *table, double t, const std::vector<double> &values) {
+  std::ostringstream row;
+  row.precision(14);
+  row << t;
+  for (const double value : values) row << ',' << value;
+  table->append(row.str()).append("\n");
+}
+
+struct Errors {
+  std::vector<double> metres;
+  std::vector<double> degrees;
+};
+
+// At a share of the sorted values; NaN, which fails any comparison, if there are none.
+double Quantile(std::vector<double> values, double share) {
+  if (values.empty()) return NAN;
+  std::sort(values.begin(), values.end());
+  return values[static_cast<size_t>(share * static_cast<double>(values.size() - 1))];
+}
+
+double Worst(const std::vector<double> &values) { return Quantile(values, 1); }
+
+Errors Compare(const Track &found, const std::function<cts_pose(int64_t)> &truth_at) {
+  Errors errors;
+  for (const auto &[t_ns, pose] : found) {
+    const cts_pose truth = truth_at(t_ns);
+    errors.metres.push_back(vector_distance(pose.p, truth.p));
+    errors.degrees.push_back(quaternion_angle_between(pose.q, truth.q) / kDegree);
+  }
+  return errors;
+}
+
+Errors Compare(const Track &found, const Track &truth) {
+  return Compare(found, [&](int64_t t_ns) { return truth.at(t_ns); });
+}
+
+bool Names(const Json &list, const std::string &name) {
+  for (size_t i = 0; i < list.size(); i++) {
+    if (list[i].text() == name) return true;
+  }
+  return false;
+}
+
+class FuseTest : public CliTest {
+ protected:
+  Track ReadTrack(const std::string &path) {
+    Track track;
+    cli_pose_file file;
+    EXPECT_TRUE(pose_file_read(path.c_str(), &file, &d)) << d.message;
+    for (size_t i = 0; i < file.count; i++) track[file.samples[i].t_ns] = file.samples[i].pose;
+    pose_file_free(&file);
+    return track;
+  }
+
+  Outcome Run(Arguments arguments, const Arguments &more) {
+    arguments.insert(arguments.begin(), {"fuse", "--json", "--output", Path(output)});
+    arguments.insert(arguments.end(), more.begin(), more.end());
+    Outcome outcome = Command(arguments);
+    result = Json(outcome.out);
+    return outcome;
+  }
+
+  Track Output() { return ReadTrack(Path(output)); }
+  double Vehicle(const char *key) const { return result["vehicle"][key].number(); }
+
+  std::string output = "out.txt";
+  Json result{""};
+};
+
+// Poses have noise of 2 cm and 0.2 degrees an axis. The steering ratio is 14, with an offset of
+// 0.05 rad, and the speed scale is 1.02.
+class Fuse : public FuseTest {
+ protected:
+  cts_pose TruthAt(double t) const {
+    const drive_state state = drive_at(&plan, t);
+    return pose_compose(&T_world_track, &state.T_world_imu);
+  }
+
+  double Seconds() const {
+    double seconds = 0;
+    for (const drive_leg &leg : plan.legs) seconds += leg.seconds;
+    return seconds;
+  }
+
+  std::string PoseTable() {
+    std::string table = "t [s],x,y,z,qx,qy,qz,qw\n";
+    for (int i = 0; i <= 5 * Seconds(); i++) {
+      const auto draw = [this](double sigma) { return noise_gaussian(&noise, sigma); };
+      const cts_pose error = PoseOf({draw(0.003), draw(0.003), draw(0.003)}, 0, 0, 0);
+      cts_pose pose = TruthAt(i / 5.0);
+      pose = pose_compose(&pose, &T_imu_sensor);
+      pose = pose_compose(&pose, &error);
+      for (double &coordinate : pose.p) coordinate += draw(0.02);
+      spoil(i, &pose);
+      AddRow(&table, 100 + i / 5.0 - time_offset,
+             {pose.p[0], pose.p[1], pose.p[2], pose.q[0], pose.q[1], pose.q[2], pose.q[3]});
+    }
+    return table;
+  }
+
+  // Each sensor has a rate and a phase of its own.
+  void Simulate() {
+    noise = noise_create(1, 0);
+    std::string imu = "t [s],wx,wy,wz,ax,ay,az\n";
+    std::string speed = "t [s],speed\n";
+    std::string steering = "t [s],steering\n";
+    for (int i = -5; i < 50 * Seconds() + 5; i++) {
+      const double t = 0.02 * i + 0.003;
+      drive_state state = drive_at(&plan, t);
+      for (double &w : state.gyro) w = gyro_factor * (w + 0.01 + noise_gaussian(&noise, 0.002));
+      for (double &a : state.accel) a = accel_factor * (a + 0.05 + noise_gaussian(&noise, 0.03));
+      AddRow(&imu, 100 + t,
+             {state.gyro[0], state.gyro[1], state.gyro[2], state.accel[0], state.accel[1],
+              state.accel[2]});
+      if (i % 2 == 0) {
+        AddRow(&speed, 100.004 + t, {speed_reading(drive_at(&plan, t + 0.004).speed / 1.02)});
+      }
+      AddRow(&steering, 100.011 + t,
+             {steering_factor * (14 * drive_at(&plan, t + 0.011).wheel_angle + 0.05)});
+    }
+    Write("poses.csv", PoseTable());
+    Write("imu.csv", imu);
+    Write("speed.csv", speed);
+    Write("steering.csv", steering);
+  }
+
+  Outcome Run(const Arguments &more = {}) {
+    Simulate();
+    Arguments arguments = {"--poses", Path("poses.csv")};
+    if (with_imu)
+      arguments.insert(arguments.end(), {"--imu", Path("imu.csv"), "--knot-spacing", "0.2"});
+    if (with_odometry) {
+      arguments.insert(arguments.end(), {"--speed", Path("speed.csv"), "--steering",
+                                         Path("steering.csv"), "--wheelbase", "2.7"});
+    }
+    return FuseTest::Run(arguments, more);
+  }
+
+  void ExpectTheTruth(double metres, double degrees) {
+    const Errors errors = Compare(
+        Output(), [this](int64_t t_ns) { return TruthAt(1e-9 * static_cast<double>(t_ns) - 100); });
+    EXPECT_LT(Worst(errors.metres), metres);
+    EXPECT_LT(Worst(errors.degrees), degrees);
+  }
+
+  void ExpectTheVehicle() {
+    EXPECT_NEAR(Vehicle("steering_ratio"), 14, 0.15);
+    EXPECT_NEAR(Vehicle("steering_offset_rad"), 0.05, 0.03);
+    EXPECT_NEAR(Vehicle("speed_scale"), 1.02, 0.005);
+    const cts_pose found = PoseOf(result["vehicle"]["T_body_vehicle"]);
+    const cts_pose error = pose_compose(&plan.T_vehicle_imu, &found);
+    EXPECT_LT(std::hypot(error.p[0], error.p[1]), 0.1);
+    double forward[3] = {1, 0, 0};
+    quaternion_rotate(error.q, forward, forward);
+    EXPECT_GT(forward[0], std::cos(0.3 * kDegree));
+  }
+
+  // A stop, forward, and back a little.
+  drive_plan plan = {{{1, 0}, {11, 0.55}, {4, -0.06}}, 15, -0.25, PoseOf({0, 0, 0}, 1.2, 0.3, 0)};
+  cts_pose T_world_track = kIdentity;
+  cts_pose T_imu_sensor = kIdentity;
+  double time_offset = 0;
+  double gyro_factor = 1;
+  double accel_factor = 1;
+  double steering_factor = 1;
+  std::function<double(double)> speed_reading = [](double speed) { return speed; };
+  std::function<void(int, cts_pose *)> spoil = [](int, cts_pose *) {};
+  bool with_imu = true;
+  bool with_odometry = true;
+  cli_noise noise{};
+};
+
+TEST_F(Fuse, ThreeLapsWorkOnSplitAndSe3AndAxisAngleSaysWhyNot) {
+  plan = {{{20, 1.5}, {2, 0}, {4, -0.05}, {20, 1.55}}, 15, 0, plan.T_vehicle_imu};
+  EXPECT_TRUE(Ended(Run({"--trajectory", "axis-angle"}), 1, "split and se3 have no such limit"));
+  EXPECT_FALSE(std::filesystem::exists(Path(output)));
+  for (const char *kind : {"split", "se3"}) {
+    ASSERT_TRUE(Ended(Run({"--trajectory", kind, "--rate", "10"}), 0));
+    ExpectTheTruth(0.06, 0.3);
+    ExpectTheVehicle();
+  }
+}
+
+TEST_F(Fuse, FindsTheVehicleWhicheverWayTheImuIsMounted) {
+  for (const std::vector<double> &turn : {std::vector{0.0, 0.0, 3.1}, {0.9, -1.9, 0.4}}) {
+    plan.T_vehicle_imu = PoseOf(turn, -0.5, 0.4, 0.8);
+    for (const bool imu : {true, false}) {
+      with_imu = imu;
+      ASSERT_TRUE(Ended(Run(), 0));
+      ExpectTheTruth(imu ? 0.05 : 0.1, imu ? 0.3 : 0.8);
+      ExpectTheVehicle();
+    }
+  }
+}
+
+TEST_F(Fuse, EachSensorIsOptional) {
+  with_odometry = false;
+  ASSERT_TRUE(Ended(Run(), 0));
+  ExpectTheTruth(0.05, 0.3);
+  EXPECT_FALSE(result["vehicle"].exists());
+  EXPECT_NEAR(result["gravity"][2].number(), -DRIVE_GRAVITY, 0.1);
+  for (const double bias : result["gyro_bias"].numbers()) EXPECT_NEAR(bias, 0.01, 0.001);
+  EXPECT_NEAR(result["errors"]["position"]["sigma"].number(), 0.02, 0.012);
+  with_imu = false;
+  ASSERT_TRUE(Ended(Run(), 0));
+  ExpectTheTruth(0.1, 0.8);
+  EXPECT_EQ(Output().size(), 1601U);
+  EXPECT_FALSE(result["gravity"].exists());
+}
+
+TEST_F(Fuse, SurvivesStraysAndAnOutageInEcefCoordinates) {
+  T_world_track = PoseOf({0.3, 0.7, 1.0}, 4157222.5, 664789.3, 4774952.1);
+  spoil = [](int i, cts_pose *pose) {
+    if (i == 0 || i == 21) *pose = kIdentity;
+    if (i == 10) pose->p[1] += 1;
+    if (i == 15) quaternion_multiply(pose->q, PoseOf({0, 0, 3.14}, 0, 0, 0).q, pose->q);
+    if (i >= 60 && i < 64) pose->p[0] += 30;
+    if (i >= 28 && i < 48) pose->p[0] = NAN;
+  };
+  ASSERT_TRUE(Ended(Run(), 0, "poses.csv:2: this pose is far off"));
+  EXPECT_EQ(result["stray_poses"].number(), 8);
+  EXPECT_EQ(result["dropouts"].number(), 20);
+  ExpectTheTruth(0.08, 0.3);
+  ExpectTheVehicle();
+}
+
+TEST_F(Fuse, GivesUnsignedSpeedsTheirSign) {
+  speed_reading = [](double speed) { return std::fabs(speed); };
+  ASSERT_TRUE(Ended(Run(), 0, "stays positive in reverse"));
+  ExpectTheTruth(0.05, 0.3);
+  ExpectTheVehicle();
+}
+
+TEST_F(Fuse, WhatTheDriveDoesNotExciteStaysAndIsNamed) {
+  plan = {{{8, 1e-4}}, 1e5, 0, PoseOf({0, 0.05, 0}, 0, 0, 0)};
+  ASSERT_TRUE(Ended(Run({"--steering-ratio", "17"}), 0, "steering_ratio"));
+  EXPECT_EQ(Vehicle("steering_ratio"), 17);
+  EXPECT_NEAR(Vehicle("speed_scale"), 1.02, 0.005);
+  EXPECT_NEAR(result["vehicle"]["mount_rpy_rad"][1].number(), 0.05, 0.003);
+  EXPECT_TRUE(Names(result["undetermined"], "vehicle_position_x"));
+  EXPECT_FALSE(Names(result["undetermined"], "speed_scale"));
+
+  plan.legs[0].laps = 0;
+  ASSERT_TRUE(Ended(Run(), 0, "speed_scale"));
+  EXPECT_EQ(Vehicle("speed_scale"), 1);
+  ExpectTheTruth(0.05, 0.3);
+}
+
+TEST_F(Fuse, FindsThePoseSensorsMountAndClockOnRequest) {
+  T_imu_sensor = PoseOf({1.2, -1.2, 1.2}, 0.4, -0.2, 0);
+  with_odometry = false;
+  EXPECT_TRUE(Ended(Run(), 2, "--estimate-extrinsic"));
+  time_offset = 0.237;
+  ASSERT_TRUE(Ended(Run({"--estimate-extrinsic", "--estimate-time-offset"}), 0));
+  const cts_pose found = PoseOf(result["pose_sensor"]["T_imu_sensor"]);
+  EXPECT_LT(vector_distance(found.p, T_imu_sensor.p), 0.1);
+  EXPECT_LT(quaternion_angle_between(found.q, T_imu_sensor.q), 0.5 * kDegree);
+  EXPECT_NEAR(result["pose_sensor"]["time_offset_s"].number(), time_offset, 0.005);
+  EXPECT_TRUE(Names(result["undetermined"], "sensor_position_z"));
+  ExpectTheTruth(0.15, 0.6);
+}
+
+TEST_F(Fuse, AutodiffGivesTheSameTrajectory) {
+  plan = {{{4, 0.1}}, 15, 0, plan.T_vehicle_imu};
+  const Arguments sigmas = {"--position-sigma", "0.02", "--gyro-sigma", "0.002", "--jacobians"};
+  std::vector<Track> tracks;
+  for (const char *jacobians : {"analytic", "autodiff"}) {
+    Arguments arguments = sigmas;
+    arguments.emplace_back(jacobians);
+    ASSERT_TRUE(Ended(Run(arguments), 0));
+    EXPECT_EQ(result["errors"]["position"]["sigma"].number(), 0.02);
+    EXPECT_EQ(result["errors"]["gyro"]["sigma"].number(), 0.002);
+    tracks.push_back(Output());
+  }
+  EXPECT_LT(Worst(Compare(tracks[0], tracks[1]).metres), 1e-6);
+}
+
+TEST_F(Fuse, WritesRatesTheSplineAndAReport) {
+  T_world_track = PoseOf({0, 0, 0}, 500000, 5400000, 100);
+  output = "new/out.csv";
+  const std::string at = Write("at.txt", "106.123456789\n99.95\n300\n");
+  ASSERT_TRUE(Ended(Run({"--at", at, "--spline", Path("s.spline"), "--report", Path("r.html")}), 0,
+                    "1 of 3 times are left out"));
+  ExpectTheTruth(0.05, 0.3);
+  EXPECT_TRUE(Contains(ReadFile(Path("r.html")), "The path, from above"));
+  EXPECT_TRUE(Contains(ReadFile(Path("r.html")), "steering ratio"));
+
+  std::istringstream csv(ReadFile(Path(output)));
+  std::string cell;
+  std::getline(csv, cell);
+  std::vector<double> row;
+  while (row.size() < 20 && std::getline(csv, cell, ',')) row.push_back(std::stod(cell));
+  const drive_state truth = drive_at(&plan, 6.123456789);
+  double force[3];
+  quaternion_rotate(truth.T_world_imu.q, truth.accel, force);
+  EXPECT_NEAR(row.at(8), (TruthAt(6.124456789).p[0] - TruthAt(6.122456789).p[0]) / 0.002, 0.03);
+  EXPECT_NEAR(row.at(13), truth.gyro[2], 0.005);
+  EXPECT_NEAR(row.at(15), force[1], 0.1);
+
+  FILE *file = fopen(Path("s.spline").c_str(), "rb");
+  ASSERT_NE(file, nullptr);
+  cts_spline *spline = nullptr;
+  cts_state state = {};
+  EXPECT_EQ(cts_spline_load(file, &spline, nullptr), CTS_OK);
+  EXPECT_EQ(cts_spline_state(spline, 106123456789, &state, nullptr), CTS_OK);
+  for (size_t k = 0; k < 3; k++) EXPECT_EQ(state.pose.p[k], row[1 + k]);
+  for (size_t k = 0; k < 4; k++) EXPECT_EQ(state.pose.q[k], row[4 + k]);
+  cts_spline_destroy(spline);
+  fclose(file);
+}
+
+TEST_F(Fuse, NamesAWrongUnitOrSign) {
+  plan = {{{6, 0.3}}, 15, 0, plan.T_vehicle_imu};
+  const struct {
+    double *factor;
+    double value;
+    const char *cause;
+  } cases[] = {{&gyro_factor, DEGREES_PER_RADIAN, "gyro_x [deg/s]"},
+               {&accel_factor, 1 / 9.81, "accel_x [g]"},
+               {&steering_factor, DEGREES_PER_RADIAN, "steering [deg]"},
+               {&steering_factor, 1 / 14.0, "steering ratio near 0.9"},
+               {&steering_factor, -1, "positive to the left"}};
+  for (const auto &mistake : cases) {
+    *mistake.factor = mistake.value;
+    EXPECT_TRUE(Ended(Run(), 2, mistake.cause));
+    *mistake.factor = 1;
+  }
+  speed_reading = [](double speed) { return 3.6 * speed; };
+  EXPECT_TRUE(Ended(Run(), 2, "speed [km/h]"));
+  time_offset = 50;
+  EXPECT_TRUE(Ended(Run(), 2, "do not overlap in time"));
+}
+
+TEST_F(Fuse, AResultThatIsNotTrustedReplacesNoTrajectory) {
+  plan = {{{6, 0.3}}, 15, 0, plan.T_vehicle_imu};
+  Write(output, "earlier");
+  EXPECT_TRUE(
+      Ended(Run({"--position-sigma", "1e-4", "--accel-sigma", "0.03", "--report", Path("r.html")}),
+            1, "no trajectory was written: the position is far off"));
+  EXPECT_EQ(ReadFile(Path(output)), "earlier");
+  EXPECT_TRUE(Contains(ReadFile(Path("r.html")), "Not to be trusted"));
+}
+
+TEST_F(Fuse, RefusesBadUsage) {
+  const std::string poses =
+      Write("p.txt", "0.0 0 0 0 0 0 0 1\n1.5e9 0 0 0 0 0 0 1\n1500000000.1 0 0 0 0 0 0 1\n");
+  const auto run = [&](const Arguments &more) { return FuseTest::Run({"--poses", poses}, more); };
+  EXPECT_TRUE(Ended(run({}), 2, "between lines 1 and 2"));
+  EXPECT_TRUE(Ended(run({"--speed", "s", "--steering", "t"}), 2, "need --wheelbase"));
+  EXPECT_TRUE(Ended(run({"--at", "a", "--rate", "1"}), 2, "not both"));
+  EXPECT_TRUE(Ended(run({"--spline", Path("./p.txt")}), 2, "--spline would overwrite"));
+  Write("p.txt", "0.5 0 0 0 0 0 0 1\n");
+  EXPECT_TRUE(Ended(run({}), 2, "at least two"));
+}
+
+// The figures of docs/fuse.md; each test prints its own.
+class FuseRecording : public FuseTest {
+ protected:
+  void SetUp() override {
+    FuseTest::SetUp();
+    if (CTSPLINE_SANITIZED) GTEST_SKIP() << "too slow under sanitizers";
+    for (const char *name : {"tumvi_room1", "comma2k19", "nuscenes_0249"}) {
+      if (!std::filesystem::exists(Data(name))) GTEST_SKIP() << "no recording " << Data(name);
+    }
+  }
+
+  static std::string Data(const std::string &name) { return CTSPLINE_DATA_DIR "/" + name; }
+
+  static Arguments Odometry(const std::string &car, const char *wheelbase, const char *ratio) {
+    return {"--speed",          Data(car + "/speed.csv"),
+            "--steering",       Data(car + "/steering.csv"),
+            "--wheelbase",      wheelbase,
+            "--steering-ratio", ratio};
+  }
+
+  // Fuses the poses that `keep` takes by their seconds since the first, and compares at the others.
+  Errors LeaveOut(const std::string &folder, const std::string &name,
+                  const std::function<bool(double)> &keep, const Arguments &more) {
+    const Track all = ReadTrack(Data(folder + name));
+    std::ostringstream kept;
+    std::ostringstream times;
+    kept.precision(17);
+    kept << "# t[ns] x y z qx qy qz qw\n";
+    for (const auto &[t_ns, pose] : all) {
+      if (keep(1e-9 * static_cast<double>(t_ns - all.begin()->first))) {
+        kept << t_ns;
+        for (const double value : pose.p) kept << ' ' << value;
+        for (const double value : pose.q) kept << ' ' << value;
+        kept << '\n';
+      } else {
+        times << t_ns << '\n';
+      }
+    }
+    EXPECT_TRUE(Ended(Run({"--poses", Write("kept.txt", kept.str()), "--at",
+                           Write("at.txt", times.str()), "--imu", Data(folder + "imu.csv")},
+                          more),
+                      0));
+    return Compare(Output(), all);
+  }
+
+  void ExpectTheKindsToAgree(const Arguments &arguments, const std::function<void()> &check) {
+    Track split;
+    for (const char *kind : {"split", "se3", "axis-angle"}) {
+      ASSERT_TRUE(Ended(Run(arguments, {"--trajectory", kind}), 0));
+      check();
+      if (split.empty()) split = Output();
+      const Errors errors = Compare(Output(), split);
+      printf(
+          "%s: at most %.2f mm and %.4f deg from split; ratio %.3f, scale %.5f, pitch %.3f deg\n",
+          kind, 1e3 * Worst(errors.metres), Worst(errors.degrees), Vehicle("steering_ratio"),
+          Vehicle("speed_scale"), result["vehicle"]["mount_rpy_rad"][1].number() / kDegree);
+      EXPECT_LT(Worst(errors.metres), 0.005);
+      EXPECT_LT(Worst(errors.degrees), 0.05);
+    }
+  }
+};
+
+TEST_F(FuseRecording, TumViFromPosesAt2Hz) {
+  double next = 0;
+  const auto keep = [&next](double t) {
+    const bool due = t >= next;
+    if (due) next = t + 0.499;
+    return due;
+  };
+  const Errors errors = LeaveOut("tumvi_room1/", "mocap.csv", keep, {});
+  for (const double share : {0.5, 0.95}) {
+    printf("%.0f%% of %zu poses: %.2f mm, %.3f deg\n", 100 * share, errors.metres.size(),
+           1e3 * Quantile(errors.metres, share), Quantile(errors.degrees, share));
+  }
+  EXPECT_GT(errors.metres.size(), 16200U);
+  EXPECT_LE(Quantile(errors.metres, 0.5), 2.5e-3);
+  EXPECT_LE(Quantile(errors.degrees, 0.5), 0.4);
+}
+
+TEST_F(FuseRecording, NuScenesSteeringRatio) {
+  for (const char *start : {"12", "18"}) {
+    Arguments arguments = Odometry("nuscenes_0249", "2.588", start);
+    arguments.insert(arguments.end(), {"--poses", Data("nuscenes_0249/poses.csv"), "--imu",
+                                       Data("nuscenes_0249/imu.csv")});
+    ExpectTheKindsToAgree(arguments, [this] { EXPECT_NEAR(Vehicle("steering_ratio"), 15, 1.5); });
+  }
+}
+
+TEST_F(FuseRecording, CommaSpeedScaleAndPitch) {
+  Arguments arguments = Odometry("comma2k19", "2.65", "16.88");
+  arguments.insert(arguments.end(),
+                   {"--poses", Data("comma2k19/poses.txt"), "--imu", Data("comma2k19/imu.csv")});
+  ExpectTheKindsToAgree(arguments, [this] {
+    EXPECT_NEAR(Vehicle("speed_scale"), 1.0086, 0.003);
+    EXPECT_NEAR(result["vehicle"]["mount_rpy_rad"][1].number(), 3.8 * kDegree, 0.5 * kDegree);
+    EXPECT_TRUE(Names(result["undetermined"], "steering_ratio"));
+  });
+}
+
+TEST_F(FuseRecording, CommaOutagesOf10Seconds) {
+  for (const double from : {10, 25, 40}) {
+    for (const Arguments &odometry : {Arguments{}, Odometry("comma2k19", "2.65", "16.88")}) {
+      const auto keep = [from](double t) { return t < from || t > from + 10; };
+      const Errors errors = LeaveOut("comma2k19/", "poses.txt", keep, odometry);
+      printf("from %.0f s, %s odometry: median %.3f m, at most %.3f m and %.3f deg\n", from,
+             odometry.empty() ? "without" : "with", Quantile(errors.metres, 0.5),
+             Worst(errors.metres), Worst(errors.degrees));
+      EXPECT_LT(Worst(errors.metres), 0.5);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace cli_test
