@@ -174,7 +174,7 @@ TEST(Storage, NonsenseUnderAGoodChecksumIsRefused) {
                {5, CTS_MAX_KNOTS, "cut off"},
                {6, 5, "disagree"},
                {7, ~uint64_t{0}, "header"},
-               {10, 0, "increas"},
+               {10, 0, "not after the one before"},
                {14, 0, "quaternion of knot 0"},
                {22, 0x7FF8000000000000, "knot 1 is not finite"}};
   for (const auto &forgery : cases) {
