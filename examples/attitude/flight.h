@@ -20,8 +20,8 @@ typedef struct scenario {
   bool gyro; /**< Without one, the estimators use Euler's equation. */
   bool sun_sensor;
   bool thruster;
-  double bias_deg_per_h;
   bool dense_knots; /**< One a second, which only order 2 has otherwise. */
+  double bias_deg_per_h;
 } scenario;
 
 /** What an estimator tracks. */

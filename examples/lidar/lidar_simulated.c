@@ -67,7 +67,7 @@ static errors score(const char *name, const sweep *sweeps, const cts_spline *spl
   double count = 0;
   for (const sweep *s = sweeps; s < sweeps + SWEEPS; s++) {
     const cts_pose in_middle = true_pose(sweep_middle(s)), rigid = pose_between(&start, &in_middle);
-    for (size_t i = 0; i < s->count; i += RINGS + 1, count++) {
+    for (size_t i = 0; i < s->count; i += RINGS + 1) {
       const cts_timed_point *seen = &s->points[i];
       const cts_pose in_hall = true_pose(seen->t_ns), truth = pose_between(&start, &in_hall);
       const cts_pose estimate = spline ? state_at(spline, seen->t_ns).pose : rigid;
@@ -77,6 +77,7 @@ static errors score(const char *name, const sweep *sweeps, const cts_spline *spl
       sum.position += pow(vector_distance(estimate.p, truth.p), 2);
       sum.rotation += pow(quaternion_angle_between(estimate.q, truth.q), 2);
       sum.cloud += pow(vector_distance(placed, actual), 2);
+      count++;
     }
   }
   const errors e = {1e3 * sqrt(sum.position / count),
