@@ -12,15 +12,26 @@ add_library(ctspline_cli STATIC
   dispatch.c
   ab/ab.c
   ab/trial.c
+  calibrate/all_frames.c
   calibrate/assessment.c
   calibrate/calibrate.c
-  calibrate/first_guess.c
+  calibrate/estimates.c
+  calibrate/first_frame.c
+  calibrate/fit.c
   calibrate/frame_pose.c
+  calibrate/link_accel.c
+  calibrate/link_gyro.c
   calibrate/model.c
+  calibrate/problem.c
   calibrate/recording.c
   calibrate/report.c
-  calibrate/reprojection.c
+  calibrate/report_files.c
+  calibrate/report_page.c
+  calibrate/residuals.c
+  calibrate/sigmas.c
   calibrate/solve.c
+  calibrate/stamps.c
+  calibrate/track.c
   core/choices.c
   core/diagnostics.c
   core/json_output.c
@@ -35,9 +46,13 @@ add_library(ctspline_cli STATIC
   formats/imu_file.c
   formats/imu_noise.c
   formats/json_input.c
+  formats/kalibr_input.c
+  formats/kalibr_output.c
   formats/odometry_file.c
   formats/pose_file.c
   formats/readings.c
+  formats/rig_file.c
+  formats/rig_values.c
   formats/target.c
   formats/time_file.c
   formats/tum.c
@@ -60,6 +75,7 @@ add_library(ctspline_cli STATIC
   fuse/strays.c
   fuse/vehicle.c
   math/homography.c
+  math/linear.c
   math/rate_alignment.c
   math/statistics.c
   report/page.c

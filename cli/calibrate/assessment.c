@@ -1,90 +1,55 @@
 #include "calibrate/assessment.h"
 
-#include <math.h>
+#include <stdio.h>
 
 #include "math/geometry.h"
 
-/* docs/command.md lists these. */
+/* docs/calibrate.md lists these. */
 #define DOUBTFUL_REPROJECTION_PX 0.7
 #define MAX_REPROJECTION_PX 2.0
+#define DOUBTFUL_OUTLIER_SHARE 0.01
+#define MAX_OUTLIER_SHARE 0.25
 #define DOUBTFUL_IMU_SIGMAS 3.0
 #define MAX_IMU_SIGMAS 10.0
-#define EARTH_GRAVITY 9.81
+#define MAX_IMU_SHARE 0.1
 #define MAX_GRAVITY_ERROR 0.5
+#define DOUBTFUL_ACCEL_BIAS 1.0
+#define DOUBTFUL_SCALE_ERROR 0.1
+#define DOUBTFUL_POSITION_MM 5.0
+#define DOUBTFUL_ROTATION_DEGREES 0.3
+#define DOUBTFUL_OFFSET_MS 1.0
+#define MAX_SIGMA_IN_DOUBTFUL_ONES 4.0
 
-static bool measure_imu(const cli_imu_file *imu, const cli_model *model, cli_fit *fit,
-                        cts_error *error) {
-  const cli_calibration *calibration = &model->calibration;
-  const size_t first = imu_file_seek(imu, model->interval.start_ns);
-  fit->imu_samples = imu_file_seek(imu, model->interval.end_ns) - first;
-  double gyro_squares = 0;
-  double accel_squares = 0;
-  for (size_t i = 0; i < fit->imu_samples; i++) {
-    const cli_imu_sample *sample = &imu->samples[first + i];
-    cts_state state;
-    if (cts_spline_state(model->spline, sample->t_ns, &state, error) != CTS_OK) return false;
-    double force[3];
-    for (int k = 0; k < 3; k++) force[k] = state.acceleration[k] - calibration->gravity[k];
-    quaternion_rotate_back(state.pose.q, force, force);
-    for (int k = 0; k < 3; k++) {
-      gyro_squares +=
-          pow(state.angular_velocity[k] + calibration->gyro_bias[k] - sample->gyro[k], 2);
-      accel_squares += pow(force[k] + calibration->accel_bias[k] - sample->accel[k], 2);
-    }
-  }
-  fit->gyro_rms = sqrt(gyro_squares / (3 * (double)fit->imu_samples));
-  fit->accel_rms = sqrt(accel_squares / (3 * (double)fit->imu_samples));
-  return true;
-}
+enum { NAME_SIZE = 48 };
 
-static bool measure_camera(const cli_corner_file *file, const cli_model *model, size_t index,
-                           cli_fit *fit, cts_error *error) {
-  const cli_camera *camera = &model->calibration.rig.cameras[index];
-  cli_reprojection *sum = &fit->cameras[index];
-  for (size_t i = 0; i < file->frame_count; i++) {
-    const int64_t t_ns = frame_time(camera, &file->frames[i]);
-    if (!interval_holds(model->interval, t_ns)) continue;
-    cts_state state;
-    if (cts_spline_state(model->spline, t_ns, &state, error) != CTS_OK) return false;
-    const cts_pose T_target_cam = pose_compose(&state.pose, &camera->T_imu_cam);
-    reprojection_add_frame(sum, camera, &file->frames[i], &T_target_cam);
-    fit->frames++;
-  }
-  fit->all_cameras.corners += sum->corners;
-  fit->all_cameras.projected += sum->projected;
-  fit->all_cameras.distance_sum += sum->distance_sum;
-  return true;
-}
-
-bool assessment_measure(const cli_recording *recording, const cli_model *model, cli_fit *fit,
-                        cli_diagnostics *d) {
-  *fit = (cli_fit){0};
-  cts_error error;
-  bool ok = measure_imu(&recording->imu, model, fit, &error);
-  for (size_t i = 0; ok && i < recording->rig.camera_count; i++) {
-    ok = measure_camera(&recording->cameras[i], model, i, fit, &error);
-  }
-  return ok || FAIL_RESULT(d, "the solve left an unusable trajectory: %s", error.message);
-}
-
-static bool judge_camera(size_t index, const cli_reprojection *sum, cli_diagnostics *d) {
-  const size_t lost = sum->corners - sum->projected;
-  if (!reprojection_is_representative(sum)) {
+static bool judge_camera(size_t index, const cli_camera_fit *fit, cli_diagnostics *d) {
+  const cli_corner_counts *counts = &fit->counts;
+  if (2 * counts->lost > counts->corners) {
     return FAIL_RESULT(d,
                        "camera %zu: %zu of %zu corners do not project; check its T_imu_cam and its "
                        "intrinsics in the rig",
-                       index, lost, sum->corners);
+                       index, counts->lost, counts->corners);
   }
-  const double mean = reprojection_mean(sum);
+  const double mean = mean_reprojection(counts);
   if (!(mean <= MAX_REPROJECTION_PX)) {
     return FAIL_RESULT(d,
                        "camera %zu: the mean reprojection error is %.2f px, over the limit of %g; "
-                       "check the rig, the time offset, and the IMU's units and columns",
+                       "check the rig, the stamps, and the IMU's units and columns",
                        index, mean, MAX_REPROJECTION_PX);
   }
-  if (lost) {
+  const double share = (double)counts->outliers / (double)counts->corners;
+  if (share > MAX_OUTLIER_SHARE) {
+    return FAIL_RESULT(
+        d, "camera %zu: %.0f%% of the corners are outliers; check them and their stamps", index,
+        100 * share);
+  }
+  if (share > DOUBTFUL_OUTLIER_SHARE) {
+    diagnostics_warn(d, "camera %zu: %.1f%% of the corners are outliers, over %.1f px off", index,
+                     100 * share, fit->outlier_px);
+  }
+  if (counts->lost) {
     diagnostics_warn(d, "camera %zu: %zu of %zu corners do not project, and add nothing", index,
-                     lost, sum->corners);
+                     counts->lost, counts->corners);
   }
   if (mean > DOUBTFUL_REPROJECTION_PX) {
     diagnostics_warn(d, "camera %zu: the mean reprojection error is high, at %.2f px", index, mean);
@@ -92,37 +57,113 @@ static bool judge_camera(size_t index, const cli_reprojection *sum, cli_diagnost
   return true;
 }
 
-/* A rig may understate its noise. But where the corners fit badly too, it is not the noise. */
-static bool judge_imu(const char *sensor, double sigmas, const cli_fit *fit, cli_diagnostics *d) {
+/* A rig may understate its noise. But where the corners fit badly too, it is not the noise; nor,
+ * since only the preset then keeps its weights, where the error rivals the motion. */
+static bool judge_imu(const cli_model *model, const cli_fit *fit, size_t index, int sensor,
+                      cli_diagnostics *d) {
   static const char advice[] =
-      "check its units and noise density, the time offset, the tag size and the spline's settings";
+      "check its units, axes and noise density, the stamps, the tag size and the spline's settings";
+  const cli_imu_fit *its = &fit->imus[index];
+  const cli_imu_noise *noise = &model->calibration.rig.imus[index].noise;
+  const double sigmas =
+      its->rms[sensor] / (sensor == GYRO ? gyro_sigma(noise) : accel_sigma(noise));
   if (sigmas <= DOUBTFUL_IMU_SIGMAS) return true;
-  if (!(sigmas <= MAX_IMU_SIGMAS) ||
-      reprojection_mean(&fit->all_cameras) > DOUBTFUL_REPROJECTION_PX) {
-    return FAIL_RESULT(d, "the %s misses the trajectory by %.1f times its noise; %s", sensor,
-                       sigmas, advice);
+  char name[NAME_SIZE];
+  snprintf(name, sizeof name, index ? "%s of IMU %zu" : "%s",
+           sensor == GYRO ? "gyro" : "accelerometer", index);
+  const bool small =
+      !model->settings->preset && its->rms[sensor] < MAX_IMU_SHARE * its->spread[sensor];
+  if ((!(sigmas <= MAX_IMU_SIGMAS) && !small) ||
+      mean_reprojection(&fit->counts) > DOUBTFUL_REPROJECTION_PX) {
+    return FAIL_RESULT(d, "the %s misses the trajectory by %.1f times its noise; %s", name, sigmas,
+                       advice);
   }
-  diagnostics_warn(d, "the %s's error is %.1f times its noise; %s", sensor, sigmas, advice);
+  diagnostics_warn(d, "the error of the %s is %.1f times its noise; %s", name, sigmas, advice);
   return true;
 }
 
-bool assessment_judge(const cli_calibration *calibration, const cts_summary *summary,
-                      const cli_fit *fit, cli_diagnostics *d) {
-  for (size_t i = 0; i < calibration->rig.camera_count; i++) {
+static void warn_of_odd_values(size_t index, const cli_imu_model *imu, cli_diagnostics *d) {
+  if (vector_norm(imu->accel_bias) > DOUBTFUL_ACCEL_BIAS) {
+    diagnostics_warn(d,
+                     "IMU %zu: the accelerometer's bias is large, at %.2f m/s^2; check its scale",
+                     index, vector_norm(imu->accel_bias));
+  }
+  if (imu_scale_error(imu) > DOUBTFUL_SCALE_ERROR) {
+    diagnostics_warn(d, "IMU %zu: its scale is %.0f%% off; check its units and the tag size", index,
+                     100 * imu_scale_error(imu));
+  }
+}
+
+#define POORLY_OBSERVED                                                                         \
+  "%s %zu: its %s%s %s observed by this motion, with a sigma of %.3g %s; turn the rig briskly " \
+  "about all three axes, and for longer"
+
+/* The preset's pixel sigma is not the corners' own, so its sigmas decide nothing. */
+static bool judge_mount(const cli_model *model, const char *sensor, size_t index,
+                        const cli_mount_sigmas *sigmas, cli_diagnostics *d) {
+  static const char *const axes[] = {"x", "y", "z"};
+  const struct {
+    const char *name;
+    const double *sigmas;
+    int count;
+    const char *unit;
+    double factor;
+    double doubtful;
+  } parts[] = {{"position along the IMU's ", sigmas->p, 3, "mm", 1e3, DOUBTFUL_POSITION_MM},
+               {"rotation about ", sigmas->rotation, 3, "deg", DEGREES_PER_RADIAN,
+                DOUBTFUL_ROTATION_DEGREES},
+               {"time offset", &sigmas->time_offset, 1, "ms", 1e3, DOUBTFUL_OFFSET_MS}};
+  for (int i = 0; i < 3; i++) {
+    int worst = 0;
+    for (int k = 1; k < parts[i].count; k++) {
+      if (parts[i].sigmas[k] > parts[i].sigmas[worst]) worst = k;
+    }
+    const double sigma = parts[i].factor * parts[i].sigmas[worst];
+    const char *axis = parts[i].count == 3 ? axes[worst] : "";
+    if (sigma <= parts[i].doubtful) continue;
+    if (!model->settings->preset && !(sigma <= MAX_SIGMA_IN_DOUBTFUL_ONES * parts[i].doubtful)) {
+      return FAIL_RESULT(d, POORLY_OBSERVED, sensor, index, parts[i].name, axis, "cannot be", sigma,
+                         parts[i].unit);
+    }
+    diagnostics_warn(d, POORLY_OBSERVED, sensor, index, parts[i].name, axis, "is poorly", sigma,
+                     parts[i].unit);
+  }
+  return true;
+}
+
+static bool judge_fit(const cli_model *model, const cli_fit *fit, cli_diagnostics *d) {
+  const cli_rig *rig = &model->calibration.rig;
+  for (size_t i = 0; i < rig->camera_count; i++) {
     if (!judge_camera(i, &fit->cameras[i], d)) return false;
   }
-  const cli_imu_noise *noise = &calibration->rig.imu;
-  if (!judge_imu("gyro", fit->gyro_rms / gyro_sigma(noise), fit, d) ||
-      !judge_imu("accelerometer", fit->accel_rms / accel_sigma(noise), fit, d)) {
-    return false;
+  for (size_t i = 0; i < rig->imu_count; i++) {
+    if (!judge_imu(model, fit, i, GYRO, d) || !judge_imu(model, fit, i, ACCEL, d)) return false;
+    warn_of_odd_values(i, &rig->imus[i], d);
   }
-  const double gravity = vector_norm(calibration->gravity);
-  if (!(fabs(gravity - EARTH_GRAVITY) <= MAX_GRAVITY_ERROR)) {
-    return FAIL_RESULT(d,
-                       "gravity comes out as %.3f m/s^2; check the accelerometer's unit, and that "
-                       "the rig turns about every axis",
-                       gravity);
+  const double gravity = vector_norm(model->calibration.gravity);
+  return !model->settings->preset || fabs(gravity - EARTH_GRAVITY) <= MAX_GRAVITY_ERROR ||
+         FAIL_RESULT(d,
+                     "gravity comes out as %.3f m/s^2; check the accelerometer's unit, and that "
+                     "the rig turns about every axis",
+                     gravity);
+}
+
+bool assessment_judge(const cli_model *model, const cli_solution *solution, cli_diagnostics *d) {
+  const cli_rig *rig = &model->calibration.rig;
+  cts_error warning;
+  if (model->spline && cts_spline_warning(model->spline, &warning)) {
+    diagnostics_warn(d, "%s", warning.message);
   }
-  return summary->termination == CTS_TERMINATION_CONVERGED ||
-         FAIL_RESULT(d, "the solve did not converge: %s", summary->message);
+  if (!judge_fit(model, &solution->fit, d)) return false;
+  for (size_t i = 0; i < rig->camera_count; i++) {
+    if (!judge_mount(model, "camera", i, &solution->sigmas.cameras[i].mount, d)) return false;
+  }
+  for (size_t i = 1; i < rig->imu_count; i++) {
+    if (!judge_mount(model, "IMU", i, &solution->sigmas.imus[i].mount, d)) return false;
+  }
+  if (solution->summary.offset_at_limit) {
+    return FAIL_RESULT(d, "a time offset or line delay does not settle; check the stamps");
+  }
+  return solution->summary.termination == CTS_TERMINATION_CONVERGED ||
+         FAIL_RESULT(d, "the solve did not converge: %s", solution->summary.message);
 }

@@ -1,4 +1,4 @@
-/* Where the solve starts. */
+/* Where the solve starts. Each of these also lays the model's splines. */
 #ifndef CTSPLINE_CLI_CALIBRATE_FIRST_GUESS_H
 #define CTSPLINE_CLI_CALIBRATE_FIRST_GUESS_H
 
@@ -8,5 +8,9 @@
  *  the first accelerometer sample from that frame on. */
 bool first_guess_from_first_frame(const cli_recording *recording, cli_model *model,
                                   cli_diagnostics *d);
+
+/** From the intrinsics alone: a pose for each frame, and from those everything else. Mends the
+ *  IMUs' samples where they are plainly in other units, negated or swapped. */
+bool first_guess_from_all_frames(cli_recording *recording, cli_model *model, cli_diagnostics *d);
 
 #endif

@@ -1,87 +1,190 @@
 #include "calibrate/frame_pose.h"
 
-#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-#include "calibrate/reprojection.h"
-#include "ctspline/problem.h"
+#include "calibrate/residuals.h"
 #include "math/geometry.h"
 #include "math/homography.h"
+#include "math/linear.h"
+#include "math/statistics.h"
 
-cts_camera sensor_of_camera(cli_camera *camera) {
-  return (cts_camera){
-      .model = camera->model,
-      .T_body_camera = {.rotation = camera->T_imu_cam.q, .position = camera->T_imu_cam.p},
-      .intrinsics = camera->intrinsics,
-      .pixel_sigma = 1};
+enum { MAX_ATTEMPTS = 6, MAX_STEPS = 20, POSE_SIZE = 7, FRAME_ROWS = 7 };
+#define LAST_STEP 1e-6 /* [m] and [rad] */
+#define LOSS_SCALE_PX 3.0
+#define STRAY_IN_MEDIANS 4.0
+
+/* Room for one frame's corners. */
+typedef struct workspace {
+  cli_sighting *sightings;
+  double (*errors)[2];
+  double *distances;
+} workspace;
+
+/* A frame whose z = 0 is the plane that lies closest to the corners' points. */
+static cts_pose closest_plane(const cli_frame *frame) {
+  cts_pose T_target_plane = {0};
+  double *centre = T_target_plane.p;
+  double scatter[4][4] = {{0}};
+  for (size_t i = 0; i < frame->corner_count; i++) {
+    for (int k = 0; k < 3; k++) centre[k] += frame->corners[i].point[k];
+  }
+  for (int k = 0; k < 3; k++) centre[k] /= (double)frame->corner_count;
+  for (size_t i = 0; i < frame->corner_count; i++) {
+    const double *point = frame->corners[i].point;
+    for (int r = 0; r < 3; r++) {
+      for (int c = 0; c < 3; c++) scatter[r][c] += (point[r] - centre[r]) * (point[c] - centre[c]);
+    }
+  }
+  double values[4];
+  double axes[4][4];
+  symmetric_eigen(3, scatter, values, axes);
+  vector_cross(axes[0], axes[1], axes[2]);
+  quaternion_from_axes(axes[0], axes[1], axes[2], T_target_plane.q);
+  return T_target_plane;
 }
 
-static size_t unproject_corners(const cli_camera *camera, const cli_frame *frame,
-                                cli_sighting *sightings) {
+/* Keeps the sightings that the pose explains about as well as most, and returns their number. */
+static size_t drop_strays(const cts_pose *T_cam_plane, size_t count, const workspace *w) {
+  double *misses = (double *)w->errors;
+  for (size_t i = 0; i < count; i++) {
+    double seen[3] = {w->sightings[i].point[0], w->sightings[i].point[1], 0};
+    pose_apply(T_cam_plane, seen, seen);
+    normalize(seen, 3);
+    w->distances[i] = misses[i] = vector_distance(seen, w->sightings[i].direction);
+  }
+  const double limit = STRAY_IN_MEDIANS * quantile_of(w->distances, count, 0.5);
+  size_t kept = 0;
+  for (size_t i = 0; i < count; i++) {
+    if (misses[i] <= limit) w->sightings[kept++] = w->sightings[i];
+  }
+  return kept;
+}
+
+/* Moves a few sightings from all over the list to its front; other ones for each attempt. */
+static void draw_few(int attempt, size_t count, cli_sighting *sightings) {
+  const double golden = 0.6180339887498949;
+  for (size_t i = 0; i < FRAME_POSE_MIN_CORNERS; i++) {
+    const double share = fmod(golden * (attempt * FRAME_POSE_MIN_CORNERS + (double)i), 1);
+    cli_sighting *other = &sightings[i + (size_t)(share * (double)(count - i))];
+    const cli_sighting drawn = *other;
+    *other = sightings[i];
+    sightings[i] = drawn;
+  }
+}
+
+/* The first attempt starts from all corners, and the others from a few that may hold no stray. */
+static bool guess(const cli_camera *camera, const cli_frame *frame, int attempt, const workspace *w,
+                  cts_pose *T_target_cam) {
+  const cts_pose T_target_plane = closest_plane(frame);
+  const cts_pose T_plane_target = pose_inverse(&T_target_plane);
   size_t count = 0;
   for (size_t i = 0; i < frame->corner_count; i++) {
-    const cts_corner *corner = &frame->corners[i];
-    sightings[count] = (cli_sighting){.point = {corner->point[0], corner->point[1]}};
-    if (cts_camera_unproject(camera->model, camera->intrinsics, corner->pixel,
-                             sightings[count].direction, NULL) == CTS_OK) {
-      count++;
-    }
+    double point[3];
+    pose_apply(&T_plane_target, frame->corners[i].point, point);
+    w->sightings[count] = (cli_sighting){.point = {point[0], point[1]}};
+    count += cts_camera_unproject(camera->model, camera->intrinsics, frame->corners[i].pixel,
+                                  w->sightings[count].direction, NULL) == CTS_OK;
   }
-  return count;
-}
-
-static bool hold_knots(cts_problem *problem, const cts_spline *spline, cts_error *error) {
-  for (size_t i = 0; i < cts_spline_describe(spline).knot_count; i++) {
-    const cts_pose_blocks knot = cts_spline_knot(spline, i);
-    if (cts_problem_set_constant(problem, knot.rotation, true, error) != CTS_OK ||
-        cts_problem_set_constant(problem, knot.position, true, error) != CTS_OK) {
-      return false;
-    }
-  }
+  if (count < FRAME_POSE_MIN_CORNERS) return false;
+  if (attempt > 0) draw_few(attempt, count, w->sightings);
+  const size_t used = attempt > 0 ? FRAME_POSE_MIN_CORNERS : count;
+  cts_pose T_cam_plane;
+  if (!homography_pose(w->sightings, used, &T_cam_plane)) return false;
+  const size_t kept = drop_strays(&T_cam_plane, count, w);
+  if (kept != used && !homography_pose(w->sightings, kept, &T_cam_plane)) return false;
+  const cts_pose T_plane_cam = pose_inverse(&T_cam_plane);
+  *T_target_cam = pose_compose(&T_target_plane, &T_plane_cam);
   return true;
 }
 
-/* Minimises the reprojection error. On a spline held at the identity, the camera's extrinsic is
- * its pose. */
-static bool refine(cli_camera camera, const cli_frame *frame, cts_pose *T_target_cam,
-                   cts_error *error) {
-  camera.T_imu_cam = *T_target_cam;
-  const cts_camera sensor = sensor_of_camera(&camera);
+/* A Gauss-Newton step of the cost's last block, a pose. Returns its length, or 0 if there is none.
+ * A problem for each of thousands of frames would take longer than the calibration. */
+static double step(const cts_cost *cost, double pose[POSE_SIZE]) {
+  double residuals[FRAME_ROWS];
+  double by_pose[FRAME_ROWS][POSE_SIZE];
+  cts_error error;
+  if (!residuals_of_cost(cost, residuals, (double *)by_pose, &error)) return 0;
+  double q_by_turn[3][4] = {{0.5, 0, 0, 0}, {0, 0.5, 0, 0}, {0, 0, 0.5, 0}};
+  for (int k = 0; k < 3; k++) quaternion_multiply(pose, q_by_turn[k], q_by_turn[k]);
+  cli_equations equations = {.size = 6};
+  for (int r = 0; r < FRAME_ROWS; r++) {
+    const double *by = by_pose[r];
+    double row[6] = {[3] = by[4], by[5], by[6]};
+    for (int k = 0; k < 3; k++) row[k] = vector_dot(by, q_by_turn[k]) + by[3] * q_by_turn[k][3];
+    equations_add_row(&equations, row, -residuals[r]);
+  }
+  double change[6];
+  if (!equations_solve(equations, 0, change)) return 0;
+  double turn[4];
+  quaternion_from_rotation_vector(change, turn);
+  quaternion_multiply(pose, turn, pose);
+  for (int k = 0; k < 3; k++) pose[4 + k] += change[3 + k];
+  return normalize(change, 6);
+}
+
+/* On a spline at the identity, the camera's extrinsic is its pose. */
+static bool refine(cli_camera camera, const cli_frame *frame, const workspace *w,
+                   cts_pose *T_target_cam, cts_error *error) {
+  double pose[POSE_SIZE];
+  memcpy(pose, T_target_cam->q, sizeof T_target_cam->q);
+  memcpy(pose + 4, T_target_cam->p, sizeof T_target_cam->p);
+  const cts_camera sensor = {.model = camera.model,
+                             .T_body_camera.pose = pose,
+                             .intrinsics = camera.intrinsics,
+                             .pixel_sigma = 1,
+                             .loss = {CTS_LOSS_CAUCHY, LOSS_SCALE_PX}};
   const cts_frame corners = {.corners = frame->corners, .corner_count = frame->corner_count};
   const cts_spline_options still = {.order = 2, .spacing_ns = 1000000000, .knot_count = 2};
-  const cts_solver_options solver = {.linear_solver = CTS_LINEAR_SOLVER_DENSE_QR};
   cts_spline *spline = NULL;
-  cts_problem *problem = NULL;
-  const bool ok = cts_spline_create(&still, &spline, error) == CTS_OK &&
-                  cts_problem_create(NULL, &problem, error) == CTS_OK &&
-                  cts_add_frame(problem, spline, &sensor, 0, &corners, error) == CTS_OK &&
-                  hold_knots(problem, spline, error) &&
-                  cts_problem_solve(problem, &solver, NULL, error) == CTS_OK;
-  cts_problem_destroy(problem);
+  cts_cost *cost = NULL;
+  bool ok = cts_spline_create(&still, &spline, error) == CTS_OK &&
+            cts_frame_cost(spline, &sensor, 0, &corners, &cost, error) == CTS_OK;
+  for (int i = 0; ok && i < MAX_STEPS; i++) {
+    if (!(step(cost, pose) > LAST_STEP)) break;
+  }
+  ok = ok && residuals_of_frame(spline, sensor, 0, frame, w->errors, error);
+  cts_cost_destroy(cost);
   cts_spline_destroy(spline);
-  *T_target_cam = camera.T_imu_cam;
+  memcpy(T_target_cam->q, pose, sizeof T_target_cam->q);
+  memcpy(T_target_cam->p, pose + 4, sizeof T_target_cam->p);
   return ok;
 }
 
 bool frame_pose_find(const cli_camera *camera, const cli_frame *frame, cli_frame_pose *pose,
                      cli_diagnostics *d) {
   *pose = (cli_frame_pose){.error_px = INFINITY};
-  cli_sighting *sightings = malloc(frame->corner_count * sizeof *sightings);
-  if (!sightings) return FAIL_MEMORY(d);
-  const size_t count = unproject_corners(camera, frame, sightings);
-  cts_pose T_cam_target;
-  const bool found =
-      count >= FRAME_POSE_MIN_CORNERS && homography_pose(sightings, count, &T_cam_target);
-  free(sightings);
-  if (!found) return true;
-
-  pose->T_target_cam = pose_inverse(&T_cam_target);
-  cts_error error;
-  if (!refine(*camera, frame, &pose->T_target_cam, &error)) {
-    return error.status == CTS_FAILED || FAIL_LIBRARY(d, &error);
+  const size_t count = frame->corner_count;
+  const workspace w = {malloc(count * sizeof *w.sightings), malloc(count * sizeof *w.errors),
+                       malloc(count * sizeof *w.distances)};
+  bool ok = w.sightings && w.errors && w.distances;
+  for (int i = 0; ok && i < MAX_ATTEMPTS && pose->error_px > FRAME_POSE_MAX_ERROR_PX; i++) {
+    cts_pose found;
+    cts_error error;
+    if (!guess(camera, frame, i, &w, &found)) continue;
+    if (!refine(*camera, frame, &w, &found, &error)) {
+      ok = error.status != CTS_OUT_OF_MEMORY;
+      continue;
+    }
+    for (size_t k = 0; k < count; k++) w.distances[k] = pixel_distance(w.errors[k]);
+    const double error_px = quantile_of(w.distances, count, 0.5);
+    if (error_px < pose->error_px) *pose = (cli_frame_pose){found, error_px};
   }
-  cli_reprojection sum = {0};
-  reprojection_add_frame(&sum, camera, frame, &pose->T_target_cam);
-  if (reprojection_is_representative(&sum)) pose->error_px = reprojection_mean(&sum);
-  return true;
+  free(w.sightings);
+  free(w.errors);
+  free(w.distances);
+  return ok || FAIL_MEMORY(d);
+}
+
+bool frame_pose_refuse(const char *path, double error_px, cli_diagnostics *d) {
+  if (isinf(error_px)) {
+    return FAIL_RESULT(d,
+                       "%s: no frame gives a camera pose: that takes %d corners, not in one line, "
+                       "at pixels that the rig's intrinsics can have",
+                       path, FRAME_POSE_MIN_CORNERS);
+  }
+  return FAIL_RESULT(d,
+                     "%s: the corners do not fit the target, by %.1f px; check the corner "
+                     "numbering, the target's layout and the intrinsics",
+                     path, error_px);
 }

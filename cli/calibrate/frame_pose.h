@@ -8,16 +8,19 @@
 /** Two tags. Four corners fit some pose whatever their numbering. */
 enum { FRAME_POSE_MIN_CORNERS = 8 };
 
+/** The most that a frame's error may be, under intrinsics that are held. */
+#define FRAME_POSE_MAX_ERROR_PX 3.0
+
 typedef struct cli_frame_pose {
   cts_pose T_target_cam;
-  double error_px; /**< The mean reprojection error; infinite if the corners give no pose. */
+  double error_px; /**< The median reprojection error; infinite if the corners give no pose. */
 } cli_frame_pose;
 
-/** The target must lie in its plane z = 0. A frame that gives no pose is not a failure. */
+/** Stray corners do no harm. A frame that gives no pose is not a failure. */
 bool frame_pose_find(const cli_camera *camera, const cli_frame *frame, cli_frame_pose *pose,
                      cli_diagnostics *d);
 
-/** The library's view of a camera, with a pixel sigma of 1; its extrinsic is the parameter. */
-cts_camera sensor_of_camera(cli_camera *camera);
+/** Fails, and says why, for frames whose usual error is this, which may be infinite. */
+bool frame_pose_refuse(const char *path, double error_px, cli_diagnostics *d);
 
 #endif

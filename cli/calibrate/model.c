@@ -1,9 +1,40 @@
 #include "calibrate/model.h"
 
-#include <math.h>
+#include <string.h>
+
+#include "calibrate/stamps.h"
 
 /* More than this is a mistake in the spacing or in a stamp, and could take any amount of memory. */
 enum { MAX_SEGMENTS_PER_SAMPLE = 2 };
+
+#define PAPER_SPACING_S 0.01
+#define SPACING_S 0.02
+#define MIN_SAMPLES_PER_SEGMENT 1.9
+#define BIAS_SPACING_S 2.0
+#define OFFSET_RANGE_S 0.003
+#define MIN_READOUT_RANGE_S 0.02
+
+cli_model model_of_rig(const cli_calibrate_settings *settings, const cli_rig *rig) {
+  cli_model model = {.settings = settings,
+                     .calibration.rig = *rig,
+                     .offset_range_s = settings->preset ? 0 : OFFSET_RANGE_S};
+  for (size_t i = 0; i < rig->camera_count; i++) model.weights.pixel[i] = 1;
+  for (size_t i = 0; i < rig->imu_count; i++) {
+    cli_imu_model *imu = &model.calibration.rig.imus[i];
+    memset(imu->gyro_bias, 0, sizeof imu->gyro_bias);
+    memset(imu->accel_bias, 0, sizeof imu->accel_bias);
+    model.weights.imu[i][GYRO] = gyro_sigma(&imu->noise);
+    model.weights.imu[i][ACCEL] = accel_sigma(&imu->noise);
+  }
+  return model;
+}
+
+static double choose_spacing(const cli_calibrate_settings *settings, const cli_imu_file *imu) {
+  if (settings->knot_spacing_s > 0) return settings->knot_spacing_s;
+  if (settings->preset) return PAPER_SPACING_S;
+  const double period_s = stamps_period_s(stamps_of_imu(imu));
+  return SPACING_S * fmax(ceil(MIN_SAMPLES_PER_SEGMENT * period_s / SPACING_S), 1);
+}
 
 /* The longest time in the interval with no IMU sample, and the sample that ends it. */
 typedef struct imu_gap {
@@ -11,25 +42,22 @@ typedef struct imu_gap {
   size_t line;
 } imu_gap;
 
-static imu_gap longest_gap(const cli_imu_file *imu, size_t first, size_t end) {
+static imu_gap longest_gap(const cli_imu_file *imu, cli_sample_range range) {
   imu_gap longest = {0};
-  for (size_t i = first + 1; i <= end && i < imu->count; i++) {
+  for (size_t i = range.first ? range.first : 1; i <= range.end && i < imu->count; i++) {
     const double seconds = seconds_of(imu->samples[i].t_ns - imu->samples[i - 1].t_ns);
     if (seconds > longest.seconds) longest = (imu_gap){seconds, imu->samples[i].line};
   }
   return longest;
 }
 
-static bool check_imu_coverage(const cli_calibrate_settings *settings,
-                               const cli_recording *recording, cli_interval interval,
-                               size_t segments, cli_diagnostics *d) {
-  const cli_imu_file *imu = &recording->imu;
-  const size_t first = imu_file_seek(imu, interval.start_ns);
-  const size_t end = imu_file_seek(imu, interval.end_ns);
-  const imu_gap gap = longest_gap(imu, first, end);
-  const double seconds = seconds_of(interval.end_ns - interval.start_ns);
-  const double rate_hz = (double)(end - first) / seconds;
-  if (segments > MAX_SEGMENTS_PER_SAMPLE * (end - first)) {
+static bool check_imu_coverage(const cli_model *model, size_t index, const cli_imu_file *imu,
+                               double spacing_s, cli_diagnostics *d) {
+  const cli_sample_range range = model_samples(model, index, imu);
+  const imu_gap gap = longest_gap(imu, range);
+  const double seconds = seconds_of(model->interval.end_ns - model->interval.start_ns);
+  const double rate_hz = (double)(range.end - range.first) / seconds;
+  if (index == 0 && 1 / spacing_s > 1.01 * MAX_SEGMENTS_PER_SAMPLE * rate_hz) {
     if (gap.seconds > seconds / 4) {
       return FAIL_INPUT(
           d, "%s:%zu: this stamp comes %.6g s after the one before; is one of them stray?",
@@ -37,39 +65,141 @@ static bool check_imu_coverage(const cli_calibrate_settings *settings,
     }
     return FAIL_INPUT(d,
                       "knots %g s apart are too close for an IMU at %.4g Hz; raise --knot-spacing",
-                      settings->knot_spacing_s, rate_hz);
+                      spacing_s, rate_hz);
   }
-  if (gap.seconds > settings->order * settings->knot_spacing_s && gap.seconds > 3 / rate_hz) {
-    diagnostics_warn(d,
-                     "%s:%zu: a gap of %.3f s ends here, in which no IMU sample holds the spline",
+  if (gap.seconds > model->settings->order * spacing_s && gap.seconds > 3 / rate_hz) {
+    diagnostics_warn(d, "%s:%zu: a gap of %.3f s ends here, in which the IMU adds nothing",
                      imu->path, gap.line, gap.seconds);
-  } else if (fabs(log(rate_hz / recording->rig.imu.rate_hz)) > log(1.25)) {
-    diagnostics_warn(d, "%s runs at %.4g Hz, but its sigmas follow from the rig's rate of %.4g Hz",
-                     imu->path, rate_hz, recording->rig.imu.rate_hz);
   }
   return true;
 }
 
-bool model_create(const cli_calibrate_settings *settings, const cli_recording *recording,
-                  cli_model *model, cli_diagnostics *d) {
-  *model = (cli_model){.calibration.rig = recording->rig};
-  if (!recording_overlap(recording, &model->interval, d)) return false;
-  const int64_t spacing_ns = llround(settings->knot_spacing_s * 1e9);
-  const size_t segments =
-      (size_t)((model->interval.end_ns - model->interval.start_ns) / spacing_ns);
-  if (!check_imu_coverage(settings, recording, model->interval, segments, d)) return false;
-
-  const cts_spline_options options = {.order = settings->order,
+/* Piecewise linear, on an even number of segments. */
+static bool create_biases(cli_model *model, cts_error *error) {
+  const int64_t length_ns = model->interval.end_ns - model->interval.start_ns;
+  const int64_t segments = 2 * (int64_t)ceil(seconds_of(length_ns) / (2 * BIAS_SPACING_S));
+  const cts_spline_options options = {.kind = CTS_KIND_VECTOR,
+                                      .order = 2,
                                       .start_ns = model->interval.start_ns,
+                                      .spacing_ns = length_ns / segments + 1,
+                                      .knot_count = (size_t)segments + 1,
+                                      .isa = (cts_isa)model->settings->isa};
+  for (size_t i = 0; i < 2 * model->calibration.rig.imu_count; i++) {
+    cts_spline **bias = &model->biases[i / 2][i % 2];
+    if (cts_spline_create(&options, bias, error) != CTS_OK) return false;
+    const cli_imu_model *imu = &model->calibration.rig.imus[i / 2];
+    for (size_t k = 0; k < options.knot_count; k++) {
+      memcpy(cts_spline_knot(*bias, k).position, i % 2 == GYRO ? imu->gyro_bias : imu->accel_bias,
+             sizeof imu->gyro_bias);
+    }
+  }
+  return true;
+}
+
+bool model_create_splines(const cli_recording *recording, cli_interval interval, cli_model *model,
+                          cli_diagnostics *d) {
+  const cli_calibrate_settings *settings = model->settings;
+  const double spacing_s = choose_spacing(settings, &recording->imus[0]);
+  const int64_t spacing_ns = llround(spacing_s * 1e9);
+  const int64_t segments = (interval.end_ns - interval.start_ns) / spacing_ns;
+  model->interval = interval;
+  for (size_t i = 0; i < recording->rig.imu_count; i++) {
+    if (!check_imu_coverage(model, i, &recording->imus[i], spacing_s, d)) return false;
+  }
+  const cts_spline_options options = {.kind = (cts_kind)settings->trajectory,
+                                      .order = settings->order,
+                                      .start_ns = interval.start_ns,
                                       .spacing_ns = spacing_ns,
-                                      .knot_count = segments + (size_t)settings->order,
-                                      .whole_poses = true,
+                                      .knot_count = (size_t)(segments + settings->order),
+                                      .whole_poses = settings->trajectory != CTS_KIND_AXIS_ANGLE,
                                       .isa = (cts_isa)settings->isa};
   cts_error error;
-  return cts_spline_create(&options, &model->spline, &error) == CTS_OK || FAIL_LIBRARY(d, &error);
+  return (cts_spline_create(&options, &model->spline, &error) == CTS_OK &&
+          (settings->preset || create_biases(model, &error))) ||
+         FAIL_LIBRARY(d, &error);
 }
 
 void model_free(cli_model *model) {
   cts_spline_destroy(model->spline);
-  model->spline = NULL;
+  for (size_t i = 0; i < CLI_MAX_IMUS; i++) {
+    cts_spline_destroy(model->biases[i][GYRO]);
+    cts_spline_destroy(model->biases[i][ACCEL]);
+  }
+  *model = (cli_model){0};
+}
+
+double *model_bias(cli_model *model, size_t imu, int sensor) {
+  const cts_spline *spline = model->biases[imu][sensor];
+  if (spline) return cts_spline_knot(spline, cts_spline_describe(spline).knot_count / 2).position;
+  cli_imu_model *constant = &model->calibration.rig.imus[imu];
+  return sensor == GYRO ? constant->gyro_bias : constant->accel_bias;
+}
+
+cts_camera model_camera(cli_model *model, size_t index) {
+  cli_camera *camera = &model->calibration.rig.cameras[index];
+  cts_camera sensor = {
+      .model = camera->model,
+      .T_body_camera = {.rotation = camera->T_imu_cam.q, .position = camera->T_imu_cam.p},
+      .intrinsics = camera->intrinsics,
+      .free_intrinsics = model->settings->estimate_intrinsics,
+      .pixel_sigma = model->weights.pixel[index]};
+  if (model->line_delay_is_free || camera->line_delay_s != 0) {
+    sensor.line_delay = &camera->line_delay_s;
+    sensor.reference_row = middle_row(camera);
+    sensor.max_line_delay = 1.01 * fabs(camera->line_delay_s);
+  }
+  if (model->line_delay_is_free) {
+    sensor.max_line_delay =
+        fmax(1.5 * sensor.max_line_delay, MIN_READOUT_RANGE_S / fmax(2 * sensor.reference_row, 1));
+  }
+  return sensor;
+}
+
+cts_imu model_imu(cli_model *model, size_t index) {
+  cli_imu_model *imu = &model->calibration.rig.imus[index];
+  cts_imu sensor = {.gyro_bias_spline = model->biases[index][GYRO],
+                    .accel_bias_spline = model->biases[index][ACCEL],
+                    .gravity = model->calibration.gravity,
+                    .gyro_sigma = model->weights.imu[index][GYRO],
+                    .accel_sigma = model->weights.imu[index][ACCEL]};
+  if (!sensor.gyro_bias_spline) {
+    sensor.gyro_bias = imu->gyro_bias;
+    sensor.accel_bias = imu->accel_bias;
+  }
+  if (index > 0) {
+    sensor.T_body_imu =
+        (cts_pose_blocks){.rotation = imu->T_imu0_imu.q, .position = imu->T_imu0_imu.p};
+  }
+  if (model->settings->estimate_imu_scale || imu_scale_error(imu) > 0) {
+    sensor.gyro_scale = imu->gyro_scale;
+    sensor.accel_scale = imu->accel_scale;
+  }
+  return sensor;
+}
+
+/* With a microsecond to spare for rounding. */
+static cli_interval narrowed(cli_interval interval, double seconds) {
+  const int64_t margin_ns = seconds > 0 ? llround(seconds * 1e9) + 1000 : 0;
+  return (cli_interval){interval.start_ns + margin_ns, interval.end_ns - margin_ns};
+}
+
+bool model_uses_frame(cli_model *model, size_t camera, const cli_frame *frame) {
+  const cts_camera sensor = model_camera(model, camera);
+  double rows = 0;
+  for (size_t i = 0; sensor.line_delay && i < frame->corner_count; i++) {
+    rows = fmax(rows, fabs(frame->corners[i].pixel[1] - sensor.reference_row));
+  }
+  /* A row far outside the image has no instant. */
+  return rows <= 2 * fabs(sensor.reference_row) &&
+         interval_holds(
+             narrowed(model->interval, model->offset_range_s + rows * sensor.max_line_delay),
+             frame_time(&model->calibration.rig.cameras[camera], frame));
+}
+
+cli_sample_range model_samples(const cli_model *model, size_t imu, const cli_imu_file *file) {
+  const int64_t offset_ns = model->calibration.rig.imus[imu].time_offset_ns;
+  const cli_interval interval = narrowed(model->interval, imu > 0 ? model->offset_range_s : 0);
+  return (cli_sample_range){
+      imu_file_seek(file, interval.start_ns - offset_ns),
+      imu_file_seek(file, later(interval.end_ns, interval.start_ns) - offset_ns)};
 }

@@ -2,29 +2,87 @@
 
 #include <string.h>
 
-#include "formats/basalt.h"
+#include "calibrate/stamps.h"
+#include "formats/rig_file.h"
 
-static bool match_cameras(const cli_calibrate_settings *settings, cli_rig *rig,
-                          cli_diagnostics *d) {
-  const cli_text_list *paths = &settings->corner_paths;
-  const size_t count = (size_t)paths->count;
+/* Those of a cheap MEMS IMU. */
+static const cli_imu_noise usual_noise = {
+    .gyro_density = 3e-4, .accel_density = 4e-3, .gyro_walk = 1e-4, .accel_walk = 1e-3};
+
+#define MAX_RATE_RATIO 1.25
+
+static bool check_distinct(const cli_text_list *paths, const char *sensor, cli_diagnostics *d) {
+  for (int i = 0; i < paths->count; i++) {
+    for (int k = 0; k < i; k++) {
+      if (strcmp(paths->items[i], paths->items[k]) != 0) continue;
+      return FAIL_INPUT(d, "%s is given for both %s %d and %s %d", paths->items[i], sensor, k,
+                        sensor, i);
+    }
+  }
+  return true;
+}
+
+static bool load_cameras(const cli_calibrate_settings *settings, cli_rig *rig, cli_diagnostics *d) {
+  for (int i = 0; i < settings->rig_paths.count; i++) {
+    if (!rig_read_cameras(settings->rig_paths.items[i], rig, d)) return false;
+  }
+  const size_t count = (size_t)settings->corner_paths.count;
+  const char *name = settings->rig_paths.count == 1 ? settings->rig_paths.items[0] : "the rig";
   if (count > rig->camera_count) {
     return FAIL_INPUT(d, "--corners is given %zu times, but %s describes only %zu camera%s", count,
-                      settings->rig_path, rig->camera_count, rig->camera_count == 1 ? "" : "s");
-  }
-  for (size_t i = 0; i < count; i++) {
-    for (size_t j = 0; j < i; j++) {
-      if (strcmp(paths->items[i], paths->items[j]) != 0) continue;
-      return FAIL_INPUT(d, "%s is given for both camera %zu and camera %zu", paths->items[i], j, i);
-    }
+                      name, rig->camera_count, rig->camera_count == 1 ? "" : "s");
   }
   if (count < rig->camera_count) {
     diagnostics_warn(
         d, "%s describes %zu cameras; those after camera %zu have no --corners and are left out",
-        settings->rig_path, rig->camera_count, count - 1);
+        name, rig->camera_count, count - 1);
   }
   rig->camera_count = count;
-  return true;
+  for (size_t i = 0; settings->preset && i < count; i++) {
+    if (rig->cameras[i].has_extrinsic) continue;
+    return FAIL_INPUT(d, "--preset starts from rough extrinsics, and %s has none for camera %zu",
+                      name, i);
+  }
+  return check_distinct(&settings->corner_paths, "camera", d);
+}
+
+/* --imu-noise goes before the rig's own. An IMU that neither has gets the noise of the one before.
+ */
+static bool load_rig(const cli_calibrate_settings *settings, cli_rig *rig, cli_diagnostics *d) {
+  const size_t count = (size_t)settings->imu_paths.count;
+  if (count > CLI_MAX_IMUS)
+    return FAIL_INPUT(d, "--imu may be given at most %d times", CLI_MAX_IMUS);
+  for (int i = 0; i < settings->imu_noise_paths.count; i++) {
+    if (!rig_read_imus(settings->imu_noise_paths.items[i], rig, d)) return false;
+  }
+  if (!load_cameras(settings, rig, d)) return false;
+  if (rig->imu_count == 0) {
+    diagnostics_warn(d,
+                     "no --imu-noise is given; assuming densities of %g rad/s/sqrt(Hz) and %g "
+                     "m/s^2/sqrt(Hz)",
+                     usual_noise.gyro_density, usual_noise.accel_density);
+  }
+  for (size_t i = rig->imu_count; i < count; i++) {
+    rig->imus[i] = ideal_imu(i ? rig->imus[i - 1].noise : usual_noise);
+    rig->imus[i].noise.rate_hz = 0;
+  }
+  rig->imu_count = count;
+  rig->imus[0].T_imu0_imu = (cts_pose){.q = {0, 0, 0, 1}};
+  rig->imus[0].time_offset_ns = 0;
+  return check_distinct(&settings->imu_paths, "IMU", d);
+}
+
+static void complete_noise(const cli_imu_file *file, cli_imu_noise *noise, cli_diagnostics *d) {
+  if (noise->gyro_walk == 0) noise->gyro_walk = usual_noise.gyro_walk;
+  if (noise->accel_walk == 0) noise->accel_walk = usual_noise.accel_walk;
+  if (file->count < 2) return;
+  const double rate_hz = 1 / stamps_period_s(stamps_of_imu(file));
+  if (noise->rate_hz > 0) {
+    if (fabs(log(rate_hz / noise->rate_hz)) < log(MAX_RATE_RATIO)) return;
+    diagnostics_warn(d, "%s runs at %.4g Hz, which is used in place of the stated %.4g Hz",
+                     file->path, rate_hz, noise->rate_hz);
+  }
+  noise->rate_hz = rate_hz;
 }
 
 static void warn_of_corners_outside(const cli_camera *camera, const cli_corner_file *file,
@@ -44,11 +102,13 @@ static void warn_of_corners_outside(const cli_camera *camera, const cli_corner_f
 bool recording_load(const cli_calibrate_settings *settings, cli_recording *recording,
                     cli_diagnostics *d) {
   *recording = (cli_recording){0};
-  if (!basalt_read(settings->rig_path, &recording->rig, d) ||
-      !match_cameras(settings, &recording->rig, d) ||
-      !target_read(settings->target_path, &recording->target, d) ||
-      !imu_file_read(settings->imu_path, &recording->imu, d)) {
+  if (!load_rig(settings, &recording->rig, d) ||
+      !target_read(settings->target_path, &recording->target, d)) {
     return false;
+  }
+  for (size_t i = 0; i < recording->rig.imu_count; i++) {
+    if (!imu_file_read(settings->imu_paths.items[i], &recording->imus[i], d)) return false;
+    complete_noise(&recording->imus[i], &recording->rig.imus[i].noise, d);
   }
   for (size_t i = 0; i < recording->rig.camera_count; i++) {
     cli_corner_file *file = &recording->cameras[i];
@@ -62,12 +122,9 @@ bool recording_load(const cli_calibrate_settings *settings, cli_recording *recor
 
 void recording_free(cli_recording *recording) {
   target_free(&recording->target);
-  imu_file_free(&recording->imu);
+  for (size_t i = 0; i < CLI_MAX_IMUS; i++) imu_file_free(&recording->imus[i]);
   for (size_t i = 0; i < CLI_MAX_CAMERAS; i++) corner_file_free(&recording->cameras[i]);
 }
-
-static int64_t earlier(int64_t a, int64_t b) { return a < b ? a : b; }
-static int64_t later(int64_t a, int64_t b) { return a > b ? a : b; }
 
 static cli_interval camera_span(const cli_recording *recording, size_t index) {
   const cli_camera *camera = &recording->rig.cameras[index];
@@ -86,7 +143,7 @@ static bool has_frame_in(const cli_recording *recording, size_t index, cli_inter
 }
 
 bool recording_overlap(const cli_recording *recording, cli_interval *interval, cli_diagnostics *d) {
-  const cli_imu_file *imu = &recording->imu;
+  const cli_imu_file *imu = &recording->imus[0];
   const cli_interval samples = {imu->samples[0].t_ns, imu->samples[imu->count - 1].t_ns};
   cli_interval frames = {INT64_MAX, INT64_MIN};
   for (size_t i = 0; i < recording->rig.camera_count; i++) {
@@ -102,12 +159,12 @@ bool recording_overlap(const cli_recording *recording, cli_interval *interval, c
   for (size_t i = 0; i < recording->rig.camera_count; i++) {
     if (has_samples && has_frame_in(recording, i, *interval)) continue;
     const cli_interval span = camera_span(recording, i);
-    return FAIL_INPUT(d,
-                      "the IMU and camera %zu do not overlap in time: %s runs from %.3f to %.3f s, "
-                      "and %s from %.3f to %.3f s",
-                      i, imu->path, seconds_of(samples.start_ns), seconds_of(samples.end_ns),
-                      recording->cameras[i].path, seconds_of(span.start_ns),
-                      seconds_of(span.end_ns));
+    return FAIL_INPUT(
+        d,
+        "the IMU and camera %zu do not overlap in time: %s runs from %.3f to %.3f s, "
+        "and %s from %.3f to %.3f s; if the clocks differ by a known time, give it in the rig",
+        i, imu->path, seconds_of(samples.start_ns), seconds_of(samples.end_ns),
+        recording->cameras[i].path, seconds_of(span.start_ns), seconds_of(span.end_ns));
   }
   return true;
 }

@@ -8,66 +8,81 @@
 typedef struct truth_error {
   double position_m[CLI_MAX_CAMERAS];
   double rotation_rad[CLI_MAX_CAMERAS];
+  double time_offset_s[CLI_MAX_CAMERAS];
   double gravity;
   double accel_bias;
   double gyro_bias;
 } truth_error;
 
 static truth_error compare(const cli_calibration *found, const cli_calibration *truth) {
-  truth_error error = {.gravity = vector_distance(found->gravity, truth->gravity),
-                       .accel_bias = vector_distance(found->accel_bias, truth->accel_bias),
-                       .gyro_bias = vector_distance(found->gyro_bias, truth->gyro_bias)};
+  const cli_imu_model *imu = &found->rig.imus[0];
+  truth_error error = {
+      .gravity = vector_distance(found->gravity, truth->gravity),
+      .accel_bias = vector_distance(imu->accel_bias, truth->rig.imus[0].accel_bias),
+      .gyro_bias = vector_distance(imu->gyro_bias, truth->rig.imus[0].gyro_bias)};
   for (size_t i = 0; i < found->rig.camera_count; i++) {
-    const cts_pose *a = &found->rig.cameras[i].T_imu_cam;
-    const cts_pose *b = &truth->rig.cameras[i].T_imu_cam;
-    error.position_m[i] = vector_distance(a->p, b->p);
-    error.rotation_rad[i] = quaternion_angle_between(a->q, b->q);
+    const cli_camera *a = &found->rig.cameras[i];
+    const cli_camera *b = &truth->rig.cameras[i];
+    error.position_m[i] = vector_distance(a->T_imu_cam.p, b->T_imu_cam.p);
+    error.rotation_rad[i] = quaternion_angle_between(a->T_imu_cam.q, b->T_imu_cam.q);
+    error.time_offset_s[i] = fabs(seconds_of(a->time_offset_ns - b->time_offset_ns));
   }
   return error;
 }
 
-static void print_values(FILE *stream, const char *label, const double *values, int count,
-                         const char *unit) {
-  fprintf(stream, "  %-18s", label);
-  for (int i = 0; i < count; i++) fprintf(stream, " %10.6f", values[i]);
-  fprintf(stream, "  %s\n", unit);
+static void print_estimate(FILE *stream, const cli_estimate *estimate) {
+  fprintf(stream, "  %-19s", estimate->name);
+  for (int i = 0; i < estimate->count; i++) {
+    fprintf(stream, " %10.4f", estimate->factor * estimate->values[i]);
+  }
+  fprintf(stream, "%*s  %-6s  %s", 11 * (3 - estimate->count), "",
+          estimate->unit ? estimate->unit : "", estimate->sigmas ? "sigma" : "held");
+  for (int i = 0; estimate->sigmas && i < estimate->count; i++) {
+    fprintf(stream, " %.2g", estimate->factor * estimate->sigmas[i]);
+  }
+  fputc('\n', stream);
 }
 
 static void print_solve(FILE *stream, const cli_calibration_report *report) {
-  const cli_calibrate_settings *settings = report->settings;
+  const cli_calibrate_settings *settings = report->model->settings;
   const cli_interval interval = report->model->interval;
   const cts_spline_info spline = cts_spline_describe(report->model->spline);
-  const cts_summary *summary = &report->summary;
+  const cts_summary *summary = &report->solution->summary;
+  const cli_fit *fit = &report->solution->fit;
   fprintf(stream, "Data    %.1f s: %zu IMU samples, %zu corners in %zu frames\n",
-          seconds_of(interval.end_ns - interval.start_ns), report->fit.imu_samples,
-          report->fit.all_cameras.corners, report->fit.frames);
+          seconds_of(interval.end_ns - interval.start_ns), fit->imu_samples, fit->counts.corners,
+          fit->frames);
   fprintf(stream, "Spline  %s, order %d, %zu knots %g s apart\n",
           choice_name(trajectory_choices, settings->trajectory), spline.order, spline.knot_count,
-          settings->knot_spacing_s);
+          seconds_of(spline.spacing_ns));
   fprintf(stream, "Solve   %d iterations to a cost of %.9g; %s Jacobians", summary->iterations,
           summary->final_cost, choice_name(jacobians_choices, settings->jacobians));
   if (settings->jacobians == CTS_JACOBIANS_ANALYTIC) {
-    fprintf(stream, " (%s), %s frames", choice_name(isa_choices, (int)spline.isa),
-            choice_name(frame_rows_choices, settings->frame_rows));
+    fprintf(
+        stream, " (%s), %s frames", choice_name(isa_choices, (int)spline.isa),
+        choice_name(frame_rows_choices,
+                    report->model->line_delay_is_free ? CTS_FRAME_PLAIN : settings->frame_rows));
   }
   fprintf(stream, "\nTime    %.3f s, of which Jacobians %.3f s and the linear solver %.3f s\n",
           summary->solve_seconds, summary->jacobian_seconds, summary->linear_solver_seconds);
 }
 
-static void print_sensors(FILE *stream, const cli_calibration *calibration, const cli_fit *fit) {
-  for (size_t i = 0; i < calibration->rig.camera_count; i++) {
-    const cli_camera *camera = &calibration->rig.cameras[i];
-    fprintf(stream, "\nCamera %zu: mean reprojection error %.4f px\n", i,
-            reprojection_mean(&fit->cameras[i]));
-    print_values(stream, "T_imu_cam position", camera->T_imu_cam.p, 3, "m");
-    print_values(stream, "T_imu_cam rotation", camera->T_imu_cam.q, 4, "x y z w");
-    print_values(stream, "time offset", (double[1]){seconds_of(camera->time_offset_ns)}, 1,
-                 "s, held");
+static void print_sensors(FILE *stream, const cli_calibration_report *report) {
+  const cli_rig *rig = &report->model->calibration.rig;
+  const cli_fit *fit = &report->solution->fit;
+  for (size_t i = 0; i < rig->camera_count; i++) {
+    const cli_corner_counts *counts = &fit->cameras[i].counts;
+    fprintf(stream, "\nCamera %zu (T_imu_cam): mean reprojection error %.4f px", i,
+            mean_reprojection(counts));
+    if (counts->outliers) fprintf(stream, ", without %zu outliers", counts->outliers);
+    fputc('\n', stream);
+    estimates_of_camera(stream, report, i, print_estimate);
   }
-  fprintf(stream, "\nIMU: RMS error %.4f rad/s and %.4f m/s^2\n", fit->gyro_rms, fit->accel_rms);
-  print_values(stream, "gravity", calibration->gravity, 3, "m/s^2, in the target's frame");
-  print_values(stream, "accelerometer bias", calibration->accel_bias, 3, "m/s^2");
-  print_values(stream, "gyro bias", calibration->gyro_bias, 3, "rad/s");
+  for (size_t i = 0; i < rig->imu_count; i++) {
+    fprintf(stream, "\nIMU %zu%s: RMS error %.4f rad/s and %.4f m/s^2\n", i,
+            i ? " (T_imu0_imu)" : "", fit->imus[i].rms[GYRO], fit->imus[i].rms[ACCEL]);
+    estimates_of_imu(stream, report, i, print_estimate);
+  }
 }
 
 static void print_truth_error(FILE *stream, const cli_calibration *found,
@@ -75,47 +90,82 @@ static void print_truth_error(FILE *stream, const cli_calibration *found,
   const truth_error error = compare(found, truth);
   fputs("\nError against truth\n", stream);
   for (size_t i = 0; i < found->rig.camera_count; i++) {
-    fprintf(stream, "  camera %-11zu %10.3f  mm, %.4f deg\n", i, 1e3 * error.position_m[i],
-            DEGREES_PER_RADIAN * error.rotation_rad[i]);
+    fprintf(stream, "  camera %-12zu %10.4f mm, %.4f deg, %.4f ms\n", i, 1e3 * error.position_m[i],
+            DEGREES_PER_RADIAN * error.rotation_rad[i], 1e3 * error.time_offset_s[i]);
   }
-  print_values(stream, "gravity", &error.gravity, 1, "m/s^2");
-  print_values(stream, "accelerometer bias", &error.accel_bias, 1, "m/s^2");
-  print_values(stream, "gyro bias", &error.gyro_bias, 1, "rad/s");
+  fprintf(stream, "  %-19s %10.4f m/s^2\n", "gravity", error.gravity);
+  fprintf(stream, "  %-19s %10.4f mrad/s\n", "gyro bias", 1e3 * error.gyro_bias);
+  fprintf(stream, "  %-19s %10.4f m/s^2\n", "accelerometer bias", error.accel_bias);
 }
 
 void report_print(FILE *stream, const cli_calibration_report *report) {
   print_solve(stream, report);
-  print_sensors(stream, &report->model->calibration, &report->fit);
+  print_sensors(stream, report);
   if (report->truth) print_truth_error(stream, &report->model->calibration, report->truth);
 }
 
+/* clang-format off */
 static json_t *json_of_truth_error(const cli_calibration *found, const cli_calibration *truth) {
   const truth_error error = compare(found, truth);
-  /* clang-format off */
-  return json_pack("{s{so so so so so}}", "truth_error",
+  return json_pack("{s{so so so so so so}}", "truth_error",
       "p_m", json_of_vector(error.position_m, found->rig.camera_count),
       "rotation_rad", json_of_vector(error.rotation_rad, found->rig.camera_count),
+      "time_offset_s", json_of_vector(error.time_offset_s, found->rig.camera_count),
       "gravity", json_of_number(error.gravity),
       "accel_bias", json_of_number(error.accel_bias),
       "gyro_bias", json_of_number(error.gyro_bias));
-  /* clang-format on */
 }
 
-bool report_add_to_json(json_t *json, const cli_calibration_report *report, cli_diagnostics *d) {
-  const cts_summary *summary = &report->summary;
-  const cli_calibration *found = &report->model->calibration;
-  /* clang-format off */
-  json_t *solve = json_pack("{sI sI si so so sf sf sf}",
-      "imu_samples", (json_int_t)report->fit.imu_samples,
-      "corners", (json_int_t)report->fit.all_cameras.corners,
+#define MOUNT_FORMAT "so so so"
+#define MOUNT_MEMBERS(mount) \
+      "p_m", json_of_vector((mount).p, 3), \
+      "rotation_rad", json_of_vector((mount).rotation, 3), \
+      "time_offset_s", json_of_number((mount).time_offset)
+
+static json_t *json_of_camera_sigmas(const cli_camera *camera, const cli_camera_sigmas *sigmas) {
+  const size_t count = (size_t)cts_camera_intrinsic_count(camera->model);
+  return json_pack("{s{" MOUNT_FORMAT " so so}}", "sigma", MOUNT_MEMBERS(sigmas->mount),
+      "intrinsics", json_of_vector(sigmas->intrinsics, count),
+      "line_delay_s", json_of_number(sigmas->line_delay));
+}
+
+static json_t *json_of_imu_sigmas(const cli_imu_sigmas *sigmas) {
+  return json_pack("{s{" MOUNT_FORMAT " so so so so}}", "sigma", MOUNT_MEMBERS(sigmas->mount),
+      "gyro_bias", json_of_vector(sigmas->gyro_bias, 3),
+      "accel_bias", json_of_vector(sigmas->accel_bias, 3),
+      "gyro_scale", json_of_vector(sigmas->gyro_scale, 9),
+      "accel_scale", json_of_vector(sigmas->accel_scale, 6));
+}
+
+static json_t *json_of_solve(const cli_solution *solution) {
+  const cts_summary *summary = &solution->summary;
+  const cli_corner_counts *counts = &solution->fit.counts;
+  return json_pack("{sI sI sI si so so sf sf sf}",
+      "imu_samples", (json_int_t)solution->fit.imu_samples,
+      "corners", (json_int_t)counts->corners,
+      "outliers", (json_int_t)counts->outliers,
       "iterations", summary->iterations,
       "final_cost", json_of_number(summary->final_cost),
-      "mean_reprojection_px", json_of_number(reprojection_mean(&report->fit.all_cameras)),
+      "mean_reprojection_px", json_of_number(mean_reprojection(counts)),
       "solve_seconds", summary->solve_seconds,
       "jacobian_seconds", summary->jacobian_seconds,
       "linear_solver_seconds", summary->linear_solver_seconds);
-  /* clang-format on */
-  return json_add_members(json, solve, d) &&
-         json_add_members(json, json_of_calibration(found), d) &&
+}
+/* clang-format on */
+
+bool report_add_to_json(json_t *json, const cli_calibration_report *report, cli_diagnostics *d) {
+  const cli_calibration *found = &report->model->calibration;
+  const cli_sigmas *sigmas = &report->solution->sigmas;
+  bool ok = json_add_members(json, json_of_solve(report->solution), d) &&
+            json_add_members(json, json_of_calibration(found), d);
+  for (size_t i = 0; ok && i < found->rig.camera_count; i++) {
+    ok = json_add_members(json_array_get(json_object_get(json, "cameras"), i),
+                          json_of_camera_sigmas(&found->rig.cameras[i], &sigmas->cameras[i]), d);
+  }
+  for (size_t i = 0; ok && i < found->rig.imu_count; i++) {
+    ok = json_add_members(json_array_get(json_object_get(json, "imus"), i),
+                          json_of_imu_sigmas(&sigmas->imus[i]), d);
+  }
+  return ok &&
          (!report->truth || json_add_members(json, json_of_truth_error(found, report->truth), d));
 }

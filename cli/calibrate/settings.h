@@ -6,14 +6,21 @@
 
 typedef enum cli_preset { PRESET_NONE = 0, PRESET_PAPER } cli_preset;
 
+/** An option that is not given is NULL, empty or 0. */
 typedef struct cli_calibrate_settings {
-  const char *imu_path;
+  cli_text_list imu_paths;
   cli_text_list corner_paths;
   const char *target_path;
-  const char *rig_path;
-  const char *truth_path; /**< May be NULL. */
-  int preset;             /**< cli_preset */
-  int trajectory;         /**< cli_trajectory */
+  cli_text_list rig_paths;
+  cli_text_list imu_noise_paths;
+  const char *output_directory;
+  const char *truth_path;
+  bool estimate_intrinsics;
+  bool estimate_imu_scale;
+  bool estimate_line_delay;
+  double gravity;
+  int preset;     /**< cli_preset */
+  int trajectory; /**< cts_kind */
   int order;
   double knot_spacing_s;
   int jacobians;  /**< cts_jacobians */
@@ -21,5 +28,7 @@ typedef struct cli_calibrate_settings {
   int isa;        /**< cts_isa */
   int threads;
 } cli_calibrate_settings;
+
+#define EARTH_GRAVITY 9.81
 
 #endif

@@ -1,70 +1,118 @@
 #include "calibrate/solve.h"
 
-#include <stdio.h>
-#include <unistd.h>
+#include "core/progress.h"
 
-#include "calibrate/frame_pose.h"
+enum { MAX_ROUNDS = 8 };
 
-static bool add_imu(cts_problem *problem, const cli_imu_file *file, cli_model *model,
-                    cts_error *error) {
-  cli_calibration *calibration = &model->calibration;
-  const cli_imu_noise *noise = &calibration->rig.imu;
-  const cts_imu imu = {.gyro_bias = calibration->gyro_bias,
-                       .accel_bias = calibration->accel_bias,
-                       .gravity = calibration->gravity,
-                       .gyro_sigma = gyro_sigma(noise),
-                       .accel_sigma = accel_sigma(noise)};
-  const size_t end = imu_file_seek(file, model->interval.end_ns);
-  for (size_t i = imu_file_seek(file, model->interval.start_ns); i < end; i++) {
-    const cli_imu_sample *sample = &file->samples[i];
-    if (cts_add_gyro(problem, model->spline, &imu, sample->t_ns, sample->gyro, error) != CTS_OK ||
-        cts_add_accel(problem, model->spline, &imu, sample->t_ns, sample->accel, error) != CTS_OK) {
-      return false;
-    }
-  }
-  return true;
-}
+#define ROUGH_PIXEL_SIGMA 0.5
+#define MIN_PIXEL_SIGMA 0.01
+#define WEIGHT_TOLERANCE 1.25
 
-static bool add_camera(cts_problem *problem, const cli_corner_file *file, cts_frame_rows rows,
-                       cli_camera *camera, const cli_model *model, cts_error *error) {
-  const cts_camera sensor = sensor_of_camera(camera);
-  for (size_t i = 0; i < file->frame_count; i++) {
-    const cli_frame *frame = &file->frames[i];
-    const int64_t t_ns = frame_time(camera, frame);
-    if (!interval_holds(model->interval, t_ns)) continue;
-    const cts_frame corners = {
-        .corners = frame->corners, .corner_count = frame->corner_count, .rows = rows};
-    if (cts_add_frame(problem, model->spline, &sensor, t_ns, &corners, error) != CTS_OK) {
-      return false;
-    }
-  }
-  return true;
-}
+/* The first guess is close, so the solver may take whole Gauss-Newton steps at once. */
+#define TRUST_REGION 1e10
 
-/* Each iteration overwrites the line of the one before. */
-static bool show_progress(const cts_progress *progress, void *context) {
-  (void)context;
-  fprintf(stderr, "\riteration %d: cost %.6g, %.1f s\033[K", progress->iteration, progress->cost,
-          progress->seconds);
-  return true;
-}
+typedef struct stage {
+  char *name;
+  cli_losses losses;
+  cts_solver_options solver;
+} stage;
 
-bool solve_model(const cli_calibrate_settings *settings, const cli_recording *recording,
-                 cli_model *model, cts_summary *summary, cli_diagnostics *d) {
-  const cts_problem_options options = {.jacobians = (cts_jacobians)settings->jacobians};
-  cts_problem *problem = NULL;
+static char paper_name[] = "solving";
+static char rough_name[] = "solving roughly";
+static char fine_name[] = "refining";
+
+static const stage paper_stage = {.name = paper_name};
+
+/* A convex loss, which is safe from afar, and then one that all but ignores outliers. */
+static const stage rough_stage = {
+    rough_name,
+    {.corner = {CTS_LOSS_HUBER, 4}},
+    {.max_iterations = 25, .function_tolerance = 1e-2, .initial_trust_region = TRUST_REGION}};
+static const stage fine_stage = {
+    fine_name,
+    {.corner = {CTS_LOSS_CAUCHY, 5}, .imu = {CTS_LOSS_HUBER, 5}},
+    {.max_iterations = 30, .function_tolerance = 1e-7, .initial_trust_region = TRUST_REGION}};
+
+/* Replaces the problem with one about the model as it is now, and solves that. */
+static bool solve_stage(const cli_recording *recording, const stage *how, cli_model *model,
+                        cli_problem *problem, cli_solution *solution, cli_diagnostics *d) {
+  problem_free(problem);
+  if (!problem_build(recording, model, how->losses, problem, d)) return false;
+  cts_solver_options solver = how->solver;
+  solver.threads = model->settings->threads;
+  solver.progress = progress_of_solve;
+  solver.context = how->name;
+  cts_summary summary;
   cts_error error;
-  bool ok = cts_problem_create(&options, &problem, &error) == CTS_OK &&
-            add_imu(problem, &recording->imu, model, &error);
-  for (size_t i = 0; ok && i < recording->rig.camera_count; i++) {
-    ok = add_camera(problem, &recording->cameras[i], (cts_frame_rows)settings->frame_rows,
-                    &model->calibration.rig.cameras[i], model, &error);
+  if (cts_problem_solve(problem->handle, &solver, &summary, &error) != CTS_OK) {
+    return FAIL_LIBRARY(d, &error);
   }
+  summary.iterations += solution->summary.iterations;
+  summary.solve_seconds += solution->summary.solve_seconds;
+  summary.jacobian_seconds += solution->summary.jacobian_seconds;
+  summary.linear_solver_seconds += solution->summary.linear_solver_seconds;
+  solution->summary = summary;
+  problem_store(problem, model);
+  return fit_measure(recording, model, &solution->fit, d);
+}
 
-  const cts_solver_options solver = {.threads = settings->threads,
-                                     .progress = isatty(STDERR_FILENO) ? show_progress : NULL};
-  ok = ok && cts_problem_solve(problem, &solver, summary, &error) == CTS_OK;
-  if (solver.progress) fputs("\r\033[K", stderr);
-  cts_problem_destroy(problem);
-  return ok || FAIL_LIBRARY(d, &error);
+/* The corners' noise is measured. An IMU's is the one given, unless it is measured to be more. */
+static cli_weights weights_of_fit(const cli_rig *rig, const cli_fit *fit) {
+  cli_weights weights = {0};
+  for (size_t i = 0; i < rig->camera_count; i++) {
+    const double noise_px = fit->cameras[i].noise_px;
+    weights.pixel[i] = isfinite(noise_px) ? fmax(noise_px, MIN_PIXEL_SIGMA) : 1;
+  }
+  for (size_t i = 0; i < rig->imu_count; i++) {
+    weights.imu[i][GYRO] = fmax(fit->imus[i].noise[GYRO], gyro_sigma(&rig->imus[i].noise));
+    weights.imu[i][ACCEL] = fmax(fit->imus[i].noise[ACCEL], accel_sigma(&rig->imus[i].noise));
+  }
+  return weights;
+}
+
+static bool is_close(double a, double b) {
+  return a <= WEIGHT_TOLERANCE * b && b <= WEIGHT_TOLERANCE * a;
+}
+
+static bool weights_agree(const cli_weights *a, const cli_weights *b) {
+  bool agree = true;
+  for (size_t i = 0; i < CLI_MAX_CAMERAS; i++) agree &= is_close(a->pixel[i], b->pixel[i]);
+  for (size_t i = 0; i < CLI_MAX_IMUS; i++) {
+    for (int s = 0; s < 2; s++) agree &= is_close(a->imu[i][s], b->imu[i][s]);
+  }
+  return agree;
+}
+
+/* Each round centres the time offsets' ranges anew, and weighs by the errors of the one before. */
+static bool solve_in_rounds(const cli_recording *recording, cli_model *model, cli_problem *problem,
+                            cli_solution *solution, cli_diagnostics *d) {
+  const cli_rig *rig = &model->calibration.rig;
+  for (size_t i = 0; i < rig->camera_count; i++) {
+    model->weights.pixel[i] = fmax(model->weights.pixel[i], ROUGH_PIXEL_SIGMA);
+  }
+  if (!solve_stage(recording, &rough_stage, model, problem, solution, d)) return false;
+  model->line_delay_is_free = model->settings->estimate_line_delay;
+  for (int round = 0; round < MAX_ROUNDS; round++) {
+    const cli_weights measured = weights_of_fit(rig, &solution->fit);
+    const bool settled =
+        !solution->summary.offset_at_limit && weights_agree(&measured, &model->weights);
+    if (round > 0 && settled) break;
+    if (round > 1 && solution->summary.termination != CTS_TERMINATION_CONVERGED) break;
+    model->weights = measured;
+    if (!solve_stage(recording, &fine_stage, model, problem, solution, d)) return false;
+  }
+  return true;
+}
+
+bool solve_model(const cli_recording *recording, cli_model *model, cli_solution *solution,
+                 cli_diagnostics *d) {
+  cli_problem problem = {0};
+  bool ok = model->settings->preset
+                ? solve_stage(recording, &paper_stage, model, &problem, solution, d)
+                : solve_in_rounds(recording, model, &problem, solution, d);
+  if (ok) progress_show("finding the sigmas");
+  ok = ok && sigmas_find(&problem, model, &solution->sigmas, d);
+  problem_free(&problem);
+  progress_clear();
+  return ok;
 }

@@ -1,12 +1,19 @@
-/* Building the least-squares problem of a calibration, and solving it. */
+/* Moving a model to the best fit. */
 #ifndef CTSPLINE_CLI_CALIBRATE_SOLVE_H
 #define CTSPLINE_CLI_CALIBRATE_SOLVE_H
 
-#include "calibrate/model.h"
-#include "ctspline/problem.h"
+#include "calibrate/fit.h"
+#include "calibrate/sigmas.h"
 
-/** Moves the model to the best fit. That it converged is for the summary to say. */
-bool solve_model(const cli_calibrate_settings *settings, const cli_recording *recording,
-                 cli_model *model, cts_summary *summary, cli_diagnostics *d);
+/** Starts zeroed. */
+typedef struct cli_solution {
+  cts_summary summary; /**< Of the last solve, with the iterations and times of all. */
+  cli_fit fit;
+  cli_sigmas sigmas;
+} cli_solution;
+
+/** That it converged is for the summary to say. Free the fit also when this fails. */
+bool solve_model(const cli_recording *recording, cli_model *model, cli_solution *solution,
+                 cli_diagnostics *d);
 
 #endif

@@ -54,3 +54,9 @@ bool json_write(FILE *stream, const json_t *value) {
   return json_dumpf(value, stream, JSON_INDENT(2) | JSON_REAL_PRECISION(digits)) == 0 &&
          fputc('\n', stream) != EOF;
 }
+
+bool json_write_new(FILE *stream, json_t *value) {
+  const bool ok = value && json_write(stream, value);
+  json_decref(value);
+  return ok;
+}

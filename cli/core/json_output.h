@@ -25,4 +25,7 @@ bool json_add_members(json_t *object, json_t *members, cli_diagnostics *d);
 /** Writes a value, indented, with digits enough to read every number back exactly. */
 bool json_write(FILE *stream, const json_t *value);
 
+/** The same, and frees the value, which may be NULL. */
+bool json_write_new(FILE *stream, json_t *value);
+
 #endif

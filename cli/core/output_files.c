@@ -29,6 +29,14 @@ bool output_file_exists(const char *directory, const char *name) {
   return make_paths(directory, name, &paths) && access(paths.final, F_OK) == 0;
 }
 
+bool output_file_is(const char *directory, const char *name, const char *path) {
+  file_paths paths;
+  struct stat a;
+  struct stat b;
+  return make_paths(directory, name, &paths) && stat(paths.final, &a) == 0 && stat(path, &b) == 0 &&
+         a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
 static bool make_directories(const char *directory, cli_diagnostics *d) {
   char path[PATH_MAX];
   const size_t length = strlen(directory);

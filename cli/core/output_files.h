@@ -19,4 +19,7 @@ bool output_files_write(const char *directory, const cli_output_file *files, siz
 
 bool output_file_exists(const char *directory, const char *name);
 
+/** Whether that file and the one at `path` are the same. */
+bool output_file_is(const char *directory, const char *name, const char *path);
+
 #endif

@@ -4,10 +4,11 @@
 
 #include "core/array.h"
 #include "core/json_output.h"
-#include "formats/imu_noise.h"
+#include "formats/rig_values.h"
+#include "math/linear.h"
 #include "table/decimal.h"
 
-enum { ACCEL_CALIBRATION_SIZE = 9, GYRO_CALIBRATION_SIZE = 12, MAX_IMAGE_SIDE = 1000000 };
+enum { ACCEL_CALIBRATION_SIZE = 9, GYRO_CALIBRATION_SIZE = 12 };
 
 typedef struct camera_type {
   const char *name;
@@ -70,15 +71,6 @@ static bool convert_ucm_to_omni(cli_json intrinsics, double *values, cli_diagnos
   return true;
 }
 
-/* The library knows which intrinsics each model allows. */
-static bool check_intrinsics(cli_json node, const cli_camera *camera, cli_diagnostics *d) {
-  double pixel[2];
-  cts_error error;
-  return cts_camera_project(camera->model, camera->intrinsics, (double[3]){0, 0, 1}, pixel,
-                            &error) == CTS_OK ||
-         FAIL_INPUT(d, "%s: %s: %s", node.path, node.trail, error.message);
-}
-
 static bool read_intrinsics(cli_json entry, cli_camera *camera, cli_diagnostics *d) {
   const camera_type *type = read_type(json_member(entry, "camera_type"), d);
   if (!type) return false;
@@ -90,7 +82,7 @@ static bool read_intrinsics(cli_json entry, cli_camera *camera, cli_diagnostics 
          json_get_positive(json_member(node, "fy"), &values[1], d) &&
          (type->model != CTS_CAMERA_RADTAN || check_not_rational(node, d)) &&
          (type->model != CTS_CAMERA_OMNI || convert_ucm_to_omni(node, values, d)) &&
-         check_intrinsics(node, camera, d);
+         json_check_intrinsics(node, camera, d);
 }
 
 static bool read_pose(cli_json node, cts_pose *pose, cli_diagnostics *d) {
@@ -99,49 +91,87 @@ static bool read_pose(cli_json node, cts_pose *pose, cli_diagnostics *d) {
          json_check_quaternion(node, pose->q, d);
 }
 
-static bool read_resolution(cli_json node, cli_camera *camera, cli_diagnostics *d) {
-  int64_t width = 0;
-  int64_t height = 0;
-  const bool ok =
-      !node.value || (json_get_integer(json_item(node, 0), 0, MAX_IMAGE_SIDE, &width, d) &&
-                      json_get_integer(json_item(node, 1), 0, MAX_IMAGE_SIDE, &height, d));
-  camera->width = (int)width;
-  camera->height = (int)height;
-  return ok;
+bool basalt_has_cameras(cli_json root) {
+  return json_member(root, "value0").value || json_member(root, "intrinsics").value;
 }
 
-static bool read_cameras(cli_json root, cli_rig *rig, cli_diagnostics *d) {
+bool basalt_read_cameras(cli_json root, cli_rig *rig, cli_diagnostics *d) {
+  root = json_unwrap(root, "value0");
   const cli_json intrinsics = json_member(root, "intrinsics");
   const cli_json poses = json_member(root, "T_imu_cam");
   const cli_json offset = json_member(root, "cam_time_offset_ns");
   size_t count;
   int64_t offset_ns = 0;
   if (!json_get_list_size(intrinsics, 1, CLI_MAX_CAMERAS, &count, d) ||
-      !json_get_list_size(poses, count, count, &rig->camera_count, d) ||
+      (poses.value && !json_get_list_size(poses, count, count, &rig->camera_count, d)) ||
       (offset.value &&
        !json_get_integer(offset, -CLI_MAX_STAMP_NS, CLI_MAX_STAMP_NS, &offset_ns, d))) {
     return false;
   }
+  rig->camera_count = count;
   for (size_t i = 0; i < count; i++) {
     cli_camera *camera = &rig->cameras[i];
+    camera->has_extrinsic = poses.value != NULL;
+    camera->T_imu_cam.q[3] = 1;
     camera->time_offset_ns = offset_ns;
     if (!read_intrinsics(json_item(intrinsics, i), camera, d) ||
-        !read_pose(json_item(poses, i), &camera->T_imu_cam, d) ||
-        !read_resolution(json_item(json_member(root, "resolution"), i), camera, d)) {
+        (poses.value && !read_pose(json_item(poses, i), &camera->T_imu_cam, d)) ||
+        !json_get_resolution(json_item(json_member(root, "resolution"), i), camera, d)) {
       return false;
     }
   }
   return true;
 }
 
-bool basalt_read(const char *path, cli_rig *rig, cli_diagnostics *d) {
-  *rig = (cli_rig){0};
-  cli_json file;
-  if (!json_read_file(path, &file, d)) return false;
-  const bool ok =
-      read_cameras(json_unwrap(file, "value0"), rig, d) && imu_noise_from(file, &rig->imu, d);
-  json_decref(file.value);
-  return ok;
+/* Basalt's true value is (I + S) reading - b. Its lists hold b, and then these entries of S. */
+static const int gyro_entries[] = {0, 3, 6, 1, 4, 7, 2, 5, 8};
+static const int accel_entries[] = {0, 3, 6, 4, 7, 8};
+
+static bool read_calibration(cli_json node, const int *entries, size_t size, double scale[9],
+                             double bias[3], cli_diagnostics *d) {
+  double values[GYRO_CALIBRATION_SIZE] = {0};
+  if (node.value && !json_get_vector(node, size, values, d)) return false;
+  double inverse[9] = {1, 0, 0, 0, 1, 0, 0, 0, 1};
+  for (size_t i = 3; i < size; i++) inverse[entries[i - 3]] += values[i];
+  matrix_invert(inverse, scale);
+  matrix_apply(scale, values, bias);
+  return true;
+}
+
+bool basalt_read_imu_calibration(cli_json root, cli_imu_model *imu, cli_diagnostics *d) {
+  root = json_unwrap(root, "value0");
+  double accel_scale[9];
+  if (!read_calibration(json_member(root, "calib_accel_bias"), accel_entries,
+                        ACCEL_CALIBRATION_SIZE, accel_scale, imu->accel_bias, d)) {
+    return false;
+  }
+  matrix_to_triangle(accel_scale, imu->accel_scale);
+  return read_calibration(json_member(root, "calib_gyro_bias"), gyro_entries, GYRO_CALIBRATION_SIZE,
+                          imu->gyro_scale, imu->gyro_bias, d);
+}
+
+static json_t *json_of_imu_calibration(const int *entries, size_t size, const double scale[9],
+                                       const double bias[3]) {
+  double inverse[9];
+  double values[GYRO_CALIBRATION_SIZE];
+  matrix_invert(scale, inverse);
+  matrix_apply(inverse, bias, values);
+  for (size_t i = 3; i < size; i++) values[i] = inverse[entries[i - 3]] - (entries[i - 3] % 4 == 0);
+  return json_of_vector(values, size);
+}
+
+static const camera_type *type_of(cts_camera_model model) {
+  for (size_t i = 0; i < COUNT_OF(camera_types); i++) {
+    if (camera_types[i].model == model) return &camera_types[i];
+  }
+  return NULL;
+}
+
+bool basalt_can_hold(const cli_rig *rig) {
+  for (size_t i = 0; i < rig->camera_count; i++) {
+    if (!type_of(rig->cameras[i].model) || rig->cameras[i].line_delay_s != 0) return false;
+  }
+  return true;
 }
 
 /* Returns the object, or frees it and returns NULL. */
@@ -157,10 +187,7 @@ static json_t *with_members(json_t *object, const char *const *keys, int count,
 }
 
 static json_t *json_of_intrinsics(cli_camera camera) {
-  const camera_type *type = NULL;
-  for (size_t i = 0; i < COUNT_OF(camera_types); i++) {
-    if (camera_types[i].model == camera.model) type = &camera_types[i];
-  }
+  const camera_type *type = type_of(camera.model);
   if (!type) return NULL;
   double *values = camera.intrinsics;
   if (camera.model == CTS_CAMERA_OMNI) {
@@ -192,15 +219,21 @@ json_t *basalt_json_of_rig(const cli_rig *rig) {
          json_array_append_new(intrinsics, json_of_intrinsics(*camera)) == 0 &&
          json_array_append_new(resolutions, json_pack("[ii]", camera->width, camera->height)) == 0;
   }
-  static const double zeros[GYRO_CALIBRATION_SIZE];
-  const cli_imu_noise *imu = &rig->imu;
+  const cli_imu_model *model = &rig->imus[0];
+  const cli_imu_noise *imu = &model->noise;
+  double accel_scale[9];
+  matrix_from_triangle(model->accel_scale, accel_scale);
+  json_t *accel = json_of_imu_calibration(accel_entries, ACCEL_CALIBRATION_SIZE, accel_scale,
+                                          model->accel_bias);
+  json_t *gyro = json_of_imu_calibration(gyro_entries, GYRO_CALIBRATION_SIZE, model->gyro_scale,
+                                         model->gyro_bias);
   /* clang-format off */
   json_t *file = json_pack("{s{so so so so so sf so so so so sI s[]}}", "value0",
       "T_imu_cam", poses,
       "intrinsics", intrinsics,
       "resolution", resolutions,
-      "calib_accel_bias", json_of_vector(zeros, ACCEL_CALIBRATION_SIZE),
-      "calib_gyro_bias", json_of_vector(zeros, GYRO_CALIBRATION_SIZE),
+      "calib_accel_bias", accel,
+      "calib_gyro_bias", gyro,
       "imu_update_rate", imu->rate_hz,
       "accel_noise_std", json_of_axes(imu->accel_density),
       "gyro_noise_std", json_of_axes(imu->gyro_density),

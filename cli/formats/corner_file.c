@@ -1,12 +1,13 @@
 #include "formats/corner_file.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "core/array.h"
 #include "formats/readings.h"
 
 static const cli_column columns[] = {TABLE_STAMP_COLUMN,
-                                     {"corner_id", "cornerid id corner pointid", QUANTITY_NUMBER},
+                                     TABLE_CORNER_ID_COLUMN,
                                      {"u", "u x pixelx", QUANTITY_PIXELS},
                                      {"v", "v y pixely", QUANTITY_PIXELS}};
 
@@ -24,33 +25,41 @@ static size_t count_frames(const cli_readings *readings) {
   return count;
 }
 
+void corner_file_look_up(cli_corner_file *file, const cli_target *target) {
+  for (size_t i = 0; i < file->corner_count; i++) {
+    memcpy(file->corners[i].point, target->points[file->ids[i]], sizeof *target->points);
+  }
+}
+
 /* Writes each corner over its reading, and then takes that memory: these are the largest files. */
 static bool group_into_frames(cli_readings *readings, const cli_target *target,
                               cli_corner_file *file, cli_diagnostics *d) {
   file->frames = calloc(count_frames(readings), sizeof *file->frames);
-  if (!file->frames) return FAIL_MEMORY(d);
+  file->ids = malloc(readings->count * sizeof *file->ids);
+  if (!file->frames || !file->ids) return FAIL_MEMORY(d);
   cts_corner *corners = (void *)readings->data;
   cli_frame *frame = NULL;
   for (size_t i = 0; i < readings->count; i++) {
     const cli_reading *reading = readings_at(readings, i);
     const double id = reading->values[0];
-    if (id < 0 || id >= (double)target->point_count || id != (int)id) {
-      return FAIL_INPUT(d, "%s:%zu: the target has no corner %.10g; its ids are 0 to %zu",
+    if (id < 0 || id >= (double)target->point_count || id != (int)id ||
+        isnan(target->points[(int)id][0])) {
+      return FAIL_INPUT(d, "%s:%zu: the target has no corner %.10g; its ids go up to %zu",
                         file->path, reading->line, id, target->point_count - 1);
     }
+    file->ids[i] = (int)id;
     if (!frame || frame->t_ns != reading->t_ns) {
       frame = &file->frames[file->frame_count++];
       *frame = (cli_frame){.t_ns = reading->t_ns, .corners = &corners[i]};
     }
     frame->corner_count++;
-    const double *point = target->points[(int)id];
-    const cts_corner corner = {{point[0], point[1], point[2]},
-                               {reading->values[1], reading->values[2]}};
+    const cts_corner corner = {.pixel = {reading->values[1], reading->values[2]}};
     memcpy(&corners[i], &corner, sizeof corner);
   }
   file->corners = corners;
   file->corner_count = readings->count;
   *readings = (cli_readings){0};
+  corner_file_look_up(file, target);
   return true;
 }
 
@@ -68,5 +77,6 @@ bool corner_file_read(const char *path, const cli_target *target, cli_corner_fil
 void corner_file_free(cli_corner_file *file) {
   free(file->frames);
   free(file->corners);
+  free(file->ids);
   *file = (cli_corner_file){0};
 }

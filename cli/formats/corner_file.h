@@ -18,11 +18,15 @@ typedef struct cli_corner_file {
   cli_frame *frames;
   size_t corner_count;
   cts_corner *corners; /**< Of all frames. */
+  int *ids;
 } cli_corner_file;
 
 /** Looks each id up in the target. */
 bool corner_file_read(const char *path, const cli_target *target, cli_corner_file *file,
                       cli_diagnostics *d);
+
+/** Looks the ids up again, in the same target under another numbering. */
+void corner_file_look_up(cli_corner_file *file, const cli_target *target);
 
 void corner_file_free(cli_corner_file *file);
 

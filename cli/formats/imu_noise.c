@@ -1,5 +1,12 @@
 #include "formats/imu_noise.h"
 
+#include "formats/basalt.h"
+#include "formats/rig_values.h"
+#include "math/geometry.h"
+#include "math/linear.h"
+
+#define MAX_SCALE_ERROR 0.5
+
 typedef struct noise_keys {
   const char *wrapper; /* The rest may lie under this key. */
   const char *rate;
@@ -48,35 +55,8 @@ static bool read_walk(cli_json node, double *value, cli_diagnostics *d) {
   return !node.value || json_get_in_range(node, 0, 1e3, value, d);
 }
 
-/* Whether the numbers in a list, or in its rows, are those of a matrix with this diagonal. */
-static bool is_diagonal(const json_t *list, size_t skipped, double diagonal) {
-  for (size_t i = skipped; i < json_array_size(list); i++) {
-    const json_t *row = json_array_get(list, i);
-    if (json_number_value(row) != 0) return false;
-    for (size_t k = 0; k < json_array_size(row); k++) {
-      if (json_number_value(json_array_get(row, k)) != (k == i ? diagonal : 0)) return false;
-    }
-  }
-  return true;
-}
-
-static void warn_of_scale(cli_json node, size_t skipped, double diagonal, cli_diagnostics *d) {
-  if (is_diagonal(node.value, skipped, diagonal)) return;
-  diagnostics_warn(d, "%s: the scale and misalignment in %s are not applied", node.path,
-                   node.trail);
-}
-
-bool imu_noise_from(cli_json root, cli_imu_noise *noise, cli_diagnostics *d) {
-  *noise = (cli_imu_noise){0};
-  const noise_keys *keys = has_noise(root, &basalt_keys) ? &basalt_keys : &kalibr_keys;
-  const cli_json node = json_unwrap(root, keys->wrapper);
-  /* Basalt's lists begin with three biases. */
-  warn_of_scale(json_member(node, "calib_accel_bias"), 3, 0, d);
-  warn_of_scale(json_member(node, "calib_gyro_bias"), 3, 0, d);
-  warn_of_scale(json_member(json_member(node, "accelerometers"), "M"), 0, 1, d);
-  warn_of_scale(json_member(json_member(node, "gyroscopes"), "M"), 0, 1, d);
-  warn_of_scale(json_member(node, "Ta"), 0, 1, d);
-  warn_of_scale(json_member(node, "Tw"), 0, 1, d);
+static bool read_noise(cli_json node, const noise_keys *keys, cli_imu_noise *noise,
+                       cli_diagnostics *d) {
   cli_json rate = json_member(node, keys->rate);
   if (!rate.value) rate = json_member(node, "rate_hz");
   return read_density(json_member(node, keys->gyro_density), &noise->gyro_density, d) &&
@@ -86,9 +66,82 @@ bool imu_noise_from(cli_json root, cli_imu_noise *noise, cli_diagnostics *d) {
          (!rate.value || json_get_positive(rate, &noise->rate_hz, d));
 }
 
+/* Kalibr's name for a matrix, or else that of OpenVINS. */
+static cli_json find_matrix(cli_json node, const char *sensor, const char *key, const char *other) {
+  const cli_json matrix = json_member(json_member(node, sensor), key);
+  return matrix.value ? matrix : json_member(node, other);
+}
+
+static bool multiply_by(cli_json node, double product[9], cli_diagnostics *d) {
+  double factor[9];
+  if (!node.value) return true;
+  if (!json_get_matrix(node, 3, factor, d)) return false;
+  matrix_multiply(product, factor, product);
+  return true;
+}
+
+static bool read_kalibr_scales(cli_json node, cli_imu_model *imu, cli_diagnostics *d) {
+  double accel[9];
+  double sensitivity[9] = {0};
+  matrix_from_triangle(imu->accel_scale, accel);
+  const cli_json by_force = find_matrix(node, "gyroscopes", "A", "Tg");
+  if (!multiply_by(find_matrix(node, "gyroscopes", "M", "Tw"), imu->gyro_scale, d) ||
+      !multiply_by(find_matrix(node, "gyroscopes", "C_gyro_i", "R_IMUtoGYRO"), imu->gyro_scale,
+                   d) ||
+      !multiply_by(find_matrix(node, "accelerometers", "M", "Ta"), accel, d) ||
+      !multiply_by(json_member(node, "R_IMUtoACC"), accel, d) ||
+      (by_force.value && !json_get_matrix(by_force, 3, sensitivity, d))) {
+    return false;
+  }
+  if (normalize(sensitivity, 9) > 0) {
+    diagnostics_warn(d, "%s: the g-sensitivity %s is not applied", node.path, by_force.trail);
+  }
+  matrix_to_triangle(accel, imu->accel_scale);
+  if (accel[1] != 0 || accel[2] != 0 || accel[5] != 0) {
+    diagnostics_warn(d, "%s: the scales are not applied: the accelerometer's is no lower triangle",
+                     node.path);
+    *imu = ideal_imu(imu->noise);
+  }
+  return true;
+}
+
+static bool read_kalibr_imu(cli_json node, cli_imu_model *imu, cli_diagnostics *d) {
+  const cli_json mount = json_member(node, "T_i_b");
+  cts_pose T_imu_imu0 = imu->T_imu0_imu;
+  if (!read_noise(node, &kalibr_keys, &imu->noise, d) || !read_kalibr_scales(node, imu, d) ||
+      (mount.value && !json_get_transform(mount, &T_imu_imu0, d))) {
+    return false;
+  }
+  imu->T_imu0_imu = pose_inverse(&T_imu_imu0);
+  json_get_topic(json_member(node, "rostopic"), imu->topic);
+  return json_get_offset(json_member(node, "time_offset"), &imu->time_offset_ns, d);
+}
+
+bool imu_model_from(cli_json root, size_t index, cli_imu_model *imu, cli_diagnostics *d) {
+  *imu = ideal_imu((cli_imu_noise){0});
+  if (has_noise(root, &basalt_keys)) {
+    if (!read_noise(json_unwrap(root, basalt_keys.wrapper), &basalt_keys, &imu->noise, d) ||
+        !basalt_read_imu_calibration(root, imu, d)) {
+      return false;
+    }
+  } else {
+    const cli_json node =
+        index ? json_numbered_member(root, "imu", index) : json_unwrap(root, kalibr_keys.wrapper);
+    if (!read_kalibr_imu(node, imu, d)) return false;
+  }
+  return imu_scale_error(imu) < MAX_SCALE_ERROR ||
+         FAIL_INPUT(d, "%s: the IMU's scale and misalignment are far from the identity", root.path);
+}
+
 bool imu_noise_read(const char *path, cli_imu_noise *noise, cli_diagnostics *d) {
   cli_json root;
-  const bool ok = document_read_file(path, &root, d) && imu_noise_from(root, noise, d);
+  cli_imu_model imu;
+  const bool ok = document_read_file(path, &root, d) && imu_model_from(root, 0, &imu, d);
   json_decref(root.value);
-  return ok;
+  if (!ok) return false;
+  *noise = imu.noise;
+  if (imu_scale_error(&imu) > 0) {
+    diagnostics_warn(d, "%s: the IMU's scale and misalignment are not applied", path);
+  }
+  return true;
 }

@@ -5,12 +5,15 @@
 #include "formats/json_input.h"
 #include "formats/rig.h"
 
-/** The densities are required. The rate and the walks are 0 where the file has none. */
+/** The densities are required. The rate and the walks are 0 where the file has none. Warns
+ *  if the file has scales, since the caller gets none. */
 bool imu_noise_read(const char *path, cli_imu_noise *noise, cli_diagnostics *d);
 
 /** Whether a file's root holds an IMU's noise. */
 bool imu_noise_is_in(cli_json root);
 
-bool imu_noise_from(cli_json root, cli_imu_noise *noise, cli_diagnostics *d);
+/** All that the file says of one IMU: its noise, and any scales, pose and time offset. The first
+ *  has the index 0. */
+bool imu_model_from(cli_json root, size_t index, cli_imu_model *imu, cli_diagnostics *d);
 
 #endif

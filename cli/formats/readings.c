@@ -79,7 +79,7 @@ static bool drop_repeats(const char *path, cli_readings *readings, comparison *c
     } else if (memcmp(last->values, next->values, readings->width * sizeof(double)) != 0) {
       return FAIL_INPUT(d,
                         "%s:%zu: the same stamp%s as on line %zu, with other values; were the "
-                        "stamps rounded, as spreadsheets do?",
+                        "stamps rounded, as spreadsheets do, or given in bursts?",
                         path, next->line, compare == by_time ? "" : " and id", last->line);
     } else if (!repeated_line) {
       repeated_line = next->line;

@@ -1,4 +1,4 @@
-/* Cameras and an IMU, whichever file describes them. */
+/* Cameras and IMUs, whichever file describes them. */
 #ifndef CTSPLINE_CLI_FORMATS_RIG_H
 #define CTSPLINE_CLI_FORMATS_RIG_H
 
@@ -6,15 +6,21 @@
 
 #include "ctspline/camera.h"
 
-enum { CLI_MAX_CAMERAS = 8 };
+enum { CLI_MAX_CAMERAS = 8, CLI_MAX_IMUS = 4, CLI_TOPIC_SIZE = 128 };
 
 typedef struct cli_camera {
   cts_camera_model model;
   double intrinsics[CTS_MAX_INTRINSICS];
   int width; /**< Both 0 if not known. */
   int height;
+  bool has_extrinsic;
   cts_pose T_imu_cam;
   int64_t time_offset_ns; /**< t_imu = t_cam + offset. */
+  double line_delay_s;    /**< 0 for a global shutter. The stamp is that of the middle row. */
+
+  /* Carried from a camera chain that is read to the one that is written. */
+  char topic[CLI_TOPIC_SIZE];
+  unsigned overlaps; /**< Bit i: it shares a view with camera i. */
 } cli_camera;
 
 typedef struct cli_imu_noise {
@@ -25,11 +31,46 @@ typedef struct cli_imu_noise {
   double accel_walk;    /**< Of the bias [m/s^3/sqrt(Hz)]; 0 if not known. */
 } cli_imu_noise;
 
+/** Reading = scale * true value + bias, as in cts_imu. */
+typedef struct cli_imu_model {
+  cli_imu_noise noise; /**< Zeroed if not known. */
+  cts_pose T_imu0_imu;
+  int64_t time_offset_ns; /**< t_imu0 = t_imu + offset. */
+  double gyro_bias[3];
+  double accel_bias[3];
+  double gyro_scale[9];
+  double accel_scale[6];
+  char topic[CLI_TOPIC_SIZE];
+} cli_imu_model;
+
+/** The first IMU's frame and clock are the rig's. */
 typedef struct cli_rig {
   size_t camera_count;
   cli_camera cameras[CLI_MAX_CAMERAS];
-  cli_imu_noise imu;
+  size_t imu_count;
+  cli_imu_model imus[CLI_MAX_IMUS];
 } cli_rig;
+
+/** At the rig's origin, with no bias and no error of scale. */
+static inline cli_imu_model ideal_imu(cli_imu_noise noise) {
+  const cli_imu_model imu = {
+      noise, {{0, 0, 0, 1}, {0}}, 0, {0}, {0}, {1, 0, 0, 0, 1, 0, 0, 0, 1}, {1, 0, 1, 0, 0, 1}, ""};
+  return imu;
+}
+
+/** The largest difference of its scales' entries from an ideal IMU's. */
+static inline double imu_scale_error(const cli_imu_model *imu) {
+  const cli_imu_model ideal = ideal_imu(imu->noise);
+  double error = 0;
+  for (int i = 0; i < 9; i++) error = fmax(error, fabs(imu->gyro_scale[i] - ideal.gyro_scale[i]));
+  for (int i = 0; i < 6; i++) error = fmax(error, fabs(imu->accel_scale[i] - ideal.accel_scale[i]));
+  return error;
+}
+
+/** The row that a rolling shutter exposes at the image's stamp. */
+static inline double middle_row(const cli_camera *camera) {
+  return camera->height > 0 ? camera->height / 2.0 : camera->intrinsics[3];
+}
 
 /* The noise of one sample. */
 static inline double gyro_sigma(const cli_imu_noise *imu) {

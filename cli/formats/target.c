@@ -1,43 +1,168 @@
 #include "formats/target.h"
 
-#include <stdlib.h>
+#include <math.h>
+#include <string.h>
+#include <strings.h>
 
+#include "core/array.h"
+#include "core/text_file.h"
 #include "formats/json_input.h"
+#include "table/table.h"
 
-bool target_from_aprilgrid(const cli_aprilgrid *grid, cli_target *target, cli_diagnostics *d) {
-  static const double corners[4][2] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}};
+#define MIN_SIZE_M 1e-4
+#define MAX_SIZE_M 5.0
+
+static bool allocate(size_t count, cli_target *target, cli_diagnostics *d) {
+  *target = (cli_target){.point_count = count, .points = calloc(count, sizeof *target->points)};
+  return target->points || FAIL_MEMORY(d);
+}
+
+bool target_from_aprilgrid(const cli_aprilgrid *grid, cli_numbering numbering, cli_target *target,
+                           cli_diagnostics *d) {
+  static const int corners[4][2] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}};
   const int count = 4 * grid->columns * grid->rows;
-  *target = (cli_target){(size_t)count, calloc((size_t)count, sizeof *target->points)};
-  if (!target->points) return FAIL_MEMORY(d);
-  for (int id = 0; id < count; id++) {
-    const int tag[2] = {id / 4 % grid->columns, id / 4 / grid->columns};
+  if (!allocate((size_t)count, target, d)) return false;
+  target->grid = *grid;
+  target->numbering = numbering;
+  for (int by_tag = 0; by_tag < count; by_tag++) {
+    const int tag[2] = {by_tag / 4 % grid->columns, by_tag / 4 / grid->columns};
+    const int *corner = corners[by_tag % 4];
+    const int by_row = (2 * tag[1] + corner[1]) * 2 * grid->columns + 2 * tag[0] + corner[0];
+    double *point = target->points[numbering == NUMBERING_BY_TAG ? by_tag : by_row];
     for (int k = 0; k < 2; k++) {
-      target->points[id][k] = grid->tag_size * (tag[k] * (1 + grid->spacing) + corners[id % 4][k]);
+      point[k] = grid->tag_size * (tag[k] * (1 + grid->spacing) + corner[k]);
     }
   }
   return true;
 }
 
-static bool read_aprilgrid(cli_json root, cli_aprilgrid *grid, cli_diagnostics *d) {
-  int64_t columns = 0;
-  int64_t rows = 0;
+static bool read_side(cli_json root, const char *key, int *side, cli_diagnostics *d) {
+  int64_t value;
+  if (!json_get_integer(json_member(root, key), 1, CLI_MAX_GRID_SIDE, &value, d)) return false;
+  *side = (int)value;
+  return true;
+}
+
+/* Kalibr has had two names for some keys. */
+static cli_json either(cli_json root, const char *key, const char *older) {
+  return json_member(root, json_member(root, older).value ? older : key);
+}
+
+static bool read_aprilgrid(cli_json root, cli_numbering numbering, cli_target *target,
+                           cli_diagnostics *d) {
+  cli_aprilgrid grid;
+  return read_side(root, "tagCols", &grid.columns, d) &&
+         read_side(root, "tagRows", &grid.rows, d) &&
+         json_get_in_range(json_member(root, "tagSize"), MIN_SIZE_M, MAX_SIZE_M, &grid.tag_size,
+                           d) &&
+         json_get_in_range(json_member(root, "tagSpacing"), 0, 10, &grid.spacing, d) &&
+         target_from_aprilgrid(&grid, numbering, target, d);
+}
+
+/* As in Kalibr, x goes from row to row and y along a row. */
+static bool read_checkerboard(cli_json root, cli_target *target, cli_diagnostics *d) {
+  int columns;
+  int rows;
+  double steps[2];
+  if (!read_side(root, "targetCols", &columns, d) || !read_side(root, "targetRows", &rows, d) ||
+      !json_get_in_range(either(root, "rowSpacingMeters", "rowsMetricSize"), MIN_SIZE_M, MAX_SIZE_M,
+                         &steps[0], d) ||
+      !json_get_in_range(either(root, "colSpacingMeters", "colsMetricSize"), MIN_SIZE_M, MAX_SIZE_M,
+                         &steps[1], d) ||
+      !allocate((size_t)columns * (size_t)rows, target, d)) {
+    return false;
+  }
+  for (int id = 0; id < columns * rows; id++) {
+    const int row = id / columns;
+    target->points[id][0] = steps[0] * row;
+    target->points[id][1] = steps[1] * (id % columns);
+  }
+  return true;
+}
+
+static bool read_description(cli_json root, cli_target *target, cli_diagnostics *d) {
+  const cli_json type = either(root, "target_type", "targetType");
+  if (!type.value && !json_member(root, "targetCols").value) {
+    return read_aprilgrid(root, NUMBERING_BY_TAG, target, d);
+  }
+  const char *name = type.value ? json_string_value(type.value) : "checkerboard";
+  if (name && !strcasecmp(name, "checkerboard")) return read_checkerboard(root, target, d);
+  if (name && !strcasecmp(name, "aprilgrid")) {
+    return read_aprilgrid(root, NUMBERING_BY_ROW, target, d);
+  }
+  json_refuse(type, "aprilgrid or checkerboard (for others, give a table of points)", d);
+  return false;
+}
+
+typedef struct point_list {
+  const char *path;
+  cli_target *target;
+  size_t capacity;
+} point_list;
+
+static bool take_point(const cli_row *row, void *context, cli_diagnostics *d) {
+  point_list *list = context;
+  cli_target *target = list->target;
+  const double id = row->values[0];
+  if (id < 0 || id > CLI_MAX_CORNER_ID || id != floor(id)) {
+    return FAIL_INPUT(d, "%s:%zu: a corner id must be a whole number from 0 to %d, not %.10g",
+                      list->path, row->line, CLI_MAX_CORNER_ID, id);
+  }
+  while (target->point_count <= (size_t)id) {
+    void *points = array_make_room(target->points, target->point_count, &list->capacity,
+                                   sizeof *target->points);
+    if (!points) return FAIL_MEMORY(d);
+    target->points = points;
+    target->points[target->point_count++][0] = NAN;
+  }
+  double *point = target->points[(size_t)id];
+  if (!isnan(point[0])) {
+    return FAIL_INPUT(d, "%s:%zu: corner %.0f is given twice", list->path, row->line, id);
+  }
+  memcpy(point, row->values + 1, sizeof *target->points);
+  return true;
+}
+
+/* Takes the text. */
+static bool read_points(const char *path, char *text, cli_target *target, cli_diagnostics *d) {
+  static const cli_column columns[] = {TABLE_CORNER_ID_COLUMN,
+                                       {"x", "x px", QUANTITY_LENGTH},
+                                       {"y", "y py", QUANTITY_LENGTH},
+                                       {"z", "z pz", QUANTITY_LENGTH}};
+  static const cli_table_format format = {.columns = columns, .column_count = COUNT_OF(columns)};
+  point_list list = {.path = path, .target = target};
+  cli_table *table = NULL;
   const bool ok =
-      json_get_integer(json_member(root, "tagCols"), 1, CLI_MAX_GRID_SIDE, &columns, d) &&
-      json_get_integer(json_member(root, "tagRows"), 1, CLI_MAX_GRID_SIDE, &rows, d) &&
-      json_get_in_range(json_member(root, "tagSize"), 1e-4, 5, &grid->tag_size, d) &&
-      json_get_in_range(json_member(root, "tagSpacing"), 0, 10, &grid->spacing, d);
-  grid->columns = (int)columns;
-  grid->rows = (int)rows;
+      table_open_text(path, text, &table, d) && table_read(table, &format, take_point, &list, d);
+  table_close(table);
   return ok;
+}
+
+/* Most lines of a description have a colon, and most of a table have none. */
+static bool is_description(const char *text) {
+  if (text[strspn(text, " \t\n")] == '{') return true;
+  long balance = 0;
+  cli_lines lines = {.rest = {text, text + strlen(text)}};
+  for (cli_span line; lines_next(&lines, &line);) {
+    if (!comment_text(line)) balance += memchr(line.begin, ':', span_length(line)) ? 1 : -1;
+  }
+  return balance >= 0;
 }
 
 bool target_read(const char *path, cli_target *target, cli_diagnostics *d) {
   *target = (cli_target){0};
-  cli_json root;
-  cli_aprilgrid grid;
-  const bool ok = json_read_file(path, &root, d) && read_aprilgrid(root, &grid, d);
-  json_decref(root.value);
-  return ok && target_from_aprilgrid(&grid, target, d);
+  char *text = NULL;
+  bool ok = text_file_read(path, JSON_MAX_MEGABYTES, &text, d);
+  if (ok && is_description(text)) {
+    cli_json root;
+    ok = document_parse(path, text, &root, d) && read_description(root, target, d);
+    json_decref(root.value);
+    free(text);
+  } else if (ok) {
+    ok = read_points(path, text, target, d);
+  }
+  if (!ok) target_free(target);
+  return ok;
 }
 
 void target_free(cli_target *target) {

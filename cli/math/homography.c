@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "math/geometry.h"
+#include "math/linear.h"
 
 /* The unknowns are the three columns of H, which takes (x, y, 1) to a multiple of the direction. */
 enum { UNKNOWNS = 9 };
@@ -25,43 +26,32 @@ static point_spread measure_spread(const cli_sighting *sightings, size_t count) 
   return spread;
 }
 
-/* Gauss-Jordan elimination of a positive definite system, whose last column is its right side. */
-static bool solve(double system[UNKNOWNS][UNKNOWNS + 1], double solution[UNKNOWNS]) {
-  for (int pivot = 0; pivot < UNKNOWNS; pivot++) {
-    if (!(system[pivot][pivot] > 1e-9)) return false;
-    for (int row = 0; row < UNKNOWNS; row++) {
-      if (row == pivot) continue;
-      const double factor = system[row][pivot] / system[pivot][pivot];
-      for (int k = pivot; k <= UNKNOWNS; k++) system[row][k] -= factor * system[pivot][k];
-    }
-  }
-  for (int i = 0; i < UNKNOWNS; i++) solution[i] = system[i][UNKNOWNS] / system[i][i];
-  return true;
-}
-
 /* Minimises the parts of H p across the directions, on centred and scaled points. One more row
  * puts the centre at depth 1 along the mean direction, which fixes H's scale and sign. */
 static bool fit(const cli_sighting *sightings, size_t count, const point_spread *spread,
                 double h[UNKNOWNS]) {
-  double system[UNKNOWNS][UNKNOWNS + 1] = {{0}};
+  cli_equations system = {.size = UNKNOWNS};
   double mean[3] = {0};
   for (size_t i = 0; i < count; i++) {
     const double *direction = sightings[i].direction;
     const double p[3] = {(sightings[i].point[0] - spread->centre[0]) / spread->radius,
                          (sightings[i].point[1] - spread->centre[1]) / spread->radius, 1};
-    for (int a = 0; a < UNKNOWNS; a++) {
-      for (int b = 0; b < UNKNOWNS; b++) {
-        const double across = (a % 3 == b % 3 ? 1 : 0) - direction[a % 3] * direction[b % 3];
-        system[a][b] += p[a / 3] * p[b / 3] * across / (double)count;
+    double across[3][3];
+    for (int a = 0; a < 9; a++) {
+      across[a / 3][a % 3] = (a % 4 == 0) - direction[a / 3] * direction[a % 3];
+    }
+    for (int a = 0; a < UNKNOWNS; a += 3) {
+      for (int b = 0; b < UNKNOWNS; b += 3) {
+        const double weight = p[a / 3] * p[b / 3] / (double)count;
+        for (int r = 0; r < 3; r++) {
+          for (int c = 0; c < 3; c++) system.matrix[a + r][b + c] += weight * across[r][c];
+        }
       }
     }
     for (int k = 0; k < 3; k++) mean[k] += direction[k] / (double)count;
   }
-  for (int a = 0; a < 3; a++) {
-    for (int b = 0; b < 3; b++) system[6 + a][6 + b] += mean[a] * mean[b];
-    system[6 + a][UNKNOWNS] = mean[a];
-  }
-  return solve(system, h);
+  equations_add_row(&system, (double[UNKNOWNS]){[6] = mean[0], mean[1], mean[2]}, 1);
+  return equations_solve(system, 1e-9, h);
 }
 
 bool homography_pose(const cli_sighting *sightings, size_t count, cts_pose *T_cam_plane) {

@@ -199,7 +199,7 @@ static void drop_strays(signals *s, double share, double factor) {
 
 /* Magnitudes tell a stray turn even if a frame is mirrored. */
 static void measure_strays(signals *s, const cli_rate_alignment *fit) {
-  const double scale = fit->scale > 0 ? fit->scale : 1;
+  const double scale = fit->scale > 0 ? fit->scale / fit->correlation : 1;
   for (size_t i = 0; i < s->count; i++) {
     interval *span = &s->intervals[i];
     double gyro[3];

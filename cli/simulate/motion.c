@@ -21,6 +21,8 @@ typedef struct swing {
 
 static swing swing_at(const cli_motion *motion, int axis, double t) {
   swing sum = {0};
+  if (motion->kind == MOTION_NONE) return sum;
+  if (motion->kind == MOTION_ONE_AXIS && (axis == 3 || axis == 4)) return sum;
   for (int i = 0; i < MOTION_WAVES; i++) {
     const double amplitude = waves[axis][i].amplitude;
     const double omega = 2 * M_PI * waves[axis][i].hz;
@@ -47,6 +49,12 @@ cli_motion_state motion_at(const cli_motion *motion, double t) {
     quaternion_from_rotation_vector(rotation_vector, turn);
     quaternion_multiply(state.pose.q, turn, state.pose.q);
     quaternion_rotate_back(turn, state.angular_velocity, state.angular_velocity);
+    quaternion_rotate_back(turn, state.angular_acceleration, state.angular_acceleration);
+    double carried[3] = {0};
+    carried[k] = angle.rate;
+    vector_cross(state.angular_velocity, carried, carried);
+    for (int i = 0; i < 3; i++) state.angular_acceleration[i] += carried[i];
+    state.angular_acceleration[k] += angle.acceleration;
     state.angular_velocity[k] += angle.rate;
   }
   return state;

@@ -26,11 +26,18 @@ static const cli_rig nominal_rig = {
                  .width = 512,
                  .height = 512,
                  .T_imu_cam = {.q = {-M_SQRT1_2, 0, 0, M_SQRT1_2}, .p = {0.055, 0.06, 0.03}}}},
-    .imu = {.rate_hz = 200,
-            .gyro_density = 2e-4,
-            .accel_density = 4e-3,
-            .gyro_walk = 2e-5,
-            .accel_walk = 5e-4}};
+    .imu_count = 1};
+
+static const cli_imu_noise imu_noise = {.rate_hz = 200,
+                                        .gyro_density = 2e-4,
+                                        .accel_density = 4e-3,
+                                        .gyro_walk = 2e-5,
+                                        .accel_walk = 5e-4};
+
+/* It is turned by a quarter, and has a clock of its own. */
+static const cts_pose second_imu_pose = {.q = {0, 0, M_SQRT1_2, M_SQRT1_2},
+                                         .p = {0.12, -0.08, 0.05}};
+enum { SECOND_IMU_OFFSET_NS = 12000000 };
 
 /* The target hangs upright, with y up and z towards the rig, which faces its middle. */
 static const cts_pose centre = {.q = {-M_SQRT1_2, 0, 0, M_SQRT1_2}, .p = {0.33, 0.3, 0.6}};
@@ -44,14 +51,33 @@ static void displace(cli_noise *noise, double metres, double radians, cts_pose *
   *pose = pose_compose(pose, &step);
 }
 
-bool scene_create(int seed, double seconds, cli_scene *scene, cli_diagnostics *d) {
-  *scene = (cli_scene){.seed = seed,
-                       .duration_ns = llround(seconds * 1e9),
+static void add_errors(cli_noise *noise, double sigma, double *values, int count) {
+  for (int i = 0; i < count; i++) values[i] += noise_gaussian(noise, sigma);
+}
+
+static void make_imus(const cli_scene_settings *settings, cli_noise *noise, cli_rig *rig) {
+  rig->imu_count = settings->second_imu ? 2 : 1;
+  for (size_t i = 0; i < rig->imu_count; i++) {
+    cli_imu_model *imu = &rig->imus[i];
+    *imu = ideal_imu(imu_noise);
+    noise_direction(noise, GYRO_BIAS, imu->gyro_bias);
+    noise_direction(noise, ACCEL_BIAS, imu->accel_bias);
+    add_errors(noise, settings->imu_scale_error, imu->gyro_scale, 9);
+    add_errors(noise, settings->imu_scale_error, imu->accel_scale, 6);
+  }
+  rig->imus[1].T_imu0_imu = second_imu_pose;
+  rig->imus[1].time_offset_ns = SECOND_IMU_OFFSET_NS;
+}
+
+bool scene_create(const cli_scene_settings *settings, cli_scene *scene, cli_diagnostics *d) {
+  *scene = (cli_scene){.seed = settings->seed,
+                       .duration_ns = llround(settings->seconds * 1e9),
                        .grid = grid,
-                       .motion.centre = centre,
+                       .motion = {.centre = centre, .kind = (cli_motion_kind)settings->motion},
                        .truth.rig = nominal_rig,
                        .rough_rig = nominal_rig};
-  cli_noise noise = noise_create(seed, STREAM_SCENE);
+  scene->rough_rig.imus[0] = ideal_imu(imu_noise);
+  cli_noise noise = noise_create(settings->seed, STREAM_SCENE);
   for (int axis = 0; axis < MOTION_AXES; axis++) {
     for (int i = 0; i < MOTION_WAVES; i++) {
       scene->motion.phases[axis][i] = 2 * M_PI * noise_uniform(&noise);
@@ -65,13 +91,16 @@ bool scene_create(int seed, double seconds, cli_scene *scene, cli_diagnostics *d
     displace(&noise, 0.002, 0.02, T_imu_cam);
     scene->rough_rig.cameras[i].T_imu_cam = *T_imu_cam;
     displace(&noise, ROUGH_POSITION_M, ROUGH_ROTATION_RAD, &scene->rough_rig.cameras[i].T_imu_cam);
+    truth->rig.cameras[i].line_delay_s = settings->line_delay_s;
+    for (int k = 0; k < cts_camera_intrinsic_count(truth->rig.cameras[i].model); k++) {
+      scene->rough_rig.cameras[i].intrinsics[k] *= 1 + settings->intrinsics_error;
+    }
   }
   cts_pose lean = {.q = {0, 0, 0, 1}};
   displace(&noise, 0, 0.1, &lean);
   quaternion_rotate(lean.q, (double[3]){0, -GRAVITY, 0}, truth->gravity);
-  noise_direction(&noise, GYRO_BIAS, truth->gyro_bias);
-  noise_direction(&noise, ACCEL_BIAS, truth->accel_bias);
-  return target_from_aprilgrid(&grid, &scene->target, d);
+  make_imus(settings, &noise, &truth->rig);
+  return target_from_aprilgrid(&grid, NUMBERING_BY_TAG, &scene->target, d);
 }
 
 void scene_free(cli_scene *scene) { target_free(&scene->target); }

@@ -7,7 +7,17 @@
 #include "simulate/motion.h"
 
 /** Each use of random numbers has a stream of its own. Camera i's is STREAM_CAMERAS + i. */
-enum { STREAM_SCENE, STREAM_IMU, STREAM_CAMERAS };
+enum { STREAM_SCENE, STREAM_IMU, STREAM_CAMERAS, STREAM_SECOND_IMU = STREAM_CAMERAS + 2 };
+
+typedef struct cli_scene_settings {
+  double seconds;
+  int seed;
+  int motion; /**< cli_motion_kind */
+  double line_delay_s;
+  double imu_scale_error;
+  double intrinsics_error;
+  bool second_imu;
+} cli_scene_settings;
 
 typedef struct cli_scene {
   int seed;
@@ -16,10 +26,10 @@ typedef struct cli_scene {
   cli_target target;
   cli_motion motion;
   cli_calibration truth;
-  cli_rig rough_rig; /**< The truth with its extrinsics moved, for a calibration to start from. */
+  cli_rig rough_rig; /**< What is known of the rig before a calibration. */
 } cli_scene;
 
-bool scene_create(int seed, double seconds, cli_scene *scene, cli_diagnostics *d);
+bool scene_create(const cli_scene_settings *settings, cli_scene *scene, cli_diagnostics *d);
 
 void scene_free(cli_scene *scene);
 

@@ -4,12 +4,15 @@
 #include <math.h>
 
 #include "math/geometry.h"
+#include "math/linear.h"
 #include "simulate/noise.h"
 
 /* A Unix time, as recordings have, and one that no double holds. */
 #define START_NS INT64_C(1700000000123456789)
 #define PIXEL_SIGMA 0.1
 #define MIN_VIEW_COSINE 0.3 /* No detector finds a tag that it sees nearly edge on. */
+
+enum { SHUTTER_ITERATIONS = 3 };
 
 /* The sensors are not in step. */
 enum {
@@ -23,28 +26,49 @@ static cli_motion_state state_at(const cli_scene *scene, int64_t t_ns) {
   return motion_at(&scene->motion, (double)t_ns / 1e9);
 }
 
-void sensors_write_imu(FILE *stream, const cli_scene *scene) {
-  const cli_calibration *truth = &scene->truth;
-  const cli_imu_noise *imu = &truth->rig.imu;
-  cli_noise noise = noise_create(scene->seed, STREAM_IMU);
+/* The angular velocity and the specific force at an IMU, in its frame. */
+static void feel(const cli_scene *scene, const cts_pose *T_imu0_imu, int64_t t_ns, double gyro[3],
+                 double accel[3]) {
+  const cli_motion_state state = state_at(scene, t_ns);
+  double tangential[3];
+  double centripetal[3];
+  vector_cross(state.angular_acceleration, T_imu0_imu->p, tangential);
+  vector_cross(state.angular_velocity, T_imu0_imu->p, centripetal);
+  vector_cross(state.angular_velocity, centripetal, centripetal);
+  for (int k = 0; k < 3; k++) accel[k] = state.acceleration[k] - scene->truth.gravity[k];
+  quaternion_rotate_back(state.pose.q, accel, accel);
+  for (int k = 0; k < 3; k++) accel[k] += tangential[k] + centripetal[k];
+  quaternion_rotate_back(T_imu0_imu->q, accel, accel);
+  quaternion_rotate_back(T_imu0_imu->q, state.angular_velocity, gyro);
+}
+
+void sensors_write_imu(FILE *stream, const cli_scene *scene, int imu_index) {
+  const cli_imu_model *imu = &scene->truth.rig.imus[imu_index];
+  cli_noise noise = noise_create(scene->seed, imu_index ? STREAM_SECOND_IMU : STREAM_IMU);
+  double accel_scale[9];
+  matrix_from_triangle(imu->accel_scale, accel_scale);
   fputs(
       "#timestamp [ns],gyro_x [rad/s],gyro_y [rad/s],gyro_z [rad/s],"
       "accel_x [m/s^2],accel_y [m/s^2],accel_z [m/s^2]\n",
       stream);
-  for (int64_t t_ns = 0; t_ns <= scene->duration_ns; t_ns += llround(1e9 / imu->rate_hz)) {
-    const cli_motion_state state = state_at(scene, t_ns);
+  for (int64_t t_ns = 0; t_ns <= scene->duration_ns; t_ns += llround(1e9 / imu->noise.rate_hz)) {
     double gyro[3];
     double accel[3];
-    for (int k = 0; k < 3; k++) accel[k] = state.acceleration[k] - truth->gravity[k];
-    quaternion_rotate_back(state.pose.q, accel, accel);
+    feel(scene, &imu->T_imu0_imu, t_ns + imu->time_offset_ns, gyro, accel);
+    matrix_apply(imu->gyro_scale, gyro, gyro);
+    matrix_apply(accel_scale, accel, accel);
     for (int k = 0; k < 3; k++) {
-      gyro[k] = state.angular_velocity[k] + truth->gyro_bias[k];
-      gyro[k] += noise_gaussian(&noise, gyro_sigma(imu));
-      accel[k] += truth->accel_bias[k] + noise_gaussian(&noise, accel_sigma(imu));
+      gyro[k] += imu->gyro_bias[k] + noise_gaussian(&noise, gyro_sigma(&imu->noise));
+      accel[k] += imu->accel_bias[k] + noise_gaussian(&noise, accel_sigma(&imu->noise));
     }
     fprintf(stream, "%" PRId64 ",%.9f,%.9f,%.9f,%.9f,%.9f,%.9f\n", START_NS + t_ns, gyro[0],
             gyro[1], gyro[2], accel[0], accel[1], accel[2]);
   }
+}
+
+static cts_pose camera_pose(const cli_scene *scene, const cli_camera *camera, int64_t t_ns) {
+  const cli_motion_state state = state_at(scene, t_ns);
+  return pose_compose(&state.pose, &camera->T_imu_cam);
 }
 
 static bool is_seen(const cli_camera *camera, const cts_pose *T_world_cam, const double corner[3],
@@ -63,11 +87,17 @@ void sensors_write_corners(FILE *stream, const cli_scene *scene, int camera_inde
   cli_noise noise = noise_create(scene->seed, STREAM_CAMERAS + camera_index);
   fputs("#timestamp [ns],corner_id,u [px],v [px]\n", stream);
   for (int64_t t_ns = FIRST_FRAME_NS; t_ns <= scene->duration_ns; t_ns += FRAME_PERIOD_NS) {
-    const cli_motion_state state = state_at(scene, t_ns);
-    const cts_pose T_world_cam = pose_compose(&state.pose, &camera->T_imu_cam);
+    const cts_pose T_world_cam = camera_pose(scene, camera, t_ns);
     for (size_t id = 0; id < scene->target.point_count; id++) {
       double pixel[2];
-      if (!is_seen(camera, &T_world_cam, scene->target.points[id], pixel)) continue;
+      bool seen = is_seen(camera, &T_world_cam, scene->target.points[id], pixel);
+      /* With a rolling shutter, a corner's row and its instant settle each other. */
+      for (int i = 0; seen && camera->line_delay_s != 0 && i < SHUTTER_ITERATIONS; i++) {
+        const double delay_s = camera->line_delay_s * (pixel[1] - middle_row(camera));
+        const cts_pose then = camera_pose(scene, camera, t_ns + llround(1e9 * delay_s));
+        seen = is_seen(camera, &then, scene->target.points[id], pixel);
+      }
+      if (!seen) continue;
       for (int k = 0; k < 2; k++) pixel[k] += noise_gaussian(&noise, PIXEL_SIGMA);
       fprintf(stream, "%" PRId64 ",%zu,%.3f,%.3f\n", START_NS + t_ns, id, pixel[0], pixel[1]);
     }

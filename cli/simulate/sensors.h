@@ -6,7 +6,7 @@
 
 #include "simulate/scene.h"
 
-void sensors_write_imu(FILE *stream, const cli_scene *scene);
+void sensors_write_imu(FILE *stream, const cli_scene *scene, int imu_index);
 
 void sensors_write_corners(FILE *stream, const cli_scene *scene, int camera_index);
 

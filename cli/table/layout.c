@@ -185,16 +185,25 @@ static bool find_layout(cli_table *table, cli_diagnostics *d) {
   return read_preamble(table, &rows, d);
 }
 
-bool table_open(const char *path, cli_table **table, cli_diagnostics *d) {
+bool table_open_text(const char *path, char *text, cli_table **table, cli_diagnostics *d) {
   *table = calloc(1, sizeof **table);
-  if (!*table) return FAIL_MEMORY(d);
-  (*table)->path = path;
-  if (text_file_read(path, TABLE_MAX_MEGABYTES, &(*table)->text, d) && find_layout(*table, d)) {
-    return true;
+  if (!*table) {
+    free(text);
+    return FAIL_MEMORY(d);
   }
+  (*table)->path = path;
+  (*table)->text = text;
+  if (find_layout(*table, d)) return true;
   table_close(*table);
   *table = NULL;
   return false;
+}
+
+bool table_open(const char *path, cli_table **table, cli_diagnostics *d) {
+  *table = NULL;
+  char *text = NULL;
+  return text_file_read(path, TABLE_MAX_MEGABYTES, &text, d) &&
+         table_open_text(path, text, table, d);
 }
 
 void table_close(cli_table *table) {

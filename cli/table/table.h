@@ -35,6 +35,9 @@ typedef struct cli_column {
 #define TABLE_STAMP_COLUMN \
   { "timestamp", "timestamp t time stamp ts", QUANTITY_TIME }
 
+#define TABLE_CORNER_ID_COLUMN \
+  { "corner_id", "cornerid id corner pointid", QUANTITY_NUMBER }
+
 /** Columns are found by name where the header names them all, and other columns are then left
  *  alone. Otherwise the file must have just these, in this order. */
 typedef struct cli_table_format {
@@ -56,6 +59,9 @@ typedef bool cli_row_visitor(const cli_row *row, void *context, cli_diagnostics 
 
 /** Reads a file and finds its delimiter and header. `path` must outlive the table. */
 bool table_open(const char *path, cli_table **table, cli_diagnostics *d);
+
+/** The same for the text that text_file_read gave, which the table takes, also when it fails. */
+bool table_open_text(const char *path, char *text, cli_table **table, cli_diagnostics *d);
 
 /** Takes NULL. */
 void table_close(cli_table *table);

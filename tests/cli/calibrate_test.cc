@@ -1,11 +1,11 @@
+// The parts of calibrate, and its paper preset.
 #include <cmath>
-#include <functional>
-#include <sstream>
 
-#include "support.h"
+#include "recording_fixture.h"
 
 extern "C" {
 #include "calibrate/assessment.h"
+#include "calibrate/frame_pose.h"
 #include "math/geometry.h"
 #include "math/homography.h"
 }
@@ -52,75 +52,91 @@ TEST(Homography, RefusesPointsInALine) {
   EXPECT_FALSE(homography_pose(sightings.data(), sightings.size(), &found));
 }
 
-using Judge = CliTest;
+using FramePose = CliTest;
 
-TEST_F(Judge, NamesWhyAResultIsNotToBeTrusted) {
-  cli_calibration calibration{};
-  calibration.rig.camera_count = 1;
-  calibration.gravity[2] = -9.8;
-  calibration.rig.imu = {100, 0.1, 0.1, 0, 0};  // Both sigmas are 1.
-  cts_summary summary{};
-  cli_fit fit{};
-  const auto verdict = [&](cts_termination termination, cli_reprojection camera) -> std::string {
-    fit.all_cameras = fit.cameras[0] = camera;
-    summary.termination = termination;
-    return assessment_judge(&calibration, &summary, &fit, &d) ? "trusted" : d.message;
-  };
-  EXPECT_EQ(verdict(CTS_TERMINATION_CONVERGED, {100, 90, 9}), "trusted");
-  EXPECT_TRUE(Contains(Warnings(), "10 of 100 corners do not project"));
-  EXPECT_TRUE(Contains(verdict(CTS_TERMINATION_LIMIT, {100, 100, 9}), "did not converge"));
-  EXPECT_TRUE(Contains(verdict(CTS_TERMINATION_CONVERGED, {100, 100, 300}), "error is 3.00 px"));
-  EXPECT_TRUE(Contains(verdict(CTS_TERMINATION_CONVERGED, {100, 0, 0}), "100 of 100 corners"));
-  EXPECT_EQ(d.status, CLI_NO_RESULT);
-
-  fit.accel_rms = 4;
-  EXPECT_EQ(verdict(CTS_TERMINATION_CONVERGED, {100, 100, 9}), "trusted");
-  EXPECT_TRUE(Contains(Warnings(), "the accelerometer's error is 4.0 times its noise"));
-  EXPECT_TRUE(
-      Contains(verdict(CTS_TERMINATION_CONVERGED, {100, 100, 180}), "accelerometer misses"));
-  calibration.gravity[2] = -1;
-  EXPECT_TRUE(Contains(verdict(CTS_TERMINATION_CONVERGED, {100, 100, 9}), "comes out as 1.000"));
-  fit.gyro_rms = 11;
-  EXPECT_TRUE(Contains(verdict(CTS_TERMINATION_CONVERGED, {100, 100, 9}), "gyro misses"));
+TEST_F(FramePose, IsFoundForATargetThatIsNotFlatAmongStrays) {
+  cli_camera camera{};
+  std::copy_n(std::vector<double>{400, 400, 320, 240}.begin(), 4, camera.intrinsics);
+  const cts_pose T_cam_target = Pose({0.4, -0.3, 2}, 0.1, -0.2, 1.5);
+  std::vector<cts_corner> corners;
+  for (int row = 0; row < 6; row++) {
+    for (int column = 0; column < 6; column++) {  // An open book.
+      cts_corner corner = {{0.1 * column, 0.1 * row, 0.06 * std::abs(column - 2.5)}, {}};
+      double point[3];
+      pose_apply(&T_cam_target, corner.point, point);
+      cts_camera_project(camera.model, camera.intrinsics, point, corner.pixel, nullptr);
+      corners.push_back(corner);
+    }
+  }
+  corners[3].pixel[0] += 200;
+  corners[20].pixel[1] -= 90;
+  const cli_frame frame = {0, corners.data(), corners.size()};
+  cli_frame_pose found;
+  ASSERT_TRUE(frame_pose_find(&camera, &frame, &found, &d));
+  EXPECT_LT(found.error_px, 0.02);
+  EXPECT_LT(vector_distance(pose_inverse(&found.T_target_cam).p, T_cam_target.p), 1e-3);
 }
 
-class Simulated : public CliTest {
+class Judge : public CliTest {
  protected:
-  void Simulate(const std::string &seconds) const {
-    ASSERT_TRUE(Ended(Command({"simulate", "--output", Path(""), "--seconds", seconds}), 0));
+  Judge() {
+    model.settings = &settings;
+    model.calibration.gravity[2] = -9.8;
+    cli_rig &rig = model.calibration.rig;
+    rig.camera_count = rig.imu_count = 1;
+    rig.imus[0] = ideal_imu({100, 0.1, 0.1, 0, 0});  // Both sigmas are 1.
+    solution.summary.termination = CTS_TERMINATION_CONVERGED;
   }
 
+  std::string Verdict(cli_corner_counts counts = {100, 0, 0, 9}) {
+    solution.fit.counts = solution.fit.cameras[0].counts = counts;
+    return assessment_judge(&model, &solution, &d) ? "trusted" : d.message;
+  }
+
+  cli_calibrate_settings settings{};
+  cli_model model{};
+  cli_solution solution{};
+};
+
+TEST_F(Judge, NamesAPoorFit) {
+  settings.preset = PRESET_PAPER;
+  EXPECT_EQ(Verdict({100, 10, 0, 9}), "trusted");
+  EXPECT_TRUE(Contains(Warnings(), "10 of 100 corners do not project"));
+  EXPECT_TRUE(Contains(Verdict({100, 0, 0, 300}), "error is 3.00 px"));
+  EXPECT_TRUE(Contains(Verdict({100, 100, 0, 0}), "100 of 100 corners"));
+  EXPECT_TRUE(Contains(Verdict({100, 0, 30, 9}), "30% of the corners are outliers"));
+  EXPECT_EQ(d.status, CLI_NO_RESULT);
+  solution.summary.termination = CTS_TERMINATION_LIMIT;
+  EXPECT_TRUE(Contains(Verdict(), "did not converge"));
+  solution.summary.termination = CTS_TERMINATION_CONVERGED;
+
+  solution.fit.imus[0].rms[ACCEL] = 4;
+  EXPECT_EQ(Verdict(), "trusted");
+  EXPECT_TRUE(Contains(Warnings(), "the error of the accelerometer is 4.0 times its noise"));
+  EXPECT_TRUE(Contains(Verdict({100, 0, 0, 180}), "accelerometer misses"));
+  model.calibration.gravity[2] = -1;
+  EXPECT_TRUE(Contains(Verdict(), "comes out as 1.000"));
+  solution.fit.imus[0].rms[GYRO] = 11;
+  EXPECT_TRUE(Contains(Verdict(), "gyro misses"));
+}
+
+TEST_F(Judge, NamesWhatIsPoorlyObserved) {
+  cli_mount_sigmas &sigmas = solution.sigmas.cameras[0].mount;
+  sigmas.p[1] = 0.008;
+  EXPECT_EQ(Verdict(), "trusted");
+  EXPECT_TRUE(Contains(Warnings(), "position along the IMU's y is poorly observed"));
+  sigmas.rotation[2] = INFINITY;
+  EXPECT_TRUE(Contains(Verdict(), "camera 0: its rotation about z cannot be observed"));
+  sigmas = {};
+  solution.summary.offset_at_limit = true;
+  EXPECT_TRUE(Contains(Verdict(), "does not settle"));
+}
+
+class Simulated : public RecordingTest {
+ protected:
   Outcome Calibrate(Arguments more = {}) const {
-    more.insert(more.begin(),
-                {"calibrate", "--preset=paper", "--imu", Path("imu.csv"), "--corners",
-                 Path("corners_cam0.csv"), "--corners", Path("corners_cam1.csv"), "--target",
-                 Path("target.json"), "--rig", Path("rig.json"), "--truth", Path("truth.json")});
-    return Command(more);
-  }
-
-  // Rewrites a table. Its numbers are long doubles, whose 64 bits hold a stamp.
-  using Row = std::vector<long double>;
-  void Edit(const std::string &name, const std::function<void(Row &)> &edit) const {
-    std::istringstream in(ReadFile(Path(name)));
-    std::ostringstream out;
-    out.precision(19);
-    std::string line;
-    std::getline(in, line);
-    out << line << '\n';
-    while (std::getline(in, line)) {
-      Row row;
-      std::istringstream cells(line);
-      for (std::string cell; std::getline(cells, cell, ',');) row.push_back(std::stold(cell));
-      edit(row);
-      for (const long double value : row) out << value << ',';
-      out << '\n';
-    }
-    Write(name, out.str());
-  }
-
-  void EditCorners(const std::function<void(Row &)> &edit) const {
-    Edit("corners_cam0.csv", edit);
-    Edit("corners_cam1.csv", edit);
+    more.emplace_back("--preset=paper");
+    return CalibrateFiles(more);
   }
 };
 
@@ -135,6 +151,8 @@ TEST_F(Simulated, RecoversTheTruth) {
     EXPECT_LT(error["p_m"][i].number(), 1.5e-3);
     EXPECT_LT(error["rotation_rad"][i].number(), 1e-3);
   }
+  EXPECT_GT(result["cameras"][1]["sigma"]["p_m"][2].number(), 0);
+  EXPECT_EQ(result["cameras"][1]["sigma"]["time_offset_s"].number(), 0);
   EXPECT_LT(error["gravity"].number(), 0.02);
   EXPECT_LT(error["accel_bias"].number(), 0.02);
   EXPECT_LT(error["gyro_bias"].number(), 4e-4);
@@ -152,8 +170,8 @@ TEST_F(Simulated, EveryWayOfSolvingAgrees) {
     return Json(outcome.out)["final_cost"].number();
   };
   const double expected = cost("--trajectory=split");
-  for (const char *option :
-       {"--frames=plain", "--isa=portable", "--jacobians=autodiff", "--threads=2"}) {
+  for (const char *option : {"--frames=plain", "--isa=portable", "--jacobians=autodiff",
+                             "--jacobians=product-rule", "--threads=2"}) {
     EXPECT_NEAR(cost(option), expected, 1e-7 * expected) << option;
   }
 }
@@ -225,8 +243,7 @@ TEST_F(Simulated, NamesAStrayStampInsteadOfObeyingIt) {
 
 TEST_F(Simulated, RefusesWhatDoesNotBelongTogether) {
   Simulate("1");
-  EXPECT_TRUE(Ended(Command({"calibrate", "--imu=a", "--corners=b", "--target=c", "--rig=d"}), 2,
-                    "--preset paper is required for now"));
+  EXPECT_TRUE(Ended(Calibrate({"--estimate-intrinsics"}), 2, "--preset fixes what is estimated"));
   EXPECT_TRUE(Ended(Calibrate({"--corners", "third.csv"}), 2, "describes only 2 cameras"));
   EXPECT_TRUE(Ended(Calibrate({"--knot-spacing", "0.001"}), 2, "too close for an IMU at 200 Hz"));
   Edit("corners_cam1.csv", [](Row &row) { row[0] += 60e9; });
@@ -240,9 +257,9 @@ class PaperPreset : public CliTest {
     if (!reference.exists()) GTEST_SKIP() << "the recording is absent: " << folder;
   }
 
-  Outcome Calibrate(const std::string &jacobians) const {
-    return Command({"calibrate", "--preset", "paper", "--json", "--jacobians", jacobians, "--imu",
-                    folder + "imu.csv", "--corners", folder + "corners_cam0.csv", "--corners",
+  Outcome Calibrate(const std::string &option) const {
+    return Command({"calibrate", "--preset", "paper", "--json", option, "--imu", folder + "imu.csv",
+                    "--corners", folder + "corners_cam0.csv", "--corners",
                     folder + "corners_cam1.csv", "--target", folder + "aprilgrid_6x6.json", "--rig",
                     folder + "initial_calibration.json"});
   }
@@ -278,7 +295,7 @@ class PaperPreset : public CliTest {
 };
 
 TEST_F(PaperPreset, AnalyticAgreesWithThePublishedCodeInLittleMemory) {
-  const Outcome outcome = Calibrate("analytic");
+  const Outcome outcome = Calibrate("--jacobians=analytic");
   ExpectTheReference(outcome);
   if (!CTSPLINE_SANITIZED) {
     EXPECT_LT(outcome.peak_megabytes, 160);
@@ -287,7 +304,21 @@ TEST_F(PaperPreset, AnalyticAgreesWithThePublishedCodeInLittleMemory) {
 
 TEST_F(PaperPreset, AutodiffAgreesWithThePublishedCode) {
   if (CTSPLINE_SANITIZED) GTEST_SKIP() << "too slow under sanitizers";
-  ExpectTheReference(Calibrate("autodiff"));
+  ExpectTheReference(Calibrate("--jacobians=autodiff"));
+}
+
+TEST_F(PaperPreset, Se3EndsAtThePublishedCostAndTheSameExtrinsics) {
+  if (CTSPLINE_SANITIZED) GTEST_SKIP() << "too slow under sanitizers";
+  const Outcome outcome = Calibrate("--trajectory=se3");
+  ASSERT_TRUE(Ended(outcome, 0));
+  const Json result(outcome.out);
+  // The two kinds differ by less than 1e-5, so this has to be closer to tell them apart.
+  EXPECT_NEAR(result["final_cost"].number(), 3309.147, 0.003);
+  for (size_t i = 0; i < 2; i++) {
+    EXPECT_LT(
+        Distance(result["cameras"][i]["T_imu_cam"]["p"], reference["cameras"][i]["T_imu_cam"]["p"]),
+        0.05e-3);
+  }
 }
 
 }  // namespace

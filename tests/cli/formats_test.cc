@@ -6,6 +6,9 @@ extern "C" {
 #include "formats/basalt.h"
 #include "formats/corner_file.h"
 #include "formats/imu_file.h"
+#include "formats/imu_noise.h"
+#include "formats/rig_file.h"
+#include "math/linear.h"
 }
 
 namespace cli_test {
@@ -22,14 +25,16 @@ std::string RigText(const std::string &type, const std::string &extra) {
 class Basalt : public CliTest {
  protected:
   bool Read(const std::string &text) {
-    return basalt_read(Write("rig.json", text).c_str(), &rig, &d);
+    rig = {};
+    return rig_read_cameras(Write("rig.json", text).c_str(), &rig, &d);
   }
 
   bool WriteAndReadBack() {
     json_t *json = basalt_json_of_rig(&rig);
     json_dump_file(json, Path("back.json").c_str(), 0);
     json_decref(json);
-    return basalt_read(Path("back.json").c_str(), &rig, &d);
+    rig = {};
+    return rig_read_cameras(Path("back.json").c_str(), &rig, &d);
   }
 
   cli_rig rig{};
@@ -71,8 +76,8 @@ TEST_F(Basalt, ReadsAndWritesEveryCameraType) {
       EXPECT_EQ(camera.time_offset_ns, -1500);
       EXPECT_EQ(camera.T_imu_cam.p[2], 3);
       EXPECT_DOUBLE_EQ(camera.T_imu_cam.q[3], 0.8);
-      EXPECT_EQ(rig.imu.gyro_density, 0.001);
-      EXPECT_EQ(rig.imu.accel_density, 0.02);
+      EXPECT_EQ(rig.imus[0].noise.gyro_density, 0.001);
+      EXPECT_EQ(rig.imus[0].noise.accel_density, 0.02);
     }
   }
   EXPECT_EQ(Warnings(), "");
@@ -91,9 +96,9 @@ TEST_F(Basalt, NamesTheValueThatIsWrong) {
   const std::string good = RigText("pinhole", "");
   const std::pair<std::string, std::string> cases[] = {
       {good.substr(0, 100), "rig.json:2: not valid JSON"},
-      {std::string(100000, '['), "not valid JSON"},
-      {"[]", "expected a JSON object"},
-      {"{}", "intrinsics is missing"},
+      {"{\"a\":" + std::string(100000, '['), "not valid JSON"},
+      {"[]", "expected keys and values in YAML or JSON, not a list"},
+      {"{}", "describes no camera"},
       {RigText("bal", ""), "value0.intrinsics[0].camera_type must be pinhole,"},
       {RigText("ds", R"(,"xi":0)"), "value0.intrinsics[0].intrinsics.alpha is missing"},
       {RigText("ds", R"(,"xi":0,"alpha":7)"), "alpha"},
@@ -107,11 +112,29 @@ TEST_F(Basalt, NamesTheValueThatIsWrong) {
   for (const auto &[text, message] : cases) EXPECT_TRUE(Refused(Read(text), message));
 }
 
-TEST_F(Basalt, WarnsOfWhatItLeavesOut) {
-  ASSERT_TRUE(Read(
-      Replaced(RigText("pinhole", ""), "0.001]", R"(0.002], "calib_gyro_bias": [0, 0, 0, 0.01])")));
+TEST_F(Basalt, ScalesAndBiasesFollowItsOwnFormula) {
+  ASSERT_TRUE(Read(Replaced(RigText("pinhole", ""), "0.001]", R"(0.002],
+      "calib_accel_bias": [1, 2, 3, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06],
+      "calib_gyro_bias": [0, 0, 0.5, 0, 0, 0, 0.1, 0, 0, 0, 0, 0])")));
   EXPECT_TRUE(Contains(Warnings(), "gyro_noise_std differs between axes"));
-  EXPECT_TRUE(Contains(Warnings(), "calib_gyro_bias are not applied"));
+  for (const bool again : {false, true}) {
+    ASSERT_TRUE(!again || WriteAndReadBack());
+    // Basalt takes the reading (10, 20, 30) to these true values.
+    const cli_imu_model &imu = rig.imus[0];
+    double accel[3] = {10.1 - 1, 20.2 + 0.8 - 2, 30.3 + 1 + 1.8 - 3};
+    double gyro[3] = {10 + 2, 20, 30 - 0.5};
+    double accel_scale[9];
+    matrix_from_triangle(imu.accel_scale, accel_scale);
+    matrix_apply(accel_scale, accel, accel);
+    matrix_apply(imu.gyro_scale, gyro, gyro);
+    for (int k = 0; k < 3; k++) {
+      EXPECT_NEAR(accel[k] + imu.accel_bias[k], 10 * (k + 1), 1e-12);
+      EXPECT_NEAR(gyro[k] + imu.gyro_bias[k], 10 * (k + 1), 1e-12);
+    }
+  }
+  cli_imu_noise noise;
+  ASSERT_TRUE(imu_noise_read(Path("back.json").c_str(), &noise, &d));
+  EXPECT_TRUE(Contains(Warnings(), "scale and misalignment are not applied"));
 }
 
 const std::string kGrid = R"({"tagCols": 3, "tagRows": 2.0, "tagSize": 0.1, "tagSpacing": 0.5})";
@@ -158,6 +181,40 @@ TEST_F(Corners, RefusesBadIdsAndGrids) {
   EXPECT_TRUE(Refused(Read("5,1,1,2\n5,1,1,3\n"), "c.csv:3: the same stamp and id as on line 2"));
   EXPECT_TRUE(Refused(Read("", Replaced(kGrid, "3", "3000000")), "tagCols must be a whole number"));
   EXPECT_TRUE(Refused(Read("", Replaced(kGrid, "0.1", "88")), "tagSize must be a number from"));
+}
+
+TEST_F(Corners, KalibrsGridCountsRowByRow) {
+  ASSERT_TRUE(
+      Read("5,2,1,2\n5,7,1,2\n",
+           "target_type: 'aprilgrid'\ntagCols: 3\ntagRows: 2\ntagSize: 0.1\ntagSpacing: 0.5"))
+      << d.message;
+  EXPECT_DOUBLE_EQ(file.corners[0].point[0], 0.15);
+  EXPECT_DOUBLE_EQ(file.corners[0].point[1], 0);
+  EXPECT_DOUBLE_EQ(file.corners[1].point[0], 0.1);
+  EXPECT_DOUBLE_EQ(file.corners[1].point[1], 0.1);
+}
+
+TEST_F(Corners, ReadsCheckerboardsUnderEitherNames) {
+  for (const char *keys :
+       {"target_type: checkerboard\nrowSpacingMeters: 0.06\ncolSpacingMeters: 0.05",
+        "targetType: checkerboard\nrowsMetricSize: 0.06\ncolsMetricSize: 0.05"}) {
+    corner_file_free(&file);
+    ASSERT_TRUE(Read("5,9,1,2\n", std::string("targetCols: 4\ntargetRows: 3\n") + keys))
+        << d.message;
+    EXPECT_EQ(target.point_count, 12U);
+    EXPECT_DOUBLE_EQ(file.corners[0].point[0], 0.12);
+    EXPECT_DOUBLE_EQ(file.corners[0].point[1], 0.05);
+  }
+  EXPECT_TRUE(Refused(Read("", "target_type: circlegrid"), "must be aprilgrid or checkerboard"));
+}
+
+TEST_F(Corners, ReadsATableOfPoints) {
+  const std::string points = "Target: wall\nid;x [mm];y [mm];z [mm]\n2000;1,5;2;3\n7;0;0;0\n";
+  EXPECT_TRUE(Refused(Read("5,8,1,2\n", points), "the target has no corner 8"));
+  EXPECT_TRUE(Refused(Read("", points + "7;1;1;1\n"), ":5: corner 7 is given twice"));
+  EXPECT_TRUE(Refused(Read("", points + "1e9;1;1;1\n"), ":5: a corner id must be"));
+  ASSERT_TRUE(Read("5,2000,1,2\n", points)) << d.message;
+  EXPECT_DOUBLE_EQ(file.corners[0].point[0], 0.0015);
 }
 
 using ImuFile = CliTest;

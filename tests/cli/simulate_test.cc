@@ -3,8 +3,8 @@
 #include "support.h"
 
 extern "C" {
-#include "formats/basalt.h"
 #include "formats/calibration.h"
+#include "formats/rig_file.h"
 #include "math/geometry.h"
 #include "simulate/motion.h"
 #include "simulate/noise.h"
@@ -14,7 +14,9 @@ namespace cli_test {
 namespace {
 
 TEST(Motion, DerivativesMatchCentralDifferences) {
-  const cli_motion motion = {{{0.5, -0.5, 0.5, 0.5}, {1, 2, 3}}, {{1, 2}, {3, 4}, {5, 6}, {2, 1}}};
+  const cli_motion motion = {{{0.5, -0.5, 0.5, 0.5}, {1, 2, 3}},
+                             {{1, 2}, {3, 4}, {5, 6}, {2, 1}, {4, 3}, {6, 5}},
+                             MOTION_FULL};
   const double h = 1e-4;
   for (const double t : {0.0, 0.37, 12.9}) {
     const cli_motion_state state = motion_at(&motion, t);
@@ -24,6 +26,11 @@ TEST(Motion, DerivativesMatchCentralDifferences) {
     const cts_pose step = pose_compose(&inverse, &after);
     for (int k = 0; k < 3; k++) {
       EXPECT_NEAR(state.angular_velocity[k], step.q[k] / h, 1e-6);
+      EXPECT_NEAR(state.angular_acceleration[k],
+                  (motion_at(&motion, t + h).angular_velocity[k] -
+                   motion_at(&motion, t - h).angular_velocity[k]) /
+                      (2 * h),
+                  1e-5);
       EXPECT_NEAR(state.acceleration[k], (after.p[k] - 2 * state.pose.p[k] + before.p[k]) / (h * h),
                   1e-6);
     }
@@ -65,9 +72,9 @@ TEST_F(Simulate, TheSeedFixesEveryFile) {
 TEST_F(Simulate, TheRigStartsOffTheTruth) {
   ASSERT_TRUE(Ended(Into("a", "1"), 0));
   EXPECT_TRUE(Contains(ReadFile(Path("a/target.json")), "\"tagSpacing\": 0.3\n"));
-  cli_rig rig;
+  cli_rig rig{};
   cli_calibration truth;
-  ASSERT_TRUE(basalt_read(Path("a/rig.json").c_str(), &rig, &d)) << d.message;
+  ASSERT_TRUE(rig_read_cameras(Path("a/rig.json").c_str(), &rig, &d)) << d.message;
   ASSERT_TRUE(calibration_read(Path("a/truth.json").c_str(), &truth, &d)) << d.message;
   for (int i = 0; i < 2; i++) {
     const cts_pose &rough = rig.cameras[i].T_imu_cam;

@@ -5,8 +5,6 @@
 #include "calibrate/frame_pose.h"
 #include "math/geometry.h"
 
-#define MAX_START_ERROR_PX 3.0
-
 enum { MAX_POOR_FITS = 100 };
 
 typedef struct start_pose {
@@ -31,7 +29,7 @@ static bool search_camera(const cli_camera *camera, const cli_corner_file *file,
       *start = (start_pose){frame_time(camera, &file->frames[i]),
                             pose_compose(&pose.T_target_cam, &T_cam_imu), pose.error_px};
     }
-    if (start->error_px <= MAX_START_ERROR_PX) break;
+    if (start->error_px <= FRAME_POSE_MAX_ERROR_PX) break;
     if (isfinite(pose.error_px)) fits++;
   }
   return true;
@@ -44,24 +42,20 @@ static bool find_start(const cli_recording *recording, cli_interval interval, st
     if (!search_camera(&recording->rig.cameras[i], &recording->cameras[i], interval, start, d)) {
       return false;
     }
-    if (start->error_px <= MAX_START_ERROR_PX) return true;
+    if (start->error_px <= FRAME_POSE_MAX_ERROR_PX) return true;
   }
-  if (isinf(start->error_px)) {
-    return FAIL_RESULT(d,
-                       "no frame gives a camera pose: that takes %d corners, not in one line, at "
-                       "pixels that the rig's intrinsics can have",
-                       FRAME_POSE_MIN_CORNERS);
-  }
-  return FAIL_RESULT(d,
-                     "the corners do not fit the target: the best of the first frames is %.1f px "
-                     "off; check the corner numbering, the target's layout and the intrinsics",
-                     start->error_px);
+  return frame_pose_refuse(recording->cameras[0].path, start->error_px, d);
 }
 
 bool first_guess_from_first_frame(const cli_recording *recording, cli_model *model,
                                   cli_diagnostics *d) {
   start_pose start;
-  if (!find_start(recording, model->interval, &start, d)) return false;
+  cli_interval interval;
+  if (!recording_overlap(recording, &interval, d) ||
+      !model_create_splines(recording, interval, model, d) ||
+      !find_start(recording, interval, &start, d)) {
+    return false;
+  }
   const size_t knot_count = cts_spline_describe(model->spline).knot_count;
   for (size_t i = 0; i < knot_count; i++) {
     cts_error error;
@@ -71,7 +65,7 @@ bool first_guess_from_first_frame(const cli_recording *recording, cli_model *mod
   }
 
   /* At rest, an accelerometer reads the opposite of gravity. */
-  const cli_imu_file *imu = &recording->imu;
+  const cli_imu_file *imu = &recording->imus[0];
   const size_t next = imu_file_seek(imu, start.t_ns);
   const double *accel = imu->samples[next < imu->count ? next : imu->count - 1].accel;
   quaternion_rotate(start.T_target_imu.q, (double[3]){-accel[0], -accel[1], -accel[2]},
