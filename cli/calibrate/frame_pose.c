@@ -10,7 +10,11 @@
 #include "math/statistics.h"
 
 enum { MAX_ATTEMPTS = 6, MAX_STEPS = 20, POSE_SIZE = 7, FRAME_ROWS = 7 };
-#define LAST_STEP 1e-6 /* [m] and [rad] */
+
+/* A step is measured in radians, and in distances from the target. */
+#define LAST_STEP 1e-6
+#define FIRST_REACH 0.25
+
 #define LOSS_SCALE_PX 3.0
 #define STRAY_IN_MEDIANS 4.0
 
@@ -98,9 +102,34 @@ static bool guess(const cli_camera *camera, const cli_frame *frame, int attempt,
   return true;
 }
 
+/* The camera circles the pivot, whose place in its view changes linearly. Moving the camera itself
+ * linearly would agree to first order, but lose the target from afar. */
+static void move(const double turn[3], const double shift[3], const double pivot[3],
+                 double pose[POSE_SIZE]) {
+  double seen[3];
+  double swept[3];
+  for (int k = 0; k < 3; k++) seen[k] = pivot[k] - pose[4 + k];
+  quaternion_rotate_back(pose, seen, swept);
+  vector_cross(turn, swept, swept);
+  for (int k = 0; k < 3; k++) seen[k] -= shift[k];
+  quaternion_rotate_back(pose, seen, seen);
+  for (int k = 0; k < 3; k++) seen[k] -= swept[k];
+  double q[4];
+  quaternion_from_rotation_vector(turn, q);
+  quaternion_multiply(pose, q, pose);
+  quaternion_rotate(pose, seen, seen);
+  for (int k = 0; k < 3; k++) pose[4 + k] = pivot[k] - seen[k];
+}
+
+typedef struct descent {
+  const double *pivot;
+  double reach; /* The longest step; halved whenever the cost rises. */
+  double error_norm;
+} descent;
+
 /* A Gauss-Newton step of the cost's last block, a pose. Returns its length, or 0 if there is none.
  * A problem for each of thousands of frames would take longer than the calibration. */
-static double step(const cts_cost *cost, double pose[POSE_SIZE]) {
+static double step(const cts_cost *cost, descent *state, double pose[POSE_SIZE]) {
   double residuals[FRAME_ROWS];
   double by_pose[FRAME_ROWS][POSE_SIZE];
   cts_error error;
@@ -116,11 +145,14 @@ static double step(const cts_cost *cost, double pose[POSE_SIZE]) {
   }
   double change[6];
   if (!equations_solve(equations, 0, change)) return 0;
-  double turn[4];
-  quaternion_from_rotation_vector(change, turn);
-  quaternion_multiply(pose, turn, pose);
-  for (int k = 0; k < 3; k++) pose[4 + k] += change[3 + k];
-  return normalize(change, 6);
+  const double error_norm = normalize(residuals, FRAME_ROWS);
+  if (error_norm > state->error_norm) state->reach /= 2;
+  state->error_norm = error_norm;
+  const double length =
+      fmax(vector_norm(change), vector_norm(change + 3) / vector_distance(state->pivot, pose + 4));
+  for (int k = 0; k < 6; k++) change[k] *= fmin(state->reach / length, 1);
+  move(change, change + 3, state->pivot, pose);
+  return length;
 }
 
 /* On a spline at the identity, the camera's extrinsic is its pose. */
@@ -140,8 +172,9 @@ static bool refine(cli_camera camera, const cli_frame *frame, const workspace *w
   cts_cost *cost = NULL;
   bool ok = cts_spline_create(&still, &spline, error) == CTS_OK &&
             cts_frame_cost(spline, &sensor, 0, &corners, &cost, error) == CTS_OK;
+  descent state = {frame->corners[frame->corner_count / 2].point, FIRST_REACH, INFINITY};
   for (int i = 0; ok && i < MAX_STEPS; i++) {
-    if (!(step(cost, pose) > LAST_STEP)) break;
+    if (!(step(cost, &state, pose) > LAST_STEP)) break;
   }
   ok = ok && residuals_of_frame(spline, sensor, 0, frame, w->errors, error);
   cts_cost_destroy(cost);
