@@ -3,6 +3,7 @@
 #include <ceres/crs_matrix.h>
 #include <ceres/manifold.h>
 
+#include <Eigen/OrderingMethods>
 #include <Eigen/SparseCholesky>
 #include <Eigen/SparseCore>
 #include <algorithm>
@@ -19,13 +20,14 @@ constexpr double kDamping = 1e-14, kMostShare = 0.01;
 
 using Sparse = Eigen::SparseMatrix<double>;
 
-// The lower triangle of J^T J. The rows of a residual block have the same columns, so their dense
-// product is formed first.
-Sparse Multiply(const ceres::CRSMatrix &J) {
-  using Rows = Eigen::Map<const Eigen::MatrixXd>;
-  constexpr size_t kBatch = 1 << 21;
-  Sparse sum(J.num_cols, J.num_cols), part(J.num_cols, J.num_cols);
-  std::vector<Eigen::Triplet<double>> entries;
+// Rows of J that follow each other and have the same columns, as those of a residual block do; and
+// the place of one column among those.
+struct Run {
+  int first_row, row_count, place;
+};
+
+std::vector<std::vector<Run>> RunsByColumn(const ceres::CRSMatrix &J) {
+  std::vector<std::vector<Run>> runs(static_cast<size_t>(J.num_cols));
   const int *starts = J.rows.data();
   for (int row = 0, end = 0; row < J.num_rows; row = end) {
     const int *columns = J.cols.data() + starts[row];
@@ -34,26 +36,88 @@ Sparse Multiply(const ceres::CRSMatrix &J) {
            std::equal(columns, columns + width, J.cols.data() + starts[end])) {
       ++end;
     }
-    const Rows transposed(J.values.data() + starts[row], width, end - row);
-    for (int i = 0; i < width; ++i) {
-      for (int j = 0; j <= i; ++j) {
-        entries.emplace_back(std::max(columns[i], columns[j]), std::min(columns[i], columns[j]),
-                             transposed.row(i).dot(transposed.row(j)));
+    for (int i = 0; i < width; ++i)
+      runs[static_cast<size_t>(columns[i])].push_back({row, end - row, i});
+  }
+  return runs;
+}
+
+// The lower triangle of J^T J, column by column, which takes little more memory than the result.
+Sparse Multiply(const ceres::CRSMatrix &J) {
+  const std::vector<std::vector<Run>> runs = RunsByColumn(J);
+  Sparse product(J.num_cols, J.num_cols);
+  Eigen::VectorXd sums(J.num_cols);
+  Eigen::VectorXi last_column = Eigen::VectorXi::Constant(J.num_cols, -1);
+  std::vector<int> filled;
+  for (int column = 0; column < J.num_cols; ++column) {
+    for (const Run &run : runs[static_cast<size_t>(column)]) {
+      const int *start = J.rows.data() + run.first_row;
+      const int *columns = J.cols.data() + *start;
+      const Eigen::Map<const Eigen::MatrixXd> transposed(J.values.data() + *start,
+                                                         start[1] - *start, run.row_count);
+      for (int i = 0; i < transposed.rows(); ++i) {
+        const int row = columns[i];
+        if (row < column) continue;
+        if (last_column[row] != column) {
+          last_column[row] = column;
+          sums[row] = 0;
+          filled.push_back(row);
+        }
+        sums[row] += transposed.row(i).dot(transposed.row(run.place));
       }
     }
-    if (entries.size() < kBatch + static_cast<size_t>(sum.nonZeros()) && end < J.num_rows) continue;
-    part.setFromTriplets(entries.begin(), entries.end());
-    sum += part;
-    entries.clear();
+    std::sort(filled.begin(), filled.end());
+    product.startVec(column);
+    for (const int row : filled) product.insertBack(row, column) = sums[row];
+    filled.clear();
   }
-  return sum;
+  product.finalize();
+  return product;
 }
+
+// Minimum degree on groups of neighbouring columns with the same pattern, as those of a parameter
+// block have. On the columns themselves it takes several times the matrix's memory.
+struct GroupOrdering {
+  using Permutation = Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int>;
+
+  // The matrix is compressed, and has both triangles.
+  void operator()(const Sparse &matrix, Permutation &order) const {
+    const int *starts = matrix.outerIndexPtr(), *rows = matrix.innerIndexPtr();
+    const int size = static_cast<int>(matrix.cols());
+    Eigen::VectorXi group_of(size), firsts(size + 1);
+    int groups = 0;
+    for (int i = 0; i < size; ++i) {
+      const int *own = rows + starts[i];
+      if (i == 0 || !std::equal(rows + starts[i - 1], own, own, rows + starts[i + 1]))
+        firsts[groups++] = i;
+      group_of[i] = groups - 1;
+    }
+    firsts[groups] = size;
+
+    std::vector<Eigen::Triplet<double>> links;
+    for (int group = 0; group < groups; ++group) {
+      for (Sparse::InnerIterator entry(matrix, firsts[group]); entry; ++entry) {
+        const int other = group_of[entry.row()];
+        if (entry.row() == firsts[other]) links.emplace_back(other, group, 1);
+      }
+    }
+    Sparse pattern(groups, groups);
+    pattern.setFromTriplets(links.begin(), links.end());
+    Permutation group_order;
+    Eigen::AMDOrdering<int>()(pattern, group_order);
+    order.resize(size);
+    int place = 0;
+    for (const int group : group_order.indices()) {
+      for (int i = firsts[group]; i < firsts[group + 1]; ++i) order.indices()[place++] = i;
+    }
+  }
+};
 
 }  // namespace
 
 struct Information::Factors {
   Eigen::VectorXd scale;
-  Eigen::SimplicialLDLT<Sparse> ldlt;
+  Eigen::SimplicialLDLT<Sparse, Eigen::Lower, GroupOrdering> ldlt;
 };
 
 Information::Information(ceres::Problem *problem)
