@@ -32,6 +32,7 @@ static bool place_sensors(cli_recording *recording, const cli_track *tracks, cli
     if (tracks[i].count > tracks[best].count) best = i;
   }
   const bool loose = settings->estimate_intrinsics || settings->estimate_imu_scale ||
+                     settings->estimate_line_delay || rig->cameras[best].line_delay_s != 0 ||
                      imu_scale_error(&rig->imus[0]) > SIZE_TOLERANCE / 2;
   const cli_link_checks checks = {true, SIZE_TOLERANCE * (loose ? LOOSENING : 1)};
   cli_camera *hub = &rig->cameras[best];

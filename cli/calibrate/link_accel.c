@@ -188,7 +188,7 @@ static bool mend_unit(cli_imu_file *imu, cli_diagnostics *d) {
 
 #define WRONG_SIZE                                                                             \
   "by the accelerometer in %s, the target is %.3f times as large as described; check the tag " \
-  "size, or else the focal lengths and the accelerometer's scale (--estimate-imu-scale)"
+  "size, or else estimate the intrinsics, the IMU's scale or a line delay"
 
 static bool check_size(const regression *fit, const char *path, double tolerance,
                        cli_diagnostics *d) {
