@@ -5,8 +5,6 @@
  * Usage: hu_fusion [RUNS]    Each figure is the least of so many runs, on one thread. Default: 5.
  */
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <time.h>
 
 #include "core/array.h"
@@ -15,6 +13,7 @@
 #include "fuse/stack.h"
 #include "math/geometry.h"
 #include "simulate/noise.h"
+#include "support.h"
 #include "tests/support/drive.h"
 
 enum { SAMPLES = 12000, SAMPLES_A_POSE = 10 };
@@ -161,9 +160,9 @@ static bool run_once(const recording *data, const trial *setup, outcome *result,
 }
 
 /* The two kinds of Jacobians take turns, so that a change in the machine's load hits both. */
-static bool compare(const recording *data, trial setup, long runs, cts_error *error) {
+static bool compare(const recording *data, trial setup, int runs, cts_error *error) {
   outcome best[2] = {{.seconds = INFINITY}, {.seconds = INFINITY}};
-  for (long i = 0; i < 2 * runs; i++) {
+  for (int i = 0; i < 2 * runs; i++) {
     setup.jacobians = i % 2 ? CTS_JACOBIANS_AUTODIFF : CTS_JACOBIANS_ANALYTIC;
     outcome result;
     if (!run_once(data, &setup, &result, error)) return false;
@@ -191,11 +190,7 @@ int main(int argc, char **argv) {
   } cases[] = {{"The whole drive, 120 s. Hu reports under 1000 ms", 0, SAMPLES},
                {"A window of 10 s. Hu reports under 100 ms", 1500, 1000}};
   static recording data;
-  const long runs = argc > 1 ? strtol(argv[1], NULL, 10) : 5;
-  if (runs < 1 || runs > 1000 || argc > 2) {
-    fputs("Usage: hu_fusion [RUNS], with 1 to 1000 runs\n", stderr);
-    return 2;
-  }
+  const int runs = repeats_from(argc, argv, 5);
   simulate(&data);
   for (size_t i = 0; i < COUNT_OF(cases); i++) {
     printf("%s%s, on a 7th-generation Core i7.\n", i ? "\n" : "", cases[i].title);
@@ -207,9 +202,7 @@ int main(int argc, char **argv) {
                            variant < 2 ? CTS_KIND_AXIS_ANGLE : CTS_KIND_SPLIT,
                            .stacked = variant % 2 == 0};
       cts_error error;
-      if (compare(&data, setup, runs, &error)) continue;
-      fprintf(stderr, "hu_fusion: %s\n", error.message);
-      return 1;
+      if (!compare(&data, setup, runs, &error)) give_up(error.message);
     }
   }
   return 0;

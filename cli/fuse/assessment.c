@@ -20,9 +20,12 @@ static const struct {
               [CHANNEL_GYRO] = {0.1, 0.5},
               [CHANNEL_ACCEL] = {2, 10}};
 
-static const char advice[] =
-    "check the units, and that the sensors share their frame and clock (--estimate-extrinsic, "
-    "--estimate-time-offset)";
+static const char *advice_for(const fuse_run *run) {
+  return run->settings->imu_path
+             ? "check the units, and that the sensors share their frame and clock "
+               "(--estimate-extrinsic, --estimate-time-offset)"
+             : "check the units, --knot-spacing, --linear-motion and --angular-motion";
+}
 
 size_t weak_names(const fuse_model *model, char names[MAX_WEAK_NAMES][WEAK_NAME_SIZE]) {
   size_t count = 0;
@@ -63,6 +66,7 @@ static bool judge_channel(const fuse_run *run, fuse_channel channel, cli_diagnos
   const fuse_channel_info *info = &channel_infos[channel];
   const fuse_errors *errors = &run->fit.channels[channel];
   const double sigma = run->model.sigmas[channel];
+  const char *advice = advice_for(run);
   const double outliers = (double)errors->outliers;
   if (outliers > MAX_OUTLIER_SHARE * (double)errors->count) {
     return FAIL_RESULT(d, "the %s is far off in %zu of %zu samples, for a sigma of %.3g %s; %s",
@@ -76,6 +80,11 @@ static bool judge_channel(const fuse_run *run, fuse_channel channel, cli_diagnos
   if (is_free && errors->rms > limits[channel].most) {
     return FAIL_RESULT(d, "the %s misses the trajectory by %.3g %s; %s, or give --%s-sigma",
                        info->label, errors->rms, info->unit, advice, info->key);
+  }
+  const double stated = run->model.stated_sigmas[channel];
+  if (is_free && stated > 0 && sigma > stated) {
+    diagnostics_warn(d, "the %s is noisier than %s says; its sigma was raised from %.3g to %.3g %s",
+                     info->label, run->settings->imu_noise_path, stated, sigma, info->unit);
   }
   const double doubtful = info->sensor == SENSOR_ODOMETRY ? sigma : DOUBTFUL_SIGMAS * sigma;
   if (errors->rms > (is_free ? limits[channel].doubtful : doubtful)) {
@@ -97,7 +106,7 @@ bool fuse_judge(const fuse_run *run, cli_diagnostics *d) {
   }
   const double gravity = vector_norm(run->model.gravity);
   if (run->model.gyro_bias && !(fabs(gravity - EARTH_GRAVITY) <= MAX_GRAVITY_ERROR)) {
-    return FAIL_RESULT(d, "gravity comes out as %.3f m/s^2; %s", gravity, advice);
+    return FAIL_RESULT(d, "gravity comes out as %.3f m/s^2; %s", gravity, advice_for(run));
   }
   if (run->summary.offset_at_limit) return FAIL_RESULT(d, "the time offset did not settle");
   return run->summary.termination == CTS_TERMINATION_CONVERGED ||

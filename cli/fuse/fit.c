@@ -4,12 +4,20 @@
 #include <string.h>
 
 #include "math/geometry.h"
+#include "math/statistics.h"
 
 #define OUTLIER_SIGMAS 10.0
 #define SETTLED_FACTOR 1.5
 
+/* A noise file describes an IMU at rest. Vibration can add much to that. */
+#define MAX_ERRORS_OVER_STATED 2.0
+
 /* A fit absorbs part of the noise, so its errors understate it. */
-#define SIGMA_OVER_RMS 1.25
+#define SIGMA_OVER_ERRORS 1.25
+
+/* This share of Gaussian errors in three dimensions are shorter than so many sigmas. */
+#define TYPICAL_SHARE 0.7
+#define TYPICAL_SIGMAS 1.914
 
 /* The least sigmas: of one pose, and of the IMU per sqrt(Hz). */
 static const double floors[] = {[CHANNEL_POSITION] = 1e-3,
@@ -73,6 +81,21 @@ static bool measure_sensor(const fuse_sensors *sensors, fuse_sensor sensor, fuse
   return true;
 }
 
+/* Stray poses of every size would swell an RMS. An IMU's large errors, though, are its noise in
+ * hard motion, and must count. */
+static bool find_noise(fuse_errors *channel, fuse_sensor sensor, double sigma) {
+  if (sensor != SENSOR_POSE) {
+    channel->noise = 2 * channel->outliers > channel->count ? OUTLIER_SIGMAS * sigma : channel->rms;
+    return true;
+  }
+  double *lengths = malloc((channel->count + 1) * sizeof *lengths);
+  if (!lengths) return false;
+  memcpy(lengths, channel->errors, channel->count * sizeof *lengths);
+  channel->noise = quantile_of(lengths, channel->count, TYPICAL_SHARE) / TYPICAL_SIGMAS;
+  free(lengths);
+  return true;
+}
+
 bool fuse_fit_measure(const fuse_recording *recording, fuse_model *model, fuse_fit *fit,
                       cli_diagnostics *d) {
   fuse_fit_free(fit);
@@ -86,6 +109,10 @@ bool fuse_fit_measure(const fuse_recording *recording, fuse_model *model, fuse_f
   }
   for (int i = 0; i < SENSOR_COUNT; i++) {
     if (!measure_sensor(&sensors, (fuse_sensor)i, fit, d)) return false;
+  }
+  for (int i = 0; i < CHANNEL_COUNT; i++) {
+    if (!find_noise(&fit->channels[i], channel_infos[i].sensor, model->sigmas[i]))
+      return FAIL_MEMORY(d);
   }
   return true;
 }
@@ -107,8 +134,9 @@ bool fuse_fit_update_sigmas(const fuse_fit *fit, const fuse_recording *recording
     const fuse_errors *channel = &fit->channels[i];
     if (!model->sigma_is_free[i] || channel->count == 0) continue;
     const double least = i < CHANNEL_GYRO ? floors[i] : floors[i] / sqrt(recording->imu_period);
-    sigmas[i] = 2 * channel->outliers > channel->count ? OUTLIER_SIGMAS * sigmas[i]
-                                                       : fmax(SIGMA_OVER_RMS * channel->rms, least);
+    sigmas[i] = fmax(SIGMA_OVER_ERRORS * channel->noise, least);
+    if (channel->noise < MAX_ERRORS_OVER_STATED * model->stated_sigmas[i])
+      sigmas[i] = model->stated_sigmas[i];
     moves = moves || fabs(log(sigmas[i] / model->sigmas[i])) > log(SETTLED_FACTOR);
   }
   if (moves) memcpy(model->sigmas, sigmas, sizeof sigmas);

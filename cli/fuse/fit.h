@@ -10,6 +10,7 @@ typedef struct fuse_errors {
   double *errors;  /**< Model less measurement; for three rows, the length of that. */
   double rms;      /**< Of one row, without the outliers. */
   size_t outliers;
+  double noise; /**< The sigma that the errors suggest. */
 } fuse_errors;
 
 /** Starts zeroed. */

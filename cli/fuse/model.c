@@ -36,9 +36,10 @@ static void start_noise(const fuse_settings *settings, const fuse_recording *rec
   for (int i = 0; i < CHANNEL_COUNT; i++) {
     const double period = i < CHANNEL_YAW_RATE ? recording->imu_period : recording->odometry_period;
     const double root_rate = period > 0 ? sqrt(1 / period) : 1;
-    const double given = first_given(settings->sigmas[i], from_file[i] * root_rate, 0);
-    model->sigmas[i] = given > 0 ? given : default_densities[i] * root_rate;
-    model->sigma_is_free[i] = given == 0 && i < CHANNEL_YAW_RATE;
+    model->stated_sigmas[i] = from_file[i] * root_rate;
+    model->sigmas[i] =
+        first_given(settings->sigmas[i], model->stated_sigmas[i], default_densities[i] * root_rate);
+    model->sigma_is_free[i] = settings->sigmas[i] == 0 && i < CHANNEL_YAW_RATE;
   }
   model->gyro_walk = first_given(settings->gyro_walk, file->gyro_walk, DEFAULT_GYRO_WALK);
   model->accel_walk = first_given(settings->accel_walk, file->accel_walk, DEFAULT_ACCEL_WALK);

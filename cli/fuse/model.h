@@ -38,6 +38,7 @@ typedef struct fuse_model {
   fuse_parameter parameters[PARAMETER_COUNT];
   double sigmas[CHANNEL_COUNT]; /**< Of one sample. */
   bool sigma_is_free[CHANNEL_COUNT];
+  double stated_sigmas[CHANNEL_COUNT]; /**< By the IMU's noise file, or 0. */
   double gyro_walk;
   double accel_walk;
   double linear_motion;

@@ -262,6 +262,36 @@ TEST_F(Fuse, SurvivesStraysAndAnOutageInEcefCoordinates) {
   ExpectTheVehicle();
 }
 
+TEST_F(Fuse, StraysOfEverySizeDoNotWidenTheSigma) {
+  spoil = [](int i, cts_pose *pose) {
+    if (i % 7 == 3) pose->p[i % 3] += 0.02 * i;
+  };
+  ASSERT_TRUE(Ended(Run(), 0));
+  EXPECT_LT(result["errors"]["position"]["sigma"].number(), 0.04);
+  ExpectTheTruth(0.05, 0.3);
+}
+
+TEST_F(Fuse, ANoiseFileHoldsUnlessTheImuIsFarNoisier) {
+  const std::string file =
+      Write("imu.yaml", "gyroscope_noise_density: 0.0004\naccelerometer_noise_density: 0.0001\n");
+  ASSERT_TRUE(Ended(Run({"--imu-noise", file}), 0, "the accelerometer is noisier than"));
+  EXPECT_NEAR(result["errors"]["gyro"]["sigma"].number(), 0.0004 * std::sqrt(50), 1e-9);
+  EXPECT_NEAR(result["errors"]["accel"]["sigma"].number(), 0.035, 0.015);
+  ExpectTheTruth(0.05, 0.3);
+}
+
+TEST_F(Fuse, OdometryCarriesAnOutageOfOverHalfALap) {
+  plan = {{{24, 1}}, 15, 0, plan.T_vehicle_imu};
+  spoil = [](int i, cts_pose *pose) {
+    if (i > 40 && i < 80) pose->p[0] = NAN;
+  };
+  for (const bool imu : {true, false}) {
+    with_imu = imu;
+    ASSERT_TRUE(Ended(Run(), 0));
+    ExpectTheTruth(0.5, 3);
+  }
+}
+
 TEST_F(Fuse, GivesUnsignedSpeedsTheirSign) {
   speed_reading = [](double speed) { return std::fabs(speed); };
   ASSERT_TRUE(Ended(Run(), 0, "stays positive in reverse"));
