@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "fuse/alignment.h"
+#include "fuse/vehicle.h"
 #include "math/geometry.h"
 
 #define IMU_GAP_PERIODS 20
@@ -24,20 +25,22 @@ typedef struct attitude {
 typedef struct guess {
   const fuse_recording *recording;
   fuse_model *model;
+  const cli_imu_file *imu; /* May have no samples. */
+  double imu_period;
   fuse_waypoint *waypoints;
   size_t count;
   attitude *attitudes; /* One an IMU sample. */
 } guess;
 
 static void integrate_gyro(const guess *g) {
-  const cli_imu_file *imu = &g->recording->imu;
+  const cli_imu_file *imu = g->imu;
   g->attitudes[0] = (attitude){.turned.q[3] = 1};
   for (size_t i = 1; i < imu->count; i++) {
     const cli_imu_sample *pair = &imu->samples[i - 1];
     const double dt = to_seconds(pair[1].t_ns - pair->t_ns);
     attitude *next = &g->attitudes[i];
     *next = next[-1];
-    if (dt > IMU_GAP_PERIODS * g->recording->imu_period) continue;
+    if (dt > IMU_GAP_PERIODS * g->imu_period) continue;
     double turn[3];
     double step[4];
     for (int k = 0; k < 3; k++) turn[k] = dt * (pair->gyro[k] + pair[1].gyro[k]) / 2;
@@ -60,7 +63,7 @@ static void rotation_at(int64_t t_ns, int64_t a_ns, const cts_pose *a, int64_t b
 }
 
 static attitude attitude_at(const guess *g, int64_t t_ns) {
-  const cli_imu_file *imu = &g->recording->imu;
+  const cli_imu_file *imu = g->imu;
   if (!g->attitudes) return (attitude){.turned.q[3] = 1};
   const size_t next = imu_file_seek(imu, t_ns);
   if (next == 0 || next == imu->count) return g->attitudes[next ? next - 1 : 0];
@@ -76,8 +79,10 @@ static cts_pose body_pose(const guess *g, size_t index) {
   return pose_compose(&g->recording->poses.samples[index].pose, &T_sensor_body);
 }
 
-/* Leaves in each waypoint the rotation that the gyro does not explain, which changes slowly. */
-static void take_out_gyro(const guess *g) {
+/* Leaves in each waypoint the rotation that the gyro does not explain, which changes slowly, and
+ * marks those where it does not. */
+static bool take_out_gyro(const guess *g, cli_diagnostics *d) {
+  if (g->attitudes) integrate_gyro(g);
   for (size_t i = 0; i < g->count; i++) {
     fuse_waypoint *waypoint = &g->waypoints[i];
     waypoint->t_ns = pose_time(g->model, &g->recording->poses.samples[i]);
@@ -85,6 +90,11 @@ static void take_out_gyro(const guess *g) {
     quaternion_multiply(body_pose(g, i).q, pose_inverse(&gyro.turned).q, waypoint->pose.q);
     waypoint->blind_s = to_seconds(waypoint->t_ns - g->waypoints->t_ns) - gyro.seen_s;
   }
+  if (!strays_mark(g->waypoints, g->count, CHANNEL_ROTATION)) return FAIL_MEMORY(d);
+  for (size_t i = 0; i < g->count; i++) {
+    if (!g->waypoints[i].stray) return true;
+  }
+  return FAIL_RESULT(d, "no pose follows from the ones around it");
 }
 
 static bool fit_poses(const guess *g, double smoothing_s, cli_diagnostics *d) {
@@ -98,9 +108,8 @@ static bool fit_poses(const guess *g, double smoothing_s, cli_diagnostics *d) {
     poses[kept++] = body_pose(g, i);
   }
   cts_error error;
-  ok = ok && (kept || FAIL_RESULT(d, "no pose follows from the ones around it")) &&
-       (cts_spline_fit(g->model->spline, times, poses, kept, smoothing_s, &error) == CTS_OK ||
-        FAIL_LIBRARY(d, &error));
+  ok = ok && (cts_spline_fit(g->model->spline, times, poses, kept, smoothing_s, &error) == CTS_OK ||
+              FAIL_LIBRARY(d, &error));
   free(times);
   free(poses);
   return ok;
@@ -157,20 +166,13 @@ static bool guess_gravity(const cli_imu_file *imu, fuse_model *model, cli_diagno
 }
 
 static bool make_guess(const fuse_settings *settings, const guess *g, cli_diagnostics *d) {
-  const cli_imu_file *imu = &g->recording->imu;
-  if (!strays_mark(g->waypoints, g->count, CHANNEL_POSITION)) return FAIL_MEMORY(d);
-  if (g->attitudes) {
-    if (!fuse_align(imu, g->waypoints, g->count, g->model, d)) return false;
-    integrate_gyro(g);
-  }
-  take_out_gyro(g);
+  const cli_imu_file *imu = g->imu;
+  if (g->attitudes && !fuse_align(imu, g->waypoints, g->count, g->model, d)) return false;
+  if (!take_out_gyro(g, d)) return false;
   const double scatters[] = {
       [CHANNEL_POSITION] = scatter_of(g->waypoints, g->count, CHANNEL_POSITION),
       [CHANNEL_ROTATION] = scatter_of(g->waypoints, g->count, CHANNEL_ROTATION)};
-  if (fmin(scatters[0], scatters[1]) < 0 ||
-      !strays_mark(g->waypoints, g->count, CHANNEL_ROTATION)) {
-    return FAIL_MEMORY(d);
-  }
+  if (fmin(scatters[0], scatters[1]) < 0) return FAIL_MEMORY(d);
   for (int i = CHANNEL_POSITION; i <= CHANNEL_ROTATION; i++) {
     if (g->model->sigma_is_free[i]) g->model->sigmas[i] = fmax(scatters[i], least_first_sigmas[i]);
   }
@@ -180,21 +182,47 @@ static bool make_guess(const fuse_settings *settings, const guess *g, cli_diagno
          (!g->attitudes || (follow_gyro(g, d) && guess_gravity(imu, g->model, d)));
 }
 
+/* Fills in the rest of a guess; call guess_end also if this fails. */
+static bool guess_begin(guess *g, cli_diagnostics *d) {
+  const cli_pose_file *poses = &g->recording->poses;
+  g->count = poses->count;
+  g->waypoints = calloc(g->count, sizeof *g->waypoints);
+  g->attitudes = g->imu->count ? calloc(g->imu->count, sizeof *g->attitudes) : NULL;
+  if (!g->waypoints || (g->imu->count && !g->attitudes)) return FAIL_MEMORY(d);
+  for (size_t i = 0; i < g->count; i++) {
+    g->waypoints[i] =
+        (fuse_waypoint){.t_ns = poses->samples[i].t_ns, .pose = poses->samples[i].pose};
+  }
+  return strays_mark(g->waypoints, g->count, CHANNEL_POSITION) || FAIL_MEMORY(d);
+}
+
+static void guess_end(guess *g) {
+  free(g->waypoints);
+  free(g->attitudes);
+}
+
 bool fuse_first_guess(const fuse_settings *settings, const fuse_recording *recording,
                       fuse_model *model, cli_diagnostics *d) {
-  const size_t imu_count = recording->imu.count;
-  const guess g = {.recording = recording,
-                   .model = model,
-                   .waypoints = calloc(recording->poses.count, sizeof *g.waypoints),
-                   .count = recording->poses.count,
-                   .attitudes = imu_count ? calloc(imu_count, sizeof *g.attitudes) : NULL};
-  bool ok = (g.waypoints && (g.attitudes || !imu_count)) || FAIL_MEMORY(d);
-  for (size_t i = 0; ok && i < g.count; i++) {
-    const cli_pose_sample *sample = &recording->poses.samples[i];
-    g.waypoints[i] = (fuse_waypoint){.t_ns = sample->t_ns, .pose = sample->pose};
+  guess g = {recording, model, &recording->imu, .imu_period = recording->imu_period};
+  const bool ok = guess_begin(&g, d) && make_guess(settings, &g, d);
+  guess_end(&g);
+  return ok;
+}
+
+bool fuse_guess_turns_from_odometry(const fuse_recording *recording, fuse_model *model,
+                                    cli_diagnostics *d) {
+  cli_imu_file gyro = {.count = recording->odometry_count,
+                       .samples = calloc(recording->odometry_count, sizeof *gyro.samples)};
+  if (!gyro.samples) return FAIL_MEMORY(d);
+  for (size_t i = 0; i < gyro.count; i++) {
+    const fuse_odometry *sample = &recording->odometry[i];
+    const double turn[3] = {0, 0, vehicle_yaw_rate(model, sample->reading)};
+    gyro.samples[i].t_ns = sample->t_ns;
+    quaternion_rotate(model->parameters[VEHICLE_ROTATION].values, turn, gyro.samples[i].gyro);
   }
-  ok = ok && make_guess(settings, &g, d);
-  free(g.waypoints);
-  free(g.attitudes);
+  guess g = {recording, model, &gyro, .imu_period = recording->odometry_period};
+  const bool ok = guess_begin(&g, d) && take_out_gyro(&g, d) && follow_gyro(&g, d);
+  guess_end(&g);
+  free(gyro.samples);
   return ok;
 }

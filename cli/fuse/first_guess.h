@@ -9,4 +9,9 @@
 bool fuse_first_guess(const fuse_settings *settings, const fuse_recording *recording,
                       fuse_model *model, cli_diagnostics *d);
 
+/** Starts the rotations again, once the vehicle's frame is known, with the steering in place of a
+ * gyro. That carries them the right way round through an outage. */
+bool fuse_guess_turns_from_odometry(const fuse_recording *recording, fuse_model *model,
+                                    cli_diagnostics *d);
+
 #endif

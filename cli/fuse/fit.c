@@ -29,7 +29,9 @@ static bool weighted_rows(const fuse_sensors *sensors, fuse_sensor sensor, size_
                           double rows[MAX_SENSOR_ROWS], cli_diagnostics *d) {
   cts_cost *cost = NULL;
   cts_error error;
-  if (sample_cost(sensors, sensor, index, &cost, &error) != CTS_OK) return FAIL_LIBRARY(d, &error);
+  if (sample_cost(sensors, sensor, index, &cost, &error) != CTS_OK) {
+    return FAIL_RESULT(d, "the solve went astray: %s", error.message);
+  }
   const double *values[CTS_MAX_STACKED_BLOCKS];
   for (int i = 0; i < cost->block_count; i++) values[i] = cost->blocks[i].values;
   const bool ok = cost->evaluate(cost, values, rows, NULL);

@@ -44,8 +44,8 @@ static view view_of(const fuse_run *run) {
   for (int i = 0; i < 2; i++) {
     const int k = (vertical + 1 + (gravity[vertical] > 0 ? 1 - i : i)) % 3;
     seen.axes[i][k] = 1;
-    snprintf(seen.labels[i], LABEL_SIZE, origin[k] == 0 ? "%c [m]" : "%c %+.0f [m]", "xyz"[k],
-             -origin[k]);
+    snprintf(seen.labels[i], LABEL_SIZE, origin[k] == 0 ? "%c [m]" : "%c %c %.0f [m]", "xyz"[k],
+             origin[k] > 0 ? '-' : '+', fabs(origin[k]));
   }
   return seen;
 }

@@ -15,9 +15,9 @@ static void write_parameter(FILE *stream, const fuse_model *model, fuse_paramete
       [TIME_OFFSET] = {"time offset", "ms, to add to the poses' stamps", .factor = 1e3},
       [VEHICLE_POSITION] = {"rear axle", "m, in the body frame", .factor = 1},
       [VEHICLE_ROTATION] = {"mount roll, pitch, yaw", "deg", .factor = DEGREES_PER_RADIAN},
-      [SPEED_SCALE] = {"speed scale", "", .factor = 1},
+      [SPEED_SCALE] = {"speed scale", "true over read", .factor = 1},
       [STEERING_OFFSET] = {"steering offset", "deg", .factor = DEGREES_PER_RADIAN},
-      [STEERING_RATIO] = {"steering ratio", "", .factor = 1}};
+      [STEERING_RATIO] = {"steering ratio", "steering over wheels", .factor = 1}};
   const fuse_parameter *parameter = &model->parameters[id];
   if (!parameter->estimated) return;
   double angles[3];
@@ -53,7 +53,7 @@ static void print_estimate(FILE *stream, const cli_estimate *estimate) {
   for (int i = 0; estimate->sigmas && i < estimate->count; i++) {
     fprintf(stream, "%s %.2g", i ? "" : "  +-", estimate->factor * estimate->sigmas[i]);
   }
-  fprintf(stream, "%s%s\n", *estimate->unit ? "  " : "", estimate->unit);
+  fprintf(stream, "  %s\n", estimate->unit);
 }
 
 void fuse_report_print(FILE *stream, const fuse_run *run) {

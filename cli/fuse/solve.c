@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/progress.h"
+#include "fuse/first_guess.h"
 #include "fuse/problem.h"
 #include "fuse/vehicle.h"
 
@@ -80,8 +81,15 @@ static bool solve_once(fuse_run *run, bool final, cli_diagnostics *d) {
                   minimise(problem, final, run, &error);
   cts_problem_destroy(problem);
   progress_clear();
-  return (ok || FAIL_LIBRARY(d, &error)) && check_trajectory(model, d) &&
-         fuse_fit_measure(&run->recording, model, &run->fit, d);
+  return (ok || FAIL_RESULT(d, "the solve went astray: %s", error.message)) &&
+         check_trajectory(model, d) && fuse_fit_measure(&run->recording, model, &run->fit, d);
+}
+
+static bool add_vehicle(fuse_run *run, cli_diagnostics *d) {
+  return vehicle_start(run->settings, &run->recording, &run->model, d) &&
+         (run->recording.imu.count ||
+          (fuse_guess_turns_from_odometry(&run->recording, &run->model, d) &&
+           check_trajectory(&run->model, d)));
 }
 
 bool fuse_solve(fuse_run *run, cli_diagnostics *d) {
@@ -89,8 +97,7 @@ bool fuse_solve(fuse_run *run, cli_diagnostics *d) {
   for (int round = 0; round < MAX_ROUNDS; round++) {
     if (!solve_once(run, false, d)) return false;
     const bool adds_vehicle = round == 0 && run->recording.odometry_count;
-    if (adds_vehicle && !vehicle_start(run->settings, &run->recording, &run->model, d))
-      return false;
+    if (adds_vehicle && !add_vehicle(run, d)) return false;
     const bool moved = fuse_fit_update_sigmas(&run->fit, &run->recording, &run->model);
     if (!moved && !adds_vehicle && !run->summary.offset_at_limit) break;
   }

@@ -11,6 +11,7 @@
 #define MAX_SPEED_ERROR 1.25
 #define MAX_STEERING_ERROR 2.5
 #define MAX_WHEEL_ANGLE 1.3
+#define MAX_SPEED 150.0
 
 /* A reading, and the motion at its time in the body frame. */
 typedef struct evidence {
@@ -48,10 +49,16 @@ static size_t gather(const fuse_recording *recording, const fuse_model *model, e
   return count;
 }
 
-/* The yaw rate that a reading gives, for small wheel angles. */
-static double expected_yaw_rate(const fuse_model *model, cts_odometry reading) {
-  return reading.speed * reading.steering /
-         (model->parameters[STEERING_RATIO].start[0] * model->wheelbase_m);
+static double wheel_angle(const fuse_model *model, cts_odometry reading) {
+  return reading.steering / model->parameters[STEERING_RATIO].start[0];
+}
+
+static bool is_possible(const fuse_model *model, cts_odometry reading) {
+  return fabs(wheel_angle(model, reading)) <= MAX_WHEEL_ANGLE && fabs(reading.speed) <= MAX_SPEED;
+}
+
+double vehicle_yaw_rate(const fuse_model *model, cts_odometry reading) {
+  return reading.speed * wheel_angle(model, reading) / model->wheelbase_m;
 }
 
 /* The unit vector across `fixed` that is nearest to `wanted`, or any if that lies along it. */
@@ -71,7 +78,7 @@ static void find_axes(const fuse_model *model, const evidence *list, size_t coun
   for (size_t i = 0; i < count; i++) {
     const evidence *item = &list[i];
     /* Without gravity, up is the axis of left turns, if there are any to speak of. */
-    const double turn = model->gyro_bias ? 0 : expected_yaw_rate(model, item->reading);
+    const double turn = model->gyro_bias ? 0 : vehicle_yaw_rate(model, item->reading);
     for (int k = 0; k < 3; k++) {
       forward[k] += item->reading.speed * item->velocity[k];
       up[k] += 1e-5 * item->up[k] + turn * item->angular_velocity[k];
@@ -127,12 +134,11 @@ static bool check_readings(const fuse_settings *settings, const fuse_model *mode
   const double ratio = model->parameters[STEERING_RATIO].start[0];
   products speed = {0};
   products turn = {0};
-  size_t impossible = 0;
+
   for (size_t i = 0; i < count; i++) {
     products_add(&speed, list[i].reading.speed, vector_dot(list[i].velocity, axes[0]));
-    products_add(&turn, expected_yaw_rate(model, list[i].reading),
+    products_add(&turn, vehicle_yaw_rate(model, list[i].reading),
                  vector_dot(list[i].angular_velocity, axes[2]));
-    if (fabs(list[i].reading.steering) > MAX_WHEEL_ANGLE * ratio) impossible++;
   }
   const double scale =
       speed.xx > MOVING_SPEED * MOVING_SPEED * (double)count ? speed.xy / speed.xx : 1;
@@ -151,7 +157,7 @@ static bool check_readings(const fuse_settings *settings, const fuse_model *mode
                       "the left",
                       settings->steering_path);
   }
-  if (impossible > count / 100 || (steered && fmax(gain, 1 / gain) > MAX_STEERING_ERROR)) {
+  if (steered && fmax(gain, 1 / gain) > MAX_STEERING_ERROR) {
     return FAIL_INPUT(d,
                       "%s: the turns suggest a steering ratio near %.3g, not %g; check "
                       "--steering-ratio and --wheelbase, and if the angle is not in rad, name its "
@@ -161,8 +167,32 @@ static bool check_readings(const fuse_settings *settings, const fuse_model *mode
   return true;
 }
 
+/* A few are glitches of the bus, and many a wrong unit. */
+static bool drop_impossible(const fuse_settings *settings, fuse_recording *recording,
+                            const fuse_model *model, cli_diagnostics *d) {
+  const size_t count = recording->odometry_count;
+  size_t kept = 0;
+  for (size_t i = 0; i < count; i++) {
+    if (is_possible(model, recording->odometry[i].reading))
+      recording->odometry[kept++] = recording->odometry[i];
+  }
+  recording->odometry_count = kept;
+  if (kept == count) return true;
+  if (count - kept > count / 50) {
+    return FAIL_INPUT(d,
+                      "%s and %s: %zu of %zu readings give over %g m/s, or over %g rad at the "
+                      "wheels; check --steering-ratio, and name a unit other than m/s or rad in "
+                      "the header, as in 'steering [deg]'",
+                      settings->speed_path, settings->steering_path, count - kept, count, MAX_SPEED,
+                      MAX_WHEEL_ANGLE);
+  }
+  diagnostics_warn(d, "%zu odometry readings that no vehicle can have are left out", count - kept);
+  return true;
+}
+
 bool vehicle_start(const fuse_settings *settings, fuse_recording *recording, fuse_model *model,
                    cli_diagnostics *d) {
+  if (!drop_impossible(settings, recording, model, d)) return false;
   evidence *list = malloc(recording->odometry_count * sizeof *list);
   if (!list) return FAIL_MEMORY(d);
   size_t count = gather(recording, model, list);

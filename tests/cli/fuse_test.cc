@@ -285,11 +285,29 @@ TEST_F(Fuse, OdometryCarriesAnOutageOfOverHalfALap) {
   spoil = [](int i, cts_pose *pose) {
     if (i > 40 && i < 80) pose->p[0] = NAN;
   };
-  for (const bool imu : {true, false}) {
-    with_imu = imu;
-    ASSERT_TRUE(Ended(Run(), 0));
-    ExpectTheTruth(0.5, 3);
+  ASSERT_TRUE(Ended(Run(), 0));
+  ExpectTheTruth(0.2, 0.5);
+
+  // Nothing then measures the tilt.
+  with_imu = false;
+  ASSERT_TRUE(Ended(Run({"--rate", "1"}), 0));
+  for (const auto &[t_ns, pose] : Output()) {
+    const cts_pose truth = TruthAt(1e-9 * static_cast<double>(t_ns) - 100);
+    const cts_pose back = pose_inverse(&truth);
+    EXPECT_LT(vector_distance(pose.p, truth.p), 0.5);
+    EXPECT_LT(2 * std::fabs(pose_compose(&back, &pose).q[2]), kDegree);
   }
+}
+
+TEST_F(Fuse, SurvivesGlitchesOfTheSpeed) {
+  int row = 0;
+  speed_reading = [&row](double speed) {
+    row++;
+    return row == 150 ? 655.35 : row == 170 ? 0 : speed;
+  };
+  ASSERT_TRUE(Ended(Run(), 0, "1 odometry readings"));
+  ExpectTheTruth(0.05, 0.3);
+  ExpectTheVehicle();
 }
 
 TEST_F(Fuse, GivesUnsignedSpeedsTheirSign) {
