@@ -162,10 +162,12 @@ static cts_status get_header(channel *file, cts_spline_info *info, cts_error *er
 
 /* The times and the knots. `words` grows only as they arrive, and is the caller's to free. */
 static cts_status get_body(channel *file, size_t count, uint64_t **words, cts_error *error) {
-  size_t capacity = 0;
+  size_t capacity = FIRST_CAPACITY;
+  *words = malloc(capacity * WORD_BYTES);
+  if (!*words) return CTS_NO_MEMORY(error);
   for (size_t i = 0; i < count; ++i) {
     if (i == capacity) {
-      capacity = i ? 2 * i : FIRST_CAPACITY;
+      capacity *= 2;
       void *moved =
           capacity > SIZE_MAX / WORD_BYTES ? NULL : realloc(*words, capacity * WORD_BYTES);
       if (!moved) return CTS_NO_MEMORY(error);

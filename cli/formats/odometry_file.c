@@ -45,7 +45,7 @@ static bool read_table(const cli_table *table, const cli_column *column, const c
                                    .max_rate_hz = 1500, .allow_missing = true};
   cli_readings readings;
   if (!readings_of_table(table, &format, READINGS_ANY, &readings, d)) return false;
-  file->samples = malloc(readings.count * sizeof *file->samples);
+  file->samples = calloc(readings.count, sizeof *file->samples);
   const bool ok = file->samples ? merge_repeats(&readings, file, d) : FAIL_MEMORY(d);
   readings_free(&readings);
   return ok;

@@ -193,7 +193,7 @@ static bool drop_impossible(const fuse_settings *settings, fuse_recording *recor
 bool vehicle_start(const fuse_settings *settings, fuse_recording *recording, fuse_model *model,
                    cli_diagnostics *d) {
   if (!drop_impossible(settings, recording, model, d)) return false;
-  evidence *list = malloc(recording->odometry_count * sizeof *list);
+  evidence *list = malloc((recording->odometry_count + 1) * sizeof *list);
   if (!list) return FAIL_MEMORY(d);
   size_t count = gather(recording, model, list);
   double axes[3][3];
