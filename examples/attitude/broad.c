@@ -47,7 +47,7 @@ static bool check_readings(const char *path, const cli_readings *readings, cli_d
       return FAIL_INPUT(d, "%s:%zu: more than 20 ms after the reading before", path, r->line);
     }
   }
-  return true;
+  return readings->count > 1 || FAIL_INPUT(d, "%s: there is only one reading", path);
 }
 
 /* Sensor to east-north-up from one reading: the accelerometer points up, the field north. */

@@ -70,6 +70,9 @@ static bool read_sweeps(const cli_text_list *paths, recording *r, cli_diagnostic
     r->capacity = 0;
     r->sweep_count++;
     if (!table_read_file(r->path, &format, take_point, r, d)) return false;
+    if (r->last_ns == r->sweeps[k].points[0].t_ns) {
+      return FAIL_INPUT(d, "%s: every point has the same stamp; each needs its own", r->path);
+    }
   }
   return true;
 }
