@@ -56,6 +56,9 @@ static const cli_calibrate_settings defaults = {.order = 5, .threads = 1};
 
 static bool check_settings(const cli_calibrate_settings *settings, cli_diagnostics *d) {
   if (!settings->preset) {
+    if (settings->order == 3) {
+      diagnostics_warn(d, "at --order 3 the acceleration is a staircase, which biases the result");
+    }
     return settings->order > 2 || FAIL_INPUT(d, "the accelerometer needs --order 3 or more");
   }
   const char *extra = settings->imu_paths.count > 1 ? "a second --imu" : NULL;

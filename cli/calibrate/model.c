@@ -106,13 +106,16 @@ bool model_create_splines(const cli_recording *recording, cli_interval interval,
   for (size_t i = 0; i < recording->rig.imu_count; i++) {
     if (!check_imu_coverage(model, i, &recording->imus[i], spacing_s, d)) return false;
   }
-  const cts_spline_options options = {.kind = (cts_kind)settings->trajectory,
-                                      .order = settings->order,
-                                      .start_ns = interval.start_ns,
-                                      .spacing_ns = spacing_ns,
-                                      .knot_count = (size_t)(segments + settings->order),
-                                      .whole_poses = settings->trajectory != CTS_KIND_AXIS_ANGLE,
-                                      .isa = (cts_isa)settings->isa};
+  /* The data barely hold a spline's outermost knots. With segments to spare, a prior holds them. */
+  const int64_t spare = settings->preset ? 0 : settings->order / 2;
+  const cts_spline_options options = {
+      .kind = (cts_kind)settings->trajectory,
+      .order = settings->order,
+      .start_ns = interval.start_ns - spare * spacing_ns,
+      .spacing_ns = spacing_ns,
+      .knot_count = (size_t)(segments + 2 * spare + settings->order),
+      .whole_poses = settings->trajectory != CTS_KIND_AXIS_ANGLE,
+      .isa = (cts_isa)settings->isa};
   cts_error error;
   return (cts_spline_create(&options, &model->spline, &error) == CTS_OK &&
           (settings->preset || create_biases(model, &error))) ||

@@ -3,8 +3,8 @@
 #include <string.h>
 
 /* So weak that they act only where nothing is measured: per sqrt(Hz), in m/s^2 and rad/s^2. */
-#define ACCELERATION_DENSITY 30.0
-#define ANGULAR_ACCELERATION_DENSITY 100.0
+#define ACCELERATION_DENSITY 10.0
+#define ANGULAR_ACCELERATION_DENSITY 10.0
 
 enum { RADTAN_K3 = 8, MAX_STACKED_SAMPLES = 32 };
 
@@ -110,7 +110,7 @@ static bool add_camera(cli_problem *problem, cli_model *model, size_t index,
   return !sensor.line_delay || model->line_delay_is_free || hold(problem, sensor.line_delay, error);
 }
 
-/* A smoothness prior on the spline's end and in the first IMU's gaps. */
+/* A smoothness prior on the spline's ends and in the first IMU's gaps. */
 static bool add_bridges(cli_problem *problem, const cli_model *model, const cli_imu_file *file,
                         cts_error *error) {
   const cts_smoothness prior = {2, ACCELERATION_DENSITY, ANGULAR_ACCELERATION_DENSITY};

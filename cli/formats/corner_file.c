@@ -6,6 +6,8 @@
 #include "core/array.h"
 #include "formats/readings.h"
 
+#define MAX_PIXEL 1e9
+
 static const cli_column columns[] = {TABLE_STAMP_COLUMN,
                                      TABLE_CORNER_ID_COLUMN,
                                      {"u", "u x pixelx", QUANTITY_PIXELS},
@@ -46,6 +48,10 @@ static bool group_into_frames(cli_readings *readings, const cli_target *target,
         isnan(target->points[(int)id][0])) {
       return FAIL_INPUT(d, "%s:%zu: the target has no corner %.10g; its ids go up to %zu",
                         file->path, reading->line, id, target->point_count - 1);
+    }
+    if (fabs(reading->values[1]) > MAX_PIXEL || fabs(reading->values[2]) > MAX_PIXEL) {
+      return FAIL_INPUT(d, "%s:%zu: no image has the pixel (%g, %g)", file->path, reading->line,
+                        reading->values[1], reading->values[2]);
     }
     file->ids[i] = (int)id;
     if (!frame || frame->t_ns != reading->t_ns) {

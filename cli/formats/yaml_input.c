@@ -148,12 +148,15 @@ static bool take_event(builder *b, const yaml_event_t *event, cli_diagnostics *d
   }
 }
 
-static bool take_events(builder *b, yaml_parser_t *parser, cli_diagnostics *d) {
+static bool take_events(builder *b, const char *text, yaml_parser_t *parser, cli_diagnostics *d) {
   for (;;) {
     yaml_event_t event;
     if (!yaml_parser_parse(parser, &event)) {
-      return FAIL_INPUT(d, "%s:%zu: not valid YAML: %s", b->path, parser->problem_mark.line + 1,
-                        parser->problem ? parser->problem : "out of memory");
+      if (!parser->problem) return FAIL_MEMORY(d);
+      const yaml_mark_t *mark = &parser->problem_mark;
+      const bool tab = mark->index < strlen(text) && text[mark->index] == '\t';
+      return FAIL_INPUT(d, "%s:%zu: not valid YAML or JSON: %s", b->path, mark->line + 1,
+                        tab ? "a tab, where YAML needs spaces" : parser->problem);
     }
     const bool last = event.type == YAML_STREAM_END_EVENT;
     const bool ok = take_event(b, &event, d);
@@ -165,9 +168,8 @@ static bool take_events(builder *b, yaml_parser_t *parser, cli_diagnostics *d) {
 /* OpenCV's "%YAML:1.0" is no directive, and becomes a comment. Nothing that is read from these
  * files is other than ASCII, so a comment may be in any encoding. */
 static void make_standard(char *text) {
-  char *first = text + strspn(text, " \t\n");
-  if (strncmp(first, "%YAML", 5) == 0) *first = '#';
   for (char *c = text; *c; c++) {
+    if ((c == text || c[-1] == '\n') && strncmp(c, "%YAML", 5) == 0) *c = '#';
     if ((unsigned char)*c >= 0x7f || (*c < ' ' && *c != '\n' && *c != '\t')) *c = '?';
   }
 }
@@ -179,7 +181,7 @@ bool yaml_parse_text(const char *path, char *text, json_t **value, cli_diagnosti
   make_standard(text);
   yaml_parser_set_input_string(&parser, (const unsigned char *)text, strlen(text));
   builder b = {.path = path, .anchors = json_object()};
-  const bool ok = take_events(&b, &parser, d) &&
+  const bool ok = take_events(&b, text, &parser, d) &&
                   (b.root || FAIL_INPUT(d, "%s: the file holds nothing but comments", path));
   yaml_parser_delete(&parser);
   for (int i = 0; i < b.depth; i++) {

@@ -138,10 +138,10 @@ TEST_F(AnyRig, FindsALineDelay) {
   EXPECT_LT(held["mean_reprojection_px"].number(), 0.13);
 }
 
-TEST_F(AnyRig, EveryKindOfTrajectoryAgrees) {
+TEST_F(AnyRig, OtherKindsAndOrdersAgree) {
   Simulate("2");
   const cts_pose expected = PoseOf(Json(Calibrate().out)["cameras"][0]["T_imu_cam"]);
-  for (const char *kind : {"--trajectory=se3", "--trajectory=axis-angle"}) {
+  for (const char *kind : {"--trajectory=se3", "--trajectory=axis-angle", "--order=8"}) {
     const Outcome outcome = Calibrate({kind});
     EXPECT_TRUE(Ended(outcome, 0));
     const cts_pose found = PoseOf(Json(outcome.out)["cameras"][0]["T_imu_cam"]);

@@ -177,6 +177,7 @@ TEST_F(Corners, GroupsIntoFramesAndFindsThePoints) {
 TEST_F(Corners, RefusesBadIdsAndGrids) {
   EXPECT_TRUE(Refused(Read("5,24,1,2\n"), "c.csv:2: the target has no corner 24"));
   EXPECT_TRUE(Refused(Read("5,-1,1,2\n"), "no corner -1"));
+  EXPECT_TRUE(Refused(Read("5,1,1e300,2\n"), "c.csv:2: no image has the pixel"));
   EXPECT_TRUE(Refused(Read("5,1.5,1,2\n"), "no corner 1.5"));
   EXPECT_TRUE(Refused(Read("5,1,1,2\n5,1,1,3\n"), "c.csv:3: the same stamp and id as on line 2"));
   EXPECT_TRUE(Refused(Read("", Replaced(kGrid, "3", "3000000")), "tagCols must be a whole number"));

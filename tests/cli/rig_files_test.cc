@@ -105,7 +105,7 @@ TEST_F(RigFile, KnowsWhichWayEachMatrixGoes) {
   const cts_pose back = pose_inverse(&turned);
   ASSERT_TRUE(Read(kPinhole + "T_imu_cam: " + kQuarterTurn));
   ExpectSame(rig.cameras[0].T_imu_cam, turned);
-  ASSERT_TRUE(Read("%YAML:1.0\n" + kPinhole +
+  ASSERT_TRUE(Read("# M\xfcnchen\n%YAML:1.0\n" + kPinhole +
                    "T_BS: !!opencv-matrix\n  data: [0,-1,0,1, 1,0,0,2, 0,0,1,3, 0,0,0,1]"));
   ExpectSame(rig.cameras[0].T_imu_cam, turned);
   ASSERT_TRUE(
@@ -150,6 +150,7 @@ TEST_F(RigFile, NamesWhatIsWrong) {
       {"a: &a [*a]", "rig.yaml:1: an alias of nothing"},
       {"a: " + std::string(5000, 'x'), "a very long text"},
       {"[a]: 1", "a key must be a text"},
+      {"a:\n\tb: 1", "rig.yaml:2: not valid YAML or JSON: a tab"},
       {"# nothing", "nothing but comments"},
       {kPinhole + "---\n" + kPinhole, "a second YAML document"},
       {kPinhole + kPinhole, "rig.yaml:3: camera_model is given twice"},
