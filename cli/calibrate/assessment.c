@@ -121,6 +121,12 @@ static bool judge_mount(const cli_model *model, const char *sensor, size_t index
     const double sigma = parts[i].factor * parts[i].sigmas[worst];
     const char *axis = parts[i].count == 3 ? axes[worst] : "";
     if (sigma <= parts[i].doubtful) continue;
+    if (!model->settings->preset && isinf(sigma) && model->settings->knot_spacing_s > 0) {
+      return FAIL_RESULT(d,
+                         "%s %zu: its %s%s is undetermined; turn the rig about all three axes, or "
+                         "raise --knot-spacing",
+                         sensor, index, parts[i].name, axis);
+    }
     if (!model->settings->preset && !(sigma <= MAX_SIGMA_IN_DOUBTFUL_ONES * parts[i].doubtful)) {
       return FAIL_RESULT(d, POORLY_OBSERVED, sensor, index, parts[i].name, axis, "cannot be", sigma,
                          parts[i].unit);
