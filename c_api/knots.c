@@ -18,9 +18,9 @@ cts_knot cts_allocate_knot(const cts_spline *spline) {
     const bool position_first = spline->whole_poses && spline->layout.position_first;
     values[(position_first ? 3 : 0) + (spline->layout.wxyz ? 0 : 3)] = 1;
   }
+  if (spline->rotation_size == 0) return (cts_knot){NULL, values};
   const bool has_position = spline->position_size > 0 && !spline->whole_poses;
-  return (cts_knot){spline->rotation_size ? values : NULL,
-                    has_position ? values + spline->rotation_size : NULL};
+  return (cts_knot){values, has_position ? values + spline->rotation_size : NULL};
 }
 
 cts_pose_blocks cts_spline_knot(const cts_spline *spline, size_t index) {
@@ -58,8 +58,9 @@ cts_status cts_spline_set_knot(cts_spline *spline, size_t index, const cts_pose 
   const cts_pose from = *pose; /* It may lie in the knot itself. */
   const cts_pose_blocks knot = cts_spline_knot(spline, index);
   if (spline->rotation_size == 3) {
-    cts_unwrap(from.q, index > 0 ? spline->knots[index - 1].rotation : (const double[3]){0},
-               knot.rotation);
+    static const double ORIGIN[3] = {0};
+    cts_unwrap(from.q, index > 0 ? spline->knots[index - 1].rotation : ORIGIN,
+               spline->knots[index].rotation);
   } else if (spline->rotation_size == 4) {
     const double norm = hypot(length_of(from.q), from.q[3]);
     for (int i = 0; i < 4; ++i)

@@ -19,9 +19,17 @@ else()
   ctspline_add_test(library_test SOURCES ${cost_tests} LIBRARIES ctspline_stage ctspline::costs)
 endif()
 
+# The linker sends the static library's allocations to the test, which fails each in turn.
+if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
+  ctspline_add_test(allocation_test
+    SOURCES c_api/allocation_test.cc LIBRARIES ctspline_stage ctspline::costs_static)
+  target_link_options(allocation_test PRIVATE
+    LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free)
+endif()
+
 set_source_files_properties(c_api/storage_test.cc PROPERTIES
   COMPILE_DEFINITIONS CTSPLINE_FIXTURE_DIR="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
 
-if(CTSPLINE_BUILD_COMMAND AND EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/cli/CMakeLists.txt")
+if(CTSPLINE_BUILD_COMMAND)
   add_subdirectory(cli)
 endif()

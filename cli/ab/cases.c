@@ -158,32 +158,32 @@ static cts_status make_projection(ab_stage *stage, int64_t t_ns, cts_cost **cost
 }
 
 /* With fixed intrinsics, as in the paper's calibration. */
-static cts_status make_frame(ab_stage *stage, int64_t t_ns, cts_frame_rows rows, double *line_delay,
+static cts_status make_frame(ab_stage *stage, int64_t t_ns, cts_frame_rows rows, bool rolling,
                              cts_cost **cost, cts_error *error) {
-  const size_t count = line_delay ? ROLLING_CORNERS : stage->corner_count;
+  const size_t count = rolling ? ROLLING_CORNERS : stage->corner_count;
   cts_corner corners[STAGE_MAX_CORNERS];
   const cts_status status = make_corners(stage, t_ns, count, corners, error);
   if (status != CTS_OK) return status;
   cts_camera camera = stage->camera;
   camera.free_intrinsics = false;
-  camera.line_delay = line_delay;
+  camera.line_delay = rolling ? &stage->line_delay : NULL;
   const cts_frame frame = {.corners = corners, .corner_count = count, .rows = rows};
   return cts_frame_cost(stage->spline, &camera, t_ns, &frame, cost, error);
 }
 
 static cts_status make_plain_frame(ab_stage *stage, int64_t t_ns, cts_cost **cost,
                                    cts_error *error) {
-  return make_frame(stage, t_ns, CTS_FRAME_PLAIN, NULL, cost, error);
+  return make_frame(stage, t_ns, CTS_FRAME_PLAIN, false, cost, error);
 }
 
 static cts_status make_compressed_frame(ab_stage *stage, int64_t t_ns, cts_cost **cost,
                                         cts_error *error) {
-  return make_frame(stage, t_ns, CTS_FRAME_COMPRESSED, NULL, cost, error);
+  return make_frame(stage, t_ns, CTS_FRAME_COMPRESSED, false, cost, error);
 }
 
 static cts_status make_rolling_frame(ab_stage *stage, int64_t t_ns, cts_cost **cost,
                                      cts_error *error) {
-  return make_frame(stage, t_ns, CTS_FRAME_PLAIN, &stage->line_delay, cost, error);
+  return make_frame(stage, t_ns, CTS_FRAME_PLAIN, true, cost, error);
 }
 
 static cts_odometry random_odometry(cli_noise *noise) {

@@ -26,7 +26,8 @@ typedef struct cts_block {
   int size;
   cts_manifold manifold;
   const char *name; /**< For messages; may be NULL. It must outlive any problem with the block. */
-  const double *limits; /**< For CTS_MANIFOLD_INTERVAL: the least value and the greatest. */
+  const double *limits; /**< For CTS_MANIFOLD_INTERVAL: the least value and the greatest. It must
+                           outlive the cost. */
 } cts_block;
 
 typedef enum cts_loss_type { CTS_LOSS_NONE = 0, CTS_LOSS_HUBER, CTS_LOSS_CAUCHY } cts_loss_type;

@@ -183,7 +183,7 @@ typedef struct cts_summary {
 
 /** Solves, and leaves the best point found in the parameter blocks. CTS_OK does not mean that it
  *  converged: see the summary. On CTS_FAILED the blocks keep their values and the summary is still
- *  written. `options` and `summary` may be NULL. */
+ *  written, and Ceres itself may log the failure. `options` and `summary` may be NULL. */
 CTS_API cts_status cts_problem_solve(cts_problem *problem, const cts_solver_options *options,
                                      cts_summary *summary, cts_error *error);
 
