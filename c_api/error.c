@@ -32,10 +32,10 @@ cts_status cts_check_positive(double value, const char *what, cts_error *error) 
 
 cts_status cts_check_quaternion(const double q[4], const char *what, cts_error *error) {
   CTS_TRY(cts_check_finite(q, 4, what, error));
-  const double norm = sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3]);
-  if (norm < 1e-20)
+  const double norm2 = q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3];
+  if (norm2 < 1e-40)
     return CTS_INVALID(error, "%s is a zero quaternion, which is no rotation", what);
-  if (norm > 1e20) return CTS_INVALID(error, "%s is a quaternion with a norm above 1e20", what);
+  if (norm2 > 1e40) return CTS_INVALID(error, "%s is a quaternion with a norm above 1e20", what);
   return CTS_OK;
 }
 

@@ -62,7 +62,10 @@ static cts_status check_stack(cts_cost *const *costs, size_t count, cts_cost **s
   CTS_TRY(check_count(count, error));
   double rows = 0;
   for (size_t i = 0; i < count; ++i) {
-    CTS_TRY(cts_check_cost(costs[i], error));
+    /* The library's own were checked when they were made, and the stack's blocks will be. */
+    CTS_TRY(cts_check_given(costs[i], "the cost", error));
+    if (!costs[i]->internal) CTS_TRY(cts_check_cost(costs[i], error));
+    CTS_TRY(cts_check_loss(costs[i]->loss, error));
     if (costs[i]->block_count > CTS_MAX_STACKED_BLOCKS) {
       return CTS_INVALID(error, "cost %zu has %d blocks; one in a stack can have %d", i,
                          costs[i]->block_count, CTS_MAX_STACKED_BLOCKS);

@@ -71,7 +71,11 @@ ctspline_add_kernels(ctspline_portable_kernels)
 set(cost_objects ctspline_cost_objects ctspline_portable_kernels)
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
-  ctspline_add_kernels(ctspline_avx2_kernels -mavx2 -mfma -DCTS_BUILD_AVX2)
+  # On x86, GCC interleaves independent chains of arithmetic only when it is asked to. Clang's tools
+  # refuse those flags, and get the same sources from the portable build.
+  ctspline_add_kernels(ctspline_avx2_kernels -mavx2 -mfma -DCTS_BUILD_AVX2
+    "$<$<C_COMPILER_ID:GNU>:-fschedule-insns>" "$<$<C_COMPILER_ID:GNU>:-fsched-pressure>")
+  set_target_properties(ctspline_avx2_kernels PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
   target_compile_definitions(ctspline_cost_objects PRIVATE CTS_HAVE_AVX2)
   list(APPEND cost_objects ctspline_avx2_kernels)
 endif()

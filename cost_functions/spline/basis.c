@@ -16,6 +16,17 @@ static void raise_order(const double *segment_end, int count, bool differentiate
   b[count] = carried;
 }
 
+/* Differentiates the `count` functions of a lower order up to `order`, and sums them from the end.
+ */
+static void write_row(const double *segment_end, int order, int count,
+                      const double lower[CTS_MAX_ORDER], double *row) {
+  double b[CTS_MAX_ORDER];
+  memcpy(b, lower, sizeof b);
+  for (; count < order; ++count) raise_order(segment_end, count, true, b);
+  double sum = 0;
+  for (int j = order - 1; j > 0; --j) row[j] = sum += b[j];
+}
+
 static double seconds_to_break(const cts_sample *sample, int i, double shift) {
   return 1e-9 * (double)cts_break_ns(sample, i) - shift;
 }
@@ -33,16 +44,14 @@ int cts_basis_at(const cts_sample *sample, double shift, int rows, double *basis
   const int width = cts_basis_width(order);
   memset(basis, 0, (size_t)rows * (size_t)width * sizeof *basis);
   basis[0] = 1;
-  for (int n = 0; n < rows && n < order; ++n) {
-    double b[CTS_MAX_ORDER] = {1};
-    for (int count = 1; count < order; ++count) {
-      raise_order(breaks + order - 1, count, count >= order - n, b);
-    }
-    double sum = 0;
-    for (int j = order - 1; j > 0; --j) {
-      sum += b[j];
-      basis[n * width + j] = sum;
-    }
+
+  /* The nth derivative comes from the basis of order - n, so the rows share their first steps. */
+  const double *segment_end = breaks + order - 1;
+  double lower[CTS_MAX_ORDER] = {1};
+  for (int count = 1; count <= order; ++count) {
+    const int n = order - count;
+    if (n < rows) write_row(segment_end, order, count, lower, basis + n * width);
+    if (n > 0) raise_order(segment_end, count, false, lower);
   }
   return segment;
 }
