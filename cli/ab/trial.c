@@ -42,21 +42,25 @@ static void side_free(side *s) {
   stage_free(&s->stage);
 }
 
-double seconds_now(void) {
+static double read_clock(clockid_t clock) {
   struct timespec t;
-  clock_gettime(CLOCK_MONOTONIC, &t);
+  clock_gettime(clock, &t);
   return (double)t.tv_sec + 1e-9 * (double)t.tv_nsec;
 }
 
+double seconds_now(void) { return read_clock(CLOCK_MONOTONIC); }
+
+/* A twin's long round may never run unbroken on a busy machine, which would flatter the other side.
+ * The thread's own clock leaves such breaks out, but is too slow to read for a short round. */
 static void time_rounds(side *s, double seconds) {
   const double first = seconds_now();
-  double start = first;
   do {
+    const double own_start = read_clock(CLOCK_THREAD_CPUTIME_ID), start = seconds_now();
     for (int i = 0; i < COSTS; i++) linearize(&s->outputs[i]);
-    const double end = seconds_now();
-    s->best_seconds = fmin(s->best_seconds, end - start);
-    start = end;
-  } while (start - first < seconds);
+    const double elapsed = seconds_now() - start;
+    const double own = read_clock(CLOCK_THREAD_CPUTIME_ID) - own_start;
+    s->best_seconds = fmin(s->best_seconds, own > 0 ? fmin(elapsed, own) : elapsed);
+  } while (seconds_now() - first < seconds);
 }
 
 /* The sides take turns, so that a busy spell on the machine does not fall on one alone. */
