@@ -36,14 +36,13 @@ void SetUnlessZero(T given, T *option) {
   if (given != 0) *option = given;
 }
 
-// By name, since Ceres 2.2 has no CXSparse.
-void PreferSimplicial(ceres::SparseLinearAlgebraLibraryType *library) {
-  for (const char *name : {"EIGEN_SPARSE", "CX_SPARSE"}) {
-    ceres::SparseLinearAlgebraLibraryType type = *library;
-    if (ceres::StringToSparseLinearAlgebraLibraryType(name, &type) &&
-        ceres::IsSparseLinearAlgebraLibraryTypeAvailable(type)) {
-      *library = type;
-    }
+// By name, since Ceres 2.2 has no CXSparse. Eigen's solver is no stand-in: it keeps several copies
+// of the normal equations.
+void PreferCxSparse(ceres::SparseLinearAlgebraLibraryType *library) {
+  ceres::SparseLinearAlgebraLibraryType type = *library;
+  if (ceres::StringToSparseLinearAlgebraLibraryType("CX_SPARSE", &type) &&
+      ceres::IsSparseLinearAlgebraLibraryTypeAvailable(type)) {
+    *library = type;
   }
 }
 
@@ -55,7 +54,7 @@ ceres::Solver::Options Translate(const cts_solver_options &given) {
   options.logging_type = ceres::SILENT;
   options.linear_solver_type = kSolvers[given.linear_solver];
   if (given.linear_solver == CTS_LINEAR_SOLVER_SPARSE_CHOLESKY) {
-    PreferSimplicial(&options.sparse_linear_algebra_library_type);
+    PreferCxSparse(&options.sparse_linear_algebra_library_type);
   }
   SetUnlessZero(given.max_iterations, &options.max_num_iterations);
   SetUnlessZero(given.max_seconds, &options.max_solver_time_in_seconds);

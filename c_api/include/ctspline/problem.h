@@ -127,7 +127,8 @@ CTS_API cts_status cts_problem_retire(cts_problem *problem, cts_spline *spline, 
                                       cts_error *error);
 
 typedef enum cts_linear_solver {
-  /** On the normal equations, column by column: the fastest for a spline's narrow band. */
+  /** On the normal equations. Where Ceres has CXSparse it goes column by column, which is the
+   *  fastest for a spline's narrow band. Otherwise it is the next one. */
   CTS_LINEAR_SOLVER_SPARSE_CHOLESKY = 0,
   /** The same in dense panels, where Ceres has SuiteSparse: for loop closures and other fill-in. */
   CTS_LINEAR_SOLVER_SUPERNODAL_CHOLESKY,
