@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "core/array.h"
+
 static bool is_blank(char c) { return c == ' ' || c == '\t'; }
 
 static const char *skip_blanks(const char *c, const char *end) {
@@ -32,8 +34,20 @@ bool lines_next(cli_lines *lines, cli_span *line) {
   return false;
 }
 
+/* What a spreadsheet writes for a formula that failed. It marks a damaged row, not a comment. */
+static bool starts_with_formula_error(const char *start, const char *end) {
+  static const char *const errors[] = {"#DIV/0!", "#N/A",  "#NAME?", "#NULL!",
+                                       "#NUM!",   "#REF!", "#VALUE!"};
+  for (size_t i = 0; i < COUNT_OF(errors); i++) {
+    const size_t length = strlen(errors[i]);
+    if ((size_t)(end - start) >= length && memcmp(start, errors[i], length) == 0) return true;
+  }
+  return false;
+}
+
 const char *comment_text(cli_span line) {
   const char *start = skip_blanks(line.begin, line.end);
+  if (starts_with_formula_error(start, line.end)) return NULL;
   if (line.end - start >= 2 && start[0] == '/' && start[1] == '/') return start + 2;
   const char *c = start;
   while (c < line.end && (*c == '#' || *c == '%')) c++;

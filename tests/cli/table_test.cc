@@ -115,6 +115,13 @@ TEST_F(Table, ReadsEveryEncodingAndLineEnd) {
   }
 }
 
+TEST_F(Table, AFailedFormulaIsNoComment) {
+  EXPECT_FALSE(Read(kHeader + "#DIV/0!,1,2\n" + kRows));
+  EXPECT_NE(std::string(d.message).find("t.csv:2:"), std::string::npos) << d.message;
+  EXPECT_FALSE(Read(kHeader + kRow1 + "#N/A,1,2\n" + kRow2));
+  EXPECT_NE(std::string(d.message).find("t.csv:3:"), std::string::npos) << d.message;
+}
+
 TEST_F(Table, ReadsEveryDelimiterAndDecimalMark) {
   for (const std::string &content : {kHeader + kRows, kRows}) {
     for (const char *delimiter : {"\t", " ", "   ", ";", " ; ", "|"}) {
