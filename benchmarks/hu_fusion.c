@@ -9,8 +9,8 @@
 
 #include "core/array.h"
 #include "core/choices.h"
+#include "core/stack.h"
 #include "ctspline/ctspline.h"
-#include "fuse/stack.h"
 #include "math/geometry.h"
 #include "simulate/noise.h"
 #include "support.h"
@@ -102,7 +102,7 @@ static bool add_samples(cts_problem *problem, const recording *data, const trial
   vehicle.wheelbase = &fit->wheelbase;
   bool ok = true;
   for (int sensor = 0; sensor < 3; sensor++) {
-    fuse_stack stack = {.problem = problem, .spline = cts_spline_describe(fit->spline)};
+    cli_stack stack = {.problem = problem, .spline = cts_spline_describe(fit->spline)};
     for (size_t i = setup->first; ok && i < setup->first + setup->count; i++) {
       const int64_t t_ns = (int64_t)i * SAMPLE_NS + (sensor < 2 ? IMU_PHASE_NS : ODOMETRY_PHASE_NS);
       cts_cost *cost = NULL;

@@ -38,6 +38,7 @@ add_library(ctspline_cli STATIC
   core/options.c
   core/output_files.c
   core/progress.c
+  core/stack.c
   core/suggestion.c
   core/text_file.c
   formats/basalt.c
@@ -71,7 +72,6 @@ add_library(ctspline_cli STATIC
   fuse/recording.c
   fuse/report.c
   fuse/solve.c
-  fuse/stack.c
   fuse/strays.c
   fuse/vehicle.c
   math/homography.c

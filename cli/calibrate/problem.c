@@ -2,11 +2,13 @@
 
 #include <string.h>
 
+#include "core/stack.h"
+
 /* So weak that they act only where nothing is measured: per sqrt(Hz), in m/s^2 and rad/s^2. */
 #define ACCELERATION_DENSITY 10.0
 #define ANGULAR_ACCELERATION_DENSITY 10.0
 
-enum { RADTAN_K3 = 8, MAX_STACKED_SAMPLES = 32 };
+enum { RADTAN_K3 = 8 };
 
 static cts_time_offset offset_of(const cli_model *model, double *shift) {
   const double range = model->offset_range_s;
@@ -17,50 +19,25 @@ static bool hold(cli_problem *problem, double *block, cts_error *error) {
   return cts_problem_set_constant(problem->handle, block, true, error) == CTS_OK;
 }
 
-/* One block for the gyro's samples in a segment, or the accelerometer's. */
-static bool add_stack(cli_problem *problem, const cli_model *model, const cts_imu *imu, int sensor,
-                      const cli_imu_sample *samples, size_t count, int64_t offset_ns,
-                      cts_error *error) {
-  cts_cost *costs[MAX_STACKED_SAMPLES] = {NULL};
-  bool ok = true;
-  for (size_t i = 0; ok && i < count; i++) {
-    const int64_t t_ns = samples[i].t_ns + offset_ns;
-    ok = (sensor == GYRO
-              ? cts_gyro_cost(model->spline, imu, t_ns, samples[i].gyro, &costs[i], error)
-              : cts_accel_cost(model->spline, imu, t_ns, samples[i].accel, &costs[i], error)) ==
-         CTS_OK;
-  }
-  if (!ok) {
-    for (size_t i = 0; i < count; i++) cts_cost_destroy(costs[i]);
-    return false;
-  }
-  cts_cost *stack = costs[0];
-  return (count == 1 || cts_cost_stack(costs, count, &stack, error) == CTS_OK) &&
-         cts_add_cost(problem->handle, stack, error) == CTS_OK;
-}
-
 static bool add_samples(cli_problem *problem, const cli_model *model, size_t index,
                         const cts_imu *imu, const cli_imu_file *file, cts_error *error) {
-  const cts_spline_info spline = cts_spline_describe(model->spline);
   const int64_t offset_ns = model->calibration.rig.imus[index].time_offset_ns;
-  const int64_t start_ns = spline.start_ns - offset_ns;
   const cli_sample_range range = model_samples(model, index, file);
-  /* The preset keeps the paper's one block a sample. */
-  const size_t most = model->settings->preset ? 1 : MAX_STACKED_SAMPLES;
-  for (size_t i = range.first, count; i < range.end; i += count) {
-    const cli_imu_sample *samples = &file->samples[i];
-    const int64_t segment = (samples->t_ns - start_ns) / spline.spacing_ns;
-    count = 1;
-    while (count < most && i + count < range.end &&
-           (samples[count].t_ns - start_ns) / spline.spacing_ns == segment) {
-      count++;
-    }
-    if (!add_stack(problem, model, imu, GYRO, samples, count, offset_ns, error) ||
-        !add_stack(problem, model, imu, ACCEL, samples, count, offset_ns, error)) {
-      return false;
-    }
+  cli_stack gyros = {.problem = problem->handle, .spline = cts_spline_describe(model->spline)};
+  cli_stack accels = gyros;
+  bool ok = true;
+  for (size_t i = range.first; ok && i < range.end; i++) {
+    const cli_imu_sample *sample = &file->samples[i];
+    const int64_t t_ns = sample->t_ns + offset_ns;
+    cts_cost *cost = NULL;
+    ok = cts_gyro_cost(model->spline, imu, t_ns, sample->gyro, &cost, error) == CTS_OK &&
+         stack_add(&gyros, t_ns, cost, error) &&
+         cts_accel_cost(model->spline, imu, t_ns, sample->accel, &cost, error) == CTS_OK &&
+         stack_add(&accels, t_ns, cost, error);
+    /* The preset keeps the paper's one block a sample. */
+    if (model->settings->preset) ok = stack_finish(&accels, stack_finish(&gyros, ok, error), error);
   }
-  return true;
+  return stack_finish(&accels, stack_finish(&gyros, ok, error), error);
 }
 
 static bool add_walk(cli_problem *problem, const cts_spline *bias, double density,

@@ -1,8 +1,8 @@
 #include "fuse/problem.h"
 
+#include "core/stack.h"
 #include "fuse/measurements.h"
 #include "fuse/prior.h"
-#include "fuse/stack.h"
 
 /* Of the first bias about zero. Without turns, nothing else tells it from gravity. */
 #define GYRO_BIAS_SIGMA 0.05
@@ -10,7 +10,7 @@
 
 static bool add_samples(cts_problem *problem, const fuse_sensors *sensors, fuse_sensor sensor,
                         cts_error *error) {
-  fuse_stack stack = {.problem = problem, .spline = cts_spline_describe(sensors->model->spline)};
+  cli_stack stack = {.problem = problem, .spline = cts_spline_describe(sensors->model->spline)};
   bool ok = true;
   for (size_t i = 0; ok && i < sample_count(sensors, sensor); i++) {
     int64_t t_ns = 0;

@@ -1,24 +1,24 @@
 /* Adding the samples of one sensor to a problem as one block a segment. */
-#ifndef CTSPLINE_CLI_FUSE_STACK_H
-#define CTSPLINE_CLI_FUSE_STACK_H
+#ifndef CTSPLINE_CLI_CORE_STACK_H
+#define CTSPLINE_CLI_CORE_STACK_H
 
 #include "ctspline/problem.h"
 
 enum { STACK_CAPACITY = 64 };
 
 /** Set the first two members, and zero the others. */
-typedef struct fuse_stack {
+typedef struct cli_stack {
   cts_problem *problem;
   cts_spline_info spline; /**< With segments of one length. */
   int64_t segment;
   size_t count;
   cts_cost *costs[STACK_CAPACITY];
-} fuse_stack;
+} cli_stack;
 
 /** Takes ownership of the cost, also when it fails. Samples come in order of time. */
-bool stack_add(fuse_stack *stack, int64_t t_ns, cts_cost *cost, cts_error *error);
+bool stack_add(cli_stack *stack, int64_t t_ns, cts_cost *cost, cts_error *error);
 
 /** Adds the costs that still wait if `ok`, or else frees them. True if all went well. */
-bool stack_finish(fuse_stack *stack, bool ok, cts_error *error);
+bool stack_finish(cli_stack *stack, bool ok, cts_error *error);
 
 #endif
