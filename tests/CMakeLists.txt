@@ -32,4 +32,5 @@ set_source_files_properties(c_api/storage_test.cc PROPERTIES
 
 if(CTSPLINE_BUILD_COMMAND)
   add_subdirectory(cli)
+  add_subdirectory(fuzz)
 endif()

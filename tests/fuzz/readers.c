@@ -1,0 +1,157 @@
+/* libFuzzer's target: every file reader gets the same bytes. A reader must give what its header
+ * promises, or a message. scripts/fuzz.sh runs it. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "ctspline/storage.h"
+#include "formats/calibration.h"
+#include "formats/corner_file.h"
+#include "formats/imu_file.h"
+#include "formats/imu_noise.h"
+#include "formats/odometry_file.h"
+#include "formats/pose_file.h"
+#include "formats/rig_file.h"
+#include "formats/time_file.h"
+#include "pose_graph/g2o.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static void require(bool condition) {
+  if (!condition) abort();
+}
+
+static void require_finite(const double *values, size_t count) {
+  for (size_t i = 0; i < count; i++) require(isfinite(values[i]));
+}
+
+static bool read_imu(const char *path, cli_diagnostics *d) {
+  cli_imu_file file;
+  if (!imu_file_read(path, &file, d)) return false;
+  require(file.count > 0);
+  for (size_t i = 0; i < file.count; i++) {
+    require(i == 0 || file.samples[i - 1].t_ns < file.samples[i].t_ns);
+    require_finite(file.samples[i].gyro, 3);
+    require_finite(file.samples[i].accel, 3);
+  }
+  imu_file_free(&file);
+  return true;
+}
+
+static bool read_poses(const char *path, cli_diagnostics *d) {
+  cli_pose_file file;
+  if (!pose_file_read(path, &file, d)) return false;
+  require(file.count > 0);
+  for (size_t i = 0; i < file.count; i++) {
+    const double *q = file.samples[i].pose.q;
+    require(i == 0 || file.samples[i - 1].t_ns < file.samples[i].t_ns);
+    require(fabs(hypot(hypot(q[0], q[1]), hypot(q[2], q[3])) - 1) < 1e-9);
+    require_finite(file.samples[i].pose.p, 3);
+  }
+  pose_file_free(&file);
+  return true;
+}
+
+static bool check_odometry(cli_odometry_file *file) {
+  require(file->count > 0);
+  for (size_t i = 0; i < file->count; i++) {
+    require(i == 0 || file->samples[i - 1].t_ns < file->samples[i].t_ns);
+    require_finite(&file->samples[i].value, 1);
+  }
+  odometry_file_free(file);
+  return true;
+}
+
+static bool read_speed(const char *path, cli_diagnostics *d) {
+  cli_odometry_file file;
+  return speed_file_read(path, &file, d) && check_odometry(&file);
+}
+
+static bool read_steering(const char *path, cli_diagnostics *d) {
+  cli_odometry_file file;
+  return steering_file_read(path, &file, d) && check_odometry(&file);
+}
+
+static bool read_times(const char *path, cli_diagnostics *d) {
+  cli_time_file file;
+  if (!time_file_read(path, 1000000000, 9000000000, &file, d)) return false;
+  require(file.count > 0);
+  time_file_free(&file);
+  return true;
+}
+
+static bool read_corners(const char *path, cli_diagnostics *d) {
+  cli_target target;
+  require(target_from_aprilgrid(&(cli_aprilgrid){6, 6, 0.088, 0.3}, NUMBERING_BY_TAG, &target, d));
+  cli_corner_file file;
+  const bool ok = corner_file_read(path, &target, &file, d);
+  for (size_t i = 0; ok && i < file.corner_count; i++) require_finite(file.corners[i].pixel, 2);
+  if (ok) corner_file_free(&file);
+  target_free(&target);
+  return ok;
+}
+
+static bool read_target(const char *path, cli_diagnostics *d) {
+  cli_target target;
+  if (!target_read(path, &target, d)) return false;
+  require(target.point_count > 0);
+  target_free(&target);
+  return true;
+}
+
+static bool read_cameras(const char *path, cli_diagnostics *d) {
+  cli_rig rig = {0};
+  if (!rig_read_cameras(path, &rig, d)) return false;
+  require(rig.camera_count > 0 && rig.camera_count <= CLI_MAX_CAMERAS);
+  return true;
+}
+
+static bool read_imu_models(const char *path, cli_diagnostics *d) {
+  return rig_read_imus(path, &(cli_rig){0}, d);
+}
+
+static bool read_noise(const char *path, cli_diagnostics *d) {
+  return imu_noise_read(path, &(cli_imu_noise){0}, d);
+}
+
+static bool read_calibration(const char *path, cli_diagnostics *d) {
+  return calibration_read(path, &(cli_calibration){0}, d);
+}
+
+static bool read_graph(const char *path, cli_diagnostics *d) {
+  pose_graph graph = {0};
+  const bool ok = g2o_read(path, &graph, d);
+  g2o_free(&graph);
+  return ok;
+}
+
+static bool read_spline(const char *path, cli_diagnostics *d) {
+  FILE *stream = fopen(path, "rb");
+  require(stream != NULL);
+  cts_spline *spline = NULL;
+  cts_error error;
+  const bool ok = cts_spline_load(stream, &spline, &error) == CTS_OK || FAIL_LIBRARY(d, &error);
+  cts_spline_destroy(spline);
+  fclose(stream);
+  return ok;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  static bool (*const readers[])(const char *, cli_diagnostics *) = {
+      read_imu,         read_poses,  read_speed,   read_steering,   read_times,
+      read_corners,     read_target, read_cameras, read_imu_models, read_noise,
+      read_calibration, read_graph,  read_spline};
+  const int file = memfd_create("input", 0);
+  require(file >= 0 && write(file, data, size) == (ssize_t)size);
+  char path[32];
+  snprintf(path, sizeof path, "/proc/self/fd/%d", file);
+  for (size_t i = 0; i < sizeof readers / sizeof *readers; i++) {
+    cli_diagnostics d = {0};
+    require(readers[i](path, &d) || (d.status != CLI_DONE && d.message[0] != '\0'));
+    diagnostics_free(&d);
+  }
+  close(file);
+  return 0;
+}
