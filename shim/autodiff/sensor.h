@@ -66,9 +66,11 @@ std::unique_ptr<ceres::CostFunction> Differentiate(const Request &request, Twin 
 }  // namespace ctspline::autodiff
 
 // Defines the factory `name` of twins.h from a function template.
+// NOLINTBEGIN(bugprone-macro-parentheses): a template's name takes none.
 #define CTS_TWIN(name, Function)                                      \
   std::unique_ptr<ceres::CostFunction> name(const Request &request) { \
     return Differentiate(request, {Function<double>, Function<Jet>}); \
   }
+// NOLINTEND(bugprone-macro-parentheses)
 
 #endif

@@ -28,7 +28,7 @@ CTS_API cts_status cts_problem_create(const cts_problem_options *options, cts_pr
                                       cts_error *error);
 
 /** Frees the problem and its costs, but no parameter block; for one of your own, see ceres.hpp.
- * Takes NULL. */
+ *  Takes NULL. */
 CTS_API void cts_problem_destroy(cts_problem *problem);
 
 /** Adds a cost with its loss, and gives each block that has no manifold the one that the cost
@@ -198,8 +198,7 @@ CTS_API cts_status cts_problem_solve(cts_problem *problem, const cts_solver_opti
 CTS_API cts_status cts_problem_covariance(cts_problem *problem, double *const *blocks, size_t count,
                                           size_t size, double *covariance, cts_error *error);
 
-/** The standard deviation of each of those `size` numbers; infinity for one that is undetermined.
- */
+/** The standard deviation of each of those `size` numbers; infinite if it is undetermined. */
 CTS_API cts_status cts_problem_sigmas(cts_problem *problem, double *const *blocks, size_t count,
                                       size_t size, double *sigmas, cts_error *error);
 

@@ -89,8 +89,8 @@ CTS_API cts_status cts_orientation_cost(const cts_spline *spline, const cts_pose
                                         int64_t t_ns, const double q_world_sensor[4],
                                         cts_cost **cost, cts_error *error);
 
-/** 6 rows: those of cts_pose_cost for T_a_b, the sensor's pose at b_ns in its frame at a_ns. The
- * two instants may share knots. The sensor can have no time offset. */
+/** 6 rows: those of cts_pose_cost for T_a_b, the sensor's pose at b_ns in its frame at a_ns.
+ *  The two instants may share knots. The sensor can have no time offset. */
 CTS_API cts_status cts_relative_pose_cost(const cts_spline *spline, const cts_pose_sensor *sensor,
                                           int64_t a_ns, int64_t b_ns, const cts_pose *T_a_b,
                                           cts_cost **cost, cts_error *error);
@@ -165,8 +165,8 @@ typedef struct cts_camera {
 } cts_camera;
 
 /** 2 rows: (projection of the landmark - pixel) / sigma. The landmark, in the world frame, is a
- *  parameter block after the intrinsics. Outside the model's valid region, rows and Jacobians are
- * zero. */
+ *  parameter block after the intrinsics. Outside the model's valid region, rows and Jacobians
+ *  are zero. */
 CTS_API cts_status cts_projection_cost(const cts_spline *spline, const cts_camera *camera,
                                        int64_t t_ns, double landmark[3], const double pixel[2],
                                        cts_cost **cost, cts_error *error);
