@@ -93,6 +93,25 @@ static bool drop_repeats(const char *path, cli_readings *readings, comparison *c
   return true;
 }
 
+/* Whether a gap at one end of a recording is a day or more, and dwarfs all the rest. */
+static bool is_stray(int64_t gap_ns, int64_t rest_ns) {
+  return gap_ns >= INT64_C(86400000000000) && rest_ns > 0 && gap_ns / 100 > rest_ns;
+}
+
+static void drop_stray_stamp(const char *path, cli_readings *readings, cli_diagnostics *d) {
+  if (readings->count < 3) return;
+  cli_reading *first = readings_at(readings, 0);
+  const cli_reading *second = readings_at(readings, 1);
+  const cli_reading *penultimate = readings_at(readings, readings->count - 2);
+  const cli_reading *last = readings_at(readings, readings->count - 1);
+  const bool early = is_stray(second->t_ns - first->t_ns, last->t_ns - second->t_ns);
+  if (!early && !is_stray(last->t_ns - penultimate->t_ns, penultimate->t_ns - first->t_ns)) return;
+  diagnostics_warn(d, "%s:%zu: this stamp is %.0f days from all others; the row is left out", path,
+                   early ? first->line : last->line, (double)(last->t_ns - first->t_ns) / 86400e9);
+  readings->count--;
+  if (early) memmove(first, second, readings->count * reading_size(readings));
+}
+
 bool readings_of_table(const cli_table *table, const cli_table_format *format, cli_repeats repeats,
                        cli_readings *readings, cli_diagnostics *d) {
   *readings = (cli_readings){.width = format->column_count - 1};
@@ -100,6 +119,7 @@ bool readings_of_table(const cli_table *table, const cli_table_format *format, c
   comparison *compare = repeats == READINGS_ONE_AN_ID ? by_time_and_id : by_time;
   if (table_read(table, format, collect, &state, d)) {
     sort(table->path, readings, compare, d);
+    drop_stray_stamp(table->path, readings, d);
     if (repeats == READINGS_ANY || drop_repeats(table->path, readings, compare, d)) return true;
   }
   readings_free(readings);

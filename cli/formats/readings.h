@@ -17,8 +17,8 @@ typedef struct cli_readings {
 } cli_readings;
 
 /** Reads a format whose first column is the stamp. With `has_id`, the next tells apart the readings
- *  of one instant. Rows out of order are sorted and rows given twice are dropped, each with a
- *  warning; two different readings of the same instant and id are an error. */
+ *  of one instant. Rows out of order are sorted, and rows given twice or days from all others are
+ *  dropped, each with a warning; two different readings of the same instant and id are an error. */
 bool readings_read(const char *path, const cli_table_format *format, bool has_id,
                    cli_readings *readings, cli_diagnostics *d);
 

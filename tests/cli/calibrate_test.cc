@@ -234,10 +234,12 @@ TEST_F(Simulated, NamesFramesWithTooFewCorners) {
   EXPECT_TRUE(Ended(Calibrate(), 1, "no frame gives a camera pose"));
 }
 
-TEST_F(Simulated, NamesAStrayStampInsteadOfObeyingIt) {
+TEST_F(Simulated, NamesStrayStampsInsteadOfObeyingThem) {
   Simulate("1");
-  Write("imu.csv", ReadFile(Path("imu.csv")) + "1900000000000000000,0,0,0,0,0,0\n");
-  Write("corners_cam0.csv", ReadFile(Path("corners_cam0.csv")) + "1900000000000000000,0,1,1\n");
+  for (const std::string stamp : {"1900000000000000000", "1900000000005000000"}) {
+    Write("imu.csv", ReadFile(Path("imu.csv")) + stamp + ",0,0,0,0,0,0\n");
+    Write("corners_cam0.csv", ReadFile(Path("corners_cam0.csv")) + stamp + ",0,1,1\n");
+  }
   EXPECT_TRUE(Ended(Calibrate(), 2, "imu.csv:203: this stamp comes 2e+08 s after"));
 }
 

@@ -235,6 +235,21 @@ TEST_F(ImuFile, ReadsEurocAndNamedColumnsAlike) {
   }
 }
 
+TEST_F(ImuFile, LeavesOutAStampThatIsYearsAway) {
+  for (const std::string stray : {"0", "1900000000"}) {
+    const std::string rows = "t [s],a,b,c,d,e,f\n1700000000,1,0,0,0,0,0\n" + stray +
+                             ",9,0,0,0,0,0\n1700000000.01,2,0,0,0,0,0\n";
+    cli_imu_file imu;
+    ASSERT_TRUE(imu_file_read(Write("imu.csv", rows).c_str(), &imu, &d)) << d.message;
+    ASSERT_EQ(imu.count, 2U);
+    EXPECT_EQ(imu.samples[0].gyro[0], 1);
+    EXPECT_EQ(imu.samples[1].gyro[0], 2);
+    imu_file_free(&imu);
+  }
+  EXPECT_TRUE(Contains(Warnings(), "imu.csv:3: this stamp is 19676 days from all others"));
+  EXPECT_TRUE(Contains(Warnings(), "imu.csv:3: this stamp is 2315 days from all others"));
+}
+
 TEST_F(ImuFile, SortsAndDropsRepeatsWithAWarning) {
   const std::string rows = "t [ns],a,b,c,d,e,f\n2,2,0,0,0,0,0\n1,1,0,0,0,0,0\n2,2,0,0,0,0,0\n";
   cli_imu_file imu;

@@ -358,10 +358,11 @@ TEST_F(Fuse, AResultThatIsNotTrustedReplacesNoTrajectory) {
 }
 
 TEST_F(Fuse, RefusesBadUsage) {
-  const std::string poses =
-      Write("p.txt", "0.0 0 0 0 0 0 0 1\n1.5e9 0 0 0 0 0 0 1\n1500000000.1 0 0 0 0 0 0 1\n");
+  const std::string poses = Write(
+      "p.txt",
+      "0.0 0 0 0 0 0 0 1\n0.1 0 0 0 0 0 0 1\n1.5e9 0 0 0 0 0 0 1\n1500000000.1 0 0 0 0 0 0 1\n");
   const auto run = [&](const Arguments &more) { return FuseTest::Run({"--poses", poses}, more); };
-  EXPECT_TRUE(Ended(run({}), 2, "between lines 1 and 2"));
+  EXPECT_TRUE(Ended(run({}), 2, "between lines 2 and 3"));
   EXPECT_TRUE(Ended(run({"--speed", "s", "--steering", "t"}), 2, "need --wheelbase"));
   EXPECT_TRUE(Ended(run({"--at", "a", "--rate", "1"}), 2, "not both"));
   EXPECT_TRUE(Ended(run({"--spline", Path("./p.txt")}), 2, "--spline would overwrite"));
