@@ -104,10 +104,10 @@ static void warn_of_longest_gap(const cli_track *merged, int64_t start_ns, cli_d
     const cli_track_pose *pose = &merged->poses[i];
     if (pose[1].t_ns - pose->t_ns > longest[1].t_ns - longest->t_ns) longest = pose;
   }
-  const double seconds = seconds_of(longest[1].t_ns - longest->t_ns);
+  const double seconds = to_seconds(longest[1].t_ns - longest->t_ns);
   if (seconds < fmax(NOTABLE_GAP_S, 3 * merged->period_s)) return;
   diagnostics_warn(d, "the target is out of sight for %.2f s, from %.2f s on; the IMU bridges that",
-                   seconds, seconds_of(longest->t_ns - start_ns));
+                   seconds, to_seconds(longest->t_ns - start_ns));
 }
 
 static int64_t filled_count(const cli_track_pose *from) {

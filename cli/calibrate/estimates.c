@@ -8,7 +8,7 @@ static void write_mount(FILE *stream, const cts_pose *pose, int64_t offset_ns,
                         const cli_mount_sigmas *sigmas, cli_estimate_writer *write) {
   double turn[3];
   quaternion_to_rotation_vector(pose->q, turn);
-  const double offset_s = seconds_of(offset_ns);
+  const double offset_s = to_seconds(offset_ns);
   write(stream, &(cli_estimate){"position", "mm", 3, pose->p, sigmas->p, 1e3});
   write(stream,
         &(cli_estimate){"rotation vector", "deg", 3, turn, sigmas->rotation, DEGREES_PER_RADIAN});

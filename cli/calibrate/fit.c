@@ -55,7 +55,7 @@ static bool measure_imu(cli_model *model, size_t index, const cli_imu_file *file
     const cli_imu_sample *sample = &file->samples[range.first + i];
     const int64_t t_ns = sample->t_ns + model->calibration.rig.imus[index].time_offset_ns;
     cli_sample_fit *its = &fit->samples[i];
-    its->t = seconds_of(t_ns - model->interval.start_ns);
+    its->t = to_seconds(t_ns - model->interval.start_ns);
     memcpy(its->measured[GYRO], sample->gyro, sizeof sample->gyro);
     memcpy(its->measured[ACCEL], sample->accel, sizeof sample->accel);
     ok = measure_sample(model->spline, &imu, t_ns, its, error);

@@ -80,7 +80,7 @@ static bool average(const linked_pair *pair, const int64_t t_ns[3], double rows[
   int64_t last_ns = t_ns[0];
   double total = 0;
   for (size_t s = imu_file_seek(pair->imu, t_ns[0]); s < end; s++) {
-    if (seconds_of(samples[s].t_ns - last_ns) > pair->max_gap_s) return false;
+    if (to_seconds(samples[s].t_ns - last_ns) > pair->max_gap_s) return false;
     last_ns = samples[s].t_ns;
     const int64_t foot_ns = last_ns < t_ns[1] ? t_ns[0] : t_ns[2];
     const double weight = (double)(last_ns - foot_ns) / (double)(t_ns[1] - foot_ns);
@@ -91,7 +91,7 @@ static bool average(const linked_pair *pair, const int64_t t_ns[3], double rows[
       for (int c = 0; c < 3; c++) rows[r][BIAS + c] -= weight * axis[c];
     }
   }
-  if (seconds_of(t_ns[2] - last_ns) > pair->max_gap_s || !(total > 0)) return false;
+  if (to_seconds(t_ns[2] - last_ns) > pair->max_gap_s || !(total > 0)) return false;
   for (int r = 0; r < 3; r++) {
     for (int c = FACTOR; c < GRAVITY; c++) rows[r][c] /= total;
   }
@@ -101,8 +101,8 @@ static bool average(const linked_pair *pair, const int64_t t_ns[3], double rows[
 static void add_window(const linked_pair *pair, const size_t poses[3], regression *fit) {
   const int64_t t_ns[3] = {time_at(pair, poses[0]), time_at(pair, poses[1]),
                            time_at(pair, poses[2])};
-  const double before = seconds_of(t_ns[1] - t_ns[0]);
-  const double after = seconds_of(t_ns[2] - t_ns[1]);
+  const double before = to_seconds(t_ns[1] - t_ns[0]);
+  const double after = to_seconds(t_ns[2] - t_ns[1]);
   const double longest = 2 * fmax(HALF_WINDOW_S, pair->track->period_s);
   double rows[3][UNKNOWNS] = {{[GRAVITY] = 1}, {[GRAVITY + 1] = 1}, {[GRAVITY + 2] = 1}};
   if (before > longest || after > longest || !average(pair, t_ns, rows)) return;

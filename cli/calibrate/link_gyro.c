@@ -26,7 +26,7 @@ static bool list_turns(const cli_track *track, int64_t offset_ns, turn_list *tur
     if (next == track->count) break;
     const cli_track_pose *from = &track->poses[i];
     const cli_track_pose *to = &track->poses[next];
-    if (seconds_of(to->t_ns - from->t_ns) > 2 * fmax(TURN_S, track->period_s)) continue;
+    if (to_seconds(to->t_ns - from->t_ns) > 2 * fmax(TURN_S, track->period_s)) continue;
     turns->items[turns->count++] =
         turn_between(from->t_ns + offset_ns, &from->pose, to->t_ns + offset_ns, &to->pose);
   }
@@ -134,8 +134,8 @@ void link_follow_gyro(const cli_imu_file *imu, const double bias[3], int64_t fro
     const cli_imu_sample *before = &imu->samples[i - 1];
     const cli_imu_sample *after = &imu->samples[i];
     if (before->t_ns >= to_ns) break;
-    if (seconds_of(after->t_ns - before->t_ns) > MAX_STEP_S) continue;
-    const double dt = seconds_of(earlier(after->t_ns, to_ns) - later(before->t_ns, from_ns));
+    if (to_seconds(after->t_ns - before->t_ns) > MAX_STEP_S) continue;
+    const double dt = to_seconds(earlier(after->t_ns, to_ns) - later(before->t_ns, from_ns));
     double turn[4];
     for (int k = 0; k < 3; k++) turn[k] = dt * ((before->gyro[k] + after->gyro[k]) / 2 - bias[k]);
     quaternion_from_rotation_vector(turn, turn);

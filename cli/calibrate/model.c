@@ -45,7 +45,7 @@ typedef struct imu_gap {
 static imu_gap longest_gap(const cli_imu_file *imu, cli_sample_range range) {
   imu_gap longest = {0};
   for (size_t i = range.first ? range.first : 1; i <= range.end && i < imu->count; i++) {
-    const double seconds = seconds_of(imu->samples[i].t_ns - imu->samples[i - 1].t_ns);
+    const double seconds = to_seconds(imu->samples[i].t_ns - imu->samples[i - 1].t_ns);
     if (seconds > longest.seconds) longest = (imu_gap){seconds, imu->samples[i].line};
   }
   return longest;
@@ -55,7 +55,7 @@ static bool check_imu_coverage(const cli_model *model, size_t index, const cli_i
                                double spacing_s, cli_diagnostics *d) {
   const cli_sample_range range = model_samples(model, index, imu);
   const imu_gap gap = longest_gap(imu, range);
-  const double seconds = seconds_of(model->interval.end_ns - model->interval.start_ns);
+  const double seconds = to_seconds(model->interval.end_ns - model->interval.start_ns);
   const double rate_hz = (double)(range.end - range.first) / seconds;
   if (index == 0 && 1 / spacing_s > 1.01 * MAX_SEGMENTS_PER_SAMPLE * rate_hz) {
     if (gap.seconds > seconds / 4) {
@@ -77,7 +77,7 @@ static bool check_imu_coverage(const cli_model *model, size_t index, const cli_i
 /* Piecewise linear, on an even number of segments. */
 static bool create_biases(cli_model *model, cts_error *error) {
   const int64_t length_ns = model->interval.end_ns - model->interval.start_ns;
-  const int64_t segments = 2 * (int64_t)ceil(seconds_of(length_ns) / (2 * BIAS_SPACING_S));
+  const int64_t segments = 2 * (int64_t)ceil(to_seconds(length_ns) / (2 * BIAS_SPACING_S));
   const cts_spline_options options = {.kind = CTS_KIND_VECTOR,
                                       .order = 2,
                                       .start_ns = model->interval.start_ns,

@@ -163,8 +163,8 @@ bool recording_overlap(const cli_recording *recording, cli_interval *interval, c
         d,
         "the IMU and camera %zu do not overlap in time: %s runs from %.3f to %.3f s, "
         "and %s from %.3f to %.3f s; if the clocks differ by a known time, give it in the rig",
-        i, imu->path, seconds_of(samples.start_ns), seconds_of(samples.end_ns),
-        recording->cameras[i].path, seconds_of(span.start_ns), seconds_of(span.end_ns));
+        i, imu->path, to_seconds(samples.start_ns), to_seconds(samples.end_ns),
+        recording->cameras[i].path, to_seconds(span.start_ns), to_seconds(span.end_ns));
   }
   return true;
 }

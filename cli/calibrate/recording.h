@@ -3,6 +3,7 @@
 #define CTSPLINE_CLI_CALIBRATE_RECORDING_H
 
 #include "calibrate/settings.h"
+#include "core/seconds.h"
 #include "formats/corner_file.h"
 #include "formats/imu_file.h"
 #include "formats/rig.h"
@@ -39,7 +40,6 @@ static inline bool interval_holds(cli_interval interval, int64_t t_ns) {
   return t_ns >= interval.start_ns && t_ns < interval.end_ns;
 }
 
-static inline double seconds_of(int64_t ns) { return (double)ns / 1e9; }
 static inline int64_t earlier(int64_t a, int64_t b) { return a < b ? a : b; }
 static inline int64_t later(int64_t a, int64_t b) { return a > b ? a : b; }
 

@@ -25,7 +25,7 @@ static truth_error compare(const cli_calibration *found, const cli_calibration *
     const cli_camera *b = &truth->rig.cameras[i];
     error.position_m[i] = vector_distance(a->T_imu_cam.p, b->T_imu_cam.p);
     error.rotation_rad[i] = quaternion_angle_between(a->T_imu_cam.q, b->T_imu_cam.q);
-    error.time_offset_s[i] = fabs(seconds_of(a->time_offset_ns - b->time_offset_ns));
+    error.time_offset_s[i] = fabs(to_seconds(a->time_offset_ns - b->time_offset_ns));
   }
   return error;
 }
@@ -50,11 +50,11 @@ static void print_solve(FILE *stream, const cli_calibration_report *report) {
   const cts_summary *summary = &report->solution->summary;
   const cli_fit *fit = &report->solution->fit;
   fprintf(stream, "Data    %.1f s: %zu IMU samples, %zu corners in %zu frames\n",
-          seconds_of(interval.end_ns - interval.start_ns), fit->imu_samples, fit->counts.corners,
+          to_seconds(interval.end_ns - interval.start_ns), fit->imu_samples, fit->counts.corners,
           fit->frames);
   fprintf(stream, "Spline  %s, order %d, %zu knots %g s apart\n",
           choice_name(trajectory_choices, settings->trajectory), spline.order, spline.knot_count,
-          seconds_of(spline.spacing_ns));
+          to_seconds(spline.spacing_ns));
   fprintf(stream, "Solve   %d iterations to a cost of %.9g; %s Jacobians", summary->iterations,
           summary->final_cost, choice_name(jacobians_choices, settings->jacobians));
   if (settings->jacobians == CTS_JACOBIANS_ANALYTIC) {

@@ -89,7 +89,7 @@ static void warn_of_basalt(const cli_rig *rig, const char *directory, cli_diagno
     if (difference_ns < NOTABLE_OFFSET_NS && difference_ns > -NOTABLE_OFFSET_NS) continue;
     diagnostics_warn(
         d, BASALT_FILE " has only camera 0's time offset; camera %zu's differs by %.3g ms", i,
-        1e3 * seconds_of(difference_ns));
+        1e3 * to_seconds(difference_ns));
   }
 }
 

@@ -25,13 +25,13 @@ static void write_overview(FILE *stream, const cli_calibration_report *report) {
   page_table_begin(stream);
   page_fact(stream, "Data",
             "%.1f s from the stamp %.3f: %zu IMU samples, %zu corners in %zu frames",
-            seconds_of(model->interval.end_ns - model->interval.start_ns),
-            seconds_of(model->interval.start_ns), solution->fit.imu_samples,
+            to_seconds(model->interval.end_ns - model->interval.start_ns),
+            to_seconds(model->interval.start_ns), solution->fit.imu_samples,
             solution->fit.counts.corners, solution->fit.frames);
   page_fact(stream, "Target", "%s", model->settings->target_path);
   page_fact(stream, "Spline", "%s, order %d, %zu knots %g s apart",
             choice_name(trajectory_choices, (int)spline.kind), spline.order, spline.knot_count,
-            seconds_of(spline.spacing_ns));
+            to_seconds(spline.spacing_ns));
   page_fact(stream, "Solve", "%d iterations in %.2f s", solution->summary.iterations,
             solution->summary.solve_seconds);
   page_table_end(stream);
@@ -91,8 +91,8 @@ static bool plot_intervals(FILE *stream, cli_stamps stamps, int64_t start_ns) {
   double(*points)[2] = malloc(stamps.count * sizeof *points);
   if (!points) return false;
   for (size_t i = 1; i < stamps.count; i++) {
-    points[i - 1][0] = seconds_of(stamps_at(stamps, i) - start_ns);
-    points[i - 1][1] = 1e3 * seconds_of(stamps_at(stamps, i) - stamps_at(stamps, i - 1));
+    points[i - 1][0] = to_seconds(stamps_at(stamps, i) - start_ns);
+    points[i - 1][1] = 1e3 * to_seconds(stamps_at(stamps, i) - stamps_at(stamps, i - 1));
   }
   const cli_series series = {NULL,          MARK_POINTS,   0, stamps.count - 1, &points[0][0],
                              &points[0][1], sizeof *points};
@@ -127,7 +127,7 @@ static bool plot_errors_over_time(FILE *stream, const corner_view *view, int64_t
     const cli_frame *frame = &file->frames[i];
     const size_t kept =
         list_distances(view, (size_t)(frame->corners - file->corners), frame->corner_count);
-    rows[i][0] = kept ? seconds_of(frame->t_ns - start_ns) : NAN;
+    rows[i][0] = kept ? to_seconds(frame->t_ns - start_ns) : NAN;
     rows[i][1] = quantile_of(view->scratch, kept, 0.5);
     rows[i][2] = quantile_of(view->scratch, kept, 0.9);
   }

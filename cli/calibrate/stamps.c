@@ -37,7 +37,7 @@ double stamps_period_s(cli_stamps stamps) {
   for (size_t i = 0; i < RUNS; i++) {
     const size_t first = i * (stamps.count - run) / RUNS;
     periods[i] =
-        seconds_of(stamps_at(stamps, first + run) - stamps_at(stamps, first)) / (double)run;
+        to_seconds(stamps_at(stamps, first + run) - stamps_at(stamps, first)) / (double)run;
   }
   return quantile_of(periods, RUNS, 0.5);
 }
@@ -47,13 +47,13 @@ static double share_under(cli_stamps stamps, double part) {
   const double limit_s = part * stamps_period_s(stamps);
   size_t count = 0;
   for (size_t i = 1; i < stamps.count; i++) {
-    count += seconds_of(stamps_at(stamps, i) - stamps_at(stamps, i - 1)) < limit_s;
+    count += to_seconds(stamps_at(stamps, i) - stamps_at(stamps, i - 1)) < limit_s;
   }
   return (double)count / (double)stamps.count;
 }
 
 static double span_s(cli_stamps stamps) {
-  return seconds_of(stamps_at(stamps, stamps.count - 1) - stamps_at(stamps, 0));
+  return to_seconds(stamps_at(stamps, stamps.count - 1) - stamps_at(stamps, 0));
 }
 
 /* A file that is cut off between two rows shows in no other way. */

@@ -83,7 +83,7 @@ static bool find_poses(const cli_camera *camera, const cli_corner_file *file, do
                        track->count, MIN_POSES);
   }
   for (size_t i = 1; i < track->count; i++) {
-    scratch[i - 1] = seconds_of(track->poses[i].t_ns - track->poses[i - 1].t_ns);
+    scratch[i - 1] = to_seconds(track->poses[i].t_ns - track->poses[i - 1].t_ns);
   }
   track->period_s = quantile_of(scratch, track->count - 1, 0.5);
   return true;
@@ -141,6 +141,6 @@ void track_free(cli_track *track) {
 
 size_t track_after(const cli_track *track, size_t index, double seconds) {
   const int64_t from_ns = track->poses[index].t_ns;
-  while (index < track->count && seconds_of(track->poses[index].t_ns - from_ns) < seconds) index++;
+  while (index < track->count && to_seconds(track->poses[index].t_ns - from_ns) < seconds) index++;
   return index;
 }

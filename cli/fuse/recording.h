@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+#include "core/seconds.h"
 #include "ctspline/residuals.h"
 #include "formats/imu_file.h"
 #include "formats/pose_file.h"
@@ -42,9 +43,6 @@ typedef struct fuse_span {
 static inline bool span_holds(fuse_span span, int64_t t_ns) {
   return t_ns >= span.start_ns && t_ns <= span.end_ns;
 }
-
-static inline double to_seconds(int64_t ns) { return 1e-9 * (double)ns; }
-static inline int64_t to_ns(double seconds) { return llround(1e9 * seconds); }
 
 /** Free the recording also if this fails. */
 bool fuse_recording_load(const fuse_settings *settings, fuse_recording *recording,
