@@ -192,7 +192,7 @@ cts_status cts_build_residual(const cts_recipe *recipe, const cts_spline *spline
   CTS_TRY(place_samples(recipe, spline, t_ns, &d, error));
   list_blocks(recipe, spline, &d);
   const bool coupled = spline->kind == CTS_KIND_SE3 && (recipe->parts & CTS_LINEAR_PARTS);
-  d.residual.plain = !d.residual.timing && !coupled && spline->kind != CTS_KIND_AXIS_ANGLE;
+  d.residual.plain = !coupled && spline->kind != CTS_KIND_AXIS_ANGLE;
   d.residual.cost = (cts_cost){.residual_count = recipe->rows ? recipe->rows : recipe->weight.size,
                                .block_count = d.list.count,
                                .blocks = d.list.blocks,
@@ -207,6 +207,9 @@ cts_status cts_build_residual(const cts_recipe *recipe, const cts_spline *spline
   if (!residual) return CTS_NO_MEMORY(error);
   *residual = pack(&(packer){(char *)residual, sizeof *residual}, &d, recipe);
   residual->cost.internal = &residual->type;
+  cts_tuner *tune = spline->kernels->tuners[recipe->type];
+  cts_residual_kernel *tuned = tune ? tune(residual) : NULL;
+  if (tuned) residual->cost.evaluate = tuned;
   *cost = &residual->cost;
   return CTS_OK;
 }

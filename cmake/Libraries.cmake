@@ -4,7 +4,7 @@
 
 # Compiled once for each instruction set.
 set(kernel_sources
-  cost_functions/camera/models.c
+  cost_functions/camera/project.c
   cost_functions/camera/unproject.c
   cost_functions/kernels.c
   cost_functions/residuals/bicycle.c

@@ -19,4 +19,8 @@ const cts_kernels CTS_KERNEL(cts_kernels) = {
     .state = CTS_KERNEL(cts_evaluate_state),
     .project = CTS_KERNEL(cts_project_point),
     .unproject = CTS_KERNEL(cts_unproject_pixel),
-    .residuals = {CTS_RESIDUALS(RESIDUAL_ROW) RESIDUAL_ROW(MODEL, model)}};
+    .residuals = {CTS_RESIDUALS(RESIDUAL_ROW) RESIDUAL_ROW(MODEL, model)},
+    .tuners = {[CTS_RESIDUAL_GYRO] = CTS_KERNEL(cts_tune_gyro),
+[CTS_RESIDUAL_ACCEL] = CTS_KERNEL(cts_tune_accel),
+[CTS_RESIDUAL_POSE] = CTS_KERNEL(cts_tune_pose),
+[CTS_RESIDUAL_PROJECTION] = CTS_KERNEL(cts_tune_projection)}};

@@ -15,6 +15,9 @@ typedef bool cts_state_kernel(const cts_sample *sample, const double *const *par
 typedef bool cts_camera_kernel(cts_camera_model model, const double *intrinsics, const double *from,
                                double *to);
 
+/* A faster kernel for just this residual, or NULL. */
+typedef cts_residual_kernel *cts_tuner(const cts_residual *residual);
+
 typedef struct cts_kernels {
   cts_isa isa;
   cts_trajectory_kernel *kinds[CTS_KIND_VECTOR + 1];
@@ -23,6 +26,7 @@ typedef struct cts_kernels {
   cts_camera_kernel *project;
   cts_camera_kernel *unproject;
   cts_residual_kernel *residuals[CTS_RESIDUAL_MODEL + 1];
+  cts_tuner *tuners[CTS_RESIDUAL_MODEL + 1]; /* Most are NULL. */
 } cts_kernels;
 
 extern const cts_kernels cts_kernels_portable;
@@ -42,6 +46,10 @@ CTS_DECLARE_KERNEL(cts_trajectory_kernel, cts_evaluate_axis_angle)
 CTS_DECLARE_KERNEL(cts_state_kernel, cts_evaluate_state)
 CTS_DECLARE_KERNEL(cts_camera_kernel, cts_project_point)
 CTS_DECLARE_KERNEL(cts_camera_kernel, cts_unproject_pixel)
+CTS_DECLARE_KERNEL(cts_tuner, cts_tune_gyro)
+CTS_DECLARE_KERNEL(cts_tuner, cts_tune_accel)
+CTS_DECLARE_KERNEL(cts_tuner, cts_tune_pose)
+CTS_DECLARE_KERNEL(cts_tuner, cts_tune_projection)
 CTS_DECLARE_RESIDUAL(MODEL, model)
 CTS_RESIDUALS(CTS_DECLARE_RESIDUAL)
 

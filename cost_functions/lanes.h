@@ -29,6 +29,17 @@
 #define CTS_INLINE static inline
 #endif
 
+/* Loops over knots unroll where the order is a constant: see residuals/tuned.h. In registers narrower than AVX2's, that would take minutes to compile. */
+#if defined(CTS_TUNED_FILE) && defined(__AVX2__)
+#define CTS_TUNING true
+#define CTS_KNOT_LOOP _Pragma("GCC unroll 6")
+#else
+#define CTS_TUNING false
+#define CTS_KNOT_LOOP _Pragma("GCC unroll 1")
+#endif
+
+#define CTS_LIKELY(condition) __builtin_expect(!!(condition), 1)
+
 enum { LANES = 4 };
 
 typedef double lanes __attribute__((vector_size(32), aligned(32)));
@@ -52,7 +63,13 @@ CTS_INLINE lanes lanes_load(const double from[4]) {
   return a;
 }
 
-CTS_INLINE lanes lanes_load3(const double from[3]) { return (lanes){from[0], from[1], from[2], 0}; }
+CTS_INLINE lanes lanes_load3(const double from[3]) {
+#ifdef __AVX__
+  return _mm256_maskload_pd(from, _mm256_set_epi64x(0, -1, -1, -1));
+#else
+  return (lanes){from[0], from[1], from[2], 0};
+#endif
+}
 
 CTS_INLINE lanes lanes_load_pairs(const double low[2], const double high[2]) {
 #ifdef __AVX__
@@ -85,6 +102,20 @@ CTS_INLINE lanes lanes_shift2(lanes a, lanes next) { return SHUFFLE(a, next, 2, 
 CTS_INLINE lanes lanes_shift1(lanes a, lanes next) {
   const lanes middle = lanes_shift2(a, next);
   return SHUFFLE(a, middle, 1, 4, 3, 6);
+}
+
+/* Each lane takes the value one lane down; the last lane of `previous` goes before a's first. */
+CTS_INLINE lanes lanes_unshift(lanes previous, lanes a) {
+  return SHUFFLE(lanes_shift2(previous, a), a, 1, 4, 3, 6);
+}
+
+/* a, with the last lane of `last`. */
+CTS_INLINE lanes lanes_end_with(lanes a, lanes last) {
+#ifdef __AVX__
+  return _mm256_blend_pd(a, last, 8);
+#else
+  return SHUFFLE(a, last, 0, 1, 2, 7);
+#endif
 }
 
 /* The sum of the four lanes, in each of them. */

@@ -1,6 +1,6 @@
 /* Unprojection, by Newton's method on the projection. One routine thus serves every model, and
  * agrees with it on the valid region by construction. */
-#include "cost_functions/camera/models.h"
+#include "cost_functions/camera/project.h"
 #include "cost_functions/kernels.h"
 
 enum { MAX_STEPS = 100 };
@@ -18,7 +18,7 @@ bool CTS_KERNEL(cts_unproject_pixel)(cts_camera_model model, const double *intri
     const lanes as = a + lengths * step_a, bs = b + lengths * step_b;
     const vec3 directions = direction_at(as, bs);
     cts_pixels pixels = {0};
-    CTS_KERNEL(cts_project)(model, intrinsics, &directions, 1, false, &pixels);
+    CTS_KERNEL(cts_project)(model, intrinsics, 1, &directions, 1, false, &pixels);
     const lanes du = from[0] - pixels.u.value, dv = from[1] - pixels.v.value;
     const lanes error2 = du * du + dv * dv;
     int best = -1;

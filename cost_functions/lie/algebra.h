@@ -62,6 +62,15 @@ CTS_INLINE vec3 vec3_first(vec3 a) {
   return (vec3){lanes_first(a.x), lanes_first(a.y), lanes_first(a.z)};
 }
 
+CTS_INLINE vec3 vec3_lane(const vec3 *a, int lane) {
+  return (vec3){splat(a->x[lane]), splat(a->y[lane]), splat(a->z[lane])};
+}
+
+CTS_INLINE vec3 vec3_unshift(vec3 previous, vec3 a) {
+  return (vec3){lanes_unshift(previous.x, a.x), lanes_unshift(previous.y, a.y),
+                lanes_unshift(previous.z, a.z)};
+}
+
 CTS_INLINE vec3 vec3_shift1(vec3 a, vec3 next) {
   return (vec3){lanes_shift1(a.x, next.x), lanes_shift1(a.y, next.y), lanes_shift1(a.z, next.z)};
 }
@@ -70,10 +79,10 @@ CTS_INLINE vec3 vec3_shift2(vec3 a, vec3 next) {
   return (vec3){lanes_shift2(a.x, next.x), lanes_shift2(a.y, next.y), lanes_shift2(a.z, next.z)};
 }
 
-/* In each lane, the sum of that lane and those above it. */
-CTS_INLINE vec3 vec3_suffix_sums(vec3 a) {
-  a = vec3_add(a, vec3_shift1(a, vec3_zero()));
-  return vec3_add(a, vec3_shift2(a, vec3_zero()));
+/* In each lane, the sum of that lane and those above it. Lanes from `used` on hold zero. */
+CTS_INLINE vec3 vec3_suffix_sums(vec3 a, int used) {
+  if (used > 1) a = vec3_add(a, vec3_shift1(a, vec3_zero()));
+  return used > 2 ? vec3_add(a, vec3_shift2(a, vec3_zero())) : a;
 }
 
 /* each[i] receives lane i's vector, in its first three lanes. */
@@ -102,6 +111,11 @@ CTS_INLINE vec3 mat3_apply(mat3 m, vec3 a) {
   return vec3_add_scaled(vec3_add_scaled(vec3_scale(a.x, m.x), a.y, m.y), a.z, m.z);
 }
 
+/* sum + m a */
+CTS_INLINE vec3 mat3_add_applied(vec3 sum, mat3 m, vec3 a) {
+  return vec3_add_scaled(vec3_add_scaled(vec3_add_scaled(sum, a.x, m.x), a.y, m.y), a.z, m.z);
+}
+
 CTS_INLINE mat3 mat3_transpose(mat3 m) {
   return (mat3){{m.x.x, m.y.x, m.z.x}, {m.x.y, m.y.y, m.z.y}, {m.x.z, m.y.z, m.z.z}};
 }
@@ -122,6 +136,18 @@ CTS_INLINE mat3 mat3_add_scaled(mat3 a, lanes s, mat3 b) {
                 vec3_add_scaled(a.z, s, b.z)};
 }
 
+/* sum + a x b */
+CTS_INLINE vec3 vec3_add_cross(vec3 sum, vec3 a, vec3 b) {
+  return (vec3){sum.x + a.y * b.z - a.z * b.y, sum.y + a.z * b.x - a.x * b.z,
+                sum.z + a.x * b.y - a.y * b.x};
+}
+
+/* sum + [a]x m */
+CTS_INLINE mat3 mat3_add_cross(mat3 sum, vec3 a, mat3 m) {
+  return (mat3){vec3_add_cross(sum.x, a, m.x), vec3_add_cross(sum.y, a, m.y),
+                vec3_add_cross(sum.z, a, m.z)};
+}
+
 /* [a]x m */
 CTS_INLINE mat3 mat3_cross(vec3 a, mat3 m) {
   return (mat3){vec3_cross(a, m.x), vec3_cross(a, m.y), vec3_cross(a, m.z)};
@@ -134,6 +160,11 @@ typedef struct axial {
 } axial;
 
 CTS_INLINE axial axial_scale(lanes s, axial m) { return (axial){s * m.a, s * m.b, s * m.c}; }
+
+/* `identity` times I, less the transpose of m. */
+CTS_INLINE axial axial_complement(double identity, axial m) {
+  return (axial){identity - m.a, m.b, -m.c};
+}
 
 CTS_INLINE mat3 mat3_axial(axial m, vec3 e) {
   const lanes a = m.a;
@@ -174,6 +205,20 @@ CTS_INLINE quat quat_gather(const double *const q[LANES], bool wxyz) {
   return (quat){{first, second, third}, fourth};
 }
 
+/* each[i] receives lane i's quaternion, in the order stored. */
+CTS_INLINE void quat_transpose(quat q, bool wxyz, lanes each[LANES]) {
+  const lanes first = wxyz ? q.w : q.v.x, second = wxyz ? q.v.x : q.v.y;
+  const lanes third = wxyz ? q.v.y : q.v.z, fourth = wxyz ? q.v.z : q.w;
+  const lanes front_even = SHUFFLE(first, second, 0, 4, 2, 6);
+  const lanes front_odd = SHUFFLE(first, second, 1, 5, 3, 7);
+  const lanes back_even = SHUFFLE(third, fourth, 0, 4, 2, 6);
+  const lanes back_odd = SHUFFLE(third, fourth, 1, 5, 3, 7);
+  each[0] = SHUFFLE(front_even, back_even, 0, 1, 4, 5);
+  each[1] = SHUFFLE(front_odd, back_odd, 0, 1, 4, 5);
+  each[2] = SHUFFLE(front_even, back_even, 2, 3, 6, 7);
+  each[3] = SHUFFLE(front_odd, back_odd, 2, 3, 6, 7);
+}
+
 CTS_INLINE quat quat_conjugate(quat q) { return (quat){vec3_negate(q.v), q.w}; }
 CTS_INLINE lanes quat_norm2(quat q) { return vec3_dot(q.v, q.v) + q.w * q.w; }
 
@@ -192,17 +237,36 @@ CTS_INLINE mat3 quat_scaled_matrix(quat q, lanes two_over_norm2) {
 
 CTS_INLINE mat3 quat_matrix(quat q) { return quat_scaled_matrix(q, 2 / quat_norm2(q)); }
 
+/* A derivative by a quaternion's turn on the left, times this, is the one by its four numbers. That
+ * holds for any norm and either sign. */
+CTS_INLINE quat quat_lifter(quat q) {
+  const lanes scale = 2 / quat_norm2(q);
+  return (quat){vec3_scale(scale, q.v), scale * q.w};
+}
+
+CTS_INLINE quat quat_lift(vec3 by_turn, quat lifter) {
+  return (quat){vec3_add_cross(vec3_scale(lifter.w, by_turn), by_turn, lifter.v),
+                -vec3_dot(by_turn, lifter.v)};
+}
+
 CTS_INLINE quat quat_first(quat q) { return (quat){vec3_first(q.v), lanes_first(q.w)}; }
 
 CTS_INLINE quat quat_shift1(quat q, quat next) {
   return (quat){vec3_shift1(q.v, next.v), lanes_shift1(q.w, next.w)};
 }
 
-/* In each lane, the product of that lane and those above it, in order. */
-CTS_INLINE quat quat_suffix_products(quat q) {
+/* In each lane, the product of that lane and those above it, in order, and then of `tail`. Lanes
+ * from `used` on hold the identity. */
+CTS_INLINE quat quat_suffix_products(quat q, int used, quat tail) {
   const quat one = quat_identity();
-  q = quat_mul(q, quat_shift1(q, one));
-  return quat_mul(q, (quat){vec3_shift2(q.v, one.v), lanes_shift2(q.w, one.w)});
+  if (used == 3) { /* The tail takes the free lane. */
+    q = (quat){{lanes_end_with(q.v.x, tail.v.x), lanes_end_with(q.v.y, tail.v.y),
+                lanes_end_with(q.v.z, tail.v.z)},
+               lanes_end_with(q.w, tail.w)};
+  }
+  if (used > 1) q = quat_mul(q, quat_shift1(q, one));
+  if (used > 2) q = quat_mul(q, (quat){vec3_shift2(q.v, one.v), lanes_shift2(q.w, one.w)});
+  return used == 3 ? q : quat_mul(q, tail);
 }
 
 #endif

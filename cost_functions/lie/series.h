@@ -9,36 +9,38 @@
 /* An angle is small up to this squared tangent: 0.0997 rad, or two knots 0.199 rad apart. */
 #define CTS_SMALL_TANGENT2 0.01
 
-/* c[0] + c[stride] x + ..., for a multiple of four terms, in a short chain of operations. */
+/* c[0] + c[stride] x + ..., for an even number of terms, in a short chain of operations. */
 CTS_INLINE lanes polynomial(const double *c, int stride, int terms, lanes x) {
   const lanes x2 = x * x;
   const lanes x4 = x2 * x2;
   lanes sum = splat(0);
-  for (int i = terms - 4; i >= 0; i -= 4) {
+  for (int i = (terms - 2) / 4 * 4; i >= 0; i -= 4) {
     const double *k = c + i * stride;
-    const lanes cubic = (k[0] + k[stride] * x) + (k[2 * stride] + k[3 * stride] * x) * x2;
-    sum = i == terms - 4 ? cubic : cubic + sum * x4;
+    lanes cubic = k[0] + k[stride] * x;
+    if (i + 2 < terms) cubic += (k[2 * stride] + k[3 * stride] * x) * x2;
+    sum = i + 4 >= terms ? cubic : cubic + sum * x4;
   }
   return sum;
 }
 
-/* atan(y / x) / y, given y^2. Takes 8 terms for a small angle, 20 up to pi / 8. */
-CTS_INLINE lanes atan_ratio_series(lanes y2, lanes x, int terms) {
+/* atan(t) / t, given t^2. Takes 8 terms for a small angle, 20 up to pi / 8. */
+CTS_INLINE lanes atan_series(lanes t2, int terms) {
   static const double c[] = {1.0,       -1.0 / 3,  1.0 / 5,   -1.0 / 7,  1.0 / 9,
                              -1.0 / 11, 1.0 / 13,  -1.0 / 15, 1.0 / 17,  -1.0 / 19,
                              1.0 / 21,  -1.0 / 23, 1.0 / 25,  -1.0 / 27, 1.0 / 29,
                              -1.0 / 31, 1.0 / 33,  -1.0 / 35, 1.0 / 37,  -1.0 / 39};
-  return polynomial(c, 1, terms, y2 / (x * x)) * (1 / x);
+  return polynomial(c, 1, terms, t2);
 }
 
 /* atan2(y, x) / y, given y^2, for angles up to 2^halvings * pi / 8. */
 CTS_INLINE lanes atan2_ratio(lanes y2, lanes x, int halvings) {
   for (int i = 0; i < halvings; ++i) x += lanes_sqrt(x * x + y2);
-  return (double)(1 << halvings) * atan_ratio_series(y2, x, 20);
+  const lanes per_x = 1 / x;
+  return ((double)(1 << halvings) * per_x) * atan_series(y2 * (per_x * per_x), 20);
 }
 
 /* Stumpff's function c_n(x^2) = 1 / n! - x^2 / (n + 2)! + ..., for n up to 7. So c_0 = cos x,
- * c_1 = sin(x) / x, and c_(n+2) = (1 / n! - c_n) / x^2 without the cancellation. Takes 8 terms for
+ * c_1 = sin(x) / x, and c_(n+2) = (1 / n! - c_n) / x^2 without the cancellation. Takes 6 terms for
  * a small angle, and 12 up to pi / 2, or up to 3 for n >= 6. */
 CTS_INLINE lanes stumpff_series(int n, lanes x2, int terms) {
   static const double inverse_factorials[] = {1 / 1.0,

@@ -16,11 +16,12 @@ typedef struct cts_call {
   double **jacobians;
   int first_row;
   int rows;
+  int order; /* Of the spline, in a copy of the kernel made for one; see tuned.h. Otherwise 0. */
 } cts_call;
 
 CTS_INLINE cts_call begin_call(const cts_cost *cost, const double *const *parameters,
                                double **jacobians, int rows) {
-  return (cts_call){(const cts_residual *)cost, parameters, jacobians, 0, rows};
+  return (cts_call){(const cts_residual *)cost, parameters, jacobians, 0, rows, 0};
 }
 
 /* The call narrowed to the rows of one group of lanes. */
@@ -79,7 +80,7 @@ CTS_INLINE bool write_weighted(cts_call call, const vec3 *errors, double *residu
 
 /* The slot's place in the call's first row of a Jacobian; NULL if that is not wanted. */
 CTS_INLINE double *jacobian_at(cts_call call, cts_slot slot, int knot) {
-  double *block = is_present(slot) ? call.jacobians[slot.block + knot] : NULL;
+  double *block = is_present(slot) ? (call.jacobians + slot.block)[knot] : NULL;
   return block ? block + (ptrdiff_t)call.first_row * slot.size + slot.offset : NULL;
 }
 
@@ -100,38 +101,15 @@ CTS_INLINE void write_vector(cts_call call, cts_slot slot, vec3 by_vector) {
   }
 }
 
-/* The derivatives of a quaternion's turn on the left, about x, y and z, by its four stored numbers:
- * 2 i q / |q|^2, 2 j q / |q|^2 and 2 k q / |q|^2. They hold for any norm and either sign. */
-CTS_INLINE vec3 turn_by_stored(const double stored[4], bool wxyz) {
-  lanes q = lanes_load(stored);
-  q *= 2 / lanes_sum(q * q);
-  const lanes pairs = SHUFFLE(q, q, 1, 0, 3, 2);
-  const lanes halves = SHUFFLE(q, q, 2, 3, 0, 1);
-  const lanes reversed = SHUFFLE(halves, halves, 1, 0, 3, 2);
-  if (wxyz) {
-    return (vec3){lanes_flip(pairs, (lanes){-1, 1, -1, 1}),
-                  lanes_flip(halves, (lanes){-1, 1, 1, -1}),
-                  lanes_flip(reversed, (lanes){-1, -1, 1, 1})};
-  }
-  return (vec3){lanes_flip(reversed, (lanes){1, -1, 1, -1}),
-                lanes_flip(halves, (lanes){1, 1, -1, -1}),
-                lanes_flip(pairs, (lanes){-1, 1, 1, -1})};
-}
-
-/* Adds one row's derivative by a vector, times that vector's derivative by four numbers. */
-CTS_INLINE lanes add_chained(lanes sum, const vec3 *by_vector, int lane, vec3 vector_by_numbers) {
-  return sum + by_vector->x[lane] * vector_by_numbers.x + by_vector->y[lane] * vector_by_numbers.y +
-         by_vector->z[lane] * vector_by_numbers.z;
-}
-
 /* Writes the derivatives by a stored quaternion, given those by its turn on the left. */
 CTS_INLINE void write_rotation(cts_call call, cts_pose_slots pose, vec3 by_turn) {
   double *out = jacobian_at(call, pose.rotation, 0);
   if (!out) return;
-  const vec3 turn = turn_by_stored(slot_values(call, pose.rotation), pose.wxyz);
+  const quat q = quat_splat(slot_values(call, pose.rotation), pose.wxyz);
+  lanes rows[LANES];
+  quat_transpose(quat_lift(by_turn, quat_lifter(q)), pose.wxyz, rows);
   for (int row = 0; row < call.rows; ++row) {
-    lanes_store(out + (ptrdiff_t)row * pose.rotation.size,
-                add_chained(splat(-0.0), &by_turn, row, turn));
+    lanes_store(out + (ptrdiff_t)row * pose.rotation.size, rows[row]);
   }
 }
 

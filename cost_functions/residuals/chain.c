@@ -43,8 +43,7 @@ void CTS_KERNEL(cts_clear_knots)(const cts_call *call, const cts_sample *window,
   }
 }
 
-/* Writes the clocks' Jacobians, and zeros for the window's knots outside the segment. */
-static void write_timing(const cts_call *call, const cts_reading *reading,
+void CTS_KERNEL(cts_write_timing)(const cts_call *call, const cts_reading *reading,
                          const cts_gradient *gradients) {
   const cts_sample *window = &call->residual->sample;
   CTS_KERNEL(cts_clear_knots)(call, window, 0, reading->segment);
@@ -92,34 +91,40 @@ static unsigned to_body_parts(unsigned parts, const cts_motion *motion, const ct
 }
 
 CTS_INLINE void write_rows(cts_call call, int rows, cts_chain chain) {
+  const cts_sample sample = *chain.sample;
+  chain.sample = &sample;
   call.rows = rows;
+  call.order = 0;
   write_position_knots(call, chain);
   write_rotation_knots(call, chain);
 }
 
+/* A constant count keeps the rows in registers. */
+static void write_1(const cts_call *call, const cts_chain *chain) { write_rows(*call, 1, *chain); }
+static void write_2(const cts_call *call, const cts_chain *chain) { write_rows(*call, 2, *chain); }
+static void write_3(const cts_call *call, const cts_chain *chain) { write_rows(*call, 3, *chain); }
+static void write_4(const cts_call *call, const cts_chain *chain) { write_rows(*call, 4, *chain); }
+static void (*const WRITERS[LANES])(const cts_call *, const cts_chain *) = {write_1, write_2, write_3, write_4};
+
 void CTS_KERNEL(cts_write_any_knots)(const cts_call *call, const cts_reading *reading,
                                      const cts_gradient *gradients, bool add) {
-  if (call->residual->timing) write_timing(call, reading, gradients);
+  if (call->residual->timing) CTS_KERNEL(cts_write_timing)(call, reading, gradients);
   const unsigned parts = call->residual->parts;
   const cts_kind kind = reading->sample->kind;
-  cts_chain chain = {reading->sample,
-                     parts,
-                     &reading->motion,
-                     gradients,
-                     .coupled = kind == CTS_KIND_SE3 && (parts & CTS_LINEAR_PARTS),
-                     .vectors = kind == CTS_KIND_AXIS_ANGLE,
-                     .add = add};
-  cts_gradient in_body[CTS_MAX_CHAIN_ROWS / LANES];
-  for (int g = 0; chain.coupled && LANES * g < call->rows; ++g) {
-    chain.parts = to_body_parts(parts, &reading->motion, &gradients[g], &in_body[g]);
-    chain.gradients = in_body;
-  }
-  /* A constant count keeps the rows in registers. */
-  if (call->rows == 3) {
-    write_rows(*call, 3, chain);
-  } else if (call->rows == 6) {
-    write_rows(*call, 6, chain);
-  } else {
-    write_rows(*call, call->rows, chain);
+  for (int g = 0; LANES * g < call->rows; ++g) {
+    cts_chain chain = {reading->sample,
+                       parts,
+                       &reading->motion,
+                       &gradients[g],
+                       .coupled = kind == CTS_KIND_SE3 && (parts & CTS_LINEAR_PARTS),
+                       .vectors = kind == CTS_KIND_AXIS_ANGLE,
+                       .add = add};
+    cts_gradient in_body;
+    if (chain.coupled) {
+      chain.parts = to_body_parts(parts, &reading->motion, &gradients[g], &in_body);
+      chain.gradient = &in_body;
+    }
+    const cts_call group = row_group(*call, g);
+    WRITERS[group.rows - 1](&group, &chain);
   }
 }

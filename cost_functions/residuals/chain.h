@@ -16,6 +16,8 @@ typedef struct cts_reading {
   double time_by_offset;
   double time_by_line_delay;
   double basis[CTS_MAX_BASIS_SIZE];
+
+  so3_group groups[2]; /* In a tuned copy, for its Jacobians. */
 } cts_reading;
 
 /* The general cases, out of line. */
@@ -23,6 +25,10 @@ void CTS_KERNEL(cts_read_moving)(const cts_call *call, unsigned parts, double im
                                  cts_reading *reading);
 void CTS_KERNEL(cts_write_any_knots)(const cts_call *call, const cts_reading *reading,
                                      const cts_gradient *gradients, bool add);
+
+/* Writes the clocks' Jacobians, and zeros for the window's knots outside the segment. */
+void CTS_KERNEL(cts_write_timing)(const cts_call *call, const cts_reading *reading,
+                                  const cts_gradient *gradients);
 
 /* Writes zeros for a window's knots from `first` to before `end`. */
 void CTS_KERNEL(cts_clear_knots)(const cts_call *call, const cts_sample *window, int first,
@@ -34,10 +40,23 @@ CTS_INLINE void read_sample(cts_call call, const cts_sample *sample, unsigned pa
   sample->evaluate(sample, call.parameters, parts, call.jacobians ? parts : 0, &reading->motion);
 }
 
+/* A tuned copy starts a long chain of arithmetic here. Work that needs no state costs the least
+ * between this call and the next, where the processor can do it on the side. */
+CTS_INLINE void begin_reading(cts_call call, unsigned parts, cts_reading *reading) {
+  if (!call.order) return;
+  reading->moved = call.residual->sample;
+  reading->moved.order = call.order;
+  so3_arcs(&reading->moved, call.parameters, reading->groups, &reading->motion);
+  r3_linear_parts(&reading->moved, call.parameters, parts, &reading->motion);
+}
+
 /* `image_row` matters only under a rolling shutter. */
-CTS_INLINE void read_state_of_row(cts_call call, unsigned parts, double image_row,
+CTS_INLINE void finish_reading(cts_call call, unsigned parts, double image_row,
                                   cts_reading *reading) {
-  if (call.residual->timing) {
+  if (call.order) {
+    so3_rotation(&reading->moved, call.parameters, parts, reading->groups, &reading->motion);
+    so3_derivatives(&reading->moved, cts_run_length(parts & CTS_ANGULAR_PARTS), reading->groups, &reading->motion);
+  } else if (call.residual->timing) {
     const cts_call copy = call; /* Only the copy's address escapes, so `call` stays constant. */
     CTS_KERNEL(cts_read_moving)(&copy, parts, image_row, reading);
   } else {
@@ -47,7 +66,8 @@ CTS_INLINE void read_state_of_row(cts_call call, unsigned parts, double image_ro
 
 /* Returns the state, which lies in `reading`. */
 CTS_INLINE const cts_motion *read_state(cts_call call, unsigned parts, cts_reading *reading) {
-  read_state_of_row(call, parts, 0, reading);
+  begin_reading(call, parts, reading);
+  finish_reading(call, parts, 0, reading);
   return &reading->motion;
 }
 
@@ -68,15 +88,24 @@ CTS_INLINE void write_any_knots(cts_call call, const cts_reading *reading,
 }
 
 /* The same, and faster, for a sensor whose `parts` are a constant. */
-CTS_INLINE void write_knots(cts_call call, unsigned parts, const cts_reading *reading,
+CTS_INLINE void write_knots(cts_call call, unsigned parts, cts_reading *reading,
                             const cts_gradient *gradients) {
-  if (!call.residual->plain) {
+  if (call.order) {
+    so3_jacobians(&reading->moved, parts & CTS_ANGULAR_PARTS, reading->groups, &reading->motion);
+  } else if (CTS_TUNING || !call.residual->plain) { /* A tuned file would unroll the loops below. */
     write_any_knots(call, reading, gradients);
     return;
+  } else if (call.residual->timing) {
+    const cts_call copy = call;
+    CTS_KERNEL(cts_write_timing)(&copy, reading, gradients);
   }
-  const cts_chain chain = {reading->sample, parts, &reading->motion, .gradients = gradients};
-  write_position_knots(call, chain);
-  write_rotation_knots(call, chain);
+  const cts_sample sample = call.order ? reading->moved : *reading->sample;
+#pragma GCC unroll 2
+  for (int g = 0; LANES * g < call.rows; ++g) {
+    const cts_chain chain = {&sample, parts, &reading->motion, .gradient = &gradients[g]};
+    write_position_knots(row_group(call, g), chain);
+    write_rotation_knots(row_group(call, g), chain);
+  }
 }
 
 /* A residual's two instants, which may share knots. */

@@ -44,15 +44,14 @@ CTS_INLINE void add_products(const cts_pixels *errors, vec3 point, int size, lan
   }
 }
 
-CTS_INLINE void sum_corners(cts_call call, const cts_view *view, int size, triangle product) {
+CTS_INLINE void sum_corners(cts_call call, const cts_view *view, cts_batch *batch, int size, triangle product) {
   lanes sums[MAX_COLUMNS * (MAX_COLUMNS + 1) / 2];
   for (int i = 0; i < size * (size + 1) / 2; ++i) sums[i] = splat(0);
   for (int c = 0; c < view->lens->corner_count;) {
-    cts_batch batch;
-    project_batch(call, view, c, 1, &batch);
-    for (int g = 0; g < batch.count; ++g, c += LANES) {
-      weigh_corners(call, view, c, 1, size - INTRINSICS - 1, &batch.errors[g]);
-      add_products(&batch.errors[g], batch.points[g], size, sums);
+    project_batch(call, view, c, 1, batch);
+    for (int g = 0; g < batch->count; ++g, c += LANES) {
+      weigh_corners(call, view, c, 1, size - INTRINSICS - 1, &batch->errors[g]);
+      add_products(&batch->errors[g], batch->points[g], size, sums);
     }
   }
   const lanes *sum = sums;
@@ -88,13 +87,14 @@ bool CTS_KERNEL(cts_evaluate_compressed_frame)(const cts_cost *cost,
   const int size = cost->residual_count;
   const cts_call call = begin_call(cost, parameters, jacobians, size);
   cts_view view;
-  if (!read_view(call, 0, &view)) return false;
+  cts_batch batch;
+  if (!begin_frame(call, &view, &batch)) return false;
 
   triangle U = {{0}};
   if (view.free_count == 0) {
-    sum_corners(call, &view, INTRINSICS + 1, U); /* A constant size unrolls the sums. */
+    sum_corners(call, &view, &batch, INTRINSICS + 1, U); /* A constant size unrolls the sums. */
   } else {
-    sum_corners(call, &view, size, U);
+    sum_corners(call, &view, &batch, size, U);
   }
   factor(size, U);
 
@@ -107,7 +107,9 @@ bool CTS_KERNEL(cts_evaluate_compressed_frame)(const cts_cost *cost,
       write_column(group, call.residual->parameters[CTS_CAMERA_INTRINSICS], i,
                    lanes_load(&U[INTRINSICS + i][row]));
     }
-    write_view(group, &view, load_columns(U, TURN, row), load_columns(U, SHIFT, row));
+    const vec3 by_shift = mat3_apply(view.mount.R, load_columns(U, SHIFT, row));
+    const vec3 by_turn = mat3_apply(view.mount.R, load_columns(U, TURN, row));
+    write_view(group, &view, vec3_add_cross(by_turn, by_shift, view.mount.p), by_shift);
   }
   return true;
 }

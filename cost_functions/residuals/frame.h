@@ -2,27 +2,7 @@
 #ifndef CTS_RESIDUALS_FRAME_H
 #define CTS_RESIDUALS_FRAME_H
 
-#include "cost_functions/loss.h"
 #include "cost_functions/residuals/reprojection.h"
-
-CTS_INLINE void soften_column(const cts_pixels *errors, cts_softening by, lanes *du, lanes *dv) {
-  const lanes along = by.bend * (errors->u.value * *du + errors->v.value * *dv);
-  *du = by.gain * *du + along * errors->u.value;
-  *dv = by.gain * *dv + along * errors->v.value;
-}
-
-CTS_INLINE void apply_corner_loss(cts_loss loss, int free_count, cts_pixels *errors) {
-  cts_coordinate *u = &errors->u, *v = &errors->v;
-  cts_softening by;
-  if (!soften(loss, u->value * u->value + v->value * v->value, &by)) return;
-  soften_column(errors, by, &u->by_point.x, &v->by_point.x);
-  soften_column(errors, by, &u->by_point.y, &v->by_point.y);
-  soften_column(errors, by, &u->by_point.z, &v->by_point.z);
-  for (int i = 0; i < free_count; ++i)
-    soften_column(errors, by, &u->by_intrinsic[i], &v->by_intrinsic[i]);
-  u->value *= by.gain;
-  v->value *= by.gain;
-}
 
 /* A projection is a long chain of roots and divisions. Doing a batch of them in a loop of their own
  * lets the processor overlap the chains. */
@@ -30,10 +10,20 @@ enum { CTS_BATCH = 8 };
 
 /* Groups of four lanes. Counting lanes through the whole frame, lane i holds corner i / repeat. */
 typedef struct cts_batch {
+  mat3 R; /* T_world_camera */
+  vec3 p;
   int count;
   vec3 points[CTS_BATCH]; /* In the camera's frame. */
   cts_pixels errors[CTS_BATCH];
 } cts_batch;
+
+/* Returns whether all is finite. */
+CTS_INLINE bool begin_frame(cts_call call, cts_view *view, cts_batch *batch) {
+  if (!read_view(call, 0, view)) return false;
+  batch->R = mat3_mul(view->reading.motion.R, view->mount.R);
+  batch->p = body_to_world(&view->reading.motion, view->mount.p, vec3_zero());
+  return lanes_finite(vec3_dot(batch->p, batch->R.x));
+}
 
 /* The corners in a group's lanes. The last one fills any lanes past the frame's end. */
 CTS_INLINE void find_corners(cts_call call, const cts_view *view, int first_lane, int repeat,
@@ -54,7 +44,7 @@ CTS_INLINE void project_batch(cts_call call, const cts_view *view, int first_lan
     const cts_corner *c[LANES];
     find_corners(call, view, first_lane + LANES * g, repeat, c);
     const double *points[LANES] = {c[0]->point, c[1]->point, c[2]->point, c[3]->point};
-    batch->points[g] = to_camera(view, vec3_gather(points));
+    batch->points[g] = mat3_apply_transposed(batch->R, vec3_sub(vec3_gather(points), batch->p));
   }
   project_points(view, batch->points, batch->count, batch->errors);
 }
@@ -68,8 +58,7 @@ CTS_INLINE void weigh_corners(cts_call call, const cts_view *view, int first_lan
   const lanes v = {c[0]->pixel[1], c[1]->pixel[1], c[2]->pixel[1], c[3]->pixel[1]};
   errors->valid &=
       (mask)((lanes){0, 1, 2, 3} < (double)(repeat * view->lens->corner_count - first_lane));
-  weigh_pixels(call, free_count, u, v, errors);
-  apply_corner_loss(view->lens->corner_loss, free_count, errors);
+  compare_pixels(view, free_count, u, v, errors);
 }
 
 #endif

@@ -1,6 +1,8 @@
 /* The gyro and the accelerometer, by the model at cts_imu. Each has a short kernel for an ideal IMU
  * at the body's origin, and a full one with an extrinsic, scales and g-sensitivity. */
+#define CTS_TUNED_FILE
 #include "cost_functions/residuals/mount.h"
+#include "cost_functions/residuals/tuned.h"
 
 /* A bias is one block, or the knots of a spline. */
 CTS_INLINE vec3 read_bias(cts_call call) {
@@ -15,7 +17,7 @@ CTS_INLINE void write_bias(cts_call call, vec3 by_bias) {
   cts_gradient gradient;
   gradient.by[CTS_POSITION] = by_bias;
   write_position_knots(
-      call, (cts_chain){call.residual->second, CTS_PART_POSITION, .gradients = &gradient});
+      call, (cts_chain){call.residual->second, CTS_PART_POSITION, .gradient = &gradient});
 }
 
 /* A matrix is 9 numbers, or the 6 of its lower triangle. */
@@ -64,14 +66,12 @@ CTS_INLINE bool write_error(cts_call call, vec3 predicted, double *residuals) {
   return write_weighted(call, &error, residuals);
 }
 
-bool CTS_KERNEL(cts_evaluate_gyro)(const cts_cost *cost, const double *const *parameters,
-                                   double *residuals, double **jacobians) {
+CTS_INLINE bool gyro(cts_call call, double *residuals) {
   const unsigned parts = CTS_PART_ANGULAR_VELOCITY;
-  const cts_call call = begin_call(cost, parameters, jacobians, 3);
   cts_reading reading;
   const cts_motion *motion = read_state(call, parts, &reading);
   if (!write_error(call, motion->of[CTS_ANGULAR_VELOCITY], residuals)) return false;
-  if (!jacobians) return true;
+  if (!call.jacobians) return true;
 
   cts_gradient gradient;
   gradient.by[CTS_ANGULAR_VELOCITY] = weight_columns(call, 3, 0);
@@ -79,20 +79,40 @@ bool CTS_KERNEL(cts_evaluate_gyro)(const cts_cost *cost, const double *const *pa
   return true;
 }
 
-bool CTS_KERNEL(cts_evaluate_accel)(const cts_cost *cost, const double *const *parameters,
-                                    double *residuals, double **jacobians) {
+CTS_TUNED_COPIES(gyro, 3);
+
+cts_residual_kernel *CTS_KERNEL(cts_tune_gyro)(const cts_residual *residual) {
+  return tuned_copy(gyro_copies, residual);
+}
+
+bool CTS_KERNEL(cts_evaluate_gyro)(const cts_cost *cost, const double *const *parameters,
+                                   double *residuals, double **jacobians) {
+  return gyro(begin_call(cost, parameters, jacobians, 3), residuals);
+}
+
+CTS_INLINE bool accel(cts_call call, double *residuals) {
   const unsigned parts = CTS_PART_ROTATION | CTS_PART_ACCELERATION;
-  const cts_call call = begin_call(cost, parameters, jacobians, 3);
   cts_reading reading;
   const cts_motion *motion = read_state(call, parts, &reading);
   const vec3 force = specific_force(call, motion);
   if (!write_error(call, force, residuals)) return false;
-  if (!jacobians) return true;
+  if (!call.jacobians) return true;
 
   cts_gradient gradient;
   pull_back_force(call, motion, force, weight_columns(call, 3, 0), &gradient);
   write_knots(call, parts, &reading, &gradient);
   return true;
+}
+
+CTS_TUNED_COPIES(accel, 3);
+
+cts_residual_kernel *CTS_KERNEL(cts_tune_accel)(const cts_residual *residual) {
+  return tuned_copy(accel_copies, residual);
+}
+
+bool CTS_KERNEL(cts_evaluate_accel)(const cts_cost *cost, const double *const *parameters,
+                                    double *residuals, double **jacobians) {
+  return accel(begin_call(cost, parameters, jacobians, 3), residuals);
 }
 
 /* Either reading is on_rate w + on_force f + bias. */

@@ -1,113 +1,175 @@
-/* The chain rule from a state's parts to the knots' stored numbers. chain.h is its front. */
+/* The chain rule from a state's parts to the knots' stored numbers, for up to four rows. chain.h is
+ * its front. */
 #ifndef CTS_RESIDUALS_KNOTS_H
 #define CTS_RESIDUALS_KNOTS_H
 
 #include "cost_functions/residuals/call.h"
 #include "cost_functions/spline/r3_spline.h"
-
-enum { CTS_MAX_CHAIN_ROWS = 2 * LANES };
+#include "cost_functions/spline/so3_spline.h"
 
 /* One pass over the knots of a segment. A constant false costs nothing. */
 typedef struct cts_chain {
   const cts_sample *sample;
   unsigned parts;
   const cts_motion *motion;
-  const cts_gradient *gradients; /* One for each group of the call's rows. */
-  bool coupled;                  /* As on SE(3); see cts_motion. */
-  bool vectors;                  /* The rotation knots are rotation vectors. */
-  bool add;                      /* To the Jacobians, and not in their place. */
+  const cts_gradient *gradient;
+  bool coupled; /* As on SE(3); see cts_motion. */
+  bool vectors; /* The rotation knots are rotation vectors. */
+  bool add;     /* To the Jacobians, and not in their place. */
 } cts_chain;
 
-/* To -0, which the compiler may drop from a sum, as it may not drop +0. */
-CTS_INLINE void clear_rows(lanes rows[CTS_MAX_CHAIN_ROWS]) {
-  for (int row = 0; row < CTS_MAX_CHAIN_ROWS; ++row) rows[row] = splat(-0.0);
+/* Writes one knot's rows, of `three` numbers or four. To save a store, a row of three may spill over
+ * into what is written later: the next row or, in a block of 7, the rotation. */
+CTS_INLINE void store_rows(cts_call call, cts_chain chain, cts_slot slot, int knot, bool three,
+                           const lanes rows[LANES]) {
+  double *out = jacobian_at(call, slot, knot);
+  if (!out) return;
+  const ptrdiff_t stride = slot.size;
+  if (chain.add) {
+    for (int row = 0; row < call.rows; ++row) {
+      double *at = out + row * stride;
+      if (three) {
+        lanes_store3(at, lanes_load3(at) + rows[row]);
+      } else {
+        lanes_store(at, lanes_load(at) + rows[row]);
+      }
+    }
+    return;
+  }
+  const int last = call.rows - 1;
+  for (int row = 0; row < last; ++row) lanes_store(out + row * stride, rows[row]);
+  if (three) {
+    lanes_store3(out + last * stride, rows[last]);
+  } else {
+    lanes_store(out + last * stride, rows[last]);
+  }
 }
 
-/* Adds the rows' derivatives by a part, times that part's by a knot, times the knot's by its stored
- * numbers. */
-CTS_INLINE void add_part(cts_call call, cts_chain chain, int part, const cts_by_knot *by_knot,
-                         int knot, vec3 by_stored, lanes *rows) {
-  lanes part_by_stored[3];
-  for (int r = 0; r < 3; ++r) {
-    part_by_stored[r] = by_knot->entry[0][r][knot] * by_stored.x +
-                        by_knot->entry[1][r][knot] * by_stored.y +
-                        by_knot->entry[2][r][knot] * by_stored.z;
-  }
-  const vec3 lifted = {part_by_stored[0], part_by_stored[1], part_by_stored[2]};
-  for (int row = 0; row < call.rows; ++row) {
-    rows[row] = add_chained(rows[row], &chain.gradients[row / LANES].by[part], row % LANES, lifted);
+/* The ways from a knot's turn, or its position, to the rows: each is the knot's derivative of a part
+ * and the rows' by that part. */
+typedef struct cts_paths {
+  int count;
+  const cts_by_knot *by_knot[2 * CTS_DIFFERENTIABLE_RUN];
+  const vec3 *by_part[2 * CTS_DIFFERENTIABLE_RUN];
+} cts_paths;
+
+/* Adds those through the run of parts that begins at `first`. */
+CTS_INLINE void add_paths(cts_chain chain, int first, const cts_by_knot *run, cts_paths *paths) {
+#pragma GCC unroll 3
+  for (int n = 0; n < CTS_DIFFERENTIABLE_RUN; ++n) {
+    if (!(chain.parts & CTS_PART(first + n))) continue;
+    paths->by_knot[paths->count] = &run[n];
+    paths->by_part[paths->count++] = &chain.gradient->by[first + n];
   }
 }
 
-/* A vector's derivative by its own three numbers. */
-CTS_INLINE vec3 vector_by_stored(void) { return (vec3){{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}}; }
+/* The compiler may drop this from a sum, as it may not drop +0. */
+CTS_INLINE vec3 vec3_minus_zero(void) { return vec3_negate(vec3_zero()); }
 
-/* `three` numbers a row, or four. */
-CTS_INLINE void store_rows(cts_call call, const lanes *rows, bool three, bool add, int stride,
-                           double *out) {
-  for (int row = 0; row < call.rows; ++row) {
-    double *at = out + row * stride;
-    if (three) {
-      lanes_store3(at, add ? lanes_load3(at) + rows[row] : rows[row]);
-    } else {
-      lanes_store(at, add ? lanes_load(at) + rows[row] : rows[row]);
+/* The stored form of each lane's derivative: by `three` numbers, or by a quaternion's four. */
+CTS_INLINE void to_stored(cts_chain chain, int group, vec3 by, bool three, bool wxyz, lanes each[LANES]) {
+  if (three) {
+    vec3_transpose(by, each);
+  } else {
+    quat_transpose(quat_lift(by, chain.motion->knots[group]), wxyz, each);
+  }
+}
+
+/* A group has a knot in each lane, and takes the rows one by one. */
+CTS_INLINE void write_group(cts_call call, cts_chain chain, const cts_paths *paths, int group, cts_slot slot, bool three, bool wxyz) {
+  vec3 by[LANES];
+  for (int row = 0; row < LANES; ++row) by[row] = vec3_minus_zero();
+  CTS_KNOT_LOOP
+  for (int i = 0; i < paths->count; ++i) {
+    const mat3 to_knots = mat3_transpose(paths->by_knot[i]->group[group]);
+#pragma GCC unroll 4
+    for (int row = 0; row < call.rows; ++row) {
+      by[row] = mat3_add_applied(by[row], to_knots, vec3_lane(paths->by_part[i], row));
     }
   }
+  lanes rows[LANES][LANES];
+#pragma GCC unroll 4
+  for (int row = 0; row < call.rows; ++row) {
+    lanes each[LANES];
+    to_stored(chain, group, by[row], three, wxyz, each);
+    for (int lane = 0; lane < LANES; ++lane) rows[lane][row] = each[lane];
+  }
+#pragma GCC unroll 4
+  for (int lane = 0; lane < LANES; ++lane) {
+    const int knot = LANES * group + lane;
+    if (knot < chain.sample->order) store_rows(call, chain, slot, knot, three, rows[lane]);
+  }
+}
+
+/* A knot that the groups leave over has a row in each lane instead. */
+CTS_INLINE void write_paths(cts_call call, cts_chain chain, const cts_paths *paths, cts_slot slot, bool three, bool wxyz) {
+  const int count = cts_group_count(chain.sample->order);
+  CTS_KNOT_LOOP
+  for (int g = 0; g < count; ++g) write_group(call, chain, paths, g, slot, three, wxyz);
+  if (LANES * count >= chain.sample->order) return;
+
+  vec3 by = vec3_minus_zero();
+  CTS_KNOT_LOOP
+  for (int i = 0; i < paths->count; ++i) {
+    const mat3 *m = &paths->by_knot[i]->left_over;
+    const mat3 last = {vec3_lane(&m->x, 3), vec3_lane(&m->y, 3), vec3_lane(&m->z, 3)};
+    by = mat3_add_applied(by, mat3_transpose(last), *paths->by_part[i]);
+  }
+  lanes rows[LANES];
+  to_stored(chain, count, by, three, wxyz, rows);
+  store_rows(call, chain, slot, LANES * count, three, rows);
 }
 
 CTS_INLINE void write_rotation_knots(cts_call call, cts_chain chain) {
   const cts_pose_slots knots = chain.sample->knots;
   if (!is_present(knots.rotation)) return;
-  for (int knot = 0, order = chain.sample->order; knot < order; ++knot) {
-    double *out = jacobian_at(call, knots.rotation, knot);
-    if (!out) continue;
-    const vec3 turn =
-        chain.vectors
-            ? vector_by_stored()
-            : turn_by_stored(knot_values(call.parameters, knots.rotation, knot), knots.wxyz);
-    lanes rows[CTS_MAX_CHAIN_ROWS];
-    clear_rows(rows);
-#pragma GCC unroll 3
-    for (int n = 0; n < CTS_DIFFERENTIABLE_RUN; ++n) {
-      if (chain.parts & CTS_PART(CTS_ROTATION + n)) {
-        add_part(call, chain, CTS_ROTATION + n, &chain.motion->by_rotation[n], knot, turn, rows);
-      }
-      if (chain.coupled && (chain.parts & CTS_PART(CTS_POSITION + n))) {
-        add_part(call, chain, CTS_POSITION + n, &chain.motion->linear_by_rotation[n], knot, turn,
-                 rows);
-      }
+  cts_paths paths;
+  paths.count = 0;
+  add_paths(chain, CTS_ROTATION, chain.motion->by_rotation, &paths);
+  if (chain.coupled) add_paths(chain, CTS_POSITION, chain.motion->linear_by_rotation, &paths);
+  if (paths.count == 0) {
+    const lanes zeros[LANES] = {{0}};
+    CTS_KNOT_LOOP
+    for (int knot = 0; knot < chain.sample->order; ++knot) {
+      store_rows(call, chain, knots.rotation, knot, chain.vectors, zeros);
     }
-    store_rows(call, rows, chain.vectors, chain.add, knots.rotation.size, out);
+  } else if (chain.vectors) {
+    write_paths(call, chain, &paths, knots.rotation, true, false);
+  } else if (!call.order) {
+    write_paths(call, chain, &paths, knots.rotation, false, knots.wxyz);
+  } else if (knots.wxyz) { /* A tuned copy decides this once. */
+    write_paths(call, chain, &paths, knots.rotation, false, true);
+  } else {
+    write_paths(call, chain, &paths, knots.rotation, false, false);
   }
 }
 
 CTS_INLINE void write_position_knots(cts_call call, cts_chain chain) {
   const cts_sample sample = *chain.sample;
   if (!is_present(sample.knots.position)) return;
-  lanes by_part[CTS_DIFFERENTIABLE_RUN][CTS_MAX_CHAIN_ROWS];
-  for (int n = 0; n < CTS_DIFFERENTIABLE_RUN && !chain.coupled; ++n) {
-    if (!(chain.parts & CTS_PART(CTS_POSITION + n))) continue;
-    for (int row = 0; row < call.rows; row += LANES) {
-      vec3_transpose(chain.gradients[row / LANES].by[CTS_POSITION + n], &by_part[n][row]);
-    }
+  if (chain.coupled) {
+    cts_paths paths;
+    paths.count = 0;
+    add_paths(chain, CTS_POSITION, chain.motion->by_rotation, &paths);
+    write_paths(call, chain, &paths, sample.knots.position, true, false);
+    return;
   }
+  lanes by_part[CTS_DIFFERENTIABLE_RUN][LANES];
+  for (int n = 0; n < CTS_DIFFERENTIABLE_RUN; ++n) {
+    if (!(chain.parts & CTS_PART(CTS_POSITION + n))) continue;
+    vec3_transpose(chain.gradient->by[CTS_POSITION + n], by_part[n]);
+  }
+  CTS_KNOT_LOOP
   for (int knot = 0; knot < sample.order; ++knot) {
-    double *out = jacobian_at(call, sample.knots.position, knot);
-    if (!out) continue;
-    lanes rows[CTS_MAX_CHAIN_ROWS];
-    clear_rows(rows);
+    const lanes zero = splat(-0.0);
+    lanes rows[LANES] = {zero, zero, zero, zero};
 #pragma GCC unroll 3
     for (int n = 0; n < CTS_DIFFERENTIABLE_RUN; ++n) {
       if (!(chain.parts & CTS_PART(CTS_POSITION + n))) continue;
-      if (chain.coupled) {
-        add_part(call, chain, CTS_POSITION + n, &chain.motion->by_rotation[n], knot,
-                 vector_by_stored(), rows);
-        continue;
-      }
       const double weight = r3_knot_weight(&sample, n, knot);
       for (int row = 0; row < call.rows; ++row) rows[row] += weight * by_part[n][row];
     }
-    store_rows(call, rows, true, chain.add, sample.knots.position.size, out);
+    store_rows(call, chain, sample.knots.position, knot, true, rows);
   }
 }
 

@@ -5,10 +5,10 @@
 enum { REPEAT = 2 };
 
 /* The call's rows belong to one corner or to two. */
-CTS_INLINE bool write_corners(cts_call call, const cts_view *view, vec3 point, cts_pixels *errors,
+CTS_INLINE bool write_corners(cts_call call, cts_view *view, vec3 point, cts_pixels *errors,
                               double *residuals) {
   weigh_corners(call, view, call.first_row, REPEAT, view->free_count, errors);
-  if (call.jacobians) write_point_rows(call, view, point, errors);
+  if (call.jacobians) write_point_rows(call, view, sensor_to_body(&view->mount, point), errors);
   return write_residuals(call, interleave(errors->u.value, errors->v.value), residuals);
 }
 
@@ -16,10 +16,10 @@ bool CTS_KERNEL(cts_evaluate_plain_frame)(const cts_cost *cost, const double *co
                                           double *residuals, double **jacobians) {
   cts_call two = begin_call(cost, parameters, jacobians, LANES);
   cts_view view;
-  if (!read_view(two, 0, &view)) return false;
+  cts_batch batch;
+  if (!begin_frame(two, &view, &batch)) return false;
   bool finite = true;
   while (two.first_row < cost->residual_count) {
-    cts_batch batch;
     project_batch(two, &view, two.first_row, REPEAT, &batch);
     for (int g = 0; g < batch.count; ++g, two.first_row += LANES) {
       cts_call one = two;

@@ -1,7 +1,9 @@
 /* A pose sensor's residuals: its pose, its position, its orientation, and its pose at one time
  * relative to that at another. */
+#define CTS_TUNED_FILE
 #include "cost_functions/lie/so3.h"
 #include "cost_functions/residuals/mount.h"
+#include "cost_functions/residuals/tuned.h"
 
 /* Log(R_measured^T R) */
 CTS_INLINE so3_arc rotation_error(quat q, const double measured[4]) {
@@ -13,9 +15,32 @@ CTS_INLINE vec3 pull_back_rotation_error(so3_arc error, vec3 by_error) {
   return mat3_apply_transposed(mat3_axial(so3_log_jacobian(error), error.d), by_error);
 }
 
-bool CTS_KERNEL(cts_evaluate_pose)(const cts_cost *cost, const double *const *parameters,
-                                   double *residuals, double **jacobians) {
-  const cts_call call = begin_call(cost, parameters, jacobians, 6);
+/* For tuned copies. Without an extrinsic and under a weight that does not mix them, three rows have only the position and three only
+ * the rotation. */
+CTS_INLINE bool body_pose(cts_call call, double *residuals) {
+  const cts_pose *measured = call.residual->measured;
+  cts_call linear = call, angular = call;
+  linear.rows = angular.rows = angular.first_row = 3;
+  cts_reading reading;
+  const cts_motion *motion = read_state(call, CTS_POSE_PARTS, &reading);
+  const so3_arc turn = rotation_error(motion->q, measured->q);
+  const vec3 shift = vec3_sub(motion->of[CTS_POSITION], vec3_splat(measured->p));
+  cts_gradient gradient;
+  gradient.by[CTS_POSITION] = weight_columns(linear, 6, 0);
+  const vec3 by_error = weight_columns(angular, 6, 3);
+  if (!write_residuals(linear, vec3_dot(gradient.by[CTS_POSITION], shift), residuals) ||
+      !write_residuals(angular, vec3_dot(by_error, turn.d), residuals)) {
+    return false;
+  }
+  if (!call.jacobians) return true;
+
+  gradient.by[CTS_ROTATION] = pull_back_rotation_error(turn, by_error);
+  write_knots(linear, CTS_PART_POSITION, &reading, &gradient);
+  write_knots(angular, CTS_PART_ROTATION, &reading, &gradient);
+  return true;
+}
+
+CTS_INLINE bool sensor_pose(cts_call call, double *residuals) {
   const cts_pose *measured = call.residual->measured;
   cts_reading reading;
   const cts_motion *motion = read_state(call, CTS_POSE_PARTS, &reading);
@@ -23,7 +48,7 @@ bool CTS_KERNEL(cts_evaluate_pose)(const cts_cost *cost, const double *const *pa
   const vec3 shift = body_to_world(motion, mount.p, vec3_splat(measured->p));
   const so3_arc turn = rotation_error(quat_mul(motion->q, mount.q), measured->q);
   if (!write_weighted(call, (const vec3[]){shift, turn.d}, residuals)) return false;
-  if (!jacobians) return true;
+  if (!call.jacobians) return true;
 
   cts_gradient gradients[2];
 #pragma GCC unroll 2
@@ -35,6 +60,23 @@ bool CTS_KERNEL(cts_evaluate_pose)(const cts_cost *cost, const double *const *pa
   }
   write_knots(call, CTS_POSE_PARTS, &reading, gradients);
   return true;
+}
+
+CTS_TUNED_COPIES(body_pose, 6);
+CTS_TUNED_COPIES(sensor_pose, 6);
+
+cts_residual_kernel *CTS_KERNEL(cts_tune_pose)(const cts_residual *residual) {
+  bool separate = !is_present(residual->extrinsic.rotation) && !is_present(residual->extrinsic.position);
+  for (int column = 0; column < 6; ++column) {
+    const double *weights = residual->weight + (ptrdiff_t)column * cts_weight_height(6);
+    for (int row = 0; row < 6; ++row) separate &= row / 3 == column / 3 || weights[row] == 0;
+  }
+  return tuned_copy(separate ? body_pose_copies : sensor_pose_copies, residual);
+}
+
+bool CTS_KERNEL(cts_evaluate_pose)(const cts_cost *cost, const double *const *parameters,
+                                   double *residuals, double **jacobians) {
+  return sensor_pose(begin_call(cost, parameters, jacobians, 6), residuals);
 }
 
 /* The rotation matters only through a lever arm, and is read only if there is one. */

@@ -72,13 +72,12 @@ CTS_INLINE void by_theta(int n, const mat3 *J, const cts_motion *motion, mat3 *b
 CTS_INLINE void write_jacobian(const cts_sample *sample, int n, const mat3 *J, cts_motion *motion) {
   mat3 by[CTS_DIFFERENTIABLE_RUN];
   by_theta(n, J, motion, by);
-  const int count = cts_group_count(sample->order);
-  for (int g = count - 1; g >= 0; --g) {
+  open_knots(by[0], &motion->by_rotation[n]);
+  for (int g = 0; g < cts_group_count(sample->order); ++g) {
     mat3 sum = mat3_scale(group_basis(sample, 0, g), by[0]);
     for (int i = 1; i <= n; ++i) sum = mat3_add_scaled(sum, group_basis(sample, i, g), by[i]);
-    differences_to_knots(sum, sum, g, count, &motion->by_rotation[n]);
+    differences_to_knots(sum, sum, g, &motion->by_rotation[n]);
   }
-  close_first_knot(by[0], &motion->by_rotation[n]);
 }
 
 void CTS_KERNEL(cts_evaluate_axis_angle)(const cts_sample *sample, const double *const *parameters,

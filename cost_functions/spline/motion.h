@@ -5,14 +5,16 @@
 #include "cost_functions/lie/algebra.h"
 #include "cost_functions/spline/basis.h"
 
-/* A 3x3 derivative for each knot of a segment, as [column][row][knot]. */
+/* A 3x3 derivative for each knot of a segment, four knots to a group. If the groups leave a knot
+ * over, it is in the last lane of `left_over`. */
 typedef struct cts_by_knot {
-  double entry[3][3][LANES * CTS_MAX_GROUPS + 1];
+  mat3 group[CTS_MAX_GROUPS];
+  mat3 left_over;
 } cts_by_knot;
 
 /* The state at an instant, the same in every lane. Only the parts asked for are written. */
 typedef struct cts_motion {
-  quat q; /* The rotation, with the norm of the first knot. */
+  quat q; /* The rotation, with the norm of the last knot. */
   mat3 R;
   vec3 of[CTS_PART_COUNT]; /* Every part but the rotation. */
 
@@ -24,6 +26,9 @@ typedef struct cts_motion {
    * by a turn; by a turn, they have those in linear_by_rotation. */
   cts_by_knot by_rotation[CTS_DIFFERENTIABLE_RUN];
   cts_by_knot linear_by_rotation[CTS_DIFFERENTIABLE_RUN];
+
+  /* quat_lifter of each group's knots and then of the last knot, if they are quaternions. */
+  quat knots[CTS_MAX_GROUPS + 1];
 } cts_motion;
 
 /* The derivatives of up to four residual rows, one in each lane, by the parts of the state. */
@@ -41,8 +46,14 @@ CTS_INLINE lanes group_basis(const cts_sample *sample, int n, int group) {
   return lanes_load(basis_row(sample, n) + 1 + (ptrdiff_t)LANES * group);
 }
 
+/* How many of a group's lanes hold a difference. */
+CTS_INLINE int group_size(const cts_sample *sample, int group) {
+  const int left = sample->order - 1 - LANES * group;
+  return left < LANES ? left : LANES;
+}
+
 CTS_INLINE const double *knot_values(const double *const *parameters, cts_slot slot, int knot) {
-  return parameters[slot.block + knot] + slot.offset;
+  return (parameters + slot.block)[knot] + slot.offset;
 }
 
 /* Four knots from `first` on. The segment's last knot repeats to fill the lanes. */

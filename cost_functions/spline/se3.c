@@ -9,7 +9,6 @@
 #include "cost_functions/spline/so3_spline.h"
 
 typedef struct se3_group {
-  mat3 Q;
   vec3 step;   /* p_j - p_(j-1), through Q. */
   vec3 origin; /* Where the pose stands after A_j, in the body frame. */
   vec3 rho;
@@ -36,13 +35,12 @@ CTS_INLINE void find_twists(se3_spline *s, const double *const *parameters) {
   for (int g = s->count - 1; g >= 0; --g) {
     const so3_group *a = &s->angular[g];
     se3_group *l = &s->linear[g];
-    l->Q = so3_to_body(a);
-    l->step = mat3_apply(l->Q, vec3_sub(gather_positions(s->sample, parameters, LANES * g + 1),
+    l->step = mat3_apply(a->Q, vec3_sub(gather_positions(s->sample, parameters, LANES * g + 1),
                                         gather_positions(s->sample, parameters, LANES * g)));
     const vec3 travelled =
-        mat3_apply(mat3_axial(so3_partial_jacobian(a->arc, a->part), a->e), l->step);
+        mat3_apply(so3_turn_map(a), l->step);
     l->origin =
-        vec3_sub(travelled, continue_suffix_sums(travelled, g == s->count - 1, &s->body[0]));
+        vec3_sub(travelled, continue_suffix_sums(s->sample, g, travelled, &s->body[0]));
     l->rho = vec3_add(mat3_apply(mat3_axial(so3_log_jacobian(a->arc), a->e), l->step),
                       vec3_cross(l->origin, a->e));
   }
@@ -77,7 +75,7 @@ CTS_INLINE void sum_linear_parts(se3_spline *s, const double *const *parameters,
   for (int n = 1; n < length; ++n) {
     for (int g = s->count - 1; g >= 0; --g) {
       s->linear[g].from[n - 1] =
-          continue_suffix_sums(linear_terms(s, motion, g, n), g == s->count - 1, &s->body[n]);
+          continue_suffix_sums(s->sample, g, linear_terms(s, motion, g, n), &s->body[n]);
     }
   }
 
@@ -108,7 +106,9 @@ CTS_INLINE void dual_maps(const se3_spline *s, const cts_motion *motion, int len
   const so3_group *a = &s->angular[g];
   const se3_group *l = &s->linear[g];
   const se3_axial log = se3_log_jacobian(a->arc);
-  duals[0] = se3_dual_part(se3_partial_jacobian(a->arc, a->part, log), a->e, l->rho);
+  const se3_axial rest = se3_partial_jacobian(a->arc, a->rest, log);
+  const se3_axial turn = {axial_complement(1, rest.value), axial_complement(0, rest.slope)};
+  duals[0] = se3_dual_part(turn, a->e, l->rho);
   if (length < 2) return;
 
   const mat3 dual_D = se3_dual_part(log, a->e, l->rho);
@@ -132,25 +132,26 @@ CTS_INLINE void dual_maps(const se3_spline *s, const cts_motion *motion, int len
 /* A knot turns about its own position. So the dual part of Q is [origin]x Q for the knot that ends
  * a difference, and has one step less of lever for the knot that starts it. */
 CTS_INLINE void se3_jacobians(const se3_spline *s, int length, cts_motion *motion) {
-  for (int g = s->count - 1; g >= 0; --g) {
+  for (int n = 0; n < length; ++n) {
+    const mat3 direct = n == 0 ? mat3_transpose(motion->R) : mat3_zero();
+    open_knots(direct, &motion->by_rotation[n]);
+    open_knots(mat3_cross(vec3_negate(s->body[0]), direct), &motion->linear_by_rotation[n]);
+  }
+  for (int g = 0; g < s->count; ++g) {
     const se3_group *l = &s->linear[g];
+    const mat3 Q = s->angular[g].Q;
     mat3 maps[CTS_DIFFERENTIABLE_RUN], duals[CTS_DIFFERENTIABLE_RUN];
     so3_maps(s->sample, length, g, &s->angular[g], motion, maps);
     dual_maps(s, motion, length, g, maps, duals);
-    const mat3 end_lever = mat3_cross(l->origin, l->Q);
-    const mat3 start_lever = mat3_cross(vec3_sub(l->origin, l->step), l->Q);
+    const mat3 end_lever = mat3_cross(l->origin, Q);
+    const mat3 start_lever = mat3_cross(vec3_sub(l->origin, l->step), Q);
     for (int n = 0; n < length; ++n) {
-      const mat3 angular = mat3_mul(maps[n], l->Q), shared = mat3_mul(duals[n], l->Q);
-      differences_to_knots(angular, angular, g, s->count, &motion->by_rotation[n]);
+      const mat3 angular = mat3_mul(maps[n], Q), shared = mat3_mul(duals[n], Q);
+      differences_to_knots(angular, angular, g, &motion->by_rotation[n]);
       differences_to_knots(mat3_add(shared, mat3_mul(maps[n], end_lever)),
-                           mat3_add(shared, mat3_mul(maps[n], start_lever)), g, s->count,
+                           mat3_add(shared, mat3_mul(maps[n], start_lever)), g,
                            &motion->linear_by_rotation[n]);
     }
-  }
-  for (int n = 0; n < length; ++n) {
-    const mat3 direct = n == 0 ? mat3_transpose(motion->R) : mat3_zero();
-    close_first_knot(direct, &motion->by_rotation[n]);
-    close_first_knot(mat3_cross(vec3_negate(s->body[0]), direct), &motion->linear_by_rotation[n]);
   }
 }
 
@@ -164,8 +165,9 @@ void CTS_KERNEL(cts_evaluate_se3)(const cts_sample *sample, const double *const 
   s.sample = sample;
   s.count = cts_group_count(sample->order);
   const int length = cts_run_length(parts);
-  so3_rotation(sample, parameters, CTS_PART_ROTATION, s.count, s.angular, motion);
-  so3_derivatives(sample, length, s.count, s.angular, motion);
+  so3_arcs(sample, parameters, s.angular, motion);
+  so3_rotation(sample, parameters, CTS_PART_ROTATION, s.angular, motion);
+  so3_derivatives(sample, length, s.angular, motion);
   find_twists(&s, parameters);
   sum_linear_parts(&s, parameters, length, motion);
   const int wanted = cts_run_length(differentiated);
@@ -186,12 +188,13 @@ void CTS_KERNEL(cts_evaluate_se3_approximate)(const cts_sample *sample,
   const mat3 first = quat_matrix(
       quat_splat(knot_values(parameters, sample->knots.rotation, 0), sample->knots.wxyz));
   const mat3 by_second = mat3_scale(tau, mat3_transpose(motion->R));
-  differences_to_knots(by_second, mat3_zero(), 0, 1, &motion->by_rotation[0]);
-  close_first_knot(mat3_scale(1 - tau, mat3_transpose(first)), &motion->by_rotation[0]);
+  open_knots(mat3_scale(1 - lanes_first(tau), mat3_transpose(first)), &motion->by_rotation[0]);
+  differences_to_knots(by_second, mat3_zero(), 0, &motion->by_rotation[0]);
   if (!(parts & CTS_LINEAR_PARTS)) return;
 
   const vec3 second = vec3_splat(knot_values(parameters, sample->knots.position, 1));
   const vec3 lever = mat3_apply_transposed(motion->R, vec3_sub(second, motion->of[CTS_POSITION]));
-  differences_to_knots(mat3_cross(lever, by_second), mat3_zero(), 0, 1,
+  open_knots(mat3_zero(), &motion->linear_by_rotation[0]);
+  differences_to_knots(mat3_cross(lever, by_second), mat3_zero(), 0,
                        &motion->linear_by_rotation[0]);
 }

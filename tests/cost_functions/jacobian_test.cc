@@ -41,6 +41,12 @@ class Jacobians : public testing::TestWithParam<Pairing> {
     return IsOneOf({"smoothness", "bicycle_interval", "euler", "sweep", "rolling_frame"}) ? 7 : 1;
   }
 
+  // `usual`, or each order for which the residual has a tuned copy and one for which it has none.
+  static std::vector<int> Orders(int usual) {
+    const bool tuned = IsOneOf({"gyro", "accelerometer", "pose", "body_pose", "fixed_lens_projection"});
+    return tuned ? std::vector{4, 5, 6, 9} : std::vector{usual};
+  }
+
   static ab_stage_options Options(int order = 5, double knot_angle = 0.3) {
     ab_stage_options options = StageOptions(order, knot_angle, std::get<2>(GetParam()));
     options.kind = Kind();
@@ -149,8 +155,10 @@ TEST_P(Jacobians, MatchTheProductRule) {
 }
 
 TEST_P(Jacobians, WithNegatedAndNonUnitQuaternions) {
+for (const int order : Orders(6)) {
+SCOPED_TRACE(order);
   for (const double angle : {0.0, 0.05, 2.0}) {
-    Stage stage(Options(6, angle));
+    Stage stage(Options(order, angle));
     const Cost cost = MakeCost(stage, stage.Time());
     const std::vector<double> before = Linearization(cost.get()).Residuals();
     const double factors[] = {-1, 3.7, -0.2, 1, 0.5};
@@ -163,13 +171,16 @@ TEST_P(Jacobians, WithNegatedAndNonUnitQuaternions) {
     Check(stage, stage.Time());
   }
 }
+}
 
 TEST_P(Jacobians, InEveryLayout) {
-  Stage usual(Options());
+for (const int order : Orders(5)) {
+SCOPED_TRACE(order);
+  Stage usual(Options(order));
   const Cost usual_cost = MakeCost(usual, usual.Time());
   for (int bits = 0; bits < (Kind() == CTS_KIND_SPLIT || Kind() == CTS_KIND_SE3 ? 8 : 4); ++bits) {
     SCOPED_TRACE(bits);
-    ab_stage_options options = Options();
+    ab_stage_options options = Options(order);
     options.layout = {(bits & 1) != 0, (bits & 2) != 0};
     options.whole_poses = (bits & 4) != 0;
     Stage stage(options);
@@ -178,6 +189,7 @@ TEST_P(Jacobians, InEveryLayout) {
                      Linearization(usual_cost.get()).Residuals(), 1e-9));
     Check(stage, stage.Time());
   }
+}
 }
 
 // The last round leaves out all of them.
@@ -207,7 +219,9 @@ TEST_P(Jacobians, WithEachParameterLeftOut) {
 }
 
 TEST_P(Jacobians, WithEachBlockNullInTurn) {
-  Stage stage(Options(6));
+for (const int order : Orders(6)) {
+SCOPED_TRACE(order);
+  Stage stage(Options(order));
   const Cost cost = MakeCost(stage, stage.Time());
   const Linearization full(cost.get());
   ASSERT_TRUE(full.ok);
@@ -225,10 +239,13 @@ TEST_P(Jacobians, WithEachBlockNullInTurn) {
   EXPECT_TRUE(cost->evaluate(cost.get(), full.parameters, residuals.data(), nullptr));
   EXPECT_TRUE(Near(residuals.data(), full.Residuals(), 1e-11));
 }
+}
 
 // Each block gets an allocation of its own, so that AddressSanitizer sees any overrun.
 TEST_P(Jacobians, StayInsideTheirBlocks) {
-  Stage stage(Options());
+for (const int order : Orders(5)) {
+SCOPED_TRACE(order);
+  Stage stage(Options(order));
   const Cost cost = MakeCost(stage, stage.Time());
   const Linearization full(cost.get());
   std::vector<std::vector<double>> values, outputs;
@@ -242,9 +259,12 @@ TEST_P(Jacobians, StayInsideTheirBlocks) {
   ASSERT_TRUE(cost->evaluate(cost.get(), parameters.data(), residuals.data(), jacobians.data()));
   for (size_t b = 0; b < outputs.size(); ++b) EXPECT_TRUE(Near(full.jacobians[b], outputs[b], 0));
 }
+}
 
 TEST_P(Jacobians, FailOnANanInAnyBlockOrAZeroQuaternion) {
-  Stage stage(Options());
+for (const int order : Orders(5)) {
+SCOPED_TRACE(order);
+  Stage stage(Options(order));
   const Cost cost = MakeCost(stage, stage.Time());
   const std::vector<double> sound = Linearization(cost.get()).Outputs();
   for (int b = 0; b < cost->block_count; ++b) {
@@ -262,6 +282,7 @@ TEST_P(Jacobians, FailOnANanInAnyBlockOrAZeroQuaternion) {
     }
     std::copy(saved.begin(), saved.end(), block.values);
   }
+}
 }
 
 std::string NameOf(const testing::TestParamInfo<Pairing> &each) {
@@ -291,9 +312,33 @@ TEST_P(Variants, AMeasuredPoseAtEveryAngle) {
   Stage stage(Options());
   for (const double angle : {0.0, 1e-12, kThreshold - 1e-9, kThreshold + 1e-9, 2.0, kPi - 1e-4}) {
     stage.pose_error = angle;
-    for (const char *name : {"pose", "orientation", "relative_pose"}) {
+    for (const char *name : {"pose", "body_pose", "orientation", "relative_pose"}) {
       SCOPED_TRACE(testing::Message() << name << " at " << angle);
       Check([&] { return stage.MakeCost(*case_named(name), stage.Time()); });
+    }
+  }
+}
+
+TEST_P(Variants, ABodyPoseUnderAnyWeight) {
+  for (const int mixing_entry : {-1, 4, 6 * 5 + 2}) {
+    Stage stage(Options());
+    stage.pose_sensor.T_body_sensor = {};
+    for (int i = 0; i < 36; ++i) {
+      if (i / 18 != i % 6 / 3 && i != mixing_entry) stage.sqrt_information[i] = 0;
+    }
+    Check([&] { return stage.MakeCost(*case_named("pose"), stage.Time()); });
+  }
+}
+
+TEST_P(Variants, AFixedLensOfEveryModelUnderALoss) {
+  for (int model = CTS_CAMERA_PINHOLE; model <= CTS_CAMERA_FOV; ++model) {
+    for (const int order : {4, 5, 6}) {
+      SCOPED_TRACE(testing::Message() << "model " << model << ", order " << order);
+      ab_stage_options options = Options(order);
+      options.model = static_cast<cts_camera_model>(model);
+      Stage stage(options);
+      stage.camera.loss = {CTS_LOSS_CAUCHY, 2};
+      Check([&] { return stage.MakeCost(*case_named("fixed_lens_projection"), stage.Time()); });
     }
   }
 }

@@ -1,0 +1,24 @@
+#include "cost_functions/camera/project.h"
+
+#include "cost_functions/camera/models.h"
+#include "cost_functions/kernels.h"
+
+/* Each model gets its own copy of the loop, with nothing left in it to decide. */
+void CTS_KERNEL(cts_project)(cts_camera_model model, const double *intrinsics, double weight, const vec3 *points,
+                             int count, bool by_intrinsics, cts_pixels *pixels) {
+#pragma GCC unroll 8
+  for (cts_camera_model each = CTS_CAMERA_PINHOLE; each <= CTS_CAMERA_FOV; ++each) {
+    if (model == each) project_by_model(each, intrinsics, weight, points, count, by_intrinsics, pixels);
+  }
+}
+
+bool CTS_KERNEL(cts_project_point)(cts_camera_model model, const double *intrinsics,
+                                   const double *from, double *to) {
+  const vec3 point = vec3_splat(from);
+  cts_pixels pixels = {0};
+  CTS_KERNEL(cts_project)(model, intrinsics, 1, &point, 1, false, &pixels);
+  if (!pixels.valid[0]) return false;
+  to[0] = pixels.u.value[0];
+  to[1] = pixels.v.value[0];
+  return true;
+}

@@ -1,0 +1,24 @@
+/* Projection of four points at once. docs/cameras.md gives the formulas. */
+#ifndef CTS_CAMERA_PROJECT_H
+#define CTS_CAMERA_PROJECT_H
+
+#include "cost_functions/lie/algebra.h"
+#include "ctspline/camera.h"
+
+/* The u or the v of a pixel in each lane, with its derivatives. */
+typedef struct cts_coordinate {
+  lanes value;
+  vec3 by_point;
+  lanes by_intrinsic[CTS_MAX_INTRINSICS];
+} cts_coordinate;
+
+typedef struct cts_pixels {
+  cts_coordinate u, v;
+  mask valid; /* Other lanes hold anything, NaN included. */
+} cts_pixels;
+
+/* Projects `count` groups of four points, and multiplies all by `weight`. Writes by_intrinsic only if `by_intrinsics`. */
+void CTS_KERNEL(cts_project)(cts_camera_model model, const double *intrinsics, double weight, const vec3 *points,
+                             int count, bool by_intrinsics, cts_pixels *pixels);
+
+#endif
