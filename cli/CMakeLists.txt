@@ -74,6 +74,7 @@ add_library(ctspline_cli STATIC
   fuse/solve.c
   fuse/strays.c
   fuse/vehicle.c
+  fuse/windows.c
   math/homography.c
   math/linear.c
   math/rate_alignment.c

@@ -122,7 +122,7 @@ bool link_by_gyro(const cli_track *track, cli_imu_file *imu, bool mend, cli_link
       (!mend || found.correlation < MIN_CORRELATION || mend_unit(imu, turns, &found, d));
   free(turns.items);
   if (!ok) return FAIL_MEMORY(d);
-  link->offset_ns += llround(found.offset_s * 1e9);
+  link->offset_ns += to_ns(found.offset_s);
   memcpy(link->T_imu_cam.q, found.q_imu_sensor, sizeof found.q_imu_sensor);
   memcpy(link->gyro_bias, found.bias, sizeof found.bias);
   return check(track, imu, &found, d);

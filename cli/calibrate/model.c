@@ -100,7 +100,7 @@ bool model_create_splines(const cli_recording *recording, cli_interval interval,
                           cli_diagnostics *d) {
   const cli_calibrate_settings *settings = model->settings;
   const double spacing_s = choose_spacing(settings, &recording->imus[0]);
-  const int64_t spacing_ns = llround(spacing_s * 1e9);
+  const int64_t spacing_ns = to_ns(spacing_s);
   const int64_t segments = (interval.end_ns - interval.start_ns) / spacing_ns;
   model->interval = interval;
   for (size_t i = 0; i < recording->rig.imu_count; i++) {
@@ -182,7 +182,7 @@ cts_imu model_imu(cli_model *model, size_t index) {
 
 /* With a microsecond to spare for rounding. */
 static cli_interval narrowed(cli_interval interval, double seconds) {
-  const int64_t margin_ns = seconds > 0 ? llround(seconds * 1e9) + 1000 : 0;
+  const int64_t margin_ns = seconds > 0 ? to_ns(seconds) + 1000 : 0;
   return (cli_interval){interval.start_ns + margin_ns, interval.end_ns - margin_ns};
 }
 

@@ -130,11 +130,11 @@ bool problem_build(const cli_recording *recording, cli_model *model, cli_losses 
 void problem_store(const cli_problem *problem, cli_model *model) {
   cli_rig *rig = &model->calibration.rig;
   for (size_t i = 0; i < rig->camera_count; i++) {
-    rig->cameras[i].time_offset_ns += llround(problem->camera_shifts[i] * 1e9);
+    rig->cameras[i].time_offset_ns += to_ns(problem->camera_shifts[i]);
   }
   for (size_t i = 0; i < rig->imu_count; i++) {
     cli_imu_model *imu = &rig->imus[i];
-    imu->time_offset_ns += llround(problem->imu_shifts[i] * 1e9);
+    imu->time_offset_ns += to_ns(problem->imu_shifts[i]);
     memmove(imu->gyro_bias, model_bias(model, i, GYRO), sizeof imu->gyro_bias);
     memmove(imu->accel_bias, model_bias(model, i, ACCEL), sizeof imu->accel_bias);
   }

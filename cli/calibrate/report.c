@@ -52,9 +52,7 @@ static void print_solve(FILE *stream, const cli_calibration_report *report) {
   fprintf(stream, "Data    %.1f s: %zu IMU samples, %zu corners in %zu frames\n",
           to_seconds(interval.end_ns - interval.start_ns), fit->imu_samples, fit->counts.corners,
           fit->frames);
-  fprintf(stream, "Spline  %s, order %d, %zu knots %g s apart\n",
-          choice_name(trajectory_choices, settings->trajectory), spline.order, spline.knot_count,
-          to_seconds(spline.spacing_ns));
+  fprintf(stream, "Spline  %s\n", spline_phrase(report->model->spline).text);
   fprintf(stream, "Solve   %d iterations to a cost of %.9g; %s Jacobians", summary->iterations,
           summary->final_cost, choice_name(jacobians_choices, settings->jacobians));
   if (settings->jacobians == CTS_JACOBIANS_ANALYTIC) {

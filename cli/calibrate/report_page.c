@@ -16,7 +16,6 @@ static const char time_label[] = "time [s]";
 static void write_overview(FILE *stream, const cli_calibration_report *report) {
   const cli_model *model = report->model;
   const cli_solution *solution = report->solution;
-  const cts_spline_info spline = cts_spline_describe(model->spline);
   if (report->diagnostics->status != CLI_DONE) {
     page_heading(stream, "No trustworthy result");
     page_paragraph(stream, "%s", report->diagnostics->message);
@@ -29,9 +28,7 @@ static void write_overview(FILE *stream, const cli_calibration_report *report) {
             to_seconds(model->interval.start_ns), solution->fit.imu_samples,
             solution->fit.counts.corners, solution->fit.frames);
   page_fact(stream, "Target", "%s", model->settings->target_path);
-  page_fact(stream, "Spline", "%s, order %d, %zu knots %g s apart",
-            choice_name(trajectory_choices, (int)spline.kind), spline.order, spline.knot_count,
-            to_seconds(spline.spacing_ns));
+  page_fact(stream, "Spline", "%s", spline_phrase(model->spline).text);
   page_fact(stream, "Solve", "%d iterations in %.2f s", solution->summary.iterations,
             solution->summary.solve_seconds);
   page_table_end(stream);

@@ -1,5 +1,7 @@
 #include "formats/rig_values.h"
 
+#include "core/seconds.h"
+
 #include <stdio.h>
 #include <string.h>
 
@@ -46,7 +48,7 @@ bool json_get_offset(cli_json seconds, int64_t *offset_ns, cli_diagnostics *d) {
   double value;
   if (!seconds.value) return true;
   if (!json_get_in_range(seconds, -limit, limit, &value, d)) return false;
-  *offset_ns = llround(value * 1e9);
+  *offset_ns = to_ns(value);
   return true;
 }
 

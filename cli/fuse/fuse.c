@@ -64,6 +64,8 @@ static const cli_option options[] = {
      .max = CTS_MAX_ORDER, .help = "knots a segment; 4 is cubic"},
     {"--knot-spacing", OPTION_NUMBER, FIELD(knot_spacing_s), .value_name = "SECONDS", .min = 1e-4,
      .max = 10, .help = "the time from one knot to the next (default: by the sensors)"},
+    {"--window", OPTION_NUMBER, FIELD(window_s), .value_name = "SECONDS", .min = 5, .max = 1e6,
+     .help = "the most to solve at once (default: what takes about 1 GB)"},
     {"--jacobians", OPTION_CHOICE, FIELD(jacobians), .choices = jacobians_choices,
      .help = "how derivatives are computed"},
     {"--threads", OPTION_INTEGER, FIELD(threads), .value_name = "N", .min = 1,

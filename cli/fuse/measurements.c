@@ -83,7 +83,9 @@ cts_status sample_cost(const fuse_sensors *sensors, fuse_sensor sensor, size_t i
   const cts_spline *spline = sensors->model->spline;
   if (sensor == SENSOR_POSE) {
     const cli_pose_sample *sample = &sensors->recording->poses.samples[index];
-    return cts_pose_cost(spline, &sensors->pose, sample->t_ns, &sample->pose, cost, error);
+    const int64_t t_ns =
+        sensors->pose.time_offset.seconds ? sample->t_ns : pose_time(sensors->model, sample);
+    return cts_pose_cost(spline, &sensors->pose, t_ns, &sample->pose, cost, error);
   }
   if (sensor == SENSOR_ODOMETRY) {
     const fuse_odometry *sample = &sensors->recording->odometry[index];

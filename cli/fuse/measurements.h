@@ -29,7 +29,7 @@ extern const fuse_channel_info channel_infos[CHANNEL_COUNT];
 typedef struct fuse_sensors {
   const fuse_recording *recording;
   const fuse_model *model;
-  fuse_span reach; /**< Of the spline. */
+  fuse_span reach; /**< The times that have costs; at first, all of the spline. */
   cts_pose_sensor pose;
   cts_imu imu;
   cts_vehicle vehicle;
@@ -40,7 +40,7 @@ fuse_sensors sensors_of(const fuse_recording *recording, fuse_model *model);
 /** The odometry has none until the vehicle's frame is started. */
 size_t sample_count(const fuse_sensors *sensors, fuse_sensor sensor);
 
-/** A sample's time on the spline. False if it has no cost, being off the spline. */
+/** A sample's time on the spline. False if it has no cost, being out of reach. */
 bool sample_time(const fuse_sensors *sensors, fuse_sensor sensor, size_t index, int64_t *t_ns);
 
 cts_status sample_cost(const fuse_sensors *sensors, fuse_sensor sensor, size_t index,

@@ -12,7 +12,15 @@
 #define FINEST_SPACING_S 0.02
 #define COARSEST_SPACING_S 0.5
 #define BIAS_SPACING_S 2.0
-#define MAX_SEGMENTS 1e6
+#define MAX_SEGMENTS 1e7
+
+/* A problem's memory grows as its order times its samples, and a segment counts for some samples.
+ * This much of that takes about 1 GB. */
+#define WINDOW_LOAD 2e6
+#define SAMPLES_A_SEGMENT 4
+
+/* An outage is solved in one piece. */
+#define MAX_OUTAGE_WINDOWS 2
 
 /* Room for the poses at both ends to move with the time offset. */
 #define OFFSET_MARGIN_S 0.1
@@ -78,18 +86,36 @@ static double choose_spacing(const fuse_settings *settings, const fuse_recording
   return fmin(fmax(round(100 * wanted) / 100, FINEST_SPACING_S), COARSEST_SPACING_S);
 }
 
-/* The usual cause is one wild stamp, which lies beside the longest gap. */
-static bool refuse_length(const cli_pose_file *poses, double seconds, double spacing,
-                          cli_diagnostics *d) {
+static double rate_of(double period) { return period > 0 ? 1 / period : 0; }
+
+static double usual_window(const fuse_settings *settings, const fuse_recording *recording,
+                           double spacing) {
+  const double samples = rate_of(recording->pose_period) + 2 * rate_of(recording->imu_period) +
+                         rate_of(recording->odometry_period) + SAMPLES_A_SEGMENT / spacing;
+  return WINDOW_LOAD / (settings->order * samples);
+}
+
+/* The usual cause of either fault is one wild stamp, which lies beside the longest gap. */
+static bool check_length(const cli_pose_file *poses, double seconds, double spacing,
+                         double window_s, cli_diagnostics *d) {
   const cli_pose_sample *longest = poses->samples;
   for (const cli_pose_sample *pose = longest; pose + 1 < poses->samples + poses->count; pose++) {
     if (pose[1].t_ns - pose->t_ns > longest[1].t_ns - longest->t_ns) longest = pose;
   }
-  return FAIL_INPUT(d,
-                    "%s: %.6g s at a knot spacing of %g s is over the limit of %.0f segments; the "
-                    "longest gap is %.6g s, between lines %zu and %zu",
-                    poses->path, seconds, spacing, MAX_SEGMENTS,
-                    to_seconds(longest[1].t_ns - longest->t_ns), longest->line, longest[1].line);
+  const double gap_s = to_seconds(longest[1].t_ns - longest->t_ns);
+  if (seconds > MAX_SEGMENTS * spacing) {
+    return FAIL_INPUT(
+        d,
+        "%s: %.6g s at a knot spacing of %g s is over the limit of %.0f segments; the "
+        "longest gap is %.6g s, between lines %zu and %zu",
+        poses->path, seconds, spacing, MAX_SEGMENTS, gap_s, longest->line, longest[1].line);
+  }
+  return gap_s <= MAX_OUTAGE_WINDOWS * window_s ||
+         FAIL_INPUT(d,
+                    "%s: the gap of %.6g s between lines %zu and %zu is over the limit of %.3g s; "
+                    "fuse the two parts apart, or give a wider --knot-spacing or a longer --window",
+                    poses->path, gap_s, longest->line, longest[1].line,
+                    MAX_OUTAGE_WINDOWS * window_s);
 }
 
 bool fuse_model_create_splines(const fuse_settings *settings, const fuse_recording *recording,
@@ -97,9 +123,10 @@ bool fuse_model_create_splines(const fuse_settings *settings, const fuse_recordi
   model->span = fuse_recording_span(recording, to_ns(model->parameters[TIME_OFFSET].values[0]));
   const double spacing = choose_spacing(settings, recording);
   const double seconds = to_seconds(model->span.end_ns - model->span.start_ns);
-  if (seconds > MAX_SEGMENTS * spacing) {
-    return refuse_length(&recording->poses, seconds, spacing, d);
-  }
+  const double usual_s = usual_window(settings, recording, spacing);
+  model->window_s = first_given(settings->window_s, 0, usual_s);
+  if (!check_length(&recording->poses, seconds, spacing, fmax(usual_s, model->window_s), d))
+    return false;
   const int64_t margin_ns = settings->estimate_time_offset ? to_ns(OFFSET_MARGIN_S) : 0;
   const cts_spline_options options = {.kind = (cts_kind)settings->trajectory,
                                       .order = settings->order,

@@ -33,6 +33,7 @@ typedef struct fuse_model {
   cts_spline *spline;
   cts_spline *gyro_bias; /**< Both NULL without an IMU. */
   cts_spline *accel_bias;
+  double window_s; /**< A longer span is solved in parts. */
   double gravity[3];
   double wheelbase_m;
   fuse_parameter parameters[PARAMETER_COUNT];

@@ -149,7 +149,6 @@ static bool draw_errors(FILE *stream, const fuse_run *run, fuse_channel channel)
 
 static void write_facts(FILE *stream, const fuse_run *run) {
   const fuse_settings *settings = run->settings;
-  const cts_spline_info spline = cts_spline_describe(run->model.spline);
   const fuse_errors *channels = run->fit.channels;
   page_table_begin(stream);
   page_fact(stream, "Poses", "%s: %zu over %.1f s, %zu stray; %zu dropouts", settings->pose_path,
@@ -163,9 +162,7 @@ static void write_facts(FILE *stream, const fuse_run *run) {
     page_fact(stream, "Odometry", "%s and %s: %zu samples; wheelbase %g m", settings->speed_path,
               settings->steering_path, channels[CHANNEL_SPEED].count, settings->wheelbase_m);
   }
-  page_fact(stream, "Spline", "%s, order %d, %zu knots %g s apart",
-            choice_name(trajectory_choices, (int)spline.kind), spline.order, spline.knot_count,
-            to_seconds(spline.spacing_ns));
+  page_fact(stream, "Spline", "%s", spline_phrase(run->model.spline).text);
   page_fact(stream, "Solve", "%d iterations in %.2f s", run->summary.iterations,
             run->summary.solve_seconds);
   page_table_end(stream);

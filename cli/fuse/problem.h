@@ -3,10 +3,10 @@
 #define CTSPLINE_CLI_FUSE_PROBLEM_H
 
 #include "ctspline/problem.h"
-#include "fuse/model.h"
+#include "fuse/windows.h"
 
-/** Adds every sample and prior, weighted by the model's current sigmas. */
+/** Adds the scope's samples and priors, weighted by the model's current sigmas. */
 bool fuse_problem_fill(cts_problem *problem, const fuse_recording *recording, fuse_model *model,
-                       cts_error *error);
+                       const fuse_scope *scope, cts_error *error);
 
 #endif

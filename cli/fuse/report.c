@@ -59,19 +59,19 @@ static void print_estimate(FILE *stream, const cli_estimate *estimate) {
 void fuse_report_print(FILE *stream, const fuse_run *run) {
   const fuse_model *model = &run->model;
   const fuse_errors *channels = run->fit.channels;
-  const cts_spline_info spline = cts_spline_describe(model->spline);
   const cts_summary *summary = &run->summary;
   fprintf(stream,
           "Data    %.1f s: %zu poses (%zu stray), %zu dropouts, %zu IMU and %zu odometry samples\n",
           to_seconds(model->span.end_ns - model->span.start_ns), channels[CHANNEL_POSITION].count,
           run->fit.stray_poses, run->recording.poses.dropouts, channels[CHANNEL_GYRO].count,
           channels[CHANNEL_SPEED].count);
-  fprintf(stream, "Spline  %s, order %d, %zu knots %g s apart\n",
-          choice_name(trajectory_choices, (int)spline.kind), spline.order, spline.knot_count,
-          to_seconds(spline.spacing_ns));
+  fprintf(stream, "Spline  %s\n", spline_phrase(model->spline).text);
   fprintf(stream, "Solve   %d iterations in %d solves to a cost of %.9g; %s Jacobians\n",
           summary->iterations, run->solves, summary->final_cost,
           choice_name(jacobians_choices, run->settings->jacobians));
+  if (run->windows > 1) {
+    fprintf(stream, "Windows %d of about %.0f s in each solve\n", run->windows, model->window_s);
+  }
   fprintf(stream, "Time    %.3f s, of which Jacobians %.3f s and the linear solver %.3f s\n",
           summary->solve_seconds, summary->jacobian_seconds, summary->linear_solver_seconds);
   fprintf(stream, "\n%-26s %10s %10s\n", "Errors", "RMS", "sigma");
@@ -156,13 +156,14 @@ static json_t *json_of_vehicle(const fuse_model *model) {
 static json_t *json_of_solve(const fuse_run *run) {
   const cts_summary *summary = &run->summary;
   const fuse_errors *channels = run->fit.channels;
-  return json_pack("{sI sI sI sI sI si so sf sf sf so so}",
+  return json_pack("{sI sI sI sI sI si si so sf sf sf so so}",
       "poses", (json_int_t)channels[CHANNEL_POSITION].count,
       "stray_poses", (json_int_t)run->fit.stray_poses,
       "dropouts", (json_int_t)run->recording.poses.dropouts,
       "imu_samples", (json_int_t)channels[CHANNEL_GYRO].count,
       "odometry_samples", (json_int_t)channels[CHANNEL_SPEED].count,
       "iterations", summary->iterations,
+      "windows", run->windows,
       "final_cost", json_of_number(summary->final_cost),
       "solve_seconds", summary->solve_seconds,
       "jacobian_seconds", summary->jacobian_seconds,

@@ -41,6 +41,7 @@ typedef struct fuse_settings {
   int trajectory; /**< cts_kind */
   int order;
   double knot_spacing_s;
+  double window_s;
   int jacobians; /**< cts_jacobians */
   int threads;
 } fuse_settings;

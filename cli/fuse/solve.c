@@ -49,39 +49,71 @@ static bool hold_weak_numbers(cts_problem *problem, fuse_model *model, cts_error
   return true;
 }
 
-static bool minimise(cts_problem *problem, bool final, fuse_run *run, cts_error *error) {
+static bool minimise(cts_problem *problem, const fuse_settings *settings, bool final,
+                     cts_summary *summary, cts_error *error) {
   /* An IMU makes the slow motions many orders softer than the quick ones. Under Ceres' default
    * damping they would hardly move, so this starts as Gauss-Newton. */
   const cts_solver_options options = {.max_iterations = final ? FINAL_ITERATIONS : ROUGH_ITERATIONS,
-                                      .threads = run->settings->threads,
+                                      .threads = settings->threads,
                                       .function_tolerance = final ? 1e-6 : 1e-3,
                                       .parameter_tolerance = 1e-11,
                                       .initial_trust_region = 1e13,
                                       .progress = progress_of_solve};
+  return cts_problem_solve(problem, &options, summary, error) == CTS_OK;
+}
+
+/* A survey begins a solve. Its windows add their costs, and keep any failure to converge. */
+static void add_summary(cts_summary *all, cts_summary part, bool is_window) {
+  const cts_summary before = *all;
+  if (!is_window || before.termination == CTS_TERMINATION_CONVERGED) *all = part;
+  all->iterations = before.iterations + part.iterations;
+  all->solve_seconds = before.solve_seconds + part.solve_seconds;
+  all->jacobian_seconds = before.jacobian_seconds + part.jacobian_seconds;
+  all->linear_solver_seconds = before.linear_solver_seconds + part.linear_solver_seconds;
+  if (!is_window) return;
+  all->final_cost = before.final_cost + part.final_cost;
+  all->offset_at_limit = before.offset_at_limit;
+}
+
+static bool solve_scope(fuse_run *run, fuse_scope scope, bool final, cli_diagnostics *d) {
+  const cts_problem_options options = {.jacobians = (cts_jacobians)run->settings->jacobians};
+  fuse_model *model = &run->model;
+  cts_problem *problem = NULL;
   cts_summary summary;
-  if (cts_problem_solve(problem, &options, &summary, error) != CTS_OK) return false;
-  summary.iterations += run->summary.iterations;
-  summary.solve_seconds += run->summary.solve_seconds;
-  summary.jacobian_seconds += run->summary.jacobian_seconds;
-  summary.linear_solver_seconds += run->summary.linear_solver_seconds;
-  run->summary = summary;
-  run->solves++;
+  cts_error error;
+  const bool ok =
+      cts_problem_create(&options, &problem, &error) == CTS_OK &&
+      fuse_problem_fill(problem, &run->recording, model, &scope, &error) &&
+      (!final || scope.is_window ||
+       (find_sigmas(problem, model, &error) && hold_weak_numbers(problem, model, &error))) &&
+      minimise(problem, run->settings, final, &summary, &error);
+  cts_problem_destroy(problem);
+  progress_clear();
+  if (!ok && error.status == CTS_OUT_OF_MEMORY) {
+    return FAIL_RESULT(d, "out of memory; a --window under %.0f s takes less", model->window_s);
+  }
+  if (!ok) return FAIL_RESULT(d, "the solve went astray: %s", error.message);
+  add_summary(&run->summary, summary, scope.is_window);
+  return true;
+}
+
+static bool solve_windows(fuse_run *run, bool final, cli_diagnostics *d) {
+  const cts_spline_info spline = cts_spline_describe(run->model.spline);
+  run->summary.final_cost = 0;
+  run->windows = 0;
+  for (int64_t start_ns = spline.start_ns; start_ns < spline.end_ns; run->windows++) {
+    if (!solve_scope(run, fuse_next_window(&run->recording, &run->model, &start_ns), final, d))
+      return false;
+  }
   return true;
 }
 
 static bool solve_once(fuse_run *run, bool final, cli_diagnostics *d) {
-  const cts_problem_options options = {.jacobians = (cts_jacobians)run->settings->jacobians};
   fuse_model *model = &run->model;
-  cts_problem *problem = NULL;
-  cts_error error;
-  const bool ok = cts_problem_create(&options, &problem, &error) == CTS_OK &&
-                  fuse_problem_fill(problem, &run->recording, model, &error) &&
-                  (!final || (find_sigmas(problem, model, &error) &&
-                              hold_weak_numbers(problem, model, &error))) &&
-                  minimise(problem, final, run, &error);
-  cts_problem_destroy(problem);
-  progress_clear();
-  return (ok || FAIL_RESULT(d, "the solve went astray: %s", error.message)) &&
+  run->solves++;
+  run->windows = 1;
+  return solve_scope(run, fuse_survey(&run->recording, model), final, d) &&
+         (!fuse_needs_windows(model) || solve_windows(run, final, d)) &&
          check_trajectory(model, d) && fuse_fit_measure(&run->recording, model, &run->fit, d);
 }
 

@@ -12,6 +12,7 @@ typedef struct fuse_run {
   fuse_model model;
   fuse_fit fit;
   int solves;
+  int windows;         /**< In each solve; 1 if the recording is solved at once. */
   cts_summary summary; /**< Of the last solve, but with the iterations and times of all. */
 } fuse_run;
 

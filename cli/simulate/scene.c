@@ -1,5 +1,7 @@
 #include "simulate/scene.h"
 
+#include "core/seconds.h"
+
 #include <math.h>
 
 #include "math/geometry.h"
@@ -71,7 +73,7 @@ static void make_imus(const cli_scene_settings *settings, cli_noise *noise, cli_
 
 bool scene_create(const cli_scene_settings *settings, cli_scene *scene, cli_diagnostics *d) {
   *scene = (cli_scene){.seed = settings->seed,
-                       .duration_ns = llround(settings->seconds * 1e9),
+                       .duration_ns = to_ns(settings->seconds),
                        .grid = grid,
                        .motion = {.centre = centre, .kind = (cli_motion_kind)settings->motion},
                        .truth.rig = nominal_rig,

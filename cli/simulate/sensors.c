@@ -1,5 +1,7 @@
 #include "simulate/sensors.h"
 
+#include "core/seconds.h"
+
 #include <inttypes.h>
 #include <math.h>
 
@@ -51,7 +53,7 @@ void sensors_write_imu(FILE *stream, const cli_scene *scene, int imu_index) {
       "#timestamp [ns],gyro_x [rad/s],gyro_y [rad/s],gyro_z [rad/s],"
       "accel_x [m/s^2],accel_y [m/s^2],accel_z [m/s^2]\n",
       stream);
-  for (int64_t t_ns = 0; t_ns <= scene->duration_ns; t_ns += llround(1e9 / imu->noise.rate_hz)) {
+  for (int64_t t_ns = 0; t_ns <= scene->duration_ns; t_ns += to_ns(1 / imu->noise.rate_hz)) {
     double gyro[3];
     double accel[3];
     feel(scene, &imu->T_imu0_imu, t_ns + imu->time_offset_ns, gyro, accel);
@@ -94,7 +96,7 @@ void sensors_write_corners(FILE *stream, const cli_scene *scene, int camera_inde
       /* With a rolling shutter, a corner's row and its instant settle each other. */
       for (int i = 0; seen && camera->line_delay_s != 0 && i < SHUTTER_ITERATIONS; i++) {
         const double delay_s = camera->line_delay_s * (pixel[1] - middle_row(camera));
-        const cts_pose then = camera_pose(scene, camera, t_ns + llround(1e9 * delay_s));
+        const cts_pose then = camera_pose(scene, camera, t_ns + to_ns(delay_s));
         seen = is_seen(camera, &then, scene->target.points[id], pixel);
       }
       if (!seen) continue;

@@ -104,9 +104,13 @@ class Fuse : public FuseTest {
     return FuseTest::Run(arguments, more);
   }
 
-  void ExpectTheTruth(double metres, double degrees) {
-    const Errors errors = Compare(
+  Errors ErrorsFromTheTruth() {
+    return Compare(
         Output(), [this](int64_t t_ns) { return TruthAt(1e-9 * static_cast<double>(t_ns) - 100); });
+  }
+
+  void ExpectTheTruth(double metres, double degrees) {
+    const Errors errors = ErrorsFromTheTruth();
     EXPECT_LT(Worst(errors.metres), metres);
     EXPECT_LT(Worst(errors.degrees), degrees);
   }
@@ -276,6 +280,54 @@ TEST_F(Fuse, FindsThePoseSensorsMountAndClockOnRequest) {
   ExpectTheTruth(0.15, 0.6);
 }
 
+// The first window would end in the outage, and the second starts beside a stray pose.
+TEST_F(Fuse, WindowsGiveNearlyTheSameTrajectoryAsOneSolve) {
+  plan = {{{20, 1}, {2, 0}, {4, -0.05}, {34, 1.6}}, 15, 0, plan.T_vehicle_imu};
+  spoil = [](int i, cts_pose *pose) {
+    if (i > 140 && i < 225) pose->p[0] = NAN;
+    if (i == 120) pose->p[1] += 5;
+  };
+  with_odometry = false;
+  for (const char *kind : {"split", "se3"}) {
+    ASSERT_TRUE(Ended(Run({"--trajectory", kind, "--rate", "10"}), 0));
+    EXPECT_EQ(result["windows"].number(), 1);
+    const Track whole = Output();
+    const double own_error = Worst(ErrorsFromTheTruth().metres);
+    ASSERT_TRUE(Ended(Run({"--trajectory", kind, "--rate", "10", "--window", "30"}), 0));
+    EXPECT_EQ(result["windows"].number(), 3);
+    EXPECT_EQ(result["stray_poses"].number(), 1);
+    EXPECT_LT(Worst(Compare(Output(), whole).metres), own_error / 2);
+  }
+}
+
+TEST_F(Fuse, ASurveyFindsTheVehicle) {
+  plan = {{{20, 1}, {2, 0}, {4, -0.05}, {34, 1.6}}, 15, 0, plan.T_vehicle_imu};
+  ASSERT_TRUE(Ended(Run({"--window", "30"}), 0));
+  EXPECT_EQ(result["windows"].number(), 3);
+  ExpectTheTruth(0.05, 0.3);
+  ExpectTheVehicle();
+}
+
+TEST_F(Fuse, WindowsKeepTheMountAndClockOfTheSurvey) {
+  plan = {{{20, 1}, {2, 0}, {4, -0.05}, {34, 1.6}}, 15, -0.25, plan.T_vehicle_imu};
+  T_imu_sensor = PoseOf({1.2, -1.2, 1.2}, 0.4, -0.2, 0);
+  time_offset = 0.237;
+  with_odometry = false;
+  ASSERT_TRUE(Ended(Run({"--estimate-extrinsic", "--estimate-time-offset", "--window", "40"}), 0));
+  EXPECT_EQ(result["windows"].number(), 2);
+  EXPECT_NEAR(result["pose_sensor"]["time_offset_s"].number(), time_offset, 0.005);
+  ExpectTheTruth(0.15, 0.6);
+}
+
+TEST_F(Fuse, WindowsWorkOnPosesAloneAndOnEveryKindOfKnot) {
+  with_imu = with_odometry = false;
+  for (const char *kind : {"split", "axis-angle"}) {
+    ASSERT_TRUE(Ended(Run({"--trajectory", kind, "--window", "5"}), 0));
+    EXPECT_GT(result["windows"].number(), 2);
+    ExpectTheTruth(0.1, 0.8);
+  }
+}
+
 TEST_F(Fuse, AutodiffGivesTheSameTrajectory) {
   plan = {{{4, 0.1}}, 15, 0, plan.T_vehicle_imu};
   const Arguments sigmas = {"--position-sigma", "0.02", "--gyro-sigma", "0.002", "--jacobians"};
@@ -366,6 +418,10 @@ TEST_F(Fuse, RefusesBadUsage) {
   EXPECT_TRUE(Ended(run({"--speed", "s", "--steering", "t"}), 2, "need --wheelbase"));
   EXPECT_TRUE(Ended(run({"--at", "a", "--rate", "1"}), 2, "not both"));
   EXPECT_TRUE(Ended(run({"--spline", Path("./p.txt")}), 2, "--spline would overwrite"));
+  Write("p.txt",
+        "0.0 0 0 0 0 0 0 1\n0.1 0 0 0 0 0 0 1\n0.2 0 0 0 0 0 0 1\n80000.0 0 0 0 0 0 0 1\n80000.1 0 "
+        "0 0 0 0 0 1\n");
+  EXPECT_TRUE(Ended(run({}), 2, "between lines 3 and 4 is over the limit"));
   Write("p.txt", "0.5 0 0 0 0 0 0 1\n");
   EXPECT_TRUE(Ended(run({}), 2, "at least two"));
 }
