@@ -52,6 +52,8 @@ ceres::Solver::Options Translate(const cts_solver_options &given) {
                                                          ceres::SPARSE_SCHUR, ceres::DENSE_QR};
   ceres::Solver::Options options;
   options.logging_type = ceres::SILENT;
+  // Levenberg-Marquardt damps each column by its own norm, so scaling them would change no step.
+  options.jacobi_scaling = false;
   options.linear_solver_type = kSolvers[given.linear_solver];
   if (given.linear_solver == CTS_LINEAR_SOLVER_SPARSE_CHOLESKY) {
     PreferCxSparse(&options.sparse_linear_algebra_library_type);

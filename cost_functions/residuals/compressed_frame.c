@@ -1,16 +1,16 @@
 /* A frame in a few rows.
  *
  * Its corners depend on the knots only through the camera's pose. So take the Jacobian J of the
- * plain rows r by that pose and the free intrinsics, and factor [J r]^T [J r] = U^T U. The last
+ * plain rows r by that pose and the free intrinsics, and factor [r J]^T [r J] = U^T U. The first
  * column of U serves as the residual and the other columns as its Jacobian: they have the same
- * cost, gradient and Gauss-Newton matrix. */
+ * cost, gradient and Gauss-Newton matrix. That column is |r| and zeros, so it needs no J. */
 #include "cost_functions/residuals/frame.h"
 
 enum {
-  TURN = 0,
-  SHIFT = 3,
-  INTRINSICS = 6,
-  MAX_COLUMNS = INTRINSICS + CTS_MAX_INTRINSICS + 1,
+  TURN = 1,
+  SHIFT = 4,
+  INTRINSICS = 7,
+  MAX_COLUMNS = INTRINSICS + CTS_MAX_INTRINSICS,
 };
 
 /* Few or collinear corners make J^T J singular. Raising its diagonal by this fraction, just above
@@ -22,14 +22,13 @@ typedef double triangle[MAX_COLUMNS][MAX_COLUMNS];
 
 CTS_INLINE void spread_row(const cts_coordinate *error, vec3 point, int size, lanes *row) {
   const vec3 by_turn = vec3_cross(error->by_point, point);
-  const lanes by_pose[] = {by_turn.x,         by_turn.y,         by_turn.z,
-                           error->by_point.x, error->by_point.y, error->by_point.z};
-  for (int i = 0; i < INTRINSICS; ++i) row[i] = by_pose[i];
-  for (int i = INTRINSICS; i < size - 1; ++i) row[i] = error->by_intrinsic[i - INTRINSICS];
-  row[size - 1] = error->value;
+  const lanes first[] = {error->value,      by_turn.x,         by_turn.y,        by_turn.z,
+                         error->by_point.x, error->by_point.y, error->by_point.z};
+  for (int i = 0; i < INTRINSICS; ++i) row[i] = first[i];
+  for (int i = INTRINSICS; i < size; ++i) row[i] = error->by_intrinsic[i - INTRINSICS];
 }
 
-/* Adds four corners' rows to the upper triangle of [J r]^T [J r], which has `size` columns. */
+/* Adds four corners' rows to the upper triangle of the first `size` columns of [r J]^T [r J]. */
 CTS_INLINE void add_products(const cts_pixels *errors, vec3 point, int size, lanes *sums) {
   lanes u[MAX_COLUMNS], v[MAX_COLUMNS];
   spread_row(&errors->u, point, size, u);
@@ -44,13 +43,14 @@ CTS_INLINE void add_products(const cts_pixels *errors, vec3 point, int size, lan
   }
 }
 
-CTS_INLINE void sum_corners(cts_call call, const cts_view *view, cts_batch *batch, int size, triangle product) {
+CTS_INLINE void sum_corners(cts_call call, const cts_view *view, cts_batch *batch, int size,
+                            triangle product) {
   lanes sums[MAX_COLUMNS * (MAX_COLUMNS + 1) / 2];
   for (int i = 0; i < size * (size + 1) / 2; ++i) sums[i] = splat(0);
   for (int c = 0; c < view->lens->corner_count;) {
     project_batch(call, view, c, 1, batch);
     for (int g = 0; g < batch->count; ++g, c += LANES) {
-      weigh_corners(call, view, c, 1, size - INTRINSICS - 1, &batch->errors[g]);
+      weigh_corners(call, view, c, 1, size > INTRINSICS ? size - INTRINSICS : 0, &batch->errors[g]);
       add_products(&batch->errors[g], batch->points[g], size, sums);
     }
   }
@@ -64,7 +64,7 @@ CTS_INLINE void sum_corners(cts_call call, const cts_view *view, cts_batch *batc
 static void factor(int size, triangle U) {
   double per_pivot[MAX_COLUMNS];
   for (int j = 0; j < size; ++j) {
-    double rest = U[j][j] * (j < size - 1 ? 1 + DIAGONAL_LIFT : 1);
+    double rest = U[j][j] * (j > 0 ? 1 + DIAGONAL_LIFT : 1);
     for (int i = 0; i < j; ++i) {
       double entry = U[j][i];
       for (int k = 0; k < i; ++k) entry -= U[i][k] * U[j][k];
@@ -91,17 +91,20 @@ bool CTS_KERNEL(cts_evaluate_compressed_frame)(const cts_cost *cost,
   if (!begin_frame(call, &view, &batch)) return false;
 
   triangle U = {{0}};
-  if (view.free_count == 0) {
-    sum_corners(call, &view, &batch, INTRINSICS + 1, U); /* A constant size unrolls the sums. */
+  /* A constant size unrolls the sums. */
+  if (!jacobians) {
+    sum_corners(call, &view, &batch, 1, U);
+  } else if (view.free_count == 0) {
+    sum_corners(call, &view, &batch, INTRINSICS, U);
   } else {
     sum_corners(call, &view, &batch, size, U);
   }
-  factor(size, U);
+  factor(jacobians ? size : 1, U);
 
   for (int g = 0; LANES * g < size; ++g) {
     const cts_call group = row_group(call, g);
     const int row = group.first_row;
-    if (!write_residuals(group, lanes_load(&U[size - 1][row]), residuals)) return false;
+    if (!write_residuals(group, lanes_load(&U[0][row]), residuals)) return false;
     if (!jacobians) continue;
     for (int i = 0; i < view.free_count; ++i) {
       write_column(group, call.residual->parameters[CTS_CAMERA_INTRINSICS], i,
