@@ -56,7 +56,11 @@ static void print_json(json_t *json, cli_diagnostics *d) {
   json_t *warnings = d->warnings ? json_incref(d->warnings) : json_array();
   json_add_members(json, json_pack("{so}", "warnings", warnings), d);
   if (d->status != CLI_DONE) json_object_set_new(json, "error", json_of_text(d->message));
-  if (!json_write(stdout, json) && d->status == CLI_DONE) {
+  if (json_write(stdout, json)) return;
+  if (json_ran_out()) {
+    puts("{\"warnings\": [], \"error\": \"out of memory\"}");
+    (void)FAIL_MEMORY(d);
+  } else if (d->status == CLI_DONE) {
     diagnostics_fail(d, CLI_NO_RESULT, "cannot write the result: %s", strerror(errno));
   }
 }
@@ -86,6 +90,7 @@ cli_status dispatch(int argc, char *const *argv) {
     print_overview(stderr);
     return CLI_BAD_INPUT;
   }
+  json_watch_memory();
   cli_diagnostics d = {0};
   const char *word = argv[1];
   const bool help = !strcmp(word, "--help") || !strcmp(word, "-h") || !strcmp(word, "help");

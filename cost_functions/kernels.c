@@ -21,6 +21,6 @@ const cts_kernels CTS_KERNEL(cts_kernels) = {
     .unproject = CTS_KERNEL(cts_unproject_pixel),
     .residuals = {CTS_RESIDUALS(RESIDUAL_ROW) RESIDUAL_ROW(MODEL, model)},
     .tuners = {[CTS_RESIDUAL_GYRO] = CTS_KERNEL(cts_tune_gyro),
-[CTS_RESIDUAL_ACCEL] = CTS_KERNEL(cts_tune_accel),
-[CTS_RESIDUAL_POSE] = CTS_KERNEL(cts_tune_pose),
-[CTS_RESIDUAL_PROJECTION] = CTS_KERNEL(cts_tune_projection)}};
+               [CTS_RESIDUAL_ACCEL] = CTS_KERNEL(cts_tune_accel),
+               [CTS_RESIDUAL_POSE] = CTS_KERNEL(cts_tune_pose),
+               [CTS_RESIDUAL_PROJECTION] = CTS_KERNEL(cts_tune_projection)}};

@@ -22,14 +22,16 @@
 #define CTS_KERNEL(name) name##_portable
 #endif
 
-/* Inlining turns row counts and state parts into constants, which removes their loops and tests. */
-#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
+/* Inlining turns row counts and state parts into constants, which removes their loops and tests.
+ * Under a sanitizer it would take minutes to compile. */
+#if defined(__OPTIMIZE__) && !defined(CTS_SANITIZE)
 #define CTS_INLINE static inline __attribute__((always_inline))
 #else
 #define CTS_INLINE static inline
 #endif
 
-/* Loops over knots unroll where the order is a constant: see residuals/tuned.h. In registers narrower than AVX2's, that would take minutes to compile. */
+/* Loops over knots unroll where the order is a constant: see residuals/tuned.h. In registers
+ * narrower than AVX2's, that would take minutes to compile. */
 #if defined(CTS_TUNED_FILE) && defined(__AVX2__)
 #define CTS_TUNING true
 #define CTS_KNOT_LOOP _Pragma("GCC unroll 6")

@@ -88,7 +88,7 @@ typedef struct cts_residual {
   cts_cost cost;
   cts_residual_type type;
   uint8_t parts; /* Those that it reads. */
-  bool plain; /* Its knots are quaternions and independent positions. */
+  bool plain;    /* Its knots are quaternions and independent positions. */
   cts_pose_slots extrinsic;
   cts_slot parameters[CTS_MAX_PARAMETERS];
   cts_sample sample;

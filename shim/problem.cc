@@ -12,9 +12,11 @@ using ctspline::shim::Guard;
 
 namespace {
 
-// Ceres would remember every use of a manifold that it owns, and a sliding window would grow.
+// Ceres would remember every use of a manifold that it owns, so that a sliding window would grow;
+// and it leaks a cost that it is handed if memory runs out.
 ceres::Problem::Options OwnOptions() {
   ceres::Problem::Options options;
+  options.cost_function_ownership = ceres::DO_NOT_TAKE_OWNERSHIP;
   options.manifold_ownership = ceres::DO_NOT_TAKE_OWNERSHIP;
   return options;
 }
@@ -51,7 +53,7 @@ cts_problem::cts_problem(ceres::Problem *users, const ceres::Problem::Options &u
       problem_(users),
       blocks_(problem_, options_, true) {}
 
-cts_problem::~cts_problem() { owned_.reset(); }  // Before its manifolds.
+cts_problem::~cts_problem() { owned_.reset(); }  // Before all that it borrows.
 
 cts_status cts_problem::Check(const cts_cost &cost, cts_error *error) {
   for (int i = 0; i < cost.block_count; ++i) CTS_TRY(blocks_.Check(cost.blocks[i], error));

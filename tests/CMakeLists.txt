@@ -21,8 +21,13 @@ endif()
 
 # The linker sends the static library's allocations to the test, which fails each in turn.
 if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
-  ctspline_add_test(allocation_test
-    SOURCES c_api/allocation_test.cc LIBRARIES ctspline_stage ctspline::costs_static)
+  ctspline_add_test(allocation_test SOURCES c_api/allocation_test.cc LIBRARIES ctspline_stage)
+  if(CTSPLINE_WITH_CERES)
+    target_link_libraries(allocation_test PRIVATE ctspline::ctspline_static)
+    target_compile_definitions(allocation_test PRIVATE CTSPLINE_WITH_CERES)
+  else()
+    target_link_libraries(allocation_test PRIVATE ctspline::costs_static)
+  endif()
   target_link_options(allocation_test PRIVATE
     LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free)
 endif()

@@ -100,10 +100,12 @@ static cts_status make_pose(ab_stage *stage, int64_t t_ns, cts_cost **cost, cts_
 
 /* Without an extrinsic, and weighted by sigmas. */
 static cts_status make_body_pose(ab_stage *stage, int64_t t_ns, cts_cost **cost, cts_error *error) {
-  const cts_pose seen = measure_pose(stage, t_ns), T_sensor_body = pose_inverse(&stage->T_body_sensor);
+  const cts_pose seen = measure_pose(stage, t_ns),
+                 T_sensor_body = pose_inverse(&stage->T_body_sensor);
   const cts_pose pose = pose_compose(&seen, &T_sensor_body);
   const cts_pose_sensor sensor = {.time_offset = stage->pose_sensor.time_offset,
-                                  .position_sigma = 0.02, .rotation_sigma = 0.01};
+                                  .position_sigma = 0.02,
+                                  .rotation_sigma = 0.01};
   return cts_pose_cost(stage->spline, &sensor, t_ns, &pose, cost, error);
 }
 
@@ -156,8 +158,8 @@ static double *new_landmark(ab_stage *stage, const double point[3]) {
                 3 * sizeof *point);
 }
 
-static cts_status make_landmark(ab_stage *stage, const cts_camera *camera, int64_t t_ns, cts_cost **cost,
-                                  cts_error *error) {
+static cts_status make_landmark(ab_stage *stage, const cts_camera *camera, int64_t t_ns,
+                                cts_cost **cost, cts_error *error) {
   cts_corner corner;
   const cts_status status = make_corners(stage, t_ns, 1, &corner, error);
   if (status != CTS_OK) return status;
@@ -165,11 +167,13 @@ static cts_status make_landmark(ab_stage *stage, const cts_camera *camera, int64
   return cts_projection_cost(stage->spline, camera, t_ns, landmark, corner.pixel, cost, error);
 }
 
-static cts_status make_projection(ab_stage *stage, int64_t t_ns, cts_cost **cost, cts_error *error) {
+static cts_status make_projection(ab_stage *stage, int64_t t_ns, cts_cost **cost,
+                                  cts_error *error) {
   return make_landmark(stage, &stage->camera, t_ns, cost, error);
 }
 
-static cts_status make_fixed_lens_projection(ab_stage *stage, int64_t t_ns, cts_cost **cost, cts_error *error) {
+static cts_status make_fixed_lens_projection(ab_stage *stage, int64_t t_ns, cts_cost **cost,
+                                             cts_error *error) {
   cts_camera camera = stage->camera;
   camera.free_intrinsics = false;
   return make_landmark(stage, &camera, t_ns, cost, error);
@@ -289,7 +293,7 @@ const ab_case ab_cases[] = {{"gyro", make_gyro},
                             {"full_accelerometer", make_full_accel},
                             {"pose", make_pose},
                             {"body_pose", make_body_pose},
-{"position", make_position},
+                            {"position", make_position},
                             {"orientation", make_orientation},
                             {"timed_pose", make_timed_pose},
                             {"relative_pose", make_relative_pose},
@@ -299,7 +303,7 @@ const ab_case ab_cases[] = {{"gyro", make_gyro},
                             {"smoothness", make_smoothness},
                             {"projection", make_projection},
                             {"fixed_lens_projection", make_fixed_lens_projection},
-{"plain_frame", make_plain_frame},
+                            {"plain_frame", make_plain_frame},
                             {"compressed_frame", make_compressed_frame},
                             {"rolling_frame", make_rolling_frame},
                             {"bicycle", make_bicycle},

@@ -1,8 +1,24 @@
 #include "core/json_output.h"
 
+#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+static bool ran_out;
+
+static void *allocate(size_t size) {
+  void *block = malloc(size);
+  if (!block) ran_out = true;
+  return block;
+}
+
+void json_watch_memory(void) {
+  ran_out = false;
+  json_set_alloc_funcs(allocate, free);
+}
+
+bool json_ran_out(void) { return ran_out; }
 
 json_t *json_of_number(double value) { return isfinite(value) ? json_real(value) : json_null(); }
 
@@ -51,8 +67,12 @@ static bool is_exact_when_short(const json_t *value) {
 
 bool json_write(FILE *stream, const json_t *value) {
   const size_t digits = is_exact_when_short(value) ? 15 : 17;
-  return json_dumpf(value, stream, JSON_INDENT(2) | JSON_REAL_PRECISION(digits)) == 0 &&
-         fputc('\n', stream) != EOF;
+  char *text = json_dumps(value, JSON_INDENT(2) | JSON_REAL_PRECISION(digits));
+  const bool whole = text && !ran_out;
+  const bool ok = whole && fprintf(stream, "%s\n", text) >= 0;
+  free(text);
+  if (!whole) errno = ENOMEM;
+  return ok;
 }
 
 bool json_write_new(FILE *stream, json_t *value) {

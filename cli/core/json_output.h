@@ -8,6 +8,11 @@
 
 #include "core/diagnostics.h"
 
+/** Jansson goes on after some failed allocations, with a member or a character missing. Once this
+ * is called, json_ran_out tells of any, and json_write writes nothing after one. */
+void json_watch_memory(void);
+bool json_ran_out(void);
+
 /** null if the value is not finite. */
 json_t *json_of_number(double value);
 

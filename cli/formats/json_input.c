@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/json_output.h"
 #include "core/text_file.h"
 #include "formats/yaml_input.h"
 #include "math/geometry.h"
@@ -14,15 +15,17 @@ enum { PHRASE_SIZE = 96 };
 
 static bool parse(const char *path, char *text, bool yaml, cli_json *root, cli_diagnostics *d) {
   *root = (cli_json){.path = path};
-  if (yaml) {
-    if (!yaml_parse_text(path, text, &root->value, d)) return false;
-  } else {
-    json_error_t error;
-    root->value = json_loads(text, JSON_REJECT_DUPLICATES, &error);
-    if (!root->value) {
-      return FAIL_INPUT(d, "%s:%d: not valid JSON: %s", path, error.line, error.text);
-    }
+  json_error_t error;
+  if (!yaml) root->value = json_loads(text, JSON_REJECT_DUPLICATES, &error);
+  const bool parsed = yaml ? yaml_parse_text(path, text, &root->value, d)
+                           : root->value || FAIL_INPUT(d, "%s:%d: not valid JSON: %s", path,
+                                                       error.line, error.text);
+  if (json_ran_out()) {
+    json_decref(root->value);
+    root->value = NULL;
+    return FAIL_MEMORY(d);
   }
+  if (!parsed) return false;
   if (json_is_object(root->value)) return true;
   const char *found = json_is_array(root->value) ? "a list" : "plain text";
   json_decref(root->value);

@@ -50,20 +50,21 @@ CTS_INLINE lens_factor unified(double alpha, double beta, lanes rho2, lanes z) {
   const lanes by_divisor = -s * s;
   const lanes by_d_over_d = by_divisor * (alpha / d);
   return (lens_factor){.s = s,
-                  .by_rho = beta * by_d_over_d,
-                  .by_z = z * by_d_over_d + (1 - alpha) * by_divisor,
-                  .by_own = {(d - z) * by_divisor, 0.5 * rho2 * by_d_over_d},
-                  .own_count = 2};
+                       .by_rho = beta * by_d_over_d,
+                       .by_z = z * by_d_over_d + (1 - alpha) * by_divisor,
+                       .by_own = {(d - z) * by_divisor, 0.5 * rho2 * by_d_over_d},
+                       .own_count = 2};
 }
 
 /* Chains a factor that was evaluated at z + xi |point|, and puts xi first among its intrinsics. */
-CTS_INLINE lens_factor behind_sphere(lens_factor inner, double xi, lanes distance, lanes z, int own_count) {
+CTS_INLINE lens_factor behind_sphere(lens_factor inner, double xi, lanes distance, lanes z,
+                                     int own_count) {
   const lanes shift = inner.by_z * (xi / distance);
   return (lens_factor){.s = inner.s,
-                  .by_rho = inner.by_rho + shift,
-                  .by_z = inner.by_z + shift * z,
-                  .by_own = {inner.by_z * distance, inner.by_own[0]},
-                  .own_count = own_count};
+                       .by_rho = inner.by_rho + shift,
+                       .by_z = inner.by_z + shift * z,
+                       .by_own = {inner.by_z * distance, inner.by_own[0]},
+                       .own_count = own_count};
 }
 
 CTS_INLINE lens_factor omni(double xi, lanes rho2, lanes z) {
@@ -81,9 +82,9 @@ CTS_INLINE lens_factor equidistant(const double k[4], lanes rho2, lanes z) {
   const lanes ratio = atan2_ratio(rho2, z, 3);
   const lanes angle2 = ratio * ratio * rho2;
   lens_factor f = {.s = ratio * (1 + angle2 * polynomial(k, 1, 4, angle2)),
-              .by_z = -(1 + angle2 * polynomial(slope, 1, 4, angle2)) / (rho2 + z * z),
-              .own_count = 4,
-              .folded = past_fold(slope, angle2)};
+                   .by_z = -(1 + angle2 * polynomial(slope, 1, 4, angle2)) / (rho2 + z * z),
+                   .own_count = 4,
+                   .folded = past_fold(slope, angle2)};
   f.by_rho = by_rho_from_by_z(f.s, f.by_z, rho2, z);
   for (int i = 0; i < 4; ++i) f.by_own[i] = (i == 0 ? ratio : f.by_own[i - 1]) * angle2;
   return f;
@@ -101,7 +102,8 @@ CTS_INLINE lens_factor field_of_view(double w, lanes rho2, lanes z) {
 
 /* Fills in the coordinates (x s, y s), and the valid region. That stops short of points within
  * 1e-9 of the centre, or a million focal lengths out in the image, where numbers could overflow. */
-CTS_INLINE void scale_point(lens_factor f, vec3 p, lanes rho2, bool by_intrinsics, cts_pixels *out) {
+CTS_INLINE void scale_point(lens_factor f, vec3 p, lanes rho2, bool by_intrinsics,
+                            cts_pixels *out) {
   const lanes norm2 = rho2 + p.z * p.z;
   out->valid = (mask)(f.s > 0) & (mask)(f.by_z < 0) & ~f.folded & (mask)(norm2 > 1e-18) &
                (mask)(f.s * f.s * norm2 < 1e12);
@@ -154,8 +156,8 @@ CTS_INLINE void distort(const double *intrinsics, int first, bool has_k3, bool b
 }
 
 /* Takes u (axis 0) or v (axis 1) from focal lengths to pixels, times `weight`. */
-CTS_INLINE void to_pixels(const double *intrinsics, double weight, int count, int axis, bool by_intrinsics,
-                          cts_coordinate *c) {
+CTS_INLINE void to_pixels(const double *intrinsics, double weight, int count, int axis,
+                          bool by_intrinsics, cts_coordinate *c) {
   const lanes focal = splat(weight * intrinsics[FX + axis]);
   if (by_intrinsics) {
     c->by_intrinsic[FX + axis] = weight * c->value;
@@ -176,9 +178,9 @@ CTS_INLINE lens_factor factor_of(cts_camera_model model, const double *own, lane
   return pinhole(z);
 }
 
-CTS_INLINE void project_by_model(cts_camera_model model, const double *restrict intrinsics, double weight,
-                        const vec3 *restrict points, int count, bool by_intrinsics,
-                        cts_pixels *restrict pixels) {
+CTS_INLINE void project_by_model(cts_camera_model model, const double *restrict intrinsics,
+                                 double weight, const vec3 *restrict points, int count,
+                                 bool by_intrinsics, cts_pixels *restrict pixels) {
   const bool has_k3 = model == CTS_CAMERA_RADTAN;
   const bool distorts = has_k3 || model == CTS_CAMERA_OMNI_RADTAN;
   for (int i = 0; i < count; ++i) {

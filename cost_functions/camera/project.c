@@ -4,11 +4,13 @@
 #include "cost_functions/kernels.h"
 
 /* Each model gets its own copy of the loop, with nothing left in it to decide. */
-void CTS_KERNEL(cts_project)(cts_camera_model model, const double *intrinsics, double weight, const vec3 *points,
-                             int count, bool by_intrinsics, cts_pixels *pixels) {
+void CTS_KERNEL(cts_project)(cts_camera_model model, const double *intrinsics, double weight,
+                             const vec3 *points, int count, bool by_intrinsics,
+                             cts_pixels *pixels) {
 #pragma GCC unroll 8
   for (cts_camera_model each = CTS_CAMERA_PINHOLE; each <= CTS_CAMERA_FOV; ++each) {
-    if (model == each) project_by_model(each, intrinsics, weight, points, count, by_intrinsics, pixels);
+    if (model == each)
+      project_by_model(each, intrinsics, weight, points, count, by_intrinsics, pixels);
   }
 }
 

@@ -17,8 +17,9 @@ typedef struct cts_pixels {
   mask valid; /* Other lanes hold anything, NaN included. */
 } cts_pixels;
 
-/* Projects `count` groups of four points, and multiplies all by `weight`. Writes by_intrinsic only if `by_intrinsics`. */
-void CTS_KERNEL(cts_project)(cts_camera_model model, const double *intrinsics, double weight, const vec3 *points,
-                             int count, bool by_intrinsics, cts_pixels *pixels);
+/* Projects `count` groups of four points, and multiplies all by `weight`. Writes by_intrinsic only
+ * if `by_intrinsics`. */
+void CTS_KERNEL(cts_project)(cts_camera_model model, const double *intrinsics, double weight,
+                             const vec3 *points, int count, bool by_intrinsics, cts_pixels *pixels);
 
 #endif

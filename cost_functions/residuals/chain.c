@@ -44,7 +44,7 @@ void CTS_KERNEL(cts_clear_knots)(const cts_call *call, const cts_sample *window,
 }
 
 void CTS_KERNEL(cts_write_timing)(const cts_call *call, const cts_reading *reading,
-                         const cts_gradient *gradients) {
+                                  const cts_gradient *gradients) {
   const cts_sample *window = &call->residual->sample;
   CTS_KERNEL(cts_clear_knots)(call, window, 0, reading->segment);
   CTS_KERNEL(cts_clear_knots)
@@ -104,7 +104,8 @@ static void write_1(const cts_call *call, const cts_chain *chain) { write_rows(*
 static void write_2(const cts_call *call, const cts_chain *chain) { write_rows(*call, 2, *chain); }
 static void write_3(const cts_call *call, const cts_chain *chain) { write_rows(*call, 3, *chain); }
 static void write_4(const cts_call *call, const cts_chain *chain) { write_rows(*call, 4, *chain); }
-static void (*const WRITERS[LANES])(const cts_call *, const cts_chain *) = {write_1, write_2, write_3, write_4};
+static void (*const WRITERS[LANES])(const cts_call *, const cts_chain *) = {write_1, write_2,
+                                                                            write_3, write_4};
 
 void CTS_KERNEL(cts_write_any_knots)(const cts_call *call, const cts_reading *reading,
                                      const cts_gradient *gradients, bool add) {

@@ -52,10 +52,11 @@ CTS_INLINE void begin_reading(cts_call call, unsigned parts, cts_reading *readin
 
 /* `image_row` matters only under a rolling shutter. */
 CTS_INLINE void finish_reading(cts_call call, unsigned parts, double image_row,
-                                  cts_reading *reading) {
+                               cts_reading *reading) {
   if (call.order) {
     so3_rotation(&reading->moved, call.parameters, parts, reading->groups, &reading->motion);
-    so3_derivatives(&reading->moved, cts_run_length(parts & CTS_ANGULAR_PARTS), reading->groups, &reading->motion);
+    so3_derivatives(&reading->moved, cts_run_length(parts & CTS_ANGULAR_PARTS), reading->groups,
+                    &reading->motion);
   } else if (call.residual->timing) {
     const cts_call copy = call; /* Only the copy's address escapes, so `call` stays constant. */
     CTS_KERNEL(cts_read_moving)(&copy, parts, image_row, reading);

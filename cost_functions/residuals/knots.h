@@ -18,8 +18,8 @@ typedef struct cts_chain {
   bool add;     /* To the Jacobians, and not in their place. */
 } cts_chain;
 
-/* Writes one knot's rows, of `three` numbers or four. To save a store, a row of three may spill over
- * into what is written later: the next row or, in a block of 7, the rotation. */
+/* Writes one knot's rows, of `three` numbers or four. To save a store, a row of three may spill
+ * over into what is written later: the next row or, in a block of 7, the rotation. */
 CTS_INLINE void store_rows(cts_call call, cts_chain chain, cts_slot slot, int knot, bool three,
                            const lanes rows[LANES]) {
   double *out = jacobian_at(call, slot, knot);
@@ -45,8 +45,8 @@ CTS_INLINE void store_rows(cts_call call, cts_chain chain, cts_slot slot, int kn
   }
 }
 
-/* The ways from a knot's turn, or its position, to the rows: each is the knot's derivative of a part
- * and the rows' by that part. */
+/* The ways from a knot's turn, or its position, to the rows: each is the knot's derivative of a
+ * part and the rows' by that part. */
 typedef struct cts_paths {
   int count;
   const cts_by_knot *by_knot[2 * CTS_DIFFERENTIABLE_RUN];
@@ -67,7 +67,8 @@ CTS_INLINE void add_paths(cts_chain chain, int first, const cts_by_knot *run, ct
 CTS_INLINE vec3 vec3_minus_zero(void) { return vec3_negate(vec3_zero()); }
 
 /* The stored form of each lane's derivative: by `three` numbers, or by a quaternion's four. */
-CTS_INLINE void to_stored(cts_chain chain, int group, vec3 by, bool three, bool wxyz, lanes each[LANES]) {
+CTS_INLINE void to_stored(cts_chain chain, int group, vec3 by, bool three, bool wxyz,
+                          lanes each[LANES]) {
   if (three) {
     vec3_transpose(by, each);
   } else {
@@ -76,7 +77,8 @@ CTS_INLINE void to_stored(cts_chain chain, int group, vec3 by, bool three, bool 
 }
 
 /* A group has a knot in each lane, and takes the rows one by one. */
-CTS_INLINE void write_group(cts_call call, cts_chain chain, const cts_paths *paths, int group, cts_slot slot, bool three, bool wxyz) {
+CTS_INLINE void write_group(cts_call call, cts_chain chain, const cts_paths *paths, int group,
+                            cts_slot slot, bool three, bool wxyz) {
   vec3 by[LANES];
   for (int row = 0; row < LANES; ++row) by[row] = vec3_minus_zero();
   CTS_KNOT_LOOP
@@ -102,7 +104,8 @@ CTS_INLINE void write_group(cts_call call, cts_chain chain, const cts_paths *pat
 }
 
 /* A knot that the groups leave over has a row in each lane instead. */
-CTS_INLINE void write_paths(cts_call call, cts_chain chain, const cts_paths *paths, cts_slot slot, bool three, bool wxyz) {
+CTS_INLINE void write_paths(cts_call call, cts_chain chain, const cts_paths *paths, cts_slot slot,
+                            bool three, bool wxyz) {
   const int count = cts_group_count(chain.sample->order);
   CTS_KNOT_LOOP
   for (int g = 0; g < count; ++g) write_group(call, chain, paths, g, slot, three, wxyz);

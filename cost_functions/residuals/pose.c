@@ -15,8 +15,8 @@ CTS_INLINE vec3 pull_back_rotation_error(so3_arc error, vec3 by_error) {
   return mat3_apply_transposed(mat3_axial(so3_log_jacobian(error), error.d), by_error);
 }
 
-/* For tuned copies. Without an extrinsic and under a weight that does not mix them, three rows have only the position and three only
- * the rotation. */
+/* For tuned copies. Without an extrinsic and under a weight that does not mix them, three rows have
+ * only the position and three only the rotation. */
 CTS_INLINE bool body_pose(cts_call call, double *residuals) {
   const cts_pose *measured = call.residual->measured;
   cts_call linear = call, angular = call;
@@ -66,7 +66,8 @@ CTS_TUNED_COPIES(body_pose, 6);
 CTS_TUNED_COPIES(sensor_pose, 6);
 
 cts_residual_kernel *CTS_KERNEL(cts_tune_pose)(const cts_residual *residual) {
-  bool separate = !is_present(residual->extrinsic.rotation) && !is_present(residual->extrinsic.position);
+  bool separate =
+      !is_present(residual->extrinsic.rotation) && !is_present(residual->extrinsic.position);
   for (int column = 0; column < 6; ++column) {
     const double *weights = residual->weight + (ptrdiff_t)column * cts_weight_height(6);
     for (int row = 0; row < 6; ++row) separate &= row / 3 == column / 3 || weights[row] == 0;

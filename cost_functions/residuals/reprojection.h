@@ -67,7 +67,8 @@ CTS_INLINE void project_points(const cts_view *view, const vec3 *points, int cou
 }
 
 /* Turns weighted pixels into their errors against the measured u and v, under the corner loss. */
-CTS_INLINE void compare_pixels(const cts_view *view, int free_count, lanes u, lanes v, cts_pixels *pixels) {
+CTS_INLINE void compare_pixels(const cts_view *view, int free_count, lanes u, lanes v,
+                               cts_pixels *pixels) {
   compare_coordinate(view->weight * u, pixels->valid, free_count, &pixels->u);
   compare_coordinate(view->weight * v, pixels->valid, free_count, &pixels->v);
   apply_corner_loss(view->lens->corner_loss, free_count, pixels);
@@ -79,7 +80,8 @@ CTS_INLINE lanes interleave(lanes u, lanes v) { return SHUFFLE(u, v, 0, 5, 2, 7)
 /* Pulls rows back from a shift of the scene and a turn of the body about its origin, both in the
  * body's frame. Returns their derivative by the scene's shift in the world. */
 CTS_INLINE vec3 write_view(cts_call call, cts_view *view, vec3 by_turn, vec3 by_shift) {
-  write_mount(call, (cts_by_mount){vec3_add_cross(by_turn, view->mount.p, by_shift), vec3_negate(by_shift)});
+  write_mount(call, (cts_by_mount){vec3_add_cross(by_turn, view->mount.p, by_shift),
+                                   vec3_negate(by_shift)});
   const vec3 by_world_shift = mat3_apply(view->reading.motion.R, by_shift);
   cts_gradient gradient;
   gradient.by[CTS_ROTATION] = by_turn;

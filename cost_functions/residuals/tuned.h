@@ -1,5 +1,6 @@
 /* The busiest sensors have a tuned copy for each of the commonest orders. In it the spline is
- * inlined, and nothing is left to count or to decide. A file with such copies defines CTS_TUNED_FILE before it includes anything. */
+ * inlined, and nothing is left to count or to decide. A file with such copies defines
+ * CTS_TUNED_FILE before it includes anything. */
 #ifndef CTS_RESIDUALS_TUNED_H
 #define CTS_RESIDUALS_TUNED_H
 
@@ -15,17 +16,20 @@
 
 /* Defines sensor_copies, by order, from `bool sensor(cts_call call, double *residuals)`. */
 #if CTS_TUNING
-#define CTS_TUNED_COPIES(sensor, rows) \
-  CTS_TUNED_COPY(sensor, rows, 4)      \
-  CTS_TUNED_COPY(sensor, rows, 5)      \
-  CTS_TUNED_COPY(sensor, rows, 6)      \
-  static cts_residual_kernel *const sensor##_copies[CTS_MAX_ORDER + 1] = {[4] = sensor##_4, sensor##_5, sensor##_6}
+#define CTS_TUNED_COPIES(sensor, rows)                                     \
+  CTS_TUNED_COPY(sensor, rows, 4)                                          \
+  CTS_TUNED_COPY(sensor, rows, 5)                                          \
+  CTS_TUNED_COPY(sensor, rows, 6)                                          \
+  static cts_residual_kernel *const sensor##_copies[CTS_MAX_ORDER + 1] = { \
+      [4] = sensor##_4, sensor##_5, sensor##_6}
 #else
-#define CTS_TUNED_COPIES(sensor, rows) static cts_residual_kernel *const sensor##_copies[CTS_MAX_ORDER + 1] = {NULL}
+#define CTS_TUNED_COPIES(sensor, rows) \
+  static cts_residual_kernel *const sensor##_copies[CTS_MAX_ORDER + 1] = {NULL}
 #endif
 
 /* NULL if no copy suits the residual. */
-static inline cts_residual_kernel *tuned_copy(cts_residual_kernel *const *copies, const cts_residual *residual) {
+static inline cts_residual_kernel *tuned_copy(cts_residual_kernel *const *copies,
+                                              const cts_residual *residual) {
   return residual->plain && !residual->timing ? copies[residual->sample.order] : NULL;
 }
 

@@ -37,10 +37,8 @@ CTS_INLINE void find_twists(se3_spline *s, const double *const *parameters) {
     se3_group *l = &s->linear[g];
     l->step = mat3_apply(a->Q, vec3_sub(gather_positions(s->sample, parameters, LANES * g + 1),
                                         gather_positions(s->sample, parameters, LANES * g)));
-    const vec3 travelled =
-        mat3_apply(so3_turn_map(a), l->step);
-    l->origin =
-        vec3_sub(travelled, continue_suffix_sums(s->sample, g, travelled, &s->body[0]));
+    const vec3 travelled = mat3_apply(so3_turn_map(a), l->step);
+    l->origin = vec3_sub(travelled, continue_suffix_sums(s->sample, g, travelled, &s->body[0]));
     l->rho = vec3_add(mat3_apply(mat3_axial(so3_log_jacobian(a->arc), a->e), l->step),
                       vec3_cross(l->origin, a->e));
   }

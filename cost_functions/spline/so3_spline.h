@@ -1,8 +1,9 @@
 /* The cumulative B-spline on SO(3): R = R_0 A_1 ... A_(k-1), where A_j = Exp(lambda_j d_j) and
  * d_j = Log(R_(j-1)^T R_j).
  *
- * This is the O(k) method of Sommer et al. 2020, rearranged to run across lanes. With each difference
- * in the world frame, n_j = R_j d_j, the same rotation is a walk back from the last knot:
+ * This is the O(k) method of Sommer et al. 2020, rearranged to run across lanes. With each
+ * difference in the world frame, n_j = R_j d_j, the same rotation is a walk back from the last
+ * knot:
  *
  *   R = B_1 ... B_(k-1) R_(k-1),  where B_j = Exp((lambda_j - 1) n_j).
  *
@@ -36,8 +37,8 @@ CTS_INLINE quat gather_rotations(const cts_sample *sample, const double *const *
 }
 
 /* Fills in each group's arc and rest, and the motion's knots. */
-CTS_INLINE void so3_arcs(const cts_sample *sample, const double *const *parameters, so3_group *groups,
-                         cts_motion *motion) {
+CTS_INLINE void so3_arcs(const cts_sample *sample, const double *const *parameters,
+                         so3_group *groups, cts_motion *motion) {
   CTS_KNOT_LOOP
   for (int g = cts_group_count(sample->order) - 1; g >= 0; --g) {
     const quat start = gather_rotations(sample, parameters, LANES * g);
@@ -87,12 +88,13 @@ CTS_INLINE vec3 jerk_factor(const cts_sample *sample, int g, vec3 w, vec3 alpha_
 }
 
 /* Fills in the rest of each group, and the run of angular parts up to `length`. */
-CTS_INLINE void so3_derivatives(const cts_sample *sample, int length, so3_group *groups, cts_motion *motion) {
+CTS_INLINE void so3_derivatives(const cts_sample *sample, int length, so3_group *groups,
+                                cts_motion *motion) {
 #pragma GCC unroll 3
   for (int n = 1; n < CTS_RUN_LENGTH; ++n) {
     if (n >= length) return;
     vec3 total = vec3_zero();
-  CTS_KNOT_LOOP
+    CTS_KNOT_LOOP
     for (int g = cts_group_count(sample->order) - 1; g >= 0; --g) {
       so3_group *group = &groups[g];
       vec3 terms = vec3_scale(group_basis(sample, n, g), group->e);

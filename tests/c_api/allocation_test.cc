@@ -1,5 +1,6 @@
-// Each allocation of the C library fails in turn: the call says so, and nothing leaks.
+// Each allocation of the library fails in turn: the call says so, and nothing leaks.
 #include <cstdio>
+#include <new>
 
 #include "tests/support/fixtures.h"
 
@@ -46,6 +47,25 @@ void __wrap_free(void *block) {
 }
 }
 // NOLINTEND(bugprone-reserved-identifier)
+
+#ifdef CTSPLINE_WITH_CERES
+// The shim's allocations and Ceres'. They are not counted, since Ceres leaks some when one fails.
+namespace {
+long news_left = -1;
+}
+
+void *operator new(size_t size) {
+  void *block = news_left >= 0 && news_left-- == 0 ? nullptr : __real_malloc(size);
+  if (block == nullptr) throw std::bad_alloc();
+  return block;
+}
+
+void *operator new(size_t size, const std::nothrow_t & /*tag*/) noexcept {
+  return __real_malloc(size);
+}
+void operator delete(void *block) noexcept { __real_free(block); }
+void operator delete(void *block, size_t /*size*/) noexcept { __real_free(block); }
+#endif
 
 namespace test {
 namespace {
@@ -122,6 +142,41 @@ TEST(Allocation, FailsCleanlyInASplinesLife) {
     return status;
   });
 }
+
+#ifdef CTSPLINE_WITH_CERES
+cts_status BuildAProblem(Stage &stage, cts_jacobians jacobians, cts_error *error) {
+  const cts_problem_options options = {jacobians};
+  const cts_smoothness prior = {2, 1, 1};
+  stage.imu.loss = {CTS_LOSS_HUBER, 1};
+  cts_problem *problem = nullptr;
+  cts_status status = cts_problem_create(&options, &problem, error);
+  if (status == CTS_OK)
+    status = cts_add_accel(problem, stage.spline, &stage.imu, stage.Time(), stage.gravity, error);
+  if (status == CTS_OK)
+    status = cts_add_smoothness(problem, stage.spline, &prior, stage.Time(3), stage.Time(4), error);
+  if (status == CTS_OK)
+    status = cts_problem_set_manifold(problem, stage.gravity, CTS_MANIFOLD_SPHERE, error);
+  cts_problem_destroy(problem);
+  return status;
+}
+
+TEST(Allocation, FailsCleanlyInAProblem) {
+  Stage stage;
+  for (const cts_jacobians jacobians : {CTS_JACOBIANS_ANALYTIC, CTS_JACOBIANS_AUTODIFF}) {
+    FailEachAllocation([&](cts_error *error) { return BuildAProblem(stage, jacobians, error); });
+    cts_status status = CTS_OUT_OF_MEMORY;
+    long allowed = 0;
+    for (const long before = live_blocks; status == CTS_OUT_OF_MEMORY; ++allowed) {
+      news_left = allowed;
+      status = BuildAProblem(stage, jacobians, nullptr);
+      news_left = -1;
+      EXPECT_EQ(live_blocks, before) << "a cost leaks at allocation " << allowed;
+    }
+    EXPECT_EQ(status, CTS_OK);
+    EXPECT_GT(allowed, 20);
+  }
+}
+#endif
 
 }  // namespace
 }  // namespace test

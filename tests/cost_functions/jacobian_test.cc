@@ -43,7 +43,8 @@ class Jacobians : public testing::TestWithParam<Pairing> {
 
   // `usual`, or each order for which the residual has a tuned copy and one for which it has none.
   static std::vector<int> Orders(int usual) {
-    const bool tuned = IsOneOf({"gyro", "accelerometer", "pose", "body_pose", "fixed_lens_projection"});
+    const bool tuned =
+        IsOneOf({"gyro", "accelerometer", "pose", "body_pose", "fixed_lens_projection"});
     return tuned ? std::vector{4, 5, 6, 9} : std::vector{usual};
   }
 
@@ -155,41 +156,42 @@ TEST_P(Jacobians, MatchTheProductRule) {
 }
 
 TEST_P(Jacobians, WithNegatedAndNonUnitQuaternions) {
-for (const int order : Orders(6)) {
-SCOPED_TRACE(order);
-  for (const double angle : {0.0, 0.05, 2.0}) {
-    Stage stage(Options(order, angle));
-    const Cost cost = MakeCost(stage, stage.Time());
-    const std::vector<double> before = Linearization(cost.get()).Residuals();
-    const double factors[] = {-1, 3.7, -0.2, 1, 0.5};
-    for (int i = 0; i < 4; ++i) {
-      for (int knot = 0; HasQuaternions() && knot < STAGE_MAX_KNOTS; ++knot)
-        stage.knots[knot][i] *= factors[knot % 5];
-      stage.extrinsic[i] *= -1.9;
+  for (const int order : Orders(6)) {
+    SCOPED_TRACE(order);
+    for (const double angle : {0.0, 0.05, 2.0}) {
+      Stage stage(Options(order, angle));
+      const Cost cost = MakeCost(stage, stage.Time());
+      const std::vector<double> before = Linearization(cost.get()).Residuals();
+      const double factors[] = {-1, 3.7, -0.2, 1, 0.5};
+      for (int i = 0; i < 4; ++i) {
+        for (int knot = 0; HasQuaternions() && knot < STAGE_MAX_KNOTS; ++knot)
+          stage.knots[knot][i] *= factors[knot % 5];
+        stage.extrinsic[i] *= -1.9;
+      }
+      EXPECT_TRUE(Near(Linearization(cost.get()).residuals, before, 1e-9));
+      Check(stage, stage.Time());
     }
-    EXPECT_TRUE(Near(Linearization(cost.get()).residuals, before, 1e-9));
-    Check(stage, stage.Time());
   }
-}
 }
 
 TEST_P(Jacobians, InEveryLayout) {
-for (const int order : Orders(5)) {
-SCOPED_TRACE(order);
-  Stage usual(Options(order));
-  const Cost usual_cost = MakeCost(usual, usual.Time());
-  for (int bits = 0; bits < (Kind() == CTS_KIND_SPLIT || Kind() == CTS_KIND_SE3 ? 8 : 4); ++bits) {
-    SCOPED_TRACE(bits);
-    ab_stage_options options = Options(order);
-    options.layout = {(bits & 1) != 0, (bits & 2) != 0};
-    options.whole_poses = (bits & 4) != 0;
-    Stage stage(options);
-    const Cost cost = MakeCost(stage, stage.Time());
-    EXPECT_TRUE(Near(Linearization(cost.get()).residuals,
-                     Linearization(usual_cost.get()).Residuals(), 1e-9));
-    Check(stage, stage.Time());
+  for (const int order : Orders(5)) {
+    SCOPED_TRACE(order);
+    Stage usual(Options(order));
+    const Cost usual_cost = MakeCost(usual, usual.Time());
+    for (int bits = 0; bits < (Kind() == CTS_KIND_SPLIT || Kind() == CTS_KIND_SE3 ? 8 : 4);
+         ++bits) {
+      SCOPED_TRACE(bits);
+      ab_stage_options options = Options(order);
+      options.layout = {(bits & 1) != 0, (bits & 2) != 0};
+      options.whole_poses = (bits & 4) != 0;
+      Stage stage(options);
+      const Cost cost = MakeCost(stage, stage.Time());
+      EXPECT_TRUE(Near(Linearization(cost.get()).residuals,
+                       Linearization(usual_cost.get()).Residuals(), 1e-9));
+      Check(stage, stage.Time());
+    }
   }
-}
 }
 
 // The last round leaves out all of them.
@@ -219,70 +221,70 @@ TEST_P(Jacobians, WithEachParameterLeftOut) {
 }
 
 TEST_P(Jacobians, WithEachBlockNullInTurn) {
-for (const int order : Orders(6)) {
-SCOPED_TRACE(order);
-  Stage stage(Options(order));
-  const Cost cost = MakeCost(stage, stage.Time());
-  const Linearization full(cost.get());
-  ASSERT_TRUE(full.ok);
-  for (int skipped = 0; skipped < cost->block_count; ++skipped) {
-    const Linearization partial(cost.get());
-    std::fill_n(partial.residuals, partial.output_count, 7.0);
-    std::vector<double> expected = full.Outputs();
-    std::fill_n(expected.begin() + (partial.jacobians[skipped] - partial.residuals),
-                cost->residual_count * cost->blocks[skipped].size, 7.0);
-    partial.jacobians[skipped] = nullptr;
-    EXPECT_TRUE(linearize(&partial));
-    EXPECT_EQ(partial.Outputs(), expected) << "block " << skipped;
+  for (const int order : Orders(6)) {
+    SCOPED_TRACE(order);
+    Stage stage(Options(order));
+    const Cost cost = MakeCost(stage, stage.Time());
+    const Linearization full(cost.get());
+    ASSERT_TRUE(full.ok);
+    for (int skipped = 0; skipped < cost->block_count; ++skipped) {
+      const Linearization partial(cost.get());
+      std::fill_n(partial.residuals, partial.output_count, 7.0);
+      std::vector<double> expected = full.Outputs();
+      std::fill_n(expected.begin() + (partial.jacobians[skipped] - partial.residuals),
+                  cost->residual_count * cost->blocks[skipped].size, 7.0);
+      partial.jacobians[skipped] = nullptr;
+      EXPECT_TRUE(linearize(&partial));
+      EXPECT_EQ(partial.Outputs(), expected) << "block " << skipped;
+    }
+    std::vector<double> residuals(full.Residuals().size(), NAN);
+    EXPECT_TRUE(cost->evaluate(cost.get(), full.parameters, residuals.data(), nullptr));
+    EXPECT_TRUE(Near(residuals.data(), full.Residuals(), 1e-11));
   }
-  std::vector<double> residuals(full.Residuals().size(), NAN);
-  EXPECT_TRUE(cost->evaluate(cost.get(), full.parameters, residuals.data(), nullptr));
-  EXPECT_TRUE(Near(residuals.data(), full.Residuals(), 1e-11));
-}
 }
 
 // Each block gets an allocation of its own, so that AddressSanitizer sees any overrun.
 TEST_P(Jacobians, StayInsideTheirBlocks) {
-for (const int order : Orders(5)) {
-SCOPED_TRACE(order);
-  Stage stage(Options(order));
-  const Cost cost = MakeCost(stage, stage.Time());
-  const Linearization full(cost.get());
-  std::vector<std::vector<double>> values, outputs;
-  std::vector<double *> parameters, jacobians;
-  for (int b = 0; b < cost->block_count; ++b) {
-    const cts_block &block = cost->blocks[b];
-    parameters.push_back(values.emplace_back(block.values, block.values + block.size).data());
-    jacobians.push_back(outputs.emplace_back(cost->residual_count * block.size).data());
+  for (const int order : Orders(5)) {
+    SCOPED_TRACE(order);
+    Stage stage(Options(order));
+    const Cost cost = MakeCost(stage, stage.Time());
+    const Linearization full(cost.get());
+    std::vector<std::vector<double>> values, outputs;
+    std::vector<double *> parameters, jacobians;
+    for (int b = 0; b < cost->block_count; ++b) {
+      const cts_block &block = cost->blocks[b];
+      parameters.push_back(values.emplace_back(block.values, block.values + block.size).data());
+      jacobians.push_back(outputs.emplace_back(cost->residual_count * block.size).data());
+    }
+    std::vector<double> residuals(full.Residuals().size());
+    ASSERT_TRUE(cost->evaluate(cost.get(), parameters.data(), residuals.data(), jacobians.data()));
+    for (size_t b = 0; b < outputs.size(); ++b) EXPECT_TRUE(Near(full.jacobians[b], outputs[b], 0));
   }
-  std::vector<double> residuals(full.Residuals().size());
-  ASSERT_TRUE(cost->evaluate(cost.get(), parameters.data(), residuals.data(), jacobians.data()));
-  for (size_t b = 0; b < outputs.size(); ++b) EXPECT_TRUE(Near(full.jacobians[b], outputs[b], 0));
-}
 }
 
 TEST_P(Jacobians, FailOnANanInAnyBlockOrAZeroQuaternion) {
-for (const int order : Orders(5)) {
-SCOPED_TRACE(order);
-  Stage stage(Options(order));
-  const Cost cost = MakeCost(stage, stage.Time());
-  const std::vector<double> sound = Linearization(cost.get()).Outputs();
-  for (int b = 0; b < cost->block_count; ++b) {
-    const cts_block &block = cost->blocks[b];
-    const std::vector<double> saved(block.values, block.values + block.size);
-    block.values[block.size - 1] = NAN;
-    // Knots that a clock could reach, but does not, may hold anything.
-    const Linearization spoilt(cost.get());
-    const std::vector<double> outputs = spoilt.Outputs();
-    const bool unread = IsOneOf({"timed_pose", "rolling_frame"}) && outputs == sound;
-    EXPECT_TRUE(!spoilt.ok || unread) << block.name;
-    std::fill_n(block.values, block.size, 0.0);
-    if (block.manifold == CTS_MANIFOLD_XYZW && !unread) {
-      EXPECT_FALSE(Linearization(cost.get()).ok) << block.name;
+  for (const int order : Orders(5)) {
+    SCOPED_TRACE(order);
+    Stage stage(Options(order));
+    const Cost cost = MakeCost(stage, stage.Time());
+    const std::vector<double> sound = Linearization(cost.get()).Outputs();
+    for (int b = 0; b < cost->block_count; ++b) {
+      const cts_block &block = cost->blocks[b];
+      const std::vector<double> saved(block.values, block.values + block.size);
+      block.values[block.size - 1] = NAN;
+      // Knots that a clock could reach, but does not, may hold anything.
+      const Linearization spoilt(cost.get());
+      const std::vector<double> outputs = spoilt.Outputs();
+      const bool unread = IsOneOf({"timed_pose", "rolling_frame"}) && outputs == sound;
+      EXPECT_TRUE(!spoilt.ok || unread) << block.name;
+      std::fill_n(block.values, block.size, 0.0);
+      if (block.manifold == CTS_MANIFOLD_XYZW && !unread) {
+        EXPECT_FALSE(Linearization(cost.get()).ok) << block.name;
+      }
+      std::copy(saved.begin(), saved.end(), block.values);
     }
-    std::copy(saved.begin(), saved.end(), block.values);
   }
-}
 }
 
 std::string NameOf(const testing::TestParamInfo<Pairing> &each) {

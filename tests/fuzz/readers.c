@@ -1,11 +1,16 @@
-/* libFuzzer's target: every file reader gets the same bytes. A reader must give what its header
- * promises, or a message. scripts/fuzz.sh runs it. */
+/* libFuzzer's target. An input's last byte picks the reader that gets the other bytes. A reader
+ * must give what its header promises, or a message. scripts/fuzz.sh runs it. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "core/array.h"
+#include "core/choices.h"
+#include "core/text_file.h"
+#include "ctspline/state.h"
 #include "ctspline/storage.h"
 #include "formats/calibration.h"
 #include "formats/corner_file.h"
@@ -133,25 +138,74 @@ static bool read_spline(const char *path, cli_diagnostics *d) {
   cts_spline *spline = NULL;
   cts_error error;
   const bool ok = cts_spline_load(stream, &spline, &error) == CTS_OK || FAIL_LIBRARY(d, &error);
+  cts_state state;
+  if (ok) cts_spline_state(spline, cts_spline_describe(spline).end_ns, &state, NULL);
   cts_spline_destroy(spline);
   fclose(stream);
   return ok;
 }
 
+/* A fuzzer cannot guess a checksum, so this ends the file's whole words with theirs. */
+static bool read_sealed_spline(const char *path, cli_diagnostics *d) {
+  FILE *stream = fopen(path, "r+b");
+  require(stream != NULL);
+  uint32_t crc = UINT32_MAX;
+  long size = 0;
+  for (unsigned char word[8]; fread(word, sizeof word, 1, stream) == 1; size += 8) {
+    for (int bit = 0; bit < 64; bit++) {
+      crc = crc >> 1 ^ ((crc ^ (uint32_t)word[bit / 8] >> bit % 8) & 1 ? 0xedb88320 : 0);
+    }
+  }
+  fseek(stream, size, SEEK_SET);
+  for (int i = 0; i < 8; i++) fputc(i < 4 ? (int)(~crc >> 8 * i & 0xff) : 0, stream);
+  fclose(stream);
+  return read_spline(path, d);
+}
+
+/* The file's words as a command line, with an option of each kind. */
+static bool read_options(const char *path, cli_diagnostics *d) {
+  struct settings {
+    bool flag;
+    const char *text;
+    cli_text_list list;
+    int integer, choice;
+    double number;
+  } s = {0};
+  static const cli_option options[] = {
+      {"--flag", OPTION_FLAG, .offset = offsetof(struct settings, flag)},
+      {"--text", OPTION_TEXT, true, offsetof(struct settings, text), .help = "a text"},
+      {"--list", OPTION_LIST, .offset = offsetof(struct settings, list)},
+      {"--integer", OPTION_INTEGER, .offset = offsetof(struct settings, integer), .max = 16},
+      {"--number", OPTION_NUMBER, .offset = offsetof(struct settings, number), .max = 10},
+      {"--choice", OPTION_CHOICE, .offset = offsetof(struct settings, choice),
+       .choices = isa_choices},
+      {0}};
+  char *text = NULL;
+  if (!text_file_read(path, 1, &text, d)) return false;
+  char *argv[32];
+  int argc = 0;
+  for (char *rest = text; rest && argc < (int)COUNT_OF(argv);) argv[argc++] = strsep(&rest, " ");
+  cli_common_options common;
+  const bool ok = options_parse(options, argc, argv, &s, &common, d);
+  require(s.integer >= 0 && s.integer <= 16 && s.number >= 0 && s.number <= 10);
+  free(text);
+  return ok;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   static bool (*const readers[])(const char *, cli_diagnostics *) = {
-      read_imu,         read_poses,  read_speed,   read_steering,   read_times,
-      read_corners,     read_target, read_cameras, read_imu_models, read_noise,
-      read_calibration, read_graph,  read_spline};
+      read_imu,         read_poses,  read_speed,   read_steering,      read_times,
+      read_corners,     read_target, read_cameras, read_imu_models,    read_noise,
+      read_calibration, read_graph,  read_spline,  read_sealed_spline, read_options};
+  if (size-- == 0) return 0;
   const int file = memfd_create("input", 0);
   require(file >= 0 && write(file, data, size) == (ssize_t)size);
   char path[32];
   snprintf(path, sizeof path, "/proc/self/fd/%d", file);
-  for (size_t i = 0; i < sizeof readers / sizeof *readers; i++) {
-    cli_diagnostics d = {0};
-    require(readers[i](path, &d) || (d.status != CLI_DONE && d.message[0] != '\0'));
-    diagnostics_free(&d);
-  }
+  cli_diagnostics d = {0};
+  require(readers[data[size] % COUNT_OF(readers)](path, &d) ||
+          (d.status != CLI_DONE && d.message[0] != '\0'));
+  diagnostics_free(&d);
   close(file);
   return 0;
 }
