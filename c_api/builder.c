@@ -191,7 +191,7 @@ cts_status cts_build_residual(const cts_recipe *recipe, const cts_spline *spline
   d.residual = (cts_residual){.type = recipe->type, .parts = (uint8_t)recipe->parts};
   CTS_TRY(place_samples(recipe, spline, t_ns, &d, error));
   list_blocks(recipe, spline, &d);
-  const bool coupled = spline->kind == CTS_KIND_SE3 && (recipe->parts & CTS_LINEAR_PARTS);
+  const bool coupled = cts_is_coupled(spline->kind, recipe->parts);
   d.residual.plain = !coupled && spline->kind != CTS_KIND_AXIS_ANGLE;
   d.residual.cost = (cts_cost){.residual_count = recipe->rows ? recipe->rows : recipe->weight.size,
                                .block_count = d.list.count,

@@ -80,7 +80,7 @@ cts_status cts_problem_set_manifold(cts_problem *problem, double *block, cts_man
   cts_block described = {.values = block, .manifold = manifold, .name = "the block"};
   CTS_TRY(find_block(problem, block, &described.size, error));
   CTS_TRY(cts_check_block(&described, error));
-  return cts_shim_set_manifold(problem, &described, 0, error);
+  return cts_shim_set_manifold(problem, &described, NULL, error);
 }
 
 cts_status cts_problem_set_constant_entries(cts_problem *problem, double *block, uint32_t entries,
@@ -92,7 +92,7 @@ cts_status cts_problem_set_constant_entries(cts_problem *problem, double *block,
     return CTS_INVALID(error, "the entries to hold, 0x%lx, go past a block of %d numbers",
                        (unsigned long)entries, described.size);
   }
-  return cts_shim_set_manifold(problem, &described, entries, error);
+  return cts_shim_set_manifold(problem, &described, &entries, error);
 }
 
 cts_status cts_problem_retire(cts_problem *problem, cts_spline *spline, int64_t t_ns,

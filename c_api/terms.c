@@ -6,7 +6,7 @@
 #include "c_api/blocks.h"
 #include "cost_functions/composite.h"
 
-void cts_destroy_terms(cts_cost *const *terms, size_t count) {
+static void destroy_terms(cts_cost *const *terms, size_t count) {
   for (size_t i = 0; i < count; ++i) cts_cost_destroy(terms[i]);
 }
 
@@ -24,7 +24,7 @@ cts_status cts_make_terms(size_t count, cts_term_maker *make, const void *contex
   for (size_t i = 0; i < count; ++i) {
     const cts_status status = make(context, i, &made[i], error);
     if (status == CTS_OK) continue;
-    cts_destroy_terms(made, i);
+    destroy_terms(made, i);
     free(made);
     return status;
   }
@@ -81,6 +81,6 @@ cts_status cts_cost_stack(cts_cost *const *costs, size_t count, cts_cost **stack
   CTS_TRY(cts_check_given(costs, "the list of costs", error));
   const cts_status status = check_stack(costs, count, stack, error);
   if (status == CTS_OK) return join(CTS_RESIDUAL_STACK, costs, count, stack, error);
-  cts_destroy_terms(costs, count);
+  destroy_terms(costs, count);
   return status;
 }

@@ -15,8 +15,6 @@ typedef cts_status cts_term_maker(const void *context, size_t index, cts_cost **
 cts_status cts_make_terms(size_t count, cts_term_maker *make, const void *context,
                           cts_cost ***terms, cts_error *error);
 
-void cts_destroy_terms(cts_cost *const *terms, size_t count);
-
 /* Makes them, and joins them as CTS_RESIDUAL_SUM or CTS_RESIDUAL_STACK. */
 cts_status cts_build_composite(cts_residual_type type, size_t count, cts_term_maker *make,
                                const void *context, cts_cost **cost, cts_error *error);

@@ -38,6 +38,7 @@ add_library(ctspline_cli STATIC
   core/options.c
   core/output_files.c
   core/progress.c
+  core/solves.c
   core/stack.c
   core/suggestion.c
   core/text_file.c

@@ -139,13 +139,19 @@ void BlockRegistry::Prune() {
   }
 }
 
-cts_status BlockRegistry::SetManifold(const cts_block &block, uint32_t held, cts_error *error) {
-  if (held != 0 && cts_quaternion_offset(Describe(block.values).manifold) >= 0) {
+cts_status BlockRegistry::SetManifold(const cts_block &block, const uint32_t *held,
+                                      cts_error *error) {
+  const cts_manifold present = Describe(block.values).manifold;
+  if (held != nullptr && cts_quaternion_offset(present) >= 0) {
     return CTS_INVALID(error, "the block holds a quaternion, whose entries cannot be held singly");
+  }
+  if (held != nullptr && (present == CTS_MANIFOLD_INTERVAL || present == CTS_MANIFOLD_SPHERE)) {
+    return CTS_INVALID(error, "the block would lose its %s; hold it whole instead",
+                       present == CTS_MANIFOLD_SPHERE ? "length" : "limits");
   }
   Record &record = records_[block.values];
   if (record.key.size != block.size) record = {};
-  Give(block.values, KeyOf(block, held), &record);
+  Give(block.values, KeyOf(block, held != nullptr ? *held : 0), &record);
   record.chosen = true;
   if (cts_quaternion_offset(block.manifold) >= 0) record.form = block.manifold;
   return CTS_OK;

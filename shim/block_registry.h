@@ -29,7 +29,7 @@ class BlockRegistry {
   // Puts a checked block into the problem, with its manifold unless it has one.
   void Enter(const cts_block &block);
 
-  cts_status SetManifold(const cts_block &block, uint32_t held, cts_error *error);
+  cts_status SetManifold(const cts_block &block, const uint32_t *held, cts_error *error);
   void Remove(const double *values);
 
   // Checks the values and the manifolds of all blocks that came with a cost.

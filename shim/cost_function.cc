@@ -3,7 +3,6 @@
 #include <utility>
 #include <vector>
 
-#include "c_api/problem.h"
 #include "cost_functions/composite.h"
 #include "shim/autodiff/twins.h"
 #include "shim/guard.h"

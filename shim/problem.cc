@@ -143,7 +143,7 @@ cts_status cts_shim_set_bounds(cts_problem *problem, double *block, int index, d
   });
 }
 
-cts_status cts_shim_set_manifold(cts_problem *problem, const cts_block *block, uint32_t held,
+cts_status cts_shim_set_manifold(cts_problem *problem, const cts_block *block, const uint32_t *held,
                                  cts_error *error) {
   return Guard(error, [&] { return problem->blocks().SetManifold(*block, held, error); });
 }

@@ -28,8 +28,8 @@ void cts_shim_set_constant(cts_problem *problem, double *block, bool constant);
 cts_status cts_shim_set_bounds(cts_problem *problem, double *block, int index, double lower,
                                double upper, cts_error *error);
 
-/* `held` marks the entries to hold of a Euclidean block. */
-cts_status cts_shim_set_manifold(cts_problem *problem, const cts_block *block, uint32_t held,
+/* `held`, unless NULL, marks the entries to hold of a Euclidean block. */
+cts_status cts_shim_set_manifold(cts_problem *problem, const cts_block *block, const uint32_t *held,
                                  cts_error *error);
 
 /* With its residuals. Takes a block that is not in the problem, and NULL. */

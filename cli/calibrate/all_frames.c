@@ -6,6 +6,7 @@
 #include "calibrate/link.h"
 #include "calibrate/stamps.h"
 #include "core/progress.h"
+#include "core/solves.h"
 #include "math/geometry.h"
 
 #define SIZE_TOLERANCE 0.01

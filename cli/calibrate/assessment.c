@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "core/solves.h"
 #include "math/geometry.h"
 
 /* docs/calibrate.md lists these. */

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "calibrate/residuals.h"
+#include "core/solves.h"
 #include "math/geometry.h"
 #include "math/statistics.h"
 

@@ -2,6 +2,7 @@
 
 #include "core/choices.h"
 #include "core/json_output.h"
+#include "core/solves.h"
 #include "math/geometry.h"
 
 /* The distances of a calibration from the truth. */
@@ -43,6 +44,13 @@ static void print_estimate(FILE *stream, const cli_estimate *estimate) {
   fputc('\n', stream);
 }
 
+static bool has_rolling_shutter(const cli_model *model) {
+  const cli_rig *rig = &model->calibration.rig;
+  bool any = model->line_delay_is_free;
+  for (size_t i = 0; i < rig->camera_count; i++) any = any || rig->cameras[i].line_delay_s != 0;
+  return any;
+}
+
 static void print_solve(FILE *stream, const cli_calibration_report *report) {
   const cli_calibrate_settings *settings = report->model->settings;
   const cli_interval interval = report->model->interval;
@@ -59,10 +67,10 @@ static void print_solve(FILE *stream, const cli_calibration_report *report) {
     fprintf(
         stream, " (%s), %s frames", choice_name(isa_choices, (int)spline.isa),
         choice_name(frame_rows_choices,
-                    report->model->line_delay_is_free ? CTS_FRAME_PLAIN : settings->frame_rows));
+                    has_rolling_shutter(report->model) ? CTS_FRAME_PLAIN : settings->frame_rows));
   }
-  fprintf(stream, "\nTime    %.3f s, of which Jacobians %.3f s and the linear solver %.3f s\n",
-          summary->solve_seconds, summary->jacobian_seconds, summary->linear_solver_seconds);
+  fputc('\n', stream);
+  summary_print_time(stream, summary);
 }
 
 static void print_sensors(FILE *stream, const cli_calibration_report *report) {

@@ -13,8 +13,6 @@ typedef struct cli_calibration_report {
   const cli_diagnostics *diagnostics; /**< With the verdict. */
 } cli_calibration_report;
 
-typedef void cli_estimate_writer(FILE *stream, const cli_estimate *estimate);
-
 /* The rows that the text and the page both show. */
 void estimates_of_camera(FILE *stream, const cli_calibration_report *report, size_t index,
                          cli_estimate_writer *write);

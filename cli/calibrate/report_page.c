@@ -4,7 +4,7 @@
 #include "calibrate/residuals.h"
 #include "calibrate/stamps.h"
 #include "core/array.h"
-#include "core/choices.h"
+#include "core/solves.h"
 #include "math/statistics.h"
 #include "report/plot.h"
 

@@ -1,23 +1,6 @@
 #include "calibrate/residuals.h"
 
-/* A frame with a rolling shutter has the most: the knots of its whole range, and its own. */
-enum { MAX_BLOCKS = 2 * (2 * CTS_MAX_OFFSET_SEGMENTS + CTS_MAX_ORDER) + 16 };
-
-bool residuals_of_cost(const cts_cost *cost, double *residuals, double *by_last_block,
-                       cts_error *error) {
-  const double *parameters[MAX_BLOCKS];
-  double *jacobians[MAX_BLOCKS];
-  for (int i = 0; i < cost->block_count && i < MAX_BLOCKS; i++) {
-    parameters[i] = cost->blocks[i].values;
-    jacobians[i] = i + 1 == cost->block_count ? by_last_block : NULL;
-  }
-  if (cost->block_count <= MAX_BLOCKS &&
-      cost->evaluate(cost, parameters, residuals, by_last_block ? jacobians : NULL)) {
-    return true;
-  }
-  *error = (cts_error){CTS_FAILED, "a residual is not finite"};
-  return false;
-}
+#include "core/solves.h"
 
 bool residuals_of_frame(const cts_spline *spline, cts_camera camera, int64_t t_ns,
                         const cli_frame *frame, double (*errors)[2], cts_error *error) {

@@ -14,10 +14,6 @@ static inline double pixel_distance(const double error[2]) {
   return sqrt(error[0] * error[0] + error[1] * error[1]);
 }
 
-/** Evaluates a cost at its blocks' values. `by_last_block` may be NULL. */
-bool residuals_of_cost(const cts_cost *cost, double *residuals, double *by_last_block,
-                       cts_error *error);
-
 /** Each corner's projection less its pixel; infinite for one that does not project. */
 bool residuals_of_frame(const cts_spline *spline, cts_camera camera, int64_t t_ns,
                         const cli_frame *frame, double (*errors)[2], cts_error *error);

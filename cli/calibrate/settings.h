@@ -29,6 +29,4 @@ typedef struct cli_calibrate_settings {
   int threads;
 } cli_calibrate_settings;
 
-#define EARTH_GRAVITY 9.81
-
 #endif

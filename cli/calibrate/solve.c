@@ -1,6 +1,7 @@
 #include "calibrate/solve.h"
 
 #include "core/progress.h"
+#include "core/solves.h"
 
 enum { MAX_ROUNDS = 8 };
 
@@ -47,11 +48,7 @@ static bool solve_stage(const cli_recording *recording, const stage *how, cli_mo
   if (cts_problem_solve(problem->handle, &solver, &summary, &error) != CTS_OK) {
     return FAIL_LIBRARY(d, &error);
   }
-  summary.iterations += solution->summary.iterations;
-  summary.solve_seconds += solution->summary.solve_seconds;
-  summary.jacobian_seconds += solution->summary.jacobian_seconds;
-  summary.linear_solver_seconds += solution->summary.linear_solver_seconds;
-  solution->summary = summary;
+  solution->summary = summary_after(&solution->summary, summary);
   problem_store(problem, model);
   return fit_measure(recording, model, &solution->fit, d);
 }

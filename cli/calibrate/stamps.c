@@ -1,7 +1,5 @@
 #include "calibrate/stamps.h"
 
-#include <string.h>
-
 #include "math/statistics.h"
 
 enum { MAX_RUN = 60, RUNS = 255 };
@@ -15,18 +13,10 @@ enum { MAX_RUN = 60, RUNS = 255 };
 
 #define MIN_SPAN_SHARE 0.75
 
-cli_stamps stamps_of_imu(const cli_imu_file *imu) {
-  return (cli_stamps){&imu->samples->t_ns, sizeof *imu->samples, imu->count};
-}
+cli_stamps stamps_of_imu(const cli_imu_file *imu) { return STAMPS(imu->samples, imu->count); }
 
 cli_stamps stamps_of_camera(const cli_corner_file *camera) {
-  return (cli_stamps){&camera->frames->t_ns, sizeof *camera->frames, camera->frame_count};
-}
-
-int64_t stamps_at(cli_stamps stamps, size_t index) {
-  int64_t t_ns;
-  memcpy(&t_ns, (const char *)stamps.first + index * stamps.stride, sizeof t_ns);
-  return t_ns;
+  return STAMPS(camera->frames, camera->frame_count);
 }
 
 /* The median over runs of samples, each longer than a burst. */

@@ -3,18 +3,10 @@
 #define CTSPLINE_CLI_CALIBRATE_STAMPS_H
 
 #include "calibrate/recording.h"
-
-/** The increasing stamps in an array of samples or frames. */
-typedef struct cli_stamps {
-  const int64_t *first;
-  size_t stride;
-  size_t count;
-} cli_stamps;
+#include "core/stamps.h"
 
 cli_stamps stamps_of_imu(const cli_imu_file *imu);
 cli_stamps stamps_of_camera(const cli_corner_file *camera);
-
-int64_t stamps_at(cli_stamps stamps, size_t index);
 
 /** The usual time from one to the next, which neither gaps nor bursts change; 0 for one stamp. */
 double stamps_period_s(cli_stamps stamps);

@@ -1,8 +1,5 @@
 #include "core/choices.h"
 
-#include <stdio.h>
-
-#include "core/seconds.h"
 #include "ctspline/problem.h"
 
 const cli_choice trajectory_choices[] = {
@@ -18,12 +15,3 @@ const cli_choice jacobians_choices[] = {{"analytic", CTS_JACOBIANS_ANALYTIC},
 
 const cli_choice frame_rows_choices[] = {
     {"compressed", CTS_FRAME_COMPRESSED}, {"plain", CTS_FRAME_PLAIN}, {0}};
-
-cli_phrase spline_phrase(const cts_spline *spline) {
-  const cts_spline_info info = cts_spline_describe(spline);
-  cli_phrase phrase;
-  snprintf(phrase.text, sizeof phrase.text, "%s, order %d, %zu knots %g s apart",
-           choice_name(trajectory_choices, (int)info.kind), info.order, info.knot_count,
-           to_seconds(info.spacing_ns));
-  return phrase;
-}

@@ -3,18 +3,10 @@
 #define CTSPLINE_CLI_CORE_CHOICES_H
 
 #include "core/options.h"
-#include "ctspline/spline.h"
 
 extern const cli_choice trajectory_choices[]; /**< cts_kind */
 extern const cli_choice isa_choices[];        /**< cts_isa */
 extern const cli_choice jacobians_choices[];  /**< cts_jacobians */
 extern const cli_choice frame_rows_choices[]; /**< cts_frame_rows */
-
-typedef struct cli_phrase {
-  char text[96];
-} cli_phrase;
-
-/** Such as "split, order 5, 2604 knots 0.02 s apart". */
-cli_phrase spline_phrase(const cts_spline *spline);
 
 #endif

@@ -29,12 +29,17 @@ bool output_file_exists(const char *directory, const char *name) {
   return make_paths(directory, name, &paths) && access(paths.final, F_OK) == 0;
 }
 
+bool is_same_file(const char *a, const char *b) {
+  struct stat first;
+  struct stat second;
+  if (!a || !b) return false;
+  return strcmp(a, b) == 0 || (stat(a, &first) == 0 && stat(b, &second) == 0 &&
+                               first.st_dev == second.st_dev && first.st_ino == second.st_ino);
+}
+
 bool output_file_is(const char *directory, const char *name, const char *path) {
   file_paths paths;
-  struct stat a;
-  struct stat b;
-  return make_paths(directory, name, &paths) && stat(paths.final, &a) == 0 && stat(path, &b) == 0 &&
-         a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+  return make_paths(directory, name, &paths) && is_same_file(paths.final, path);
 }
 
 static bool make_directories(const char *directory, cli_diagnostics *d) {

@@ -22,4 +22,7 @@ bool output_file_exists(const char *directory, const char *name);
 /** Whether that file and the one at `path` are the same. */
 bool output_file_is(const char *directory, const char *name, const char *path);
 
+/** Whether two paths, either of which may be NULL, name one file. */
+bool is_same_file(const char *a, const char *b);
+
 #endif

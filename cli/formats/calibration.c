@@ -1,6 +1,7 @@
 #include "formats/calibration.h"
 
 #include "core/json_output.h"
+#include "core/seconds.h"
 #include "formats/rig_values.h"
 
 /* clang-format off */
@@ -8,7 +9,7 @@ static json_t *json_of_camera(const cli_camera *camera) {
   const size_t count = (size_t)cts_camera_intrinsic_count(camera->model);
   return json_pack("{so sf so so}",
       "T_imu_cam", json_of_pose(&camera->T_imu_cam),
-      "time_offset_s", (double)camera->time_offset_ns / 1e9,
+      "time_offset_s", to_seconds(camera->time_offset_ns),
       "intrinsics", json_of_vector(camera->intrinsics, count),
       "line_delay_s", json_of_number(camera->line_delay_s));
 }
@@ -16,7 +17,7 @@ static json_t *json_of_camera(const cli_camera *camera) {
 static json_t *json_of_imu(const cli_imu_model *imu) {
   return json_pack("{so sf so so so so}",
       "T_imu0_imu", json_of_pose(&imu->T_imu0_imu),
-      "time_offset_s", (double)imu->time_offset_ns / 1e9,
+      "time_offset_s", to_seconds(imu->time_offset_ns),
       "gyro_bias", json_of_vector(imu->gyro_bias, 3),
       "accel_bias", json_of_vector(imu->accel_bias, 3),
       "gyro_scale", json_of_vector(imu->gyro_scale, 9),

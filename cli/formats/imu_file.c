@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/array.h"
+#include "core/stamps.h"
 #include "formats/readings.h"
 
 /* clang-format off */
@@ -44,15 +45,5 @@ void imu_file_free(cli_imu_file *imu) {
 }
 
 size_t imu_file_seek(const cli_imu_file *imu, int64_t t_ns) {
-  size_t low = 0;
-  size_t high = imu->count;
-  while (low < high) {
-    const size_t middle = low + (high - low) / 2;
-    if (imu->samples[middle].t_ns < t_ns) {
-      low = middle + 1;
-    } else {
-      high = middle;
-    }
-  }
-  return low;
+  return stamps_seek(STAMPS(imu->samples, imu->count), t_ns);
 }

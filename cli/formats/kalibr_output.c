@@ -1,6 +1,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/seconds.h"
 #include "formats/kalibr.h"
 #include "math/geometry.h"
 #include "math/linear.h"
@@ -81,7 +82,7 @@ void kalibr_write_cameras(FILE *stream, const cli_rig *rig) {
       const cts_pose T_cam_before = pose_compose(&T_cam_imu, &rig->cameras[i - 1].T_imu_cam);
       write_transform(stream, "T_cn_cnm1", &T_cam_before);
     }
-    write_scalar(stream, "timeshift_cam_imu", (double)camera->time_offset_ns / 1e9);
+    write_scalar(stream, "timeshift_cam_imu", to_seconds(camera->time_offset_ns));
     if (camera->line_delay_s != 0) write_scalar(stream, "line_delay", camera->line_delay_s);
     write_lens(stream, camera);
     fputs("  cam_overlaps: [", stream);
@@ -114,7 +115,7 @@ void kalibr_write_imus(FILE *stream, const cli_rig *rig) {
     const bool scaled = imu_scale_error(imu) > 0;
     fprintf(stream, "imu%zu:\n", i);
     write_transform(stream, "T_i_b", &T_imu_imu0);
-    write_scalar(stream, "time_offset", (double)imu->time_offset_ns / 1e9);
+    write_scalar(stream, "time_offset", to_seconds(imu->time_offset_ns));
     write_scalar(stream, "update_rate", imu->noise.rate_hz);
     write_scalar(stream, "gyroscope_noise_density", imu->noise.gyro_density);
     write_scalar(stream, "gyroscope_random_walk", imu->noise.gyro_walk);

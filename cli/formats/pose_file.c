@@ -3,7 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "core/array.h"
 #include "formats/readings.h"
 #include "math/geometry.h"
 #include "table/decimal.h"

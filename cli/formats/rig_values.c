@@ -3,7 +3,6 @@
 #include "core/seconds.h"
 
 #include <stdio.h>
-#include <string.h>
 
 #include "math/geometry.h"
 #include "math/linear.h"
@@ -44,7 +43,7 @@ bool json_get_transform(cli_json node, cts_pose *pose, cli_diagnostics *d) {
 }
 
 bool json_get_offset(cli_json seconds, int64_t *offset_ns, cli_diagnostics *d) {
-  const double limit = (double)CLI_MAX_STAMP_NS / 1e9;
+  const double limit = to_seconds(CLI_MAX_STAMP_NS);
   double value;
   if (!seconds.value) return true;
   if (!json_get_in_range(seconds, -limit, limit, &value, d)) return false;

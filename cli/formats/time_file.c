@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "core/array.h"
+#include "core/seconds.h"
 #include "table/decimal.h"
 #include "table/table.h"
 
@@ -55,7 +56,7 @@ static bool infer_unit(cli_table *table, int64_t from_ns, int64_t to_ns, cli_dia
     return FAIL_INPUT(d,
                       "%s: in no unit does its first column hold a time from %.3f to %.3f s, where "
                       "the data are",
-                      table->path, 1e-9 * (double)from_ns, 1e-9 * (double)to_ns);
+                      table->path, to_seconds(from_ns), to_seconds(to_ns));
   }
   if (candidates > 1 && best != unit_find(QUANTITY_TIME, "s")) {
     diagnostics_warn(d, "%s: the times name no unit; read as %s", table->path, best->symbol);

@@ -2,13 +2,14 @@
 
 #include <string.h>
 
+#include "core/solves.h"
+#include "fuse/windows.h"
 #include "math/geometry.h"
 
 /* docs/fuse.md lists these. */
 #define MAX_OUTLIER_SHARE 0.4
 #define DOUBTFUL_OUTLIER_SHARE 0.01
 #define DOUBTFUL_SIGMAS 3.0
-#define EARTH_GRAVITY 9.81
 #define MAX_GRAVITY_ERROR 0.7
 
 /* The RMS errors that get a warning, and that end the run, unless the sigma was given. */
@@ -57,7 +58,9 @@ static void warn_of_weak(const fuse_model *model, cli_diagnostics *d) {
     snprintf(list + used, sizeof list - used, "%s%.*s", i ? ", " : "", WEAK_NAME_SIZE, names[i]);
   }
   if (count) {
-    diagnostics_warn(d, "the motion does not determine these, which stay near their start: %s",
+    diagnostics_warn(d, "%s does not determine these, which stay near their start: %s",
+                     fuse_needs_windows(model) ? "the motion in one --window's worth of stretches"
+                                               : "the motion",
                      list);
   }
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/solves.h"
 #include "math/geometry.h"
 #include "math/statistics.h"
 
@@ -32,9 +33,7 @@ static bool weighted_rows(const fuse_sensors *sensors, fuse_sensor sensor, size_
   if (sample_cost(sensors, sensor, index, &cost, &error) != CTS_OK) {
     return FAIL_RESULT(d, "the solve went astray: %s", error.message);
   }
-  const double *values[CTS_MAX_STACKED_BLOCKS];
-  for (int i = 0; i < cost->block_count; i++) values[i] = cost->blocks[i].values;
-  const bool ok = cost->evaluate(cost, values, rows, NULL);
+  const bool ok = residuals_of_cost(cost, rows, NULL, &error);
   cts_cost_destroy(cost);
   return ok || FAIL_RESULT(d, "the solve left an unusable trajectory");
 }

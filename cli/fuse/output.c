@@ -3,7 +3,6 @@
 #include <limits.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
 
 #include "core/array.h"
 #include "core/output_files.h"
@@ -12,14 +11,6 @@
 #include "fuse/page.h"
 
 #define DEFAULT_RATE_HZ 100.0
-
-static bool same_file(const char *a, const char *b) {
-  struct stat first;
-  struct stat second;
-  if (!a || !b) return false;
-  return strcmp(a, b) == 0 || (stat(a, &first) == 0 && stat(b, &second) == 0 &&
-                               first.st_dev == second.st_dev && first.st_ino == second.st_ino);
-}
 
 bool fuse_output_check(const fuse_settings *settings, cli_diagnostics *d) {
   enum { OUTPUTS = 3 };
@@ -33,7 +24,7 @@ bool fuse_output_check(const fuse_settings *settings, cli_diagnostics *d) {
                {"--at", settings->at_path}};
   for (size_t i = 0; i < OUTPUTS; i++) {
     for (size_t k = i + 1; k < COUNT_OF(files); k++) {
-      if (!same_file(files[i].path, files[k].path)) continue;
+      if (!is_same_file(files[i].path, files[k].path)) continue;
       return FAIL_INPUT(d, "%s would overwrite %s, which is given for %s", files[i].option,
                         files[k].path, files[k].option);
     }

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "core/array.h"
-#include "core/choices.h"
+#include "core/solves.h"
 #include "fuse/report.h"
 #include "math/geometry.h"
 #include "report/plot.h"

@@ -108,7 +108,10 @@ bool fuse_problem_fill(cts_problem *problem, const fuse_recording *recording, fu
   for (int i = 0; i < scope->span_count; i++) {
     if (!add_span(problem, sensors, scope->spans[i], error)) return false;
   }
-  const fuse_span all = {scope->spans[0].start_ns, scope->spans[scope->span_count - 1].end_ns};
+  /* The biases' walk also joins a survey's stretches. */
+  const cts_spline_info spline = cts_spline_describe(model->spline);
+  const fuse_span all =
+      scope->is_window ? scope->spans[0] : (fuse_span){spline.start_ns, spline.end_ns};
   return hold_past(problem, model->spline, all.start_ns, error) &&
          add_constants(problem, model, scope->is_window, error) &&
          (!model->gyro_bias || (add_bias_priors(problem, model->gyro_bias, all, model->gyro_walk,

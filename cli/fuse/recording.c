@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/stamps.h"
 #include "formats/imu_noise.h"
 #include "formats/odometry_file.h"
 #include "math/statistics.h"
@@ -13,23 +14,8 @@
 #define MAX_STEERING_GAP_S 1.0
 #define DOUBTFUL_COVERAGE 0.9
 
-/* Samples of any type that begin with their time. */
-typedef struct stamps {
-  const void *samples;
-  size_t size;
-  size_t count;
-} stamps;
-
-#define STAMPS(samples, count) ((stamps){samples, sizeof *(samples), count})
-
-static int64_t stamp_at(stamps list, size_t index) {
-  int64_t t_ns = 0;
-  memcpy(&t_ns, (const char *)list.samples + index * list.size, sizeof t_ns);
-  return t_ns;
-}
-
-static fuse_span span_of(stamps list) {
-  return (fuse_span){stamp_at(list, 0), stamp_at(list, list.count - 1)};
+static fuse_span span_of(cli_stamps list) {
+  return (fuse_span){stamps_at(list, 0), stamps_at(list, list.count - 1)};
 }
 
 static fuse_span widened(fuse_span span, double seconds) {
@@ -45,24 +31,24 @@ static fuse_span pose_span(const fuse_recording *recording) {
   return span_of(STAMPS(recording->poses.samples, recording->poses.count));
 }
 
-static bool find_period(stamps list, const char *path, double *period, cli_diagnostics *d) {
+static bool find_period(cli_stamps list, const char *path, double *period, cli_diagnostics *d) {
   if (list.count < 2) return FAIL_INPUT(d, "%s: it takes at least two usable rows", path);
   double *steps = malloc(list.count * sizeof *steps);
   if (!steps) return FAIL_MEMORY(d);
   for (size_t i = 1; i < list.count; i++) {
-    steps[i - 1] = to_seconds(stamp_at(list, i) - stamp_at(list, i - 1));
+    steps[i - 1] = to_seconds(stamps_at(list, i) - stamps_at(list, i - 1));
   }
   *period = quantile_of(steps, list.count - 1, 0.5);
   free(steps);
   return true;
 }
 
-static bool check_overlap(const fuse_recording *recording, stamps list, const char *path,
+static bool check_overlap(const fuse_recording *recording, cli_stamps list, const char *path,
                           cli_diagnostics *d) {
   const fuse_span poses = pose_span(recording);
   const fuse_span own = span_of(list);
   size_t inside = 0;
-  for (size_t i = 0; i < list.count; i++) inside += span_holds(poses, stamp_at(list, i)) ? 1 : 0;
+  for (size_t i = 0; i < list.count; i++) inside += span_holds(poses, stamps_at(list, i)) ? 1 : 0;
   return inside >= 2 ||
          FAIL_INPUT(d,
                     "the files do not overlap in time: %s runs from %.3f to %.3f s, and %s from "
@@ -71,14 +57,14 @@ static bool check_overlap(const fuse_recording *recording, stamps list, const ch
                     path, to_seconds(own.start_ns), to_seconds(own.end_ns));
 }
 
-static void warn_of_gaps(const fuse_recording *recording, stamps list, double period,
+static void warn_of_gaps(const fuse_recording *recording, cli_stamps list, double period,
                          const char *sensor, cli_diagnostics *d) {
   const fuse_span poses = pose_span(recording);
   double missed = to_seconds(poses.end_ns - poses.start_ns);
   const double whole = missed;
   for (size_t i = 1; i < list.count; i++) {
-    const double step = to_seconds(stamp_at(list, i) - stamp_at(list, i - 1));
-    if (span_holds(poses, stamp_at(list, i))) missed -= fmin(step, 10 * period);
+    const double step = to_seconds(stamps_at(list, i) - stamps_at(list, i - 1));
+    if (span_holds(poses, stamps_at(list, i))) missed -= fmin(step, 10 * period);
   }
   if (missed <= (1 - DOUBTFUL_COVERAGE) * whole) return;
   diagnostics_warn(d, "the %s has no samples for %.1f of the %.1f s that the poses span", sensor,
@@ -101,7 +87,7 @@ static bool centre_poses(fuse_recording *recording, cli_diagnostics *d) {
 
 static bool load_imu(const fuse_settings *settings, fuse_recording *recording, cli_diagnostics *d) {
   if (!imu_file_read(settings->imu_path, &recording->imu, d)) return false;
-  const stamps list = STAMPS(recording->imu.samples, recording->imu.count);
+  const cli_stamps list = STAMPS(recording->imu.samples, recording->imu.count);
   if (!find_period(list, settings->imu_path, &recording->imu_period, d) ||
       !check_overlap(recording, list, settings->imu_path, d)) {
     return false;
@@ -144,7 +130,7 @@ static bool load_odometry(const fuse_settings *settings, fuse_recording *recordi
       pair_up(&speed, &steering, recording, d);
   odometry_file_free(&speed);
   odometry_file_free(&steering);
-  const stamps list = STAMPS(recording->odometry, recording->odometry_count);
+  const cli_stamps list = STAMPS(recording->odometry, recording->odometry_count);
   if (!ok || !find_period(list, settings->speed_path, &recording->odometry_period, d)) return false;
   warn_of_gaps(recording, list, recording->odometry_period, "odometry", d);
   return true;

@@ -2,12 +2,13 @@
 
 #include "core/choices.h"
 #include "core/json_output.h"
+#include "core/solves.h"
 #include "fuse/assessment.h"
 #include "fuse/vehicle.h"
 #include "math/geometry.h"
 
 static void write_parameter(FILE *stream, const fuse_model *model, fuse_parameter_id id,
-                            fuse_estimate_writer *write) {
+                            cli_estimate_writer *write) {
   static const cli_estimate rows[PARAMETER_COUNT] = {
       [SENSOR_POSITION] = {"pose sensor position", "m, in the IMU's frame", .factor = 1},
       [SENSOR_ROTATION] = {"pose sensor rotation", "deg, as a vector",
@@ -30,7 +31,7 @@ static void write_parameter(FILE *stream, const fuse_model *model, fuse_paramete
   write(stream, &row);
 }
 
-void fuse_report_estimates(FILE *stream, const fuse_run *run, fuse_estimate_writer *write) {
+void fuse_report_estimates(FILE *stream, const fuse_run *run, cli_estimate_writer *write) {
   const fuse_model *model = &run->model;
   if (model->gyro_bias) {
     double bias[3];
@@ -72,8 +73,7 @@ void fuse_report_print(FILE *stream, const fuse_run *run) {
   if (run->windows > 1) {
     fprintf(stream, "Windows %d of about %.0f s in each solve\n", run->windows, model->window_s);
   }
-  fprintf(stream, "Time    %.3f s, of which Jacobians %.3f s and the linear solver %.3f s\n",
-          summary->solve_seconds, summary->jacobian_seconds, summary->linear_solver_seconds);
+  summary_print_time(stream, summary);
   fprintf(stream, "\n%-26s %10s %10s\n", "Errors", "RMS", "sigma");
   for (int i = 0; i < CHANNEL_COUNT; i++) {
     if (!channels[i].count) continue;

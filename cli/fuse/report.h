@@ -5,10 +5,7 @@
 #include "fuse/solve.h"
 #include "report/page.h"
 
-/** Receives the estimates, one row at a time. */
-typedef void fuse_estimate_writer(FILE *stream, const cli_estimate *estimate);
-
-void fuse_report_estimates(FILE *stream, const fuse_run *run, fuse_estimate_writer *write);
+void fuse_report_estimates(FILE *stream, const fuse_run *run, cli_estimate_writer *write);
 
 void fuse_report_print(FILE *stream, const fuse_run *run);
 

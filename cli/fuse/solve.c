@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/progress.h"
+#include "core/solves.h"
 #include "fuse/first_guess.h"
 #include "fuse/problem.h"
 #include "fuse/vehicle.h"
@@ -38,13 +39,25 @@ static bool find_sigmas(cts_problem *problem, fuse_model *model, cts_error *erro
   return true;
 }
 
-/* Noise would carry such a number anywhere within its prior. */
-static bool hold_weak_numbers(cts_problem *problem, fuse_model *model, cts_error *error) {
-  for (int i = SPEED_SCALE; i < PARAMETER_COUNT; i++) {
-    fuse_parameter *parameter = &model->parameters[i];
-    if (!parameter_is_weak(parameter, 0)) continue;
-    parameter->values[0] = parameter->start[0];
-    if (cts_problem_set_constant(problem, parameter->values, true, error) != CTS_OK) return false;
+/* Noise would carry an undetermined number anywhere within its prior. It would carry a lever arm
+ * far beyond, since slight turns on a long arm can absorb the poses' noise; so those are held in
+ * every solve. */
+static bool hold_weak(cts_problem *problem, fuse_model *model, bool final, cts_error *error) {
+  const bool has_arm =
+      model->parameters[SENSOR_POSITION].estimated || model->parameters[VEHICLE_POSITION].estimated;
+  if (!final && !has_arm) return true;
+  if (!find_sigmas(problem, model, error)) return false;
+  for (int i = 0; i < PARAMETER_COUNT; i++) {
+    fuse_parameter *p = &model->parameters[i];
+    if (p->size != 3 && !(final && i >= SPEED_SCALE)) continue;
+    uint32_t weak = 0;
+    for (int axis = 0; axis < p->size; axis++) {
+      if (!parameter_is_weak(p, axis)) continue;
+      p->values[axis] = p->start[axis];
+      weak |= 1U << axis;
+    }
+    if (weak && cts_problem_set_constant_entries(problem, p->values, weak, error) != CTS_OK)
+      return false;
   }
   return true;
 }
@@ -65,14 +78,13 @@ static bool minimise(cts_problem *problem, const fuse_settings *settings, bool f
 /* A survey begins a solve. Its windows add their costs, and keep any failure to converge. */
 static void add_summary(cts_summary *all, cts_summary part, bool is_window) {
   const cts_summary before = *all;
-  if (!is_window || before.termination == CTS_TERMINATION_CONVERGED) *all = part;
-  all->iterations = before.iterations + part.iterations;
-  all->solve_seconds = before.solve_seconds + part.solve_seconds;
-  all->jacobian_seconds = before.jacobian_seconds + part.jacobian_seconds;
-  all->linear_solver_seconds = before.linear_solver_seconds + part.linear_solver_seconds;
+  *all = summary_after(&before, part);
   if (!is_window) return;
   all->final_cost = before.final_cost + part.final_cost;
   all->offset_at_limit = before.offset_at_limit;
+  if (before.termination == CTS_TERMINATION_CONVERGED) return;
+  all->termination = before.termination;
+  memcpy(all->message, before.message, sizeof all->message);
 }
 
 static bool solve_scope(fuse_run *run, fuse_scope scope, bool final, cli_diagnostics *d) {
@@ -81,12 +93,10 @@ static bool solve_scope(fuse_run *run, fuse_scope scope, bool final, cli_diagnos
   cts_problem *problem = NULL;
   cts_summary summary;
   cts_error error;
-  const bool ok =
-      cts_problem_create(&options, &problem, &error) == CTS_OK &&
-      fuse_problem_fill(problem, &run->recording, model, &scope, &error) &&
-      (!final || scope.is_window ||
-       (find_sigmas(problem, model, &error) && hold_weak_numbers(problem, model, &error))) &&
-      minimise(problem, run->settings, final, &summary, &error);
+  const bool ok = cts_problem_create(&options, &problem, &error) == CTS_OK &&
+                  fuse_problem_fill(problem, &run->recording, model, &scope, &error) &&
+                  (scope.is_window || hold_weak(problem, model, final, &error)) &&
+                  minimise(problem, run->settings, final, &summary, &error);
   cts_problem_destroy(problem);
   progress_clear();
   if (!ok && error.status == CTS_OUT_OF_MEMORY) {

@@ -42,7 +42,7 @@ void matrix_apply(const double m[9], const double v[3], double out[3]) {
   memcpy(out, product, sizeof product);
 }
 
-void matrix_transpose(const double m[9], double out[9]) {
+static void matrix_transpose(const double m[9], double out[9]) {
   const double transposed[9] = {m[0], m[3], m[6], m[1], m[4], m[7], m[2], m[5], m[8]};
   memcpy(out, transposed, sizeof transposed);
 }

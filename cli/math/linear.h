@@ -21,7 +21,6 @@ bool equations_solve(cli_equations equations, double least_pivot, double *soluti
 
 void matrix_multiply(const double a[9], const double b[9], double out[9]);
 void matrix_apply(const double m[9], const double v[3], double out[3]);
-void matrix_transpose(const double m[9], double out[9]);
 
 /** Returns the determinant. If that is 0, the inverse is not finite. */
 double matrix_invert(const double m[9], double out[9]);

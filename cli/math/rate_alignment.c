@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/seconds.h"
 #include "math/geometry.h"
 #include "math/statistics.h"
 
@@ -47,19 +48,19 @@ cli_turn turn_between(int64_t from_ns, const cts_pose *from, int64_t to_ns, cons
   const cts_pose back = pose_inverse(from);
   cli_turn turn = {.from_ns = from_ns, .to_ns = to_ns};
   quaternion_to_rotation_vector(pose_compose(&back, to).q, turn.rate);
-  for (int i = 0; i < 3; i++) turn.rate[i] /= (double)(to_ns - from_ns) * 1e-9;
+  for (int i = 0; i < 3; i++) turn.rate[i] /= to_seconds(to_ns - from_ns);
   return turn;
 }
 
 static void integrate(const cli_imu_file *imu, integral *integrals) {
   const cli_imu_sample *samples = imu->samples;
-  const double gap = gap_in_intervals * (double)(samples[imu->count - 1].t_ns - samples->t_ns) *
-                     1e-9 / (double)imu->count;
+  const double gap = gap_in_intervals * to_seconds(samples[imu->count - 1].t_ns - samples->t_ns) /
+                     (double)imu->count;
   integrals[0] = (integral){0};
   for (size_t i = 1; i < imu->count; i++) {
     integral *next = &integrals[i];
     *next = integrals[i - 1];
-    next->t = (double)(samples[i].t_ns - samples->t_ns) * 1e-9;
+    next->t = to_seconds(samples[i].t_ns - samples->t_ns);
     const double dt = next->t - integrals[i - 1].t;
     for (int k = 0; k < 3; k++) {
       next->sums[k] += dt * (samples[i - 1].gyro[k] + samples[i].gyro[k]) / 2;
@@ -222,9 +223,9 @@ bool rates_align(const cli_imu_file *imu, const cli_turn *turns, size_t count, d
   if (ok) {
     integrate(imu, s.integrals);
     for (size_t i = 0; i < count; i++) {
-      s.intervals[i] = (interval){(double)(turns[i].from_ns - imu->samples->t_ns) * 1e-9,
-                                  (double)(turns[i].to_ns - imu->samples->t_ns) * 1e-9,
-                                  turns[i].rate, vector_norm(turns[i].rate)};
+      s.intervals[i] = (interval){to_seconds(turns[i].from_ns - imu->samples->t_ns),
+                                  to_seconds(turns[i].to_ns - imu->samples->t_ns), turns[i].rate,
+                                  vector_norm(turns[i].rate)};
     }
     drop_strays(&s, 0.95, 4);
     const cli_rate_alignment coarse = search(&s, max_offset_s);

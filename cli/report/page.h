@@ -32,6 +32,8 @@ typedef struct cli_estimate {
   double factor;        /**< Multiplies both, to give `unit`. Default: 1. */
 } cli_estimate;
 
+typedef void cli_estimate_writer(FILE *stream, const cli_estimate *estimate);
+
 /** A row of values, each rounded to suit its sigma. */
 void page_estimate(FILE *stream, const cli_estimate *estimate);
 

@@ -3,7 +3,6 @@
 #include "core/seconds.h"
 
 #include <inttypes.h>
-#include <math.h>
 
 #include "math/geometry.h"
 #include "math/linear.h"
@@ -25,7 +24,7 @@ enum {
 };
 
 static cli_motion_state state_at(const cli_scene *scene, int64_t t_ns) {
-  return motion_at(&scene->motion, (double)t_ns / 1e9);
+  return motion_at(&scene->motion, to_seconds(t_ns));
 }
 
 /* The angular velocity and the specific force at an IMU, in its frame. */

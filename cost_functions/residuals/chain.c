@@ -117,7 +117,7 @@ void CTS_KERNEL(cts_write_any_knots)(const cts_call *call, const cts_reading *re
                        parts,
                        &reading->motion,
                        &gradients[g],
-                       .coupled = kind == CTS_KIND_SE3 && (parts & CTS_LINEAR_PARTS),
+                       .coupled = cts_is_coupled(kind, parts),
                        .vectors = kind == CTS_KIND_AXIS_ANGLE,
                        .add = add};
     cts_gradient in_body;

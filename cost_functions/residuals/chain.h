@@ -4,13 +4,15 @@
 #define CTS_RESIDUALS_CHAIN_H
 
 #include "cost_functions/residuals/knots.h"
+#include "cost_functions/spline/so3_spline.h"
 
 /* The state, and where on the spline it was read. */
 typedef struct cts_reading {
   cts_motion motion;
   const cts_sample *sample;
 
-  /* With a time offset, `sample` points to `moved`, in this segment of the residual's window. */
+  /* With a time offset, `sample` points to `moved`, in this segment of the residual's window. A
+   * tuned copy has only `moved`, whose order is a constant. */
   cts_sample moved;
   int segment;
   double time_by_offset;

@@ -5,7 +5,6 @@
 
 #include "cost_functions/residuals/call.h"
 #include "cost_functions/spline/r3_spline.h"
-#include "cost_functions/spline/so3_spline.h"
 
 /* One pass over the knots of a segment. A constant false costs nothing. */
 typedef struct cts_chain {

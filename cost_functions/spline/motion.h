@@ -36,12 +36,7 @@ typedef struct cts_gradient {
   vec3 by[CTS_PART_COUNT];
 } cts_gradient;
 
-/* The nth time derivative of lambda_0, lambda_1, ... */
-CTS_INLINE const double *basis_row(const cts_sample *sample, int n) {
-  return sample->basis + (ptrdiff_t)n * cts_basis_width(sample->order);
-}
-
-/* That of a group's four differences. */
+/* The nth time derivative of lambda for a group's four differences. */
 CTS_INLINE lanes group_basis(const cts_sample *sample, int n, int group) {
   return lanes_load(basis_row(sample, n) + 1 + (ptrdiff_t)LANES * group);
 }

@@ -32,6 +32,11 @@ static inline int cts_run_length(unsigned parts) {
   return (run >= 1) + (run >= 2) + (run >= 4) + (run >= 8);
 }
 
+/* Whether the parts depend on a knot's rotation and position together, as on SE(3). */
+static inline bool cts_is_coupled(cts_kind kind, unsigned parts) {
+  return kind == CTS_KIND_SE3 && (parts & CTS_LINEAR_PARTS);
+}
+
 enum { CTS_ABSENT = -1 };
 
 /* Where some numbers lie among a cost's parameter blocks. */

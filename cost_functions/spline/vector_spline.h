@@ -7,7 +7,7 @@
 /* The nth time derivative of entry i. */
 static inline double cts_vector_entry(const cts_sample *sample, const double *const *parameters,
                                       int n, int i) {
-  const double *lambda = sample->basis + (ptrdiff_t)n * cts_basis_width(sample->order);
+  const double *lambda = basis_row(sample, n);
   const double *const *knots = parameters + sample->knots.position.block;
   double sum = 0;
   for (int j = 1; j < sample->order; ++j) sum += lambda[j] * (knots[j][i] - knots[j - 1][i]);

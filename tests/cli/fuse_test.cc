@@ -308,6 +308,22 @@ TEST_F(Fuse, ASurveyFindsTheVehicle) {
   ExpectTheVehicle();
 }
 
+TEST_F(Fuse, ASurveyFindsTheOnlyStretchWithOdometry) {
+  plan = {{{20, 1}, {2, 0}, {4, -0.05}, {34, 1.6}}, 15, 0, plan.T_vehicle_imu};
+  int row = 0;
+  speed_reading = [&row](double speed) { return ++row > 25 * 41 && row < 25 * 45 ? speed : NAN; };
+  ASSERT_TRUE(Ended(Run({"--window", "24"}), 0));
+  EXPECT_NEAR(Vehicle("speed_scale"), 1.02, 0.005);
+}
+
+// On a long arm, the slightest roll would absorb the noise of the positions.
+TEST_F(Fuse, AnUndeterminedLeverArmStaysAtZero) {
+  with_imu = false;
+  ASSERT_TRUE(Ended(Run(), 0, "vehicle_position_z"));
+  EXPECT_EQ(result["vehicle"]["T_body_vehicle"]["p"][2].number(), 0);
+  ExpectTheVehicle();
+}
+
 TEST_F(Fuse, WindowsKeepTheMountAndClockOfTheSurvey) {
   plan = {{{20, 1}, {2, 0}, {4, -0.05}, {34, 1.6}}, 15, -0.25, plan.T_vehicle_imu};
   T_imu_sensor = PoseOf({1.2, -1.2, 1.2}, 0.4, -0.2, 0);

@@ -6,7 +6,7 @@ set(targets fuzz_target)
 if(CTSPLINE_FUZZ)
   get_target_property(sources ctspline_cli SOURCES)
   list(FILTER sources INCLUDE REGEX "^(core|formats|math|table)/")
-  list(REMOVE_ITEM sources core/stack.c)
+  list(REMOVE_ITEM sources core/solves.c core/stack.c)
   list(TRANSFORM sources PREPEND "${PROJECT_SOURCE_DIR}/cli/")
   list(APPEND sources "${PROJECT_SOURCE_DIR}/cli/math/geometry.c")
   add_executable(fuzz_readers

@@ -116,6 +116,20 @@ TEST_F(Fit, KeepsGravityOnASphere) {
   EXPECT_TRUE(Near(gravity_, Vector3(truth_.gravity), 1e-6));
 }
 
+TEST(Rates, GiveAParabola) {
+  const Spline spline = MakeSpline(SplineOptions(3, kSecond, kSecond));
+  const auto problem = Make<Problem>(cts_problem_create, nullptr);
+  const double zero[3] = {}, acceleration[3] = {2, -4, 6};
+  cts_pose_sensor gps = {};
+  gps.position_sigma = 1;
+  const cts_rate_sensor rates = {CTS_AXES_WORLD, {}, 1, 0, {}};
+  Must(cts_add_position, problem.get(), spline.get(), &gps, 0, zero);
+  Must(cts_add_velocity, problem.get(), spline.get(), &rates, 0, zero, nullptr);
+  Must(cts_add_acceleration, problem.get(), spline.get(), &rates, 0, acceleration, nullptr);
+  Must(cts_problem_solve, problem.get(), nullptr, nullptr);
+  EXPECT_TRUE(Near(StateAt(spline.get(), kSecond).pose.p, {1, -2, 3}, 1e-6));
+}
+
 TEST_F(Fit, HoldsSingleEntries) {
   Must(cts_problem_set_constant_entries, problem_.get(), gyro_bias_, 5U);
   Solve();
@@ -126,8 +140,13 @@ TEST_F(Fit, HoldsSingleEntries) {
   Solve();
   EXPECT_TRUE(Near(gyro_bias_, Vector3(truth_.gyro_bias), 1e-7));
   EXPECT_TRUE(Invalid("go past", cts_problem_set_constant_entries, problem_.get(), gyro_bias_, 8U));
-  EXPECT_TRUE(Invalid("quaternion", cts_problem_set_constant_entries, problem_.get(),
-                      cts_spline_knot(spline_.get(), 2).rotation, 1U));
+  for (const uint32_t entries : {0U, 1U}) {
+    EXPECT_TRUE(Invalid("quaternion", cts_problem_set_constant_entries, problem_.get(),
+                        cts_spline_knot(spline_.get(), 2).rotation, entries));
+  }
+  Must(cts_problem_set_manifold, problem_.get(), gyro_bias_, CTS_MANIFOLD_SPHERE);
+  EXPECT_TRUE(
+      Invalid("lose its length", cts_problem_set_constant_entries, problem_.get(), gyro_bias_, 0U));
 }
 
 // The sensor's clock is 0.13 s behind, which is more than a segment.

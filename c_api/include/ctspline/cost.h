@@ -68,7 +68,7 @@ enum { CTS_MAX_STACKED_BLOCKS = 128 };
 /** Joins one or more costs into one with all their rows, each cost's under its own loss. Shared
  *  blocks appear once, in order of first use. Ceres solves fewer, taller blocks faster, so stack
  *  the samples of one sensor in one segment. Takes ownership of the costs, also when it fails.
- *  None may have more than CTS_MAX_STACKED_BLOCKS blocks. */
+ *  There may be a million, none with more than CTS_MAX_STACKED_BLOCKS blocks. */
 CTS_API cts_status cts_cost_stack(cts_cost *const *costs, size_t count, cts_cost **stack,
                                   cts_error *error);
 

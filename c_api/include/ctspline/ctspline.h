@@ -7,11 +7,13 @@
  *  - Quaternions are Hamilton, stored x, y, z, w unless a cts_layout says otherwise. Their sign
  *    and norm never matter.
  *  - Matrices are row-major.
- *  - A zeroed option means its default. Zero a struct, then set fields by name: structs may grow.
+ *  - A zeroed option means its default. Zero a struct, then set fields by name: a later version may
+ * add fields at its end, and then has a new ABI.
  *  - A call that can fail returns a cts_status and describes the failure in its last argument,
- *    which may be NULL. A failed call changes nothing.
+ *    which may be NULL. A failed call changes nothing, unless its comment says so.
  *  - The library never aborts, exits, prints or throws, and has no mutable global state. Calls
  *    that take an object as const may run on it from several threads at once.
+ *  - Ceres is not as careful: if memory runs out inside it, it may leak or abort.
  */
 #ifndef CTSPLINE_CTSPLINE_H
 #define CTSPLINE_CTSPLINE_H

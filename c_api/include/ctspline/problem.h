@@ -107,7 +107,8 @@ CTS_API cts_status cts_problem_set_constant(cts_problem *problem, double *block,
                                             cts_error *error);
 
 /** Holds entry i of a vector block wherever bit i of `entries` is set, and frees the others. It
- *  does so by replacing the block's manifold. */
+ *  does so by replacing the block's manifold, and refuses a quaternion, a time offset and the like.
+ */
 CTS_API cts_status cts_problem_set_constant_entries(cts_problem *problem, double *block,
                                                     uint32_t entries, cts_error *error);
 
@@ -116,7 +117,8 @@ CTS_API cts_status cts_problem_set_constant_entries(cts_problem *problem, double
 CTS_API cts_status cts_problem_set_bounds(cts_problem *problem, double *block, int index,
                                           double lower, double upper, cts_error *error);
 
-/** Replaces a block's manifold: CTS_MANIFOLD_SPHERE keeps the length of gravity, for one. */
+/** Replaces a block's manifold: CTS_MANIFOLD_SPHERE keeps the length of gravity, for one.
+ * CTS_MANIFOLD_INTERVAL needs limits, so only a cost's cts_block can give it. */
 CTS_API cts_status cts_problem_set_manifold(cts_problem *problem, double *block,
                                             cts_manifold manifold, cts_error *error);
 
@@ -173,7 +175,7 @@ typedef enum cts_termination {
 typedef struct cts_summary {
   cts_termination termination;
   int iterations;       /**< Counted as Ceres does: accepted and rejected steps, and iteration 0. */
-  bool offset_at_limit; /**< A free time offset or line delay has stopped at its range's end. */
+  bool offset_at_limit; /**< A free time offset, or other interval block, is at a limit. */
   double initial_cost;
   double final_cost; /**< Half the sum of the squared residuals, after their losses. */
   double solve_seconds;
@@ -209,7 +211,8 @@ CTS_API cts_status cts_problem_pose_covariances(cts_problem *problem, const cts_
 
 /** Wraps a cost in the ceres::CostFunction that a problem with these Jacobians would hold, and
  *  returns that as a cost again, for comparing and timing from C. Takes ownership of `cost`, also
- *  when it fails. A cost of your own has no twin and keeps its Jacobians. */
+ *  when it fails. A cost of your own has no twin and keeps its Jacobians. A twin allocates when it
+ * is evaluated. */
 CTS_API cts_status cts_cost_through_ceres(cts_cost *cost, cts_jacobians jacobians,
                                           cts_cost **wrapped, cts_error *error);
 

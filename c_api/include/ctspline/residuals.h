@@ -3,10 +3,12 @@
  * Every `double *` in a sensor is a parameter block: a solve changes it unless you hold it
  * constant, and it must outlive the cost. One left NULL drops out of the model. Everything else
  * is copied. A cost's blocks are its rotation knots, its position knots (or its knots of 7), the
- * extrinsic, the sensor's other parameters in the order declared here, and the time offset.
+ * extrinsic, the sensor's other parameters in the order declared here, and the time offset. Those
+ * that its rows do not depend on are left out, as a gyro's position knots are; a block of 7 stays
+ * whole.
  *
  * These calls need no Ceres. Free the cost with cts_cost_destroy, or hand it to a problem;
- * problem.h has a cts_add_ call for each that does both steps. */
+ * problem.h has a cts_add_ call for each that does both steps. docs/splines.md lists the limits. */
 #ifndef CTSPLINE_RESIDUALS_H
 #define CTSPLINE_RESIDUALS_H
 
@@ -22,8 +24,9 @@ enum { CTS_MAX_OFFSET_SEGMENTS = 32 };
 
 /** A sensor's clock against the spline's: t_spline = t_sensor + offset. A cost takes in the knots
  *  of the whole range, up to CTS_MAX_OFFSET_SEGMENTS segments, and picks its segment at each
- *  evaluation. So the range must lie on the spline, and a narrow one solves faster. A solve stops
- *  the offset at the range's ends and says so; a cost takes a value beyond them as that end. */
+ *  evaluation. So the range must lie on the spline, and a narrow one solves faster. The offset must
+ * be in the range when a cost is made and when a solve starts. A solve stops it at the range's ends
+ * and says so; `evaluate` takes a value beyond them as that end. */
 typedef struct cts_time_offset {
   double *seconds; /**< 1 number. */
   double min;

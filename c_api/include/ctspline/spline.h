@@ -64,7 +64,8 @@ typedef struct cts_spline_options {
   bool whole_poses;
 
   /** For CTS_KIND_SE3 at order 2: residuals that read only the pose get the approximate Jacobian of
-   *  Botashev and Ferrer. It moves the optimum wherever residuals do not vanish. */
+   *  Botashev and Ferrer, as do cts_spline_jacobian and covariances. It moves the optimum wherever
+   * residuals do not vanish. */
   bool approximate_jacobian;
 
   cts_isa isa;

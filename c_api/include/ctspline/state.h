@@ -24,7 +24,8 @@ typedef struct cts_state {
 CTS_API cts_status cts_spline_state(const cts_spline *spline, int64_t t_ns, cts_state *state,
                                     cts_error *error);
 
-/** The same at several times, in any order. If a time is outside the spline, it writes none. */
+/** The same at several times, in any order. If a time is outside the spline, it writes none; if a
+ * knot is not finite, it may have written some. */
 CTS_API cts_status cts_spline_states(const cts_spline *spline, const int64_t *t_ns, size_t count,
                                      cts_state *states, cts_error *error);
 
@@ -75,7 +76,7 @@ typedef struct cts_model {
   const cts_block *blocks;
   int block_count;
 
-  /** The measurement: data_size bytes, which are copied. */
+  /** The measurement: data_size bytes, which are copied, to the alignment of a double. */
   const void *data;
   size_t data_size;
 
