@@ -60,7 +60,7 @@ static bool make_directories(const char *directory, cli_diagnostics *d) {
   return true;
 }
 
-static bool ending_signal_pending(void) {
+bool ending_signal_pending(void) {
   sigset_t pending;
   sigpending(&pending);
   for (size_t i = 0; i < COUNT_OF(ending_signals); i++) {

@@ -22,6 +22,9 @@ bool output_file_exists(const char *directory, const char *name);
 /** Whether that file and the one at `path` are the same. */
 bool output_file_is(const char *directory, const char *name, const char *path);
 
+/** Whether Ctrl-C or the like waits for a `write` to end. A long one should then return false. */
+bool ending_signal_pending(void);
+
 /** Whether two paths, either of which may be NULL, name one file. */
 bool is_same_file(const char *a, const char *b);
 

@@ -13,8 +13,17 @@
 
 enum { PHRASE_SIZE = 96 };
 
+/* A value takes far more memory than its text. Each but the first follows one of these marks. */
+static bool has_too_many_values(const char *text) {
+  size_t count = 0;
+  for (text = strpbrk(text, ",[{"); text; text = strpbrk(text + 1, ",[{")) count++;
+  return count > YAML_MAX_VALUES;
+}
+
 static bool parse(const char *path, char *text, bool yaml, cli_json *root, cli_diagnostics *d) {
   *root = (cli_json){.path = path};
+  if (!yaml && has_too_many_values(text))
+    return FAIL_INPUT(d, "%s: too many values for such a file", path);
   json_error_t error;
   if (!yaml) root->value = json_loads(text, JSON_REJECT_DUPLICATES, &error);
   const bool parsed = yaml ? yaml_parse_text(path, text, &root->value, d)

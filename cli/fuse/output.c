@@ -12,6 +12,8 @@
 
 #define DEFAULT_RATE_HZ 100.0
 
+enum { ROWS_BETWEEN_CHECKS = 10000 };
+
 bool fuse_output_check(const fuse_settings *settings, cli_diagnostics *d) {
   enum { OUTPUTS = 3 };
   const struct {
@@ -87,6 +89,7 @@ static bool write_trajectory(FILE *stream, const void *context) {
   const fuse_span span = run->model.span;
   const double rate = run->settings->rate_hz > 0 ? run->settings->rate_hz : DEFAULT_RATE_HZ;
   for (size_t i = 0; !at->count || i < at->count; i++) {
+    if (i % ROWS_BETWEEN_CHECKS == 0 && ending_signal_pending()) return false;
     const int64_t t_ns = at->count ? at->t_ns[i] : span.start_ns + to_ns((double)i / rate);
     if (span_holds(span, t_ns)) {
       if (!write_row(stream, run->model.spline, t_ns, as_csv)) return false;

@@ -100,7 +100,7 @@ static bool solve_scope(fuse_run *run, fuse_scope scope, bool final, cli_diagnos
   cts_problem_destroy(problem);
   progress_clear();
   if (!ok && error.status == CTS_OUT_OF_MEMORY) {
-    return FAIL_RESULT(d, "out of memory; a --window under %.0f s takes less", model->window_s);
+    return FAIL_RESULT(d, "out of memory; a shorter --window takes less");
   }
   if (!ok) return FAIL_RESULT(d, "the solve went astray: %s", error.message);
   add_summary(&run->summary, summary, scope.is_window);

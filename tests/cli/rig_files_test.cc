@@ -145,6 +145,7 @@ TEST_F(RigFile, NamesWhatIsWrong) {
   }
   const std::pair<std::string, std::string> cases[] = {
       {laughs, "too many values"},
+      {"{\"a\": " + std::string(100001, '['), "too many values"},
       {chain, "nested too deeply"},
       {std::string(100000, '['), "nested too deeply"},
       {"a: &a [*a]", "rig.yaml:1: an alias of nothing"},
