@@ -20,7 +20,7 @@ void CTS_KERNEL(cts_evaluate_split)(const cts_sample *sample, const double *cons
   /* The commonest requests, up to order 5, get copies without loops. */
   if (one_group && angular == pose && (differentiated & pose)) {
     evaluate_angular(sample, parameters, pose, pose, motion);
-  } else if (one_group && angular) {
+  } else if (one_group && angular) { /* NOLINT(bugprone-branch-clone): it knows its count. */
     evaluate_angular(sample, parameters, angular, differentiated & angular, motion);
   } else if (angular) {
     evaluate_angular(sample, parameters, angular, differentiated & angular, motion);
