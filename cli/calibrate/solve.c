@@ -45,7 +45,7 @@ static bool solve_stage(const cli_recording *recording, const stage *how, cli_mo
   solver.context = how->name;
   cts_summary summary;
   cts_error error;
-  if (cts_problem_solve(problem->handle, &solver, &summary, &error) != CTS_OK) {
+  if (!solve_problem(problem->handle, &solver, &summary, &error)) {
     return FAIL_LIBRARY(d, &error);
   }
   solution->summary = summary_after(&solution->summary, summary);

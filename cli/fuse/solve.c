@@ -72,7 +72,7 @@ static bool minimise(cts_problem *problem, const fuse_settings *settings, bool f
                                       .parameter_tolerance = 1e-11,
                                       .initial_trust_region = 1e13,
                                       .progress = progress_of_solve};
-  return cts_problem_solve(problem, &options, summary, error) == CTS_OK;
+  return solve_problem(problem, &options, summary, error);
 }
 
 /* A survey begins a solve. Its windows add their costs, and keep any failure to converge. */
