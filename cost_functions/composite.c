@@ -78,6 +78,17 @@ static void clear(const cts_cost *cost, double *residuals, double **jacobians) {
   }
 }
 
+/* A solver goes through its costs in the order that they were made, so the next one, and the
+ * solver's own records of it, mostly lie just above this one. Each term fetches its share of those.
+ * A wrong guess does no harm. */
+static void fetch_ahead(const cts_composite *composite, size_t term) {
+  enum { SHARE = 1024, LINE = 64 };
+  const uintptr_t first = (uintptr_t)composite + (term + 1) * SHARE;
+  for (uintptr_t at = first; at < first + SHARE; at += LINE) {
+    __builtin_prefetch((const void *)at); /* NOLINT(performance-no-int-to-ptr) */
+  }
+}
+
 static bool evaluate(const cts_cost *cost, const double *const *parameters, double *residuals,
                      double **jacobians) {
   const cts_composite *composite = (const cts_composite *)cost;
@@ -87,6 +98,7 @@ static bool evaluate(const cts_cost *cost, const double *const *parameters, doub
   call.merged = composite->merged;
   int row = 0;
   for (size_t i = 0; i < composite->term_count; ++i) {
+    fetch_ahead(composite, i);
     call.term = composite->terms[i];
     for (int b = 0; b < call.term->block_count; ++b)
       call.parameters[b] = parameters[call.merged[b]];

@@ -34,8 +34,6 @@ static bool add_samples(cli_problem *problem, const cli_model *model, size_t ind
          stack_add(&gyros, t_ns, cost, error) &&
          cts_accel_cost(model->spline, imu, t_ns, sample->accel, &cost, error) == CTS_OK &&
          stack_add(&accels, t_ns, cost, error);
-    /* The preset keeps the paper's one block a sample. */
-    if (model->settings->preset) ok = stack_finish(&accels, stack_finish(&gyros, ok, error), error);
   }
   return stack_finish(&accels, stack_finish(&gyros, ok, error), error);
 }

@@ -12,8 +12,10 @@ enum { CTS_BATCH = 8 };
 typedef struct cts_batch {
   mat3 R; /* T_world_camera */
   vec3 p;
+  cts_corner last[LANES]; /* The frame's last group, filled up with its last corner. */
   int count;
-  vec3 points[CTS_BATCH]; /* In the camera's frame. */
+  vec3 points[CTS_BATCH];           /* In the camera's frame. */
+  lanes u[CTS_BATCH], v[CTS_BATCH]; /* As measured. */
   cts_pixels errors[CTS_BATCH];
 } cts_batch;
 
@@ -25,40 +27,32 @@ CTS_INLINE bool begin_frame(cts_call call, cts_view *view, cts_batch *batch) {
   return lanes_finite(vec3_dot(batch->p, batch->R.x));
 }
 
-/* The corners in a group's lanes. The last one fills any lanes past the frame's end. */
-CTS_INLINE void find_corners(cts_call call, const cts_view *view, int first_lane, int repeat,
-                             const cts_corner *found[LANES]) {
-  const cts_corner *corners = call.residual->measured;
-  const int last = view->lens->corner_count - 1;
-  for (int i = 0; i < LANES; ++i) {
-    const int index = first_lane / repeat + i / repeat;
-    found[i] = &corners[index < last ? index : last];
-  }
+/* The corners of a group. */
+CTS_INLINE const cts_corner *find_corners(cts_call call, const cts_view *view, int first_lane,
+                                          int repeat, cts_batch *batch) {
+  const cts_corner *corners = (const cts_corner *)call.residual->measured + first_lane / repeat;
+  const int left = view->lens->corner_count - first_lane / repeat;
+  if (CTS_LIKELY(left >= LANES / repeat)) return corners;
+  for (int i = 0; i < LANES; ++i) batch->last[i] = corners[i < left ? i : left - 1];
+  return batch->last;
 }
 
+/* Lanes past the frame's end are not valid. */
 CTS_INLINE void project_batch(cts_call call, const cts_view *view, int first_lane, int repeat,
                               cts_batch *batch) {
   const int groups_left = (repeat * view->lens->corner_count - first_lane + LANES - 1) / LANES;
   batch->count = groups_left < CTS_BATCH ? groups_left : CTS_BATCH;
   for (int g = 0; g < batch->count; ++g) {
-    const cts_corner *c[LANES];
-    find_corners(call, view, first_lane + LANES * g, repeat, c);
-    const double *points[LANES] = {c[0]->point, c[1]->point, c[2]->point, c[3]->point};
+    const cts_corner *c = find_corners(call, view, first_lane + LANES * g, repeat, batch);
+    const cts_corner *second = c + 1 / repeat, *third = c + 2 / repeat, *fourth = c + 3 / repeat;
+    const double *points[LANES] = {c->point, second->point, third->point, fourth->point};
+    batch->u[g] = (lanes){c->pixel[0], second->pixel[0], third->pixel[0], fourth->pixel[0]};
+    batch->v[g] = (lanes){c->pixel[1], second->pixel[1], third->pixel[1], fourth->pixel[1]};
     batch->points[g] = mat3_apply_transposed(batch->R, vec3_sub(vec3_gather(points), batch->p));
   }
   project_points(view, batch->points, batch->count, batch->errors);
-}
-
-/* Turns one group's pixels into their errors, which are zero past the frame's end. */
-CTS_INLINE void weigh_corners(cts_call call, const cts_view *view, int first_lane, int repeat,
-                              int free_count, cts_pixels *errors) {
-  const cts_corner *c[LANES];
-  find_corners(call, view, first_lane, repeat, c);
-  const lanes u = {c[0]->pixel[0], c[1]->pixel[0], c[2]->pixel[0], c[3]->pixel[0]};
-  const lanes v = {c[0]->pixel[1], c[1]->pixel[1], c[2]->pixel[1], c[3]->pixel[1]};
-  errors->valid &=
-      (mask)((lanes){0, 1, 2, 3} < (double)(repeat * view->lens->corner_count - first_lane));
-  compare_pixels(view, free_count, u, v, errors);
+  const int used = repeat * view->lens->corner_count - first_lane - LANES * (batch->count - 1);
+  batch->errors[batch->count - 1].valid &= (mask)((lanes){0, 1, 2, 3} < (double)used);
 }
 
 #endif

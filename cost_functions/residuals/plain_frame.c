@@ -5,10 +5,12 @@
 enum { REPEAT = 2 };
 
 /* The call's rows belong to one corner or to two. */
-CTS_INLINE bool write_corners(cts_call call, cts_view *view, vec3 point, cts_pixels *errors,
+CTS_INLINE bool write_corners(cts_call call, cts_view *view, cts_batch *batch, int g,
                               double *residuals) {
-  weigh_corners(call, view, call.first_row, REPEAT, view->free_count, errors);
-  if (call.jacobians) write_point_rows(call, view, sensor_to_body(&view->mount, point), errors);
+  cts_pixels *errors = &batch->errors[g];
+  compare_pixels(view, view->free_count, batch->u[g], batch->v[g], errors);
+  if (call.jacobians)
+    write_point_rows(call, view, sensor_to_body(&view->mount, batch->points[g]), errors);
   return write_residuals(call, interleave(errors->u.value, errors->v.value), residuals);
 }
 
@@ -25,8 +27,8 @@ bool CTS_KERNEL(cts_evaluate_plain_frame)(const cts_cost *cost, const double *co
       cts_call one = two;
       one.rows = 2;
       finite &= two.first_row + LANES <= cost->residual_count
-                    ? write_corners(two, &view, batch.points[g], &batch.errors[g], residuals)
-                    : write_corners(one, &view, batch.points[g], &batch.errors[g], residuals);
+                    ? write_corners(two, &view, &batch, g, residuals)
+                    : write_corners(one, &view, &batch, g, residuals);
     }
   }
   return finite;
