@@ -25,6 +25,8 @@ static bool add_samples(cli_problem *problem, const cli_model *model, size_t ind
   const cli_sample_range range = model_samples(model, index, file);
   cli_stack gyros = {.problem = problem->handle, .spline = cts_spline_describe(model->spline)};
   cli_stack accels = gyros;
+  /* One block for both is faster, unless each would get the columns of the other's bias spline. */
+  cli_stack *for_accel = imu->gyro_bias_spline ? &accels : &gyros;
   bool ok = true;
   for (size_t i = range.first; ok && i < range.end; i++) {
     const cli_imu_sample *sample = &file->samples[i];
@@ -33,7 +35,7 @@ static bool add_samples(cli_problem *problem, const cli_model *model, size_t ind
     ok = cts_gyro_cost(model->spline, imu, t_ns, sample->gyro, &cost, error) == CTS_OK &&
          stack_add(&gyros, t_ns, cost, error) &&
          cts_accel_cost(model->spline, imu, t_ns, sample->accel, &cost, error) == CTS_OK &&
-         stack_add(&accels, t_ns, cost, error);
+         stack_add(for_accel, t_ns, cost, error);
   }
   return stack_finish(&accels, stack_finish(&gyros, ok, error), error);
 }
