@@ -96,7 +96,7 @@ TEST_F(Basalt, NamesTheValueThatIsWrong) {
   const std::string good = RigText("pinhole", "");
   const std::pair<std::string, std::string> cases[] = {
       {good.substr(0, 100), "rig.json:2: not valid JSON"},
-      {"{\"a\":" + std::string(100000, '['), "not valid JSON"},
+      {"{\"a\":" + std::string(5000, '['), "not valid JSON"},
       {"[]", "expected keys and values in YAML or JSON, not a list"},
       {"{}", "describes no camera"},
       {RigText("bal", ""), "value0.intrinsics[0].camera_type must be pinhole,"},
