@@ -15,9 +15,9 @@ CTS_INLINE vec3 pull_back_rotation_error(so3_arc error, vec3 by_error) {
   return mat3_apply_transposed(mat3_axial(so3_log_jacobian(error), error.d), by_error);
 }
 
-/* For tuned copies. Without an extrinsic and under a weight that does not mix them, three rows have
- * only the position and three only the rotation. */
-CTS_INLINE bool body_pose(cts_call call, double *residuals) {
+/* For tuned copies, if the build has any. Without an extrinsic and under a weight that does not mix
+ * them, three rows have only the position and three only the rotation. */
+__attribute__((unused)) CTS_INLINE bool body_pose(cts_call call, double *residuals) {
   const cts_pose *measured = call.residual->measured;
   cts_call linear = call, angular = call;
   linear.rows = angular.rows = angular.first_row = 3;
