@@ -5,8 +5,10 @@ function(ctspline_compile_options target)
     C_STANDARD 11 C_STANDARD_REQUIRED ON C_EXTENSIONS OFF
     CXX_STANDARD 17 CXX_STANDARD_REQUIRED ON CXX_EXTENSIONS OFF)
   # -Wno-psabi: vectors cross only inlined functions, so their calling convention is moot.
+  # -Wno-pass-failed: a loop that Clang does not unroll on request is only slower.
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wundef -Wvla -Wno-psabi
+    "$<$<COMPILE_LANG_AND_ID:C,Clang>:-Wno-pass-failed>"
     "$<$<COMPILE_LANGUAGE:C>:-Wstrict-prototypes;-Wmissing-prototypes>")
   if(CTSPLINE_WERROR)
     target_compile_options(${target} PRIVATE -Werror)

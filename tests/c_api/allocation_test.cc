@@ -54,6 +54,12 @@ namespace {
 long news_left = -1;
 }
 
+// Ceres leaks its own records, and a loss that it was taking over. LeakSanitizer sees all else.
+// NOLINTNEXTLINE(bugprone-reserved-identifier): the sanitizer chooses this name.
+extern "C" const char *__lsan_default_suppressions() {
+  return "leak:ceres::internal::\nleak:MakeLossFunction\n";
+}
+
 void *operator new(size_t size) {
   void *block = news_left >= 0 && news_left-- == 0 ? nullptr : __real_malloc(size);
   if (block == nullptr) throw std::bad_alloc();
