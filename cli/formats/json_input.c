@@ -20,15 +20,17 @@ static bool has_too_many_values(const char *text) {
   return count > YAML_MAX_VALUES;
 }
 
+static bool parse_json(const char *path, const char *text, json_t **value, cli_diagnostics *d) {
+  if (has_too_many_values(text)) return FAIL_INPUT(d, "%s: too many values for such a file", path);
+  json_error_t error;
+  *value = json_loads(text, JSON_REJECT_DUPLICATES, &error);
+  return *value || FAIL_INPUT(d, "%s:%d: not valid JSON: %s", path, error.line, error.text);
+}
+
 static bool parse(const char *path, char *text, bool yaml, cli_json *root, cli_diagnostics *d) {
   *root = (cli_json){.path = path};
-  if (!yaml && has_too_many_values(text))
-    return FAIL_INPUT(d, "%s: too many values for such a file", path);
-  json_error_t error;
-  if (!yaml) root->value = json_loads(text, JSON_REJECT_DUPLICATES, &error);
-  const bool parsed = yaml ? yaml_parse_text(path, text, &root->value, d)
-                           : root->value || FAIL_INPUT(d, "%s:%d: not valid JSON: %s", path,
-                                                       error.line, error.text);
+  const bool parsed =
+      yaml ? yaml_parse_text(path, text, &root->value, d) : parse_json(path, text, &root->value, d);
   if (json_ran_out()) {
     json_decref(root->value);
     root->value = NULL;
