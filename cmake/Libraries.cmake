@@ -48,6 +48,7 @@ set(cost_sources
   c_api/storage.c
   c_api/terms.c
   c_api/timeline.c
+  c_api/version.c
   cost_functions/camera/fold.c
   cost_functions/composite.c
   cost_functions/dispatch.c

@@ -6,7 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define CTS_VERSION "0.1.0"
+/** The version of these headers. */
+#define CTS_VERSION "0.2.0"
 
 #if defined(__GNUC__)
 #define CTS_API __attribute__((visibility("default")))
@@ -17,6 +18,9 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+/** The version of the library that is running, in the form of CTS_VERSION. */
+CTS_API const char *cts_version(void);
 
 typedef enum cts_status {
   CTS_OK = 0,
