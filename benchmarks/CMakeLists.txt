@@ -7,3 +7,7 @@ foreach(name hu_fusion order_scaling se3_jacobians sommer_calibration sommer_tab
 endforeach()
 target_sources(hu_fusion PRIVATE ../tests/support/drive.c)
 target_include_directories(hu_fusion PRIVATE ${PROJECT_SOURCE_DIR})
+
+add_executable(padded_manifold padded_manifold.cc)
+target_link_libraries(padded_manifold PRIVATE ctspline::ctspline)
+ctspline_compile_options(padded_manifold)

@@ -45,13 +45,19 @@ cts_status cts_cost_through_ceres(cts_cost *cost, cts_jacobians jacobians, cts_c
   return cts_shim_wrap(cost, jacobians, wrapped, error);
 }
 
-static cts_status find_block(const cts_problem *problem, const double *block, int *size,
+static const char *why_absent(cts_problem *problem, const double *block) {
+  return block && cts_shim_is_inside_a_block(problem, block)
+             ? "lies inside a larger block of the problem; give that one"
+             : "is not in the problem; add a cost that uses it first";
+}
+
+static cts_status find_block(cts_problem *problem, const double *block, int *size,
                              cts_error *error) {
   CTS_TRY(cts_check_problem(problem, error));
   CTS_TRY(cts_check_given(block, "the block", error));
   *size = cts_shim_block_size(problem, block);
   if (*size > 0) return CTS_OK;
-  return CTS_INVALID(error, "the block is not in the problem; add a cost that uses it first");
+  return CTS_INVALID(error, "the block %s", why_absent(problem, block));
 }
 
 cts_status cts_problem_set_constant(cts_problem *problem, double *block, bool constant,
@@ -106,14 +112,14 @@ cts_status cts_problem_retire(cts_problem *problem, cts_spline *spline, int64_t 
   return cts_spline_retire(spline, t_ns, error);
 }
 
-static cts_status check_request(const cts_problem *problem, double *const *blocks, size_t count,
+static cts_status check_request(cts_problem *problem, double *const *blocks, size_t count,
                                 const double *result, cts_error *error) {
   CTS_TRY(cts_check_problem(problem, error));
   CTS_TRY(cts_check_given(blocks, "the list of blocks", error));
   CTS_TRY(cts_check_given(result, "the place for the result", error));
   for (size_t i = 0; i < count; ++i) {
     if (blocks[i] && cts_shim_block_size(problem, blocks[i]) > 0) continue;
-    return CTS_INVALID(error, "block %zu of the list is not in the problem", i);
+    return CTS_INVALID(error, "block %zu of the list %s", i, why_absent(problem, blocks[i]));
   }
   return CTS_OK;
 }

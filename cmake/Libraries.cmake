@@ -7,6 +7,7 @@ set(kernel_sources
   cost_functions/camera/project.c
   cost_functions/camera/unproject.c
   cost_functions/kernels.c
+  cost_functions/padding.c
   cost_functions/residuals/bicycle.c
   cost_functions/residuals/chain.c
   cost_functions/residuals/compressed_frame.c
@@ -66,12 +67,17 @@ set(shim_sources
   shim/autodiff/segment.cc
   shim/autodiff/sensor.cc
   shim/autodiff/trajectory.cc
-  shim/block_registry.cc
-  shim/cost_function.cc
+  shim/block_finder.cc
+  shim/correction.cc
   shim/covariance.cc
+  shim/function.cc
   shim/information.cc
+  shim/inventory.cc
+  shim/manifold_giver.cc
   shim/manifolds.cc
+  shim/ordering.cc
   shim/problem.cc
-  shim/solver.cc)
+  shim/solver.cc
+  shim/twin_cost.cc)
 
 include(${CMAKE_CURRENT_LIST_DIR}/LibraryTargets.cmake)

@@ -10,6 +10,7 @@ const cts_kernels CTS_KERNEL(cts_kernels) = {
 #else
     .isa = CTS_ISA_PORTABLE,
 #endif
+    .pad = CTS_KERNEL(cts_pad_jacobians),
     .kinds = {[CTS_KIND_SPLIT] = CTS_KERNEL(cts_evaluate_split),
               [CTS_KIND_SE3] = CTS_KERNEL(cts_evaluate_se3),
               [CTS_KIND_AXIS_ANGLE] = CTS_KERNEL(cts_evaluate_axis_angle),

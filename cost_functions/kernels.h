@@ -2,7 +2,12 @@
 #ifndef CTS_KERNELS_H
 #define CTS_KERNELS_H
 
+#include "cost_functions/padding.h"
 #include "cost_functions/residual.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
 
 typedef bool cts_residual_kernel(const cts_cost *cost, const double *const *parameters,
                                  double *residuals, double **jacobians);
@@ -20,6 +25,7 @@ typedef cts_residual_kernel *cts_tuner(const cts_residual *residual);
 
 typedef struct cts_kernels {
   cts_isa isa;
+  cts_padding_kernel *pad;
   cts_trajectory_kernel *kinds[CTS_KIND_VECTOR + 1];
   cts_trajectory_kernel *se3_approximate;
   cts_state_kernel *state;
@@ -39,6 +45,7 @@ const cts_kernels *cts_kernels_for(cts_isa isa);
 #define CTS_DECLARE_RESIDUAL(NAME, name) \
   CTS_DECLARE_KERNEL(cts_residual_kernel, cts_evaluate_##name)
 
+CTS_DECLARE_KERNEL(cts_padding_kernel, cts_pad_jacobians)
 CTS_DECLARE_KERNEL(cts_trajectory_kernel, cts_evaluate_split)
 CTS_DECLARE_KERNEL(cts_trajectory_kernel, cts_evaluate_se3)
 CTS_DECLARE_KERNEL(cts_trajectory_kernel, cts_evaluate_se3_approximate)
@@ -52,5 +59,9 @@ CTS_DECLARE_KERNEL(cts_tuner, cts_tune_pose)
 CTS_DECLARE_KERNEL(cts_tuner, cts_tune_projection)
 CTS_DECLARE_RESIDUAL(MODEL, model)
 CTS_RESIDUALS(CTS_DECLARE_RESIDUAL)
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

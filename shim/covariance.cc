@@ -23,20 +23,17 @@ void WriteTurn(const double *q, bool wxyz, int axis, double *by_stored) {
 }
 
 // A block's plain numbers, and then its turn.
-void AppendQuantities(const cts_block &block, std::vector<Quantity> *quantities) {
+void AppendQuantities(const Inventory::Block &block, std::vector<Quantity> *quantities) {
   const auto append = [&] {
     quantities->push_back({{block.values, std::vector<double>(static_cast<size_t>(block.size))}});
     return quantities->back()[0].second.data();
   };
-  const int offset = cts_quaternion_offset(block.manifold);
+  const int offset = block.quaternion.at;
   for (int i = 0; i < block.size; ++i) {
     if (offset < 0 || i < offset || i >= offset + 4) append()[i] = 1;
   }
-  const bool wxyz = block.manifold == CTS_MANIFOLD_WXYZ ||
-                    block.manifold == CTS_MANIFOLD_WXYZ_POSITION ||
-                    block.manifold == CTS_MANIFOLD_POSITION_WXYZ;
   for (int axis = 0; offset >= 0 && axis < 3; ++axis)
-    WriteTurn(block.values + offset, wxyz, axis, append() + offset);
+    WriteTurn(block.values + offset, block.quaternion.wxyz, axis, append() + offset);
 }
 
 // A part of the pose at an instant, as three quantities; they are empty if the kind lacks it.
@@ -74,16 +71,18 @@ extern "C" cts_status cts_shim_covariance(cts_problem *problem, double *const *b
                                           size_t size, bool sigmas, double *result,
                                           cts_error *error) {
   return Guard(error, [&] {
-    CTS_TRY(problem->blocks().CheckAll(error));
+    Inventory inventory(&problem->ceres());
+    CTS_TRY(inventory.Refresh(error));
     std::vector<Quantity> quantities;
     std::vector<size_t> owners;
     for (size_t b = 0; b < count; ++b) {
-      AppendQuantities(problem->blocks().Describe(blocks[b]), &quantities);
+      AppendQuantities(inventory.At(blocks[b]), &quantities);
       owners.resize(quantities.size(), b);
     }
     if (quantities.size() != size)
       return CTS_INVALID(error, "the blocks count %zu numbers, not %zu", quantities.size(), size);
-    Information information(&problem->ceres());
+    for (size_t b = 0; b < count; ++b) CTS_TRY(inventory.Examine(blocks[b], error));
+    Information information(inventory);
     CTS_TRY(information.Factor(error));
     Covariance covariance = information.Of(quantities, sigmas);
     for (size_t q = 0; q < size; ++q) {
@@ -91,10 +90,9 @@ extern "C" cts_status cts_shim_covariance(cts_problem *problem, double *const *b
         covariance.matrix[q] =
             covariance.determined[q] ? std::sqrt(covariance.matrix[q]) : INFINITY;
       } else if (!covariance.determined[q]) {
-        const cts_block block = problem->blocks().Describe(blocks[owners[q]]);
         return CTS_FAIL(error, CTS_FAILED,
                         "the residuals leave block %zu of the list (%s) undetermined", owners[q],
-                        cts_block_name(&block));
+                        inventory.At(blocks[owners[q]]).name);
       }
     }
     std::copy(covariance.matrix.begin(), covariance.matrix.end(), result);
@@ -106,8 +104,9 @@ extern "C" cts_status cts_shim_pose_covariances(cts_problem *problem, const cts_
                                                 const int64_t *t_ns, size_t count,
                                                 double *covariances, cts_error *error) {
   return Guard(error, [&] {
-    CTS_TRY(problem->blocks().CheckAll(error));
-    Information information(&problem->ceres());
+    Inventory inventory(&problem->ceres());
+    CTS_TRY(inventory.Refresh(error));
+    Information information(inventory);
     CTS_TRY(information.Factor(error));
     std::vector<double> all;
     for (size_t i = 0; i < count; ++i) {

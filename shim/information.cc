@@ -120,8 +120,10 @@ struct Information::Factors {
   Eigen::SimplicialLDLT<Sparse, Eigen::Lower, GroupOrdering> ldlt;
 };
 
-Information::Information(ceres::Problem *problem)
-    : problem_(problem), factors_(std::make_unique<Factors>()) {}
+Information::Information(const Inventory &inventory)
+    : inventory_(inventory),
+      problem_(&inventory.problem()),
+      factors_(std::make_unique<Factors>()) {}
 
 Information::~Information() = default;
 
@@ -178,8 +180,10 @@ Covariance Information::Of(const std::vector<Quantity> &quantities, bool diagona
       }
       std::vector<double> by_tangent = by_stored;
       if (const ceres::Manifold *manifold = problem_->GetManifold(block)) {
+        std::vector<double> corrected = by_stored;
+        inventory_.At(block).correction.Apply(block, 1, corrected.data());
         by_tangent.resize(static_cast<size_t>(manifold->TangentSize()));
-        manifold->RightMultiplyByPlusJacobian(block, 1, by_stored.data(), by_tangent.data());
+        manifold->RightMultiplyByPlusJacobian(block, 1, corrected.data(), by_tangent.data());
       }
       for (size_t i = 0; i < by_tangent.size(); ++i) {
         const int column = found->second + static_cast<int>(i);

@@ -11,7 +11,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "ctspline/base.h"
+#include "shim/inventory.h"
 
 namespace ctspline::shim {
 
@@ -25,7 +25,7 @@ struct Covariance {
 
 class Information {
  public:
-  explicit Information(ceres::Problem *problem);
+  explicit Information(const Inventory &inventory);
   ~Information();
   Information(const Information &) = delete;
   Information &operator=(const Information &) = delete;
@@ -38,6 +38,7 @@ class Information {
  private:
   struct Factors;
 
+  const Inventory &inventory_;
   ceres::Problem *problem_;
   std::unordered_map<const double *, int> first_columns_;  // Of the blocks that are free.
   std::unique_ptr<Factors> factors_;

@@ -4,19 +4,23 @@
 #include <unordered_set>
 #include <utility>
 
-#include "shim/cost_function.h"
+#include "c_api/blocks.h"
+#include "cost_functions/residual.h"
 #include "shim/guard.h"
+#include "shim/recognize.h"
 #include "shim/shim.h"
+#include "shim/twin_cost.h"
 
-using ctspline::shim::Guard;
+using namespace ctspline::shim;
 
 namespace {
 
 // Ceres would remember every use of a manifold that it owns, so that a sliding window would grow;
-// and it leaks a cost that it is handed if memory runs out.
+// and it leaks a cost or a loss that it is handed if memory runs out.
 ceres::Problem::Options OwnOptions() {
   ceres::Problem::Options options;
   options.cost_function_ownership = ceres::DO_NOT_TAKE_OWNERSHIP;
+  options.loss_function_ownership = ceres::DO_NOT_TAKE_OWNERSHIP;
   options.manifold_ownership = ceres::DO_NOT_TAKE_OWNERSHIP;
   return options;
 }
@@ -37,27 +41,99 @@ void KeepOnly(const std::unordered_set<const void *> &used, std::vector<std::uni
   lent->erase(std::remove_if(lent->begin(), lent->end(), is_unused), lent->end());
 }
 
+// A cost must not take the quaternion that an earlier one named for anything else.
+cts_status CheckLayout(const cts_block &block, const Host &host, const GivenManifold &given,
+                       cts_error *error) {
+  const QuaternionPlace present = QuaternionOf(given.key().manifold);
+  const int offset = static_cast<int>(block.values - host.values);
+  const QuaternionPlace wanted = QuaternionOf(block.manifold, offset);
+  const bool touches = offset < present.at + 4 && present.at < offset + block.size;
+  const bool agrees = wanted.at < 0 ? block.size == host.size || !touches
+                                    : wanted.at == present.at && wanted.wxyz == present.wxyz;
+  if (present.at < 0 || agrees) return CTS_OK;
+  return CTS_INVALID(error, "%s is in the problem with another layout", cts_block_name(&block));
+}
+
 }  // namespace
+
+std::unique_ptr<ceres::LossFunction> ctspline::shim::MakeLossFunction(cts_loss loss) {
+  const double scale = cts_loss_scale(loss);
+  if (loss.type == CTS_LOSS_HUBER) return std::make_unique<ceres::HuberLoss>(scale);
+  if (loss.type == CTS_LOSS_CAUCHY) return std::make_unique<ceres::CauchyLoss>(scale);
+  return nullptr;
+}
 
 cts_problem::cts_problem(const cts_problem_options &options)
     : jacobians_(options.jacobians),
       options_(OwnOptions()),
       owned_(std::make_unique<ceres::Problem>(options_)),
       problem_(owned_.get()),
-      blocks_(problem_, options_, false) {}
+      finder_(problem_, false),
+      manifolds_(problem_, options_.manifold_ownership) {}
 
 cts_problem::cts_problem(ceres::Problem *users, const ceres::Problem::Options &users_options,
                          const cts_problem_options &options)
     : jacobians_(options.jacobians),
       options_(users_options),
       problem_(users),
-      blocks_(problem_, options_, true) {}
+      finder_(problem_, true),
+      manifolds_(problem_, options_.manifold_ownership) {}
 
 cts_problem::~cts_problem() { owned_.reset(); }  // Before all that it borrows.
 
-cts_status cts_problem::Check(const cts_cost &cost, cts_error *error) {
-  for (int i = 0; i < cost.block_count; ++i) CTS_TRY(blocks_.Check(cost.blocks[i], error));
+void cts_problem::TakeOverLent(cts_problem *old) {
+  if (old->problem_ != problem_) return;
+  lent_functions_.swap(old->lent_functions_);
+  lent_losses_.swap(old->lent_losses_);
+  manifolds_.TakeOverLent(&old->manifolds_);
+}
+
+// Corrects the function for each manifold of the user's.
+cts_status cts_problem::Fit(Prepared *prepared, cts_error *error) {
+  Function &function = *prepared->function;
+  const cts_cost &cost = function.cost();
+  for (int i = 0, fitted = 0; i < cost.block_count; ++i) {
+    const Host &host = prepared->hosts[static_cast<size_t>(i)];
+    const int block = function.PlaceOf(i).block;
+    const bool is_first_part = block == fitted;
+    fitted += is_first_part ? 1 : 0;
+    if (host.manifold == nullptr) continue;
+    if (const GivenManifold *given = Recognize<GivenManifold>(host.manifold)) {
+      CTS_TRY(CheckLayout(cost.blocks[i], host, *given, error));
+    } else if (is_first_part) {
+      Correction correction;
+      CTS_TRY(FindCorrection(*host.manifold, host.values, function.QuaternionIn(block),
+                             cts_block_name(&cost.blocks[i]), likely_, &correction, error));
+      function.Correct(block, correction);
+      if (correction.kind == Correction::kPadded) likely_ = correction;
+    }
+  }
   return CTS_OK;
+}
+
+cts_status cts_problem::Prepare(ctspline::Cost cost, Prepared *prepared, cts_error *error) {
+  prepared->hosts.resize(static_cast<size_t>(cost->block_count));
+  for (size_t i = 0; i < prepared->hosts.size(); ++i)
+    CTS_TRY(finder_.Find(cost->blocks[i], &prepared->hosts[i], error));
+  prepared->function = std::make_unique<Function>(std::move(cost), jacobians_, prepared->hosts);
+  return Fit(prepared, error);
+}
+
+// Puts one of the cost's blocks into the problem, with its manifold unless it has one. Of a larger
+// block's manifold, only limits are ours to give.
+void cts_problem::Enter(Function *function, int block, const Host &host) {
+  const cts_block &part = function->cost().blocks[block];
+  if (!host.in_problem) {
+    problem_->AddParameterBlock(host.values, host.size);
+    finder_.NoteBlock(host.values, host.size);
+  }
+  const bool gives = part.manifold == CTS_MANIFOLD_INTERVAL ||
+                     (part.manifold != CTS_MANIFOLD_EUCLIDEAN && part.size == host.size);
+  if (!gives) return;
+  const ceres::Manifold *manifold =
+      host.manifold != nullptr ? host.manifold : problem_->GetManifold(host.values);
+  if (manifold == nullptr) manifold = manifolds_.Give(host.values, {part.manifold, host.size});
+  function->Limit(part, function->PlaceOf(block).offset, Recognize<GivenManifold>(manifold));
 }
 
 // Frees what was lent for residuals that have since been removed, once those are many.
@@ -75,27 +151,61 @@ void cts_problem::FreeRemoved() {
   KeepOnly(used, &lent_losses_);
 }
 
-ceres::ResidualBlockId cts_problem::Add(ctspline::Cost cost, ceres::LossFunction *users_loss) {
+ceres::ResidualBlockId cts_problem::Add(Prepared prepared, ceres::LossFunction *users_loss) {
   FreeRemoved();
-  const cts_cost &described = *cost;  // The function keeps it alive.
-  auto loss = ctspline::shim::MakeLossFunction(users_loss != nullptr ? cts_loss{} : cost->loss);
-  auto function = ctspline::shim::MakeCostFunction(std::move(cost), jacobians_);
-  std::vector<double *> pointers(static_cast<size_t>(described.block_count));
-  for (size_t i = 0; i < pointers.size(); ++i) {
-    blocks_.Enter(described.blocks[i]);
-    pointers[i] = described.blocks[i].values;
-  }
+  finder_.BeforeChange();
+  const cts_cost &cost = prepared.function->cost();
+  auto loss = MakeLossFunction(users_loss != nullptr ? cts_loss{} : cost.loss);
+  for (int i = 0; i < cost.block_count; ++i)
+    Enter(prepared.function.get(), i, prepared.hosts[static_cast<size_t>(i)]);
+  const std::vector<double *> blocks = prepared.function->Blocks();
+  std::unique_ptr<ceres::CostFunction> function = std::move(prepared.function);
   ceres::LossFunction *own_loss = HandOver(&loss, options_.loss_function_ownership, &lent_losses_);
-  return problem_->AddResidualBlock(
+  ceres::ResidualBlockId id = problem_->AddResidualBlock(
       HandOver(&function, options_.cost_function_ownership, &lent_functions_),
-      users_loss != nullptr ? users_loss : own_loss, pointers);
+      users_loss != nullptr ? users_loss : own_loss, blocks);
+  finder_.AfterChange();
+  return id;
 }
 
-void cts_problem::Solve(const ceres::Solver::Options &options, ceres::Solver::Summary *summary) {
-  const auto lower = [](bool *flag) { *flag = false; };
-  const std::unique_ptr<bool, decltype(lower)> until_return(&solving_, lower);
-  solving_ = true;
-  ceres::Solve(options, problem_, summary);
+// Even a Euclidean one is set, so that a later cost does not give the block its own.
+void cts_problem::SetManifold(const cts_block &block) {
+  manifolds_.Give(block.values, {block.manifold, block.size});
+}
+
+// What a block is, by its manifold if that is ours, or else by the costs on it.
+cts_manifold cts_problem::NamedManifold(const double *block) const {
+  const ceres::Manifold *manifold = problem_->GetManifold(block);
+  if (manifold == nullptr) return CTS_MANIFOLD_EUCLIDEAN;
+  if (const GivenManifold *given = Recognize<GivenManifold>(manifold)) return given->key().manifold;
+  std::vector<ceres::ResidualBlockId> ids;
+  problem_->GetResidualBlocksForParameterBlock(block, &ids);
+  for (ceres::ResidualBlockId id : ids) {
+    const Function *function = Recognize<Function>(problem_->GetCostFunctionForResidualBlock(id));
+    for (int i = 0; function != nullptr && i < function->cost().block_count; ++i) {
+      const cts_block &part = function->cost().blocks[i];
+      const bool is_inside = part.values - function->PlaceOf(i).offset == block;
+      if (is_inside && cts_quaternion_offset(part.manifold) >= 0) return part.manifold;
+    }
+  }
+  return CTS_MANIFOLD_EUCLIDEAN;
+}
+
+cts_status cts_problem::HoldEntries(const cts_block &block, uint32_t held, cts_error *error) {
+  const cts_manifold present = NamedManifold(block.values);
+  if (cts_quaternion_offset(present) >= 0) {
+    return CTS_INVALID(error, "the block holds a quaternion, whose entries cannot be held singly");
+  }
+  if (present != CTS_MANIFOLD_EUCLIDEAN) {
+    return CTS_INVALID(error, "the block would lose its %s; hold it whole instead",
+                       present == CTS_MANIFOLD_SPHERE ? "length" : "limits");
+  }
+  if (held != 0) {
+    manifolds_.Give(block.values, {CTS_MANIFOLD_EUCLIDEAN, block.size, held});
+  } else {
+    problem_->SetManifold(block.values, nullptr);
+  }
+  return CTS_OK;
 }
 
 cts_status cts_shim_create(const cts_problem_options *options, cts_problem **problem,
@@ -108,18 +218,38 @@ cts_status cts_shim_create(const cts_problem_options *options, cts_problem **pro
 
 void cts_shim_destroy(cts_problem *problem) { delete problem; }
 
-bool cts_shim_is_solving(const cts_problem *problem) { return problem->solving(); }
+bool cts_shim_is_solving(const cts_problem *problem) { return problem->solving; }
 
 cts_status cts_shim_add(cts_problem *problem, cts_cost *const *costs, size_t count,
                         cts_error *error) {
   size_t taken = 0;
   const cts_status status = Guard(error, [&] {
-    for (size_t i = 0; i < count; ++i) CTS_TRY(problem->Check(*costs[i], error));
-    while (taken < count) problem->Add(ctspline::Cost(costs[taken++]));
+    std::vector<cts_problem::Prepared> all(count);
+    for (cts_problem::Prepared &prepared : all)
+      CTS_TRY(problem->Prepare(ctspline::Cost(costs[taken++]), &prepared, error));
+    for (cts_problem::Prepared &prepared : all) problem->Add(std::move(prepared));
     return CTS_OK;
   });
   while (taken < count) cts_cost_destroy(costs[taken++]);
   return status;
+}
+
+cts_status cts_shim_wrap(cts_cost *cost, cts_jacobians jacobians, cts_cost **wrapped,
+                         cts_error *error) {
+  return Guard(error, [&] {
+    ctspline::Cost owned(cost);
+    *wrapped = AsCost(std::make_unique<Function>(std::move(owned), jacobians), *cost).release();
+    return CTS_OK;
+  });
+}
+
+bool cts_shim_is_inside_a_block(cts_problem *problem, const double *number) {
+  bool inside = false;
+  Guard(nullptr, [&] {
+    inside = problem->finder().Around(number).in_problem;
+    return CTS_OK;
+  });
+  return inside;
 }
 
 int cts_shim_block_size(const cts_problem *problem, const double *block) {
@@ -145,12 +275,16 @@ cts_status cts_shim_set_bounds(cts_problem *problem, double *block, int index, d
 
 cts_status cts_shim_set_manifold(cts_problem *problem, const cts_block *block, const uint32_t *held,
                                  cts_error *error) {
-  return Guard(error, [&] { return problem->blocks().SetManifold(*block, held, error); });
+  return Guard(error, [&] {
+    if (held != nullptr) return problem->HoldEntries(*block, *held, error);
+    problem->SetManifold(*block);
+    return CTS_OK;
+  });
 }
 
 cts_status cts_shim_remove_block(cts_problem *problem, const double *block, cts_error *error) {
   return Guard(error, [&] {
-    problem->blocks().Remove(block);
+    if (problem->ceres().HasParameterBlock(block)) problem->ceres().RemoveParameterBlock(block);
     return CTS_OK;
   });
 }

@@ -2,13 +2,12 @@
 #ifndef CTS_SHIM_PROBLEM_H
 #define CTS_SHIM_PROBLEM_H
 
-#include <ceres/solver.h>
-
 #include <memory>
 #include <vector>
 
 #include "ctspline/ceres.hpp"
-#include "shim/block_registry.h"
+#include "shim/function.h"
+#include "shim/manifold_giver.h"
 
 struct cts_problem {
  public:
@@ -20,29 +19,50 @@ struct cts_problem {
   cts_problem &operator=(const cts_problem &) = delete;
 
   ceres::Problem &ceres() const { return *problem_; }
-  ctspline::shim::BlockRegistry &blocks() { return blocks_; }
-  bool solving() const { return solving_; }
+  ctspline::shim::BlockFinder &finder() { return finder_; }
 
-  cts_status Check(const cts_cost &cost, cts_error *error);
+  // A residual fitted to the problem's blocks and manifolds, which this does not change.
+  struct Prepared {
+    std::unique_ptr<ctspline::shim::Function> function;
+    std::vector<ctspline::shim::Host> hosts;  // One for each of the cost's blocks.
+  };
+  cts_status Prepare(ctspline::Cost cost, Prepared *prepared, cts_error *error);
 
-  // Adds a checked cost, under its own loss unless there is one of the user's.
-  ceres::ResidualBlockId Add(ctspline::Cost cost, ceres::LossFunction *users_loss = nullptr);
+  // Adds it under the cost's own loss, unless there is one of the user's.
+  ceres::ResidualBlockId Add(Prepared prepared, ceres::LossFunction *users_loss = nullptr);
 
-  void Solve(const ceres::Solver::Options &options, ceres::Solver::Summary *summary);
+  // Attaching again into the same handle must not free what the problem still uses.
+  void TakeOverLent(cts_problem *old);
+
+  void SetManifold(const cts_block &block);
+  cts_status HoldEntries(const cts_block &block, uint32_t held, cts_error *error);
+
+  bool solving = false;
 
  private:
+  cts_status Fit(Prepared *prepared, cts_error *error);
+  void Enter(ctspline::shim::Function *function, int block, const ctspline::shim::Host &host);
+  cts_manifold NamedManifold(const double *block) const;
   void FreeRemoved();
 
   cts_jacobians jacobians_;
   ceres::Problem::Options options_;
   std::unique_ptr<ceres::Problem> owned_;
   ceres::Problem *problem_;
-  ctspline::shim::BlockRegistry blocks_;
-  bool solving_ = false;
+  ctspline::shim::BlockFinder finder_;
+  ctspline::shim::ManifoldGiver manifolds_;
+  ctspline::shim::Correction likely_;  // The family last found. It is tried first, not trusted.
 
   // What a problem that does not own its objects has been lent.
   std::vector<std::unique_ptr<ceres::CostFunction>> lent_functions_;
   std::vector<std::unique_ptr<ceres::LossFunction>> lent_losses_;
 };
+
+namespace ctspline::shim {
+
+// Null for CTS_LOSS_NONE.
+std::unique_ptr<ceres::LossFunction> MakeLossFunction(cts_loss loss);
+
+}  // namespace ctspline::shim
 
 #endif

@@ -24,6 +24,9 @@ cts_status cts_shim_wrap(cts_cost *cost, cts_jacobians jacobians, cts_cost **wra
 /* 0 for a block that is not in the problem. */
 int cts_shim_block_size(const cts_problem *problem, const double *block);
 
+/* Whether a number lies in a block of the problem, past its first. */
+bool cts_shim_is_inside_a_block(cts_problem *problem, const double *number);
+
 void cts_shim_set_constant(cts_problem *problem, double *block, bool constant);
 cts_status cts_shim_set_bounds(cts_problem *problem, double *block, int index, double lower,
                                double upper, cts_error *error);
@@ -41,6 +44,8 @@ cts_status cts_shim_covariance(cts_problem *problem, double *const *blocks, size
 cts_status cts_shim_pose_covariances(cts_problem *problem, const cts_spline *spline,
                                      const int64_t *t_ns, size_t count, double *covariances,
                                      cts_error *error);
+
+cts_status cts_shim_count_outside(cts_problem *problem, size_t *count, cts_error *error);
 
 cts_status cts_shim_solve(cts_problem *problem, const cts_solver_options *options,
                           cts_summary *summary, cts_error *error);

@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "shim/guard.h"
+#include "shim/inventory.h"
 #include "shim/problem.h"
 #include "shim/shim.h"
 
@@ -95,7 +96,8 @@ cts_summary Translate(const ceres::Solver::Summary &from) {
 cts_status cts_shim_solve(cts_problem *problem, const cts_solver_options *options,
                           cts_summary *summary, cts_error *error) {
   return ctspline::shim::Guard(error, [&] {
-    CTS_TRY(problem->blocks().CheckAll(error));
+    ctspline::shim::Inventory inventory(&problem->ceres());
+    CTS_TRY(inventory.Refresh(error));
     ceres::Solver::Options ceres_options = Translate(*options);
     Progress progress(*options);
     if (options->progress != nullptr) ceres_options.callbacks.push_back(&progress);
@@ -105,9 +107,12 @@ cts_status cts_shim_solve(cts_problem *problem, const cts_solver_options *option
     }
 
     ceres::Solver::Summary ceres_summary;
-    problem->Solve(ceres_options, &ceres_summary);
+    const auto lower = [](bool *flag) { *flag = false; };
+    const std::unique_ptr<bool, decltype(lower)> until_return(&problem->solving, lower);
+    problem->solving = true;
+    ceres::Solve(ceres_options, &problem->ceres(), &ceres_summary);
     *summary = Translate(ceres_summary);
-    summary->offset_at_limit = problem->blocks().AnyAtLimit();
+    summary->offset_at_limit = inventory.AnyAtLimit();
     if (summary->termination != CTS_TERMINATION_FAILED) return CTS_OK;
     return CTS_FAIL(error, CTS_FAILED, "the solve failed: %s", summary->message);
   });

@@ -12,7 +12,8 @@ set(cost_tests
 
 if(CTSPLINE_WITH_CERES)
   ctspline_add_test(library_test
-    SOURCES ${cost_tests} shim/pipeline_test.cc shim/solve_test.cc
+    SOURCES ${cost_tests} shim/handle_test.cc shim/manifold_test.cc shim/pipeline_test.cc
+            shim/solve_test.cc
     LIBRARIES ctspline_stage ctspline::ctspline Ceres::ceres)
   target_compile_definitions(library_test PRIVATE CTSPLINE_WITH_CERES)
 else()

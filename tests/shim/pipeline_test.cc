@@ -8,24 +8,21 @@
 #include <array>
 #include <cmath>
 
-#include "ctspline/ceres.hpp"
-#include "tests/support/fixtures.h"
+#include "tests/shim/support.h"
 
 namespace test {
 namespace {
 
-// q Exp(delta), as Sophus and VINS-Mono step. The latter gives an identity for its PlusJacobian.
+// q Exp(delta), as Sophus steps.
 class RightTurn final : public ceres::Manifold {
  public:
-  explicit RightTurn(bool wxyz, bool vins = false, double scale = 1)
-      : w_(wxyz ? 1 : 0), vins_(vins), scale_(scale) {}
+  explicit RightTurn(bool wxyz) : w_(wxyz ? 1 : 0) {}
   int AmbientSize() const override { return 4; }
   int TangentSize() const override { return 3; }
 
   bool Plus(const double *x, const double *delta, double *sum) const override {
-    const double turn[3] = {scale_ * delta[0], scale_ * delta[1], scale_ * delta[2]};
     double step[4];
-    quaternion_from_rotation_vector(turn, step);
+    quaternion_from_rotation_vector(delta, step);
     Times(x, step, sum, 1);
     return true;
   }
@@ -33,9 +30,8 @@ class RightTurn final : public ceres::Manifold {
   bool PlusJacobian(const double *x, double *jacobian) const override {
     for (int column = 0; column < 3; ++column) {
       double half[4] = {};
-      half[column] = 0.5 * scale_;
+      half[column] = 0.5;
       Times(x, half, jacobian + column, 3);
-      for (int row = 0; vins_ && row < 4; ++row) jacobian[3 * row + column] = row == column ? 1 : 0;
     }
     return true;
   }
@@ -52,8 +48,6 @@ class RightTurn final : public ceres::Manifold {
   }
 
   int w_;
-  bool vins_;
-  double scale_;
 };
 
 enum class Manifolds { kLeftToUs, kCeres, kRightTurn };
@@ -70,25 +64,6 @@ ceres::Manifold *MakeManifold(Manifolds which, cts_layout layout, bool whole) {
   if (which == Manifolds::kRightTurn) return finish(RightTurn(layout.wxyz));
   return layout.wxyz ? finish(ceres::QuaternionManifold())
                      : finish(ceres::EigenQuaternionManifold());
-}
-
-Problem Attach(ceres::Problem *problem, const ceres::Problem::Options &options = {}) {
-  ctspline::Problem handle;
-  Must([&](cts_error *error) {
-    return ctspline::Attach(problem, options, nullptr, &handle, error);
-  });
-  return Problem(handle.release());
-}
-
-void Solve(ceres::Problem *problem, int threads = 1) {
-  ceres::Solver::Options options;
-  options.linear_solver_type = ceres::SPARSE_NORMAL_CHOLESKY;
-  options.logging_type = ceres::SILENT;
-  options.num_threads = threads;
-  options.function_tolerance = options.parameter_tolerance = 1e-15;
-  ceres::Solver::Summary summary;
-  ceres::Solve(options, problem, &summary);
-  ASSERT_TRUE(summary.IsSolutionUsable()) << summary.message;
 }
 
 constexpr int kSegments = 6;
@@ -165,7 +140,7 @@ struct Experiment {
 TEST(Pipeline, ReachesOneOptimumInEveryLayoutAndManifold) {
   const Stage truth;
   Experiment usual(StageOptions(), Manifolds::kLeftToUs, 1);
-  Solve(&usual.problem);
+  SolveInCeres(&usual.problem);
   const std::vector<double> errors = usual.Errors(truth), covariances = usual.Covariances();
   ASSERT_GT(SquaredNorm(errors), 1e-5);
   for (int bits = 0; bits < 8; ++bits) {
@@ -177,7 +152,7 @@ TEST(Pipeline, ReachesOneOptimumInEveryLayoutAndManifold) {
       options.layout = {(bits & 1) != 0, (bits & 2) != 0};
       options.whole_poses = (bits & 4) != 0;
       Experiment other(options, manifolds, 1);
-      Solve(&other.problem, 1 + bits % 2);
+      SolveInCeres(&other.problem, TightOptions(1 + bits % 2));
       EXPECT_TRUE(Near(other.Errors(truth).data(), errors, 1e-8));
       EXPECT_TRUE(Near(other.Covariances().data(), covariances, 1e-7 * covariances[0]));
     }
@@ -245,43 +220,10 @@ TEST(Pipeline, CovariancesNameWhatIsUndetermined) {
   EXPECT_EQ(sigmas[1] + sigmas[3], 0);
 }
 
-TEST(Pipeline, RefusesAFalsePlusJacobian) {
-  // With a half-angle step, the identity is the true Jacobian at the identity, and only there.
-  for (const double scale : {1.0, 2.0}) {
-    const Spline spline = MakeSpline(SplineOptions(4, kSecond, 9 * kSecond));
-    Stage stage;
-    ceres::Problem problem;
-    const Problem handle = Attach(&problem);
-    problem.AddParameterBlock(cts_spline_knot(spline.get(), 2).rotation, 4,
-                              new RightTurn(false, true, scale));
-    EXPECT_TRUE(Invalid("not the derivative of its Plus", cts_add_gyro, handle.get(), spline.get(),
-                        &stage.imu, 0, stage.gravity));
-    EXPECT_EQ(problem.NumParameterBlocks(), 1);
-
-    Must(cts_add_gyro, handle.get(), spline.get(), &stage.imu, 5 * kSecond, stage.gravity);
-    problem.SetManifold(cts_spline_knot(spline.get(), 6).rotation,
-                        new RightTurn(false, true, scale));
-    EXPECT_TRUE(Invalid("VINS-Mono", cts_problem_solve, handle.get(), nullptr, nullptr));
-  }
-}
-
-TEST(Pipeline, SeesTheUsersBlocks) {
+TEST(Pipeline, LeavesTheUsersManifolds) {
   Stage stage;
-  std::vector<double> large(500, 1.0);
   ceres::Problem problem;
   const Problem handle = Attach(&problem);
-  const auto add = [&](const char *words) {
-    return Invalid(words, cts_add_gyro, handle.get(), stage.spline, &stage.imu, stage.Time(),
-                   stage.gravity);
-  };
-  problem.AddParameterBlock(&large[2], 400);
-  for (const size_t at : {0U, 5U, 401U}) {
-    stage.imu.gyro_bias = &large[at];
-    EXPECT_TRUE(add("overlaps another block")) << at;
-  }
-  stage.imu.gyro_bias = &large[2];
-  EXPECT_TRUE(add("is in the problem with 400"));
-  stage.imu.gyro_bias = &large[402];
   auto *users = new RightTurn(false);
   problem.AddParameterBlock(stage.knots[3], 4, users);
   problem.AddParameterBlock(stage.knots[4], 4);
@@ -328,8 +270,10 @@ TEST(Pipeline, GivesAResidualToAddYourself) {
   const Cost reference = stage.MakeCost(ab_cases[1], stage.Time());
   for (const cts_jacobians jacobians : {CTS_JACOBIANS_ANALYTIC, CTS_JACOBIANS_AUTODIFF}) {
     ctspline::Residual residual;
-    Must(ctspline::MakeResidual, stage.MakeCost(ab_cases[1], stage.Time()).release(), jacobians,
-         &residual);
+    Must([&](cts_error *error) {
+      Cost cost = stage.MakeCost(ab_cases[1], stage.Time());
+      return ctspline::MakeResidual(cost.release(), jacobians, &residual, error);
+    });
     ceres::Problem problem;
     problem.AddResidualBlock(residual.function.release(), residual.loss.release(), residual.blocks);
     double cost = 0;

@@ -5,11 +5,16 @@
 #include <ceres/cost_function.h>
 #include <ceres/loss_function.h>
 #include <ceres/problem.h>
+#include <ceres/solver.h>
+#include <ceres/version.h>
 
 #include <memory>
 #include <vector>
 
 #include "ctspline/ctspline.h"
+#if __has_include("ctspline/ceres_version.h")
+#include "ctspline/ceres_version.h"
+#endif
 
 namespace ctspline {
 
@@ -23,18 +28,31 @@ using Cost = std::unique_ptr<cts_cost, Deleter>;
 using Spline = std::unique_ptr<cts_spline, Deleter>;
 using Problem = std::unique_ptr<cts_problem, Deleter>;
 
-// Gives a handle through which every call in problem.h works on your problem. Manifolds that you
-// have set stay; set them before adding residuals, so that they are checked.
+namespace internal {
+CTS_API cts_status CheckCeres(int major, int minor, cts_error *error);
+CTS_API cts_status Attach(ceres::Problem *problem, const ceres::Problem::Options &problem_options,
+                          const cts_problem_options *options, Problem *handle, cts_error *error);
+}  // namespace internal
+
+// Gives a handle through which every call in problem.h works on your problem. Add your own blocks
+// and set their manifolds first: residuals are fitted to them as they are added. A cost's block may
+// lie inside a larger one of yours, and a manifold's PlusJacobian may be a padded identity.
 //
 // Ceres cannot be asked who owns a problem's objects, so pass the options that you made it with.
 // If it owns costs, losses and manifolds, as it does by default, the handle may go at any time.
 // Otherwise the handle owns those that it makes, and must live as long as the problem is used.
-CTS_API cts_status Attach(ceres::Problem *problem, const ceres::Problem::Options &problem_options,
-                          const cts_problem_options *options, Problem *handle, cts_error *error);
+//
+// CTS_UNSUPPORTED if your program and ctspline were built against different versions of Ceres.
+inline cts_status Attach(ceres::Problem *problem, const ceres::Problem::Options &problem_options,
+                         const cts_problem_options *options, Problem *handle, cts_error *error) {
+  const cts_status status = internal::CheckCeres(CERES_VERSION_MAJOR, CERES_VERSION_MINOR, error);
+  if (status != CTS_OK) return status;
+  return internal::Attach(problem, problem_options, options, handle, error);
+}
 
 // The same for a problem with default options, and analytic Jacobians.
 inline cts_status Attach(ceres::Problem *problem, Problem *handle, cts_error *error) {
-  return Attach(problem, ceres::Problem::Options(), nullptr, handle, error);
+  return ctspline::Attach(problem, ceres::Problem::Options(), nullptr, handle, error);
 }
 
 // As cts_add_cost, but under a loss of yours, unless that is null, and giving the id that
@@ -50,10 +68,27 @@ struct Residual {
   std::vector<double *> blocks;
 };
 
-// Turns a cost into a residual to add yourself; its blocks' manifolds are then yours to set. Takes
-// ownership of the cost, also when it fails.
+// Turns a cost into a residual to add yourself, fitted to the problem's blocks and manifolds and
+// with the handle's Jacobians. It changes nothing in the problem, so new blocks' manifolds are
+// yours to set. Takes ownership of the cost, also when it fails.
+CTS_API cts_status MakeResidual(cts_problem *problem, cts_cost *cost, Residual *residual,
+                                cts_error *error);
+
+// The same without a problem. Its Jacobians are by the stored numbers, which is right for any
+// correct manifold. If one is not, add the residual and call Refresh.
 CTS_API cts_status MakeResidual(cts_cost *cost, cts_jacobians jacobians, Residual *residual,
                                 cts_error *error);
+
+// Fits all of ctspline's residuals in a problem to its manifolds as they are now. Call it before
+// ceres::Solve or ceres::Covariance if you have set a manifold after adding a residual on its
+// block. ctspline's own solves and covariances do so themselves.
+CTS_API cts_status Refresh(ceres::Problem *problem, cts_error *error);
+
+// Makes options->linear_solver_ordering list exactly the problem's blocks, as Ceres demands. Those
+// that it lacks, such as knots, go last. Set linear_solver_type first: for a Schur solver the first
+// group stays one that can be eliminated. Without an ordering, it does nothing.
+CTS_API cts_status CompleteOrdering(ceres::Problem *problem, ceres::Solver::Options *options,
+                                    cts_error *error);
 
 }  // namespace ctspline
 

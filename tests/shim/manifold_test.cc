@@ -1,0 +1,300 @@
+// Other people's manifolds: correct ones anywhere, and those whose PlusJacobian is not true.
+
+#include <ceres/ceres.h>
+
+#include <Eigen/Geometry>
+#include <array>
+
+#include "tests/shim/support.h"
+
+namespace test {
+namespace {
+
+enum class Claim { kTrue, kPadded, kPaddedInTheMiddle, kScrambled, kDropsAColumn };
+
+// A step on a quaternion or a pose, as some pipeline takes it.
+struct Habit {
+  cts_layout layout = {};
+  bool whole = true, left = false, half_angle = false, se3 = false, turn_first = false;
+  bool keeps_w_positive = false, holds_roll = false;
+  Claim claim = Claim::kPadded;
+};
+
+class Step final : public ceres::Manifold {
+ public:
+  explicit Step(const Habit &habit) : h_(habit) {}
+  int AmbientSize() const override { return h_.whole ? 7 : 4; }
+  int TangentSize() const override { return AmbientSize() - 1; }
+
+  bool Plus(const double *x, const double *delta, double *sum) const override {
+    Move(x, delta, sum);
+    Eigen::Map<Eigen::Vector4d> q(sum + QuaternionAt());
+    q.normalize();
+    if (h_.keeps_w_positive && q[h_.layout.wxyz ? 0 : 3] < 0) q = -q;
+    return true;
+  }
+
+  bool PlusJacobian(const double *x, double *jacobian) const override {
+    const int columns = TangentSize();
+    std::array<ceres::Jet<double, 6>, 7> point, delta, sum;
+    for (int i = 0; i < AmbientSize(); ++i) point[size_t(i)] = ceres::Jet<double, 6>(x[i]);
+    for (int i = 0; i < 6; ++i) delta[size_t(i)] = {0, i};
+    Move(point.data(), delta.data(), sum.data());
+    for (int row = 0; row <= columns; ++row) {
+      for (int c = 0; c < columns; ++c) {
+        const double entries[] = {
+            sum[size_t(row)].v[c], double(row == c), double(row == (c < 3 ? c : c + 1)),
+            double(row == c) + 0.3 * (row == c + 1) * x[QuaternionAt()], double(row == c && c > 0)};
+        jacobian[row * columns + c] = entries[static_cast<int>(h_.claim)];
+      }
+    }
+    return true;
+  }
+
+  bool Minus(const double *, const double *, double *) const override { return false; }
+  bool MinusJacobian(const double *, double *) const override { return false; }
+
+ private:
+  int QuaternionAt() const { return h_.whole && h_.layout.position_first ? 3 : 0; }
+
+  template <typename T>
+  void Move(const T *x, const T *delta, T *sum) const {
+    const int w = h_.layout.wxyz ? 1 : 0, at = QuaternionAt(),
+              turn_at = h_.whole && !h_.turn_first ? 3 : 0;
+    Eigen::Quaternion<T> q, step;
+    for (int i = 0; i < 4; ++i) q.coeffs()[i] = x[at + (i + w) % 4];
+    step.w() = T(1);
+    for (int i = 0; i < 3; ++i) step.vec()[i] = delta[turn_at + i] * (h_.half_angle ? 1 : 0.5);
+    if (h_.holds_roll) step.x() = T(0);
+    step.normalize();
+    const Eigen::Quaternion<T> turned = h_.left ? step * q : q * step;
+    for (int i = 0; i < 4; ++i) sum[at + (i + w) % 4] = turned.coeffs()[i];
+    if (!h_.whole) return;
+    using Vector = Eigen::Matrix<T, 3, 1>;
+    const Vector p(x + (at == 0 ? 4 : 0)), shift(delta + 3 - turn_at);
+    Eigen::Map<Vector> moved(sum + (at == 0 ? 4 : 0));
+    moved = !h_.se3   ? Vector(p + shift)
+            : h_.left ? Vector(step * p + shift)
+                      : Vector(p + q * shift);
+  }
+
+  Habit h_;
+};
+
+Habit HabitOf(int bits) {
+  Habit habit;
+  bool *const flags[] = {&habit.layout.wxyz, &habit.left, &habit.half_angle,
+                         &habit.whole,       &habit.se3,  &habit.layout.position_first,
+                         &habit.turn_first};
+  for (int i = 0; i < 7; ++i) *flags[i] = (bits >> i & 1) != 0;
+  return habit;
+}
+
+Habit Vins() {
+  Habit habit;
+  habit.layout.position_first = true;
+  return habit;
+}
+
+enum class Way { kAdd, kTwin, kMakeResidual, kRefreshLater };
+
+// A pose sensor with an extrinsic, with one manifold on the knots and the extrinsic.
+struct Trial {
+  Trial(const Habit &habit, Way way = Way::kAdd, double east = 0)
+      : stage(Options(habit)), size(habit.whole ? 7 : 4) {
+    for (double *knot : stage.knots)
+      knot[habit.whole && habit.layout.position_first ? 0 : 4] += east;
+    const cts_problem_options options = {way == Way::kTwin ? CTS_JACOBIANS_AUTODIFF
+                                                           : CTS_JACOBIANS_ANALYTIC};
+    handle = Attach(&problem, {}, options.jacobians);
+    Cost cost = stage.MakeCost(*case_named("pose"), stage.Time());
+    std::vector<double *> turning;
+    for (int b = 0; b < cost->block_count; ++b) {
+      if (cost->blocks[b].size == size) turning.push_back(cost->blocks[b].values);
+    }
+    const auto set_manifolds = [&] {
+      for (double *block : turning) problem.AddParameterBlock(block, size, new Step(habit));
+    };
+    if (way != Way::kRefreshLater) set_manifolds();
+    if (way == Way::kAdd || way == Way::kTwin) {
+      Must(cts_add_cost, handle.get(), cost.release());
+      return;
+    }
+    ctspline::Residual residual;
+    Must([&](cts_error *error) {
+      return way == Way::kMakeResidual
+                 ? ctspline::MakeResidual(handle.get(), cost.release(), &residual, error)
+                 : ctspline::MakeResidual(cost.release(), options.jacobians, &residual, error);
+    });
+    problem.AddResidualBlock(residual.function.release(), nullptr, residual.blocks);
+    if (way != Way::kRefreshLater) return;
+    set_manifolds();
+    Must(ctspline::Refresh, &problem);
+  }
+
+  static ab_stage_options Options(const Habit &habit) {
+    ab_stage_options options = StageOptions(4);
+    options.layout = habit.layout;
+    options.whole_poses = habit.whole;
+    return options;
+  }
+
+  Stage stage;
+  int size;
+  ceres::Problem problem;
+  Problem handle;
+};
+
+// How far the Jacobian by the tangent is from that under the same Plus with its true PlusJacobian.
+double TangentError(const Habit &habit, Way way = Way::kAdd, double east = 0) {
+  Habit honest = habit;
+  honest.claim = Claim::kTrue;
+  Trial trial(habit, way, east), reference(honest, Way::kAdd, east);
+  const std::vector<double> found = TangentJacobian(&trial.problem),
+                            right = TangentJacobian(&reference.problem);
+  double difference2 = 0;
+  for (size_t i = 0; i < right.size(); ++i) difference2 += std::pow(found.at(i) - right[i], 2);
+  return std::sqrt(difference2 / SquaredNorm(right));
+}
+
+// Central differences would be a thousand times as far off.
+constexpr double kClosedForm = 1e-14;
+
+TEST(Manifolds, EveryCommonFamilyIsExact) {
+  for (int bits = 0; bits < 128; ++bits) {
+    Habit habit = HabitOf(bits);
+    if (!habit.whole && bits >= 16) continue;
+    for (const Claim claim : {Claim::kPadded, Claim::kPaddedInTheMiddle}) {
+      habit.claim = claim;
+      EXPECT_LT(TangentError(habit), kClosedForm) << bits;
+      EXPECT_LT(TangentError(habit, Way::kAdd, 5e6), kClosedForm) << bits << " in UTM";
+    }
+  }
+}
+
+TEST(Manifolds, APaddedOneWorksHoweverTheResidualIsMade) {
+  EXPECT_LT(TangentError(Vins(), Way::kTwin), 1e-12);
+  EXPECT_LT(TangentError(Vins(), Way::kMakeResidual), kClosedForm);
+  EXPECT_LT(TangentError(Vins(), Way::kRefreshLater), kClosedForm);
+}
+
+TEST(Manifolds, OthersAreCorrectedByDifferences) {
+  for (const int bits : {0, 3, 8, 26, 45, 88}) {
+    Habit scrambled = HabitOf(bits), held = scrambled;
+    scrambled.claim = Claim::kScrambled;
+    scrambled.keeps_w_positive = held.holds_roll = true;
+    for (const Habit &habit : {scrambled, held}) {
+      EXPECT_LT(TangentError(habit), 1e-9) << bits;
+      EXPECT_LT(TangentError(habit, Way::kAdd, 5e6), 1e-5) << bits << " in UTM";
+    }
+  }
+}
+
+TEST(Manifolds, ACorrectOneLeavesTheJacobiansAloneAtAnyDistance) {
+  for (int bits = 8; bits < 128; bits += 3) {
+    Habit habit = HabitOf(bits | 8);
+    habit.claim = Claim::kTrue;
+    habit.keeps_w_positive = bits % 2 == 0;
+    for (const double east : {0.0, 250.0, 1e4, 5e6, 1e8}) {
+      Trial trial(habit, Way::kAdd, east);
+      const Cost cost = trial.stage.MakeCost(*case_named("pose"), trial.stage.Time());
+      const Linearization expected(cost.get()), found(cost.get());
+      std::vector<ceres::ResidualBlockId> ids;
+      trial.problem.GetResidualBlocks(&ids);
+      ASSERT_TRUE(trial.problem.GetCostFunctionForResidualBlock(ids[0])->Evaluate(
+          found.parameters, found.residuals, found.jacobians));
+      EXPECT_EQ(found.Outputs(), expected.Outputs()) << bits << " at " << east;
+    }
+  }
+}
+
+TEST(Manifolds, OneThatDropsADirectionIsRefused) {
+  Habit habit = Vins();
+  habit.claim = Claim::kDropsAColumn;
+  Stage stage(Trial::Options(habit));
+  ceres::Problem problem;
+  const Problem handle = Attach(&problem);
+  problem.AddParameterBlock(stage.knots[4], 7, new Step(habit));
+  EXPECT_TRUE(Invalid("the manifold of a knot's pose cannot be made right", cts_add_gyro,
+                      handle.get(), stage.spline, &stage.imu, stage.Time(), stage.gravity));
+  EXPECT_EQ(problem.NumParameterBlocks(), 1);
+
+  Must(cts_add_gyro, handle.get(), stage.spline, &stage.imu, stage.Time(9), stage.gravity);
+  problem.SetManifold(stage.knots[10], new Step(habit));
+  EXPECT_TRUE(Invalid("cannot be made right", cts_problem_solve, handle.get(), nullptr, nullptr));
+}
+
+// With a half-angle step, the identity is the true Jacobian at the identity, and only there.
+TEST(Manifolds, OneThatIsRightOnlyAtTheIdentityIsCorrected) {
+  Habit habit = HabitOf(4);
+  const Spline spline = MakeSpline(SplineOptions(2, kSecond, kSecond));
+  ceres::Problem problem;
+  const Problem handle = Attach(&problem);
+  cts_pose_sensor sensor = {};
+  sensor.rotation_sigma = 1;
+  const double q[4] = {0.7, -0.1, 0.7, 0.1};
+  for (const size_t knot : {0U, 1U}) {
+    problem.AddParameterBlock(cts_spline_knot(spline.get(), knot).rotation, 4, new Step(habit));
+  }
+  for (const int64_t t_ns : {int64_t{0}, kSecond})
+    Must(cts_add_orientation, handle.get(), spline.get(), &sensor, t_ns, q);
+  EXPECT_LE(SolveInCeres(&problem).iterations.size(), 8U);
+  EXPECT_LT(quaternion_angle_between(StateAt(spline.get(), 0).pose.q, q), 1e-9);
+}
+
+// Solves for the knots of a few segments, and gives a pose's covariance and the first knot's.
+template <typename Dress>
+std::vector<double> Covariances(Dress dress) {
+  Stage stage(Trial::Options(Vins()));
+  ceres::Problem problem;
+  const Problem handle = Attach(&problem);
+  for (int knot = 3; knot < 9; ++knot) dress(&problem, stage.knots[knot]);
+  stage.noise = noise_create(2, 2);
+  for (int i = 0; i < 24; ++i) {
+    const auto cost = case_named("body_pose")->make;
+    Must(cts_add_cost, handle.get(), Make<Cost>(cost, &stage, stage.Time(3, i / 8.0)).release());
+  }
+  SolveInCeres(&problem);
+  std::vector<double> result(72);
+  const int64_t t_ns = stage.Time(4);
+  double *knot = stage.knots[5];
+  Must(cts_problem_pose_covariances, handle.get(), stage.spline, &t_ns, 1U, result.data());
+  Must(cts_problem_covariance, handle.get(), &knot, 1U, 6U, result.data() + 36);
+  return result;
+}
+
+TEST(Manifolds, CovariancesAreInMetresAndRadiansUnderAPaddedOne) {
+  const std::vector<double> right = Covariances([](ceres::Problem *, double *) {});
+  const std::vector<double> padded = Covariances([](ceres::Problem *problem, double *knot) {
+    problem->AddParameterBlock(knot, 7, new Step(Vins()));
+  });
+  EXPECT_TRUE(Near(padded.data(), right, 1e-7 * right[0]));
+}
+
+#if CERES_VERSION_MAJOR == 2 && CERES_VERSION_MINOR == 1
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+
+class Parameterization final : public ceres::LocalParameterization {
+  bool Plus(const double *x, const double *delta, double *sum) const override {
+    return step_.Plus(x, delta, sum);
+  }
+  bool ComputeJacobian(const double *x, double *jacobian) const override {
+    return step_.PlusJacobian(x, jacobian);
+  }
+  int GlobalSize() const override { return 7; }
+  int LocalSize() const override { return 6; }
+
+  Step step_{Vins()};
+};
+
+TEST(Manifolds, ALocalParameterizationWorksToo) {
+  const std::vector<double> right = Covariances([](ceres::Problem *, double *) {});
+  const std::vector<double> padded = Covariances([](ceres::Problem *problem, double *knot) {
+    problem->AddParameterBlock(knot, 7, new Parameterization);
+  });
+  EXPECT_TRUE(Near(padded.data(), right, 1e-7 * right[0]));
+}
+#endif
+
+}  // namespace
+}  // namespace test
