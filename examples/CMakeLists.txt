@@ -20,6 +20,8 @@ ctspline_add_example(bundle_adjustment.cc)
 ctspline_add_example(custom_residual.c)
 ctspline_add_example(fixed_lag.c)
 ctspline_add_example(imu_and_poses.c)
+ctspline_add_example(visual_inertial/visual_inertial.cc
+  SOURCES visual_inertial/pipeline.cc visual_inertial/simulation.cc)
 
 if(TARGET ctspline_cli)
   include(common/papers.cmake)
