@@ -18,6 +18,12 @@ function(ctspline_add_readme_test name source)
   add_test(NAME packaging.${name} COMMAND ${name})
 endfunction()
 
+# A walk along every path would never end, so the time limit is a part of the test.
+add_test(NAME packaging.flatten
+         COMMAND ${CMAKE_COMMAND} -S ${CMAKE_CURRENT_SOURCE_DIR}/flatten -B flatten
+                 -G ${CMAKE_GENERATOR} -DCMAKE_MAKE_PROGRAM=${CMAKE_MAKE_PROGRAM})
+set_tests_properties(packaging.flatten PROPERTIES TIMEOUT 60)
+
 set(checks symbols headers pkg_config find_package_from_c)
 set(ceres_flags "")
 

@@ -1,0 +1,77 @@
+# ctspline_flatten_library(<result> <target>) lists an imported target's file and all that it links
+# to, as files, names and flags. Each comes before what it needs, as a static link requires.
+#
+# That order is the reverse of the one in which a depth-first walk leaves the targets. The walk
+# enters each target once: Abseil's graph has few targets, but very many paths through them.
+function(ctspline_flatten_library result root)
+  set(files "")
+  set(cyclic OFF)
+  set(stack "enter ${root}")
+  while(stack)
+    list(POP_BACK stack step)
+    string(REGEX MATCH "^([a-z]+) (.*)$" step "${step}")
+    set(action "${CMAKE_MATCH_1}")
+    set(item "${CMAKE_MATCH_2}")
+
+    if(action STREQUAL "leave")
+      set("state_of_${item}" left)
+      ctspline_imported_file(file "${item}")
+      list(PREPEND files ${file})
+      continue()
+    endif()
+
+    ctspline_unwrap_link_item(item "${item}")
+    if(DEFINED "state_of_${item}")
+      if("${state_of_${item}}" STREQUAL "entered")
+        set(cyclic ON)
+      endif()
+    elseif(TARGET "${item}")
+      set("state_of_${item}" entered)
+      list(APPEND stack "leave ${item}")
+      get_property(needs TARGET "${item}" PROPERTY INTERFACE_LINK_LIBRARIES)
+      foreach(need IN LISTS needs)
+        list(APPEND stack "enter ${need}")
+      endforeach()
+    elseif(item)
+      set("state_of_${item}" left)
+      list(PREPEND files "${item}")
+    endif()
+  endwhile()
+
+  # Static libraries that need each other have no such order. CMake, too, names them twice.
+  if(cyclic)
+    list(APPEND files ${files})
+  endif()
+  set(${result} "${files}" PARENT_SCOPE)
+endfunction()
+
+# What an entry of INTERFACE_LINK_LIBRARIES names. Nothing, if only CMake's generator can tell.
+function(ctspline_unwrap_link_item result item)
+  string(REGEX REPLACE "^\\$<LINK_ONLY:(.*)>$" "\\1" item "${item}")
+  if(item MATCHES "^\\$<\\$<BOOL:([^$>]*)>:(.*)>$")
+    set(condition "${CMAKE_MATCH_1}")
+    if(condition)
+      set(item "${CMAKE_MATCH_2}")
+    endif()
+  endif()
+  if(item MATCHES "[$>]")
+    set(item "")
+  endif()
+  set(${result} "${item}" PARENT_SCOPE)
+endfunction()
+
+# An imported library's file, or nothing. A shared one goes by its name without a version, as the
+# linker would find it.
+function(ctspline_imported_file result target)
+  set(file "")
+  get_target_property(type ${target} TYPE)
+  get_target_property(imported ${target} IMPORTED)
+  if(imported AND NOT type STREQUAL "INTERFACE_LIBRARY")
+    get_target_property(file ${target} LOCATION)
+    string(REGEX REPLACE "\\.so\\.[0-9.]+$" ".so" plain "${file}")
+    if(EXISTS "${plain}")
+      set(file "${plain}")
+    endif()
+  endif()
+  set(${result} "${file}" PARENT_SCOPE)
+endfunction()
