@@ -3,10 +3,11 @@ include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
 set(libraries ctspline_costs ctspline_costs_static)
-set(header_exclusions PATTERN ceres.hpp EXCLUDE)
+set(header_exclusions PATTERN *.hpp EXCLUDE)
 if(CTSPLINE_WITH_CERES)
   list(APPEND libraries ctspline ctspline_static)
   set(header_exclusions "")
+  install(DIRECTORY ${generated_includes}/ctspline TYPE INCLUDE)
 endif()
 install(TARGETS ${libraries} EXPORT ctsplineTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY c_api/include/ctspline TYPE INCLUDE ${header_exclusions})
@@ -20,7 +21,8 @@ write_basic_package_version_file(package/ctsplineConfigVersion.cmake
                                  COMPATIBILITY ${version_compatibility})
 install(EXPORT ctsplineTargets NAMESPACE ctspline:: DESTINATION ${config_dir})
 install(FILES ${PROJECT_BINARY_DIR}/package/ctsplineConfig.cmake
-              ${PROJECT_BINARY_DIR}/package/ctsplineConfigVersion.cmake DESTINATION ${config_dir})
+              ${PROJECT_BINARY_DIR}/package/ctsplineConfigVersion.cmake
+              cmake/CeresVersion.cmake DESTINATION ${config_dir})
 
 # ctspline_install_pkg_config(<name> <library> <description> <what its static library needs>...)
 # The paths are relative to the file, so that an installed tree can be moved.
@@ -63,9 +65,9 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
   if(CTSPLINE_WITH_CERES)
     # ceres.hpp and the static library need the headers of this very Ceres.
-    math(EXPR next_minor "${Ceres_VERSION_MINOR} + 1")
-    set(CPACK_DEBIAN_PACKAGE_DEPENDS "libceres-dev (>= ${Ceres_VERSION}), \
-libceres-dev (<< ${Ceres_VERSION_MAJOR}.${next_minor})")
+    math(EXPR next_minor "${ceres_minor} + 1")
+    set(CPACK_DEBIAN_PACKAGE_DEPENDS "libceres-dev (>= ${ceres_version}), \
+libceres-dev (<< ${ceres_major}.${next_minor})")
   endif()
   include(CPack)
 endif()

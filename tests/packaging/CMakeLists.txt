@@ -40,7 +40,8 @@ if(CTSPLINE_WITH_CERES)
   ctspline_compile_options(consumer_sources)
   target_link_libraries(consumer_sources PRIVATE ctspline::ctspline)
 
-  list(APPEND checks march_native fetch_content)
+  list(APPEND checks march_native fetch_content other_ceres_header other_ceres_package
+       other_ceres_subdirectory)
   # The package is for the system's own Ceres.
   if(CTSPLINE_BUILD_COMMAND AND Ceres_DIR MATCHES "^/usr/lib/")
     list(APPEND checks deb)
@@ -48,7 +49,7 @@ if(CTSPLINE_WITH_CERES)
 
   # Ceres' own headers need C++17 from 2.2 on.
   set(ceres_flags -std=c++17)
-  if(Ceres_VERSION VERSION_LESS 2.2)
+  if(ceres_version VERSION_LESS 2.2)
     set(ceres_flags -std=c++14)
   endif()
   set(includes "$<TARGET_PROPERTY:Ceres::ceres,INTERFACE_INCLUDE_DIRECTORIES>")
@@ -66,6 +67,7 @@ set(environment
   CMAKE_C_COMPILER_LAUNCHER=${CMAKE_C_COMPILER_LAUNCHER}
   CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}
   Ceres_DIR=${Ceres_DIR} "CERES_FLAGS=${ceres_flags}" WITH_CERES=$<BOOL:${CTSPLINE_WITH_CERES}>
+  CERES_VERSION=${ceres_version}
   ABI_VERSION=${abi_version} LIBDIR=${CMAKE_INSTALL_LIBDIR} WERROR=${CTSPLINE_WERROR})
 foreach(check IN LISTS checks)
   add_test(NAME packaging.${check}

@@ -74,7 +74,7 @@ check_headers() {
   read -ra ceres <<<"$CERES_FLAGS"
   for header in "$prefix"/include/ctspline/*; do
     echo "#include <ctspline/${header##*/}>" | tee one.c
-    if [[ $header == *.h ]]; then
+    if [[ $header == *.h && $header != */ceres_version.h ]]; then
       "$CC" -std=c99 "${strict[@]}" one.c
       "$CXX" -std=c++14 "${strict[@]}" -x c++ one.c
     else
@@ -156,6 +156,77 @@ check_fetch_content() {
   if grep -E ' -(W|f|m|std=c|DCTS)' commands; then fail "our flags reached the consumer"; fi
   cmake --install app --prefix "$work/installed"
   [[ ! -e installed ]] || fail "our files are installed with the consumer's"
+}
+
+# refused TEXT COMMAND...: the command must fail and say so, wherever it breaks its lines.
+refused() {
+  if "${@:2}" >output 2>&1; then fail "accepted: ${*:2}"; fi
+  tr -s ' \n' ' ' <output >words
+  grep -qF "$1" words || fail "${*:2}: no \"$1\" in: $(<output)"
+}
+
+# Makes packages in ceres/VERSION that have a version and nothing more. Sets `series` to our major
+# and minor version, and `next_major`, `next_minor` and `next_patch` to those that follow ours.
+fake_other_ceres() {
+  local major minor patch version
+  IFS=. read -r major minor patch <<<"$CERES_VERSION"
+  series=$major.$minor next_patch=$major.$minor.$((patch + 1))
+  next_major=$((major + 1)).$minor.0 next_minor=$major.$((minor + 1)).0
+  for version in "$next_major" "$next_minor" "$next_patch" 2.0.0; do
+    mkdir -p "ceres/$version/ceres"
+    IFS=. read -r major minor patch <<<"$version"
+    printf '#define CERES_VERSION_%s %s\n' MAJOR "$major" MINOR "$minor" REVISION "$patch" \
+      >"ceres/$version/ceres/version.h"
+    cp "$here/other_ceres/CeresConfig.cmake" "ceres/$version"
+    printf 'set(PACKAGE_VERSION%s)\n' " $version" '_COMPATIBLE ON' \
+      >"ceres/$version/CeresConfigVersion.cmake"
+  done
+}
+
+check_other_ceres_header() {
+  install_build
+  fake_other_ceres
+  local includes version compile
+  echo '#include <ctspline/ceres_version.h>' >one.cc
+  for includes in "$prefix/include" "$build_dir/include"; do
+    compile=("$CXX" -fsyntax-only -I"$includes" one.cc)
+    "${compile[@]}" -I"ceres/$next_patch"
+    for version in "$next_major" "$next_minor" 2.0.0; do
+      refused "ctspline is built for Ceres $series," "${compile[@]}" -I"ceres/$version"
+    done
+  done
+}
+
+# with_ceres VERSION WHEN CMAKE_OPTION...: configures a project that uses that fake Ceres.
+with_ceres() {
+  cmake -S "$here/other_ceres" -B app -U Ceres_DIR --log-level=WARNING \
+    -DOTHER_CERES="$work/ceres/$1" -DWHEN="$2" "${@:3}"
+}
+
+check_other_ceres_package() {
+  install_build
+  fake_other_ceres
+  local when
+  for when in before before_in_function as_subdirectory by_ceres_dir after; do
+    refused "built for Ceres $CERES_VERSION, but this project uses Ceres $next_minor." \
+      with_ceres "$next_minor" "$when" -DCMAKE_PREFIX_PATH="$prefix"
+    with_ceres "$next_patch" "$when" -DCMAKE_PREFIX_PATH="$prefix"
+  done
+}
+
+check_other_ceres_subdirectory() {
+  fake_other_ceres
+  local when
+  # ctspline takes the project's Ceres if there is one by then.
+  for when in before_in_function as_subdirectory; do
+    with_ceres "$next_minor" "$when" -DCTSPLINE_SOURCE="$root"
+    "$CXX" -fsyntax-only -I"ceres/$next_minor" -x c++ app/ctspline/include/ctspline/ceres_version.h
+  done
+  refused "or later, but this project uses Ceres 2.0.0." \
+    with_ceres 2.0.0 before -DCTSPLINE_SOURCE="$root"
+  refused "built for Ceres $CERES_VERSION, but this project uses Ceres $next_minor." \
+    with_ceres "$next_minor" after -DCTSPLINE_SOURCE="$root"
+  with_ceres "$next_patch" after -DCTSPLINE_SOURCE="$root"
 }
 
 "check_$1"
