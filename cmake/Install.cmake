@@ -17,8 +17,8 @@ install(DIRECTORY docs TYPE DOC)
 
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/ctspline)
 configure_file(cmake/ctsplineConfig.cmake.in package/ctsplineConfig.cmake @ONLY)
-write_basic_package_version_file(package/ctsplineConfigVersion.cmake
-                                 COMPATIBILITY ${version_compatibility})
+# Source that builds with one release builds with every later one.
+write_basic_package_version_file(package/ctsplineConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(EXPORT ctsplineTargets NAMESPACE ctspline:: DESTINATION ${config_dir})
 install(FILES ${PROJECT_BINARY_DIR}/package/ctsplineConfig.cmake
               ${PROJECT_BINARY_DIR}/package/ctsplineConfigVersion.cmake

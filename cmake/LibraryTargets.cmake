@@ -6,14 +6,10 @@ else()
   set(elf OFF)
 endif()
 
-# Before 1.0, each minor version is an ABI of its own.
-if(PROJECT_VERSION_MAJOR EQUAL 0)
-  set(abi_version 0.${PROJECT_VERSION_MINOR})
-  set(version_compatibility SameMinorVersion)
-else()
-  set(abi_version ${PROJECT_VERSION_MAJOR})
-  set(version_compatibility SameMajorVersion)
-endif()
+# Structs may grow with each minor version, so each is an ABI of its own.
+set(abi_version ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+set(exports ${PROJECT_BINARY_DIR}/exports.map)
+configure_file(cmake/exports.map.in ${exports} @ONLY)
 
 function(ctspline_add_objects target)
   add_library(${target} OBJECT ${ARGN})
@@ -39,7 +35,6 @@ function(ctspline_add_library name file_name)
   set_target_properties(${file_name} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${abi_version})
 
   if(elf)
-    set(exports ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/exports.map)
     target_link_options(${file_name} PRIVATE "LINKER:--version-script=${exports}")
     set_target_properties(${file_name} PROPERTIES LINK_DEPENDS ${exports})
 

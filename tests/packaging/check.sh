@@ -37,17 +37,18 @@ consume() {
   ctest --test-dir "$1" --output-on-failure --no-tests=error
 }
 
-# declared HEADER...: the functions marked CTS_API, without their namespace.
+# declared HEADER...: the functions marked CTS_API, without their namespaces, once for each overload.
 declared() {
-  grep -hv '^#' "$@" | tr '\n' ' ' | grep -oE 'CTS_API [^(;]*\(' | grep -oE '\w+\($' | tr -d '(' | sort
+  sed -E '/^#/d; s@(^|\s)//.*@@' "$@" | tr '\n' ' ' | sed -E 's@/\*([^*]|\*+[^*/])*\*+/@@g' |
+    grep -oE 'CTS_API [^(;]*\(' | grep -oE '\w+\($' | tr -d '(' | sort
 }
 
-# exported LIBRARY
+# exported LIBRARY: its symbols in the same form. Only ctspline's namespaces are dropped.
 exported() {
   local table=--extern-only
   [[ $1 == *.a ]] || table=--dynamic
   "$NM" "$table" --defined-only --demangle "$1" |
-    sed -nE 's/^[0-9a-f]+ . (ctspline::)?([^(]*).*/\2/p' | sort
+    sed -nE '/ A CTSPLINE_/d; s/^[0-9a-f]+ . (ctspline::(\w+::)*)?([^([@]*).*/\3/p' | sort
 }
 
 check_symbols() {
@@ -63,6 +64,8 @@ check_symbols() {
   done
   for file in "$lib"/libctspline*.so; do
     readelf -d "$file" | grep -F "soname: [${file##*/}.$ABI_VERSION]" || fail "$file: wrong SONAME"
+    readelf --dyn-syms --wide "$file" | grep -F "cts_version@@CTSPLINE_$ABI_VERSION" ||
+      fail "$file: its symbols lack the ABI's version"
   done
   readelf -d "$lib/libctspline_costs.so" | grep NEEDED >needed
   if grep -vE '\[(lib[cm]\.so|ld-)' needed; then fail "the costs need more than libc and libm"; fi

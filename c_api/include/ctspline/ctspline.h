@@ -7,8 +7,10 @@
  *  - Quaternions are Hamilton, stored x, y, z, w unless a cts_layout says otherwise. Their sign
  *    and norm never matter.
  *  - Matrices are row-major.
- *  - A zeroed option means its default. Zero a struct, then set fields by name: a later version may
- * add fields at its end, and then has a new ABI.
+ *  - A zeroed option means its default. Zero a struct, then set fields by name.
+ *  - Structs grow only at their end, by fields whose zero keeps the old behaviour, so such code
+ *    builds with every later release. Sizes and offsets do change, as structs hold each other. That
+ *    happens only with a new minor version, which has a new SONAME: recompile for it.
  *  - A call that can fail returns a cts_status and describes the failure in its last argument,
  *    which may be NULL. A failed call changes nothing, unless its comment says so.
  *  - The library never aborts, exits, prints or throws, and has no mutable global state. Calls
