@@ -62,6 +62,10 @@ if(CTSPLINE_SANITIZE OR CMAKE_CROSSCOMPILING OR NOT CTSPLINE_INSTALL OR NOT elf)
   return()
 endif()
 
+add_test(NAME packaging.struct_sizes COMMAND ${PROJECT_SOURCE_DIR}/scripts/struct_sizes.sh)
+set_tests_properties(packaging.struct_sizes PROPERTIES
+  ENVIRONMENT CC=${CMAKE_C_COMPILER} SKIP_RETURN_CODE 77)
+
 set(environment
   CC=${CMAKE_C_COMPILER} CXX=${CMAKE_CXX_COMPILER} NM=${CMAKE_NM}
   CMAKE_C_COMPILER_LAUNCHER=${CMAKE_C_COMPILER_LAUNCHER}
