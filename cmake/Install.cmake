@@ -10,6 +10,14 @@ if(CTSPLINE_WITH_CERES)
   install(DIRECTORY ${generated_includes}/ctspline TYPE INCLUDE)
 endif()
 install(TARGETS ${libraries} EXPORT ctsplineTargets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+
+# Builds all that is installed, and no examples or tests.
+add_custom_target(ctspline_installed)
+add_dependencies(ctspline_installed ${libraries})
+if(CTSPLINE_BUILD_COMMAND)
+  add_dependencies(ctspline_installed ctspline_command)
+endif()
+
 install(DIRECTORY c_api/include/ctspline TYPE INCLUDE ${header_exclusions})
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(FILES README.md TYPE DOC OPTIONAL)

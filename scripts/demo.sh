@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Builds the command, simulates a camera and IMU rig, and calibrates it with analytic Jacobians and
-# with automatic differentiation. Arguments go to `ctspline simulate`, as in --seconds 10 --seed 3.
+# Builds the command and the libraries, simulates a camera and IMU rig, and calibrates it with
+# analytic Jacobians and with automatic differentiation. Arguments go to `ctspline simulate`, as in
+# --seconds 10 --seed 3.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/setup.sh"
@@ -19,8 +20,11 @@ calibrate() {
 
 # shellcheck disable=SC2119  # The demo needs no further packages.
 install_packages
-if [[ -e $build_dir/CMakeCache.txt ]]; then configure; else configure -DCTSPLINE_BUILD_TESTS=OFF; fi
-build ctspline_command
+options=(-DCTSPLINE_BUILD_COMMAND=ON -DCTSPLINE_INSTALL=ON)
+[[ -e $build_dir/CMakeCache.txt ]] || options+=(-DCTSPLINE_BUILD_TESTS=OFF)
+configure "${options[@]}"
+# The libraries are made of the command's objects, so they cost only their linking.
+build ctspline_installed
 
 say "Simulating a rig"
 "$ctspline" simulate --output "$data" "$@"

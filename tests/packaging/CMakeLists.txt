@@ -42,6 +42,9 @@ if(CTSPLINE_WITH_CERES)
 
   list(APPEND checks march_native fetch_content other_ceres_header other_ceres_package
        other_ceres_subdirectory)
+  if(CTSPLINE_BUILD_COMMAND)
+    list(APPEND checks install_after_demo)
+  endif()
   # The package is for the system's own Ceres.
   if(CTSPLINE_BUILD_COMMAND AND Ceres_DIR MATCHES "^/usr/lib/")
     list(APPEND checks deb)

@@ -161,6 +161,19 @@ check_fetch_content() {
   [[ ! -e installed ]] || fail "our files are installed with the consumer's"
 }
 
+# Runs the demo in a new build directory, and installs that. It compiles nothing: the launcher takes
+# each object from the build under test.
+check_install_after_demo() {
+  local launcher="$here/reuse_object.sh;$build_dir;$work/demo"
+  CMAKE_C_COMPILER_LAUNCHER=$launcher CMAKE_CXX_COMPILER_LAUNCHER=$launcher \
+    CTSPLINE_BUILD_DIR=$work/demo CTSPLINE_JOBS=1 CTSPLINE_APT=0 "$root/scripts/demo.sh" --seconds 3
+  cmake --install demo --prefix "$work/prefix"
+  prefix/bin/ctspline --version
+  if find demo -name '*.o' | grep -E '^demo/(benchmarks|examples|tests)/'; then
+    fail "the demo builds more than it installs"
+  fi
+}
+
 # refused TEXT COMMAND...: the command must fail and say so, wherever it breaks its lines.
 refused() {
   if "${@:2}" >output 2>&1; then fail "accepted: ${*:2}"; fi
