@@ -141,7 +141,11 @@ check_fetch_content() {
   need git
   local git=(git --git-dir="$work/ctspline.git" --work-tree="$root" -C "$root")
   git init --quiet --bare --initial-branch=main ctspline.git
-  "${git[@]}" add CMakeLists.txt c_api cli cmake cost_functions examples shim tests
+  # The whole checkout, less what it ignores and any build directory of another name.
+  mkdir -p ctspline.git/info
+  find "$root" -mindepth 2 -name CMakeCache.txt -printf '/%P\n' | sed 's/CMakeCache.txt$//' \
+    >ctspline.git/info/exclude
+  "${git[@]}" add --all
   "${git[@]}" -c user.name=test -c user.email= -c commit.gpgsign=false commit --quiet -m Sources
 
   # Makefiles compile in SOURCE_DIR/build, as a checkout's own build does. With the same flags as
@@ -152,9 +156,9 @@ check_fetch_content() {
     -DFETCH_OPTIONS="$layout" -DCMAKE_BUILD_TYPE=Release -DCTSPLINE_WERROR="$WERROR" \
     -DOWN_PROBLEM_OPTIONS=-O0
 
-  if grep -E '"file": .*/fetched/(cli|examples|tests)/' app/compile_commands.json; then
-    fail "more than the libraries was built"
-  fi
+  # Of our sources, only the libraries' are compiled with hidden symbols.
+  grep -E '"command": .* -c [^ ]*/fetched/' app/compile_commands.json >ours
+  if grep -vF -e -fvisibility=hidden ours; then fail "more than the libraries was built"; fi
   grep -E '"command": .*/consumer/' app/compile_commands.json >commands
   if grep -E ' -(W|f|m|std=c|DCTS)' commands; then fail "our flags reached the consumer"; fi
   cmake --install app --prefix "$work/installed"
