@@ -74,7 +74,7 @@ set(environment
   CMAKE_C_COMPILER_LAUNCHER=${CMAKE_C_COMPILER_LAUNCHER}
   CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}
   Ceres_DIR=${Ceres_DIR} "CERES_FLAGS=${ceres_flags}" WITH_CERES=$<BOOL:${CTSPLINE_WITH_CERES}>
-  CERES_VERSION=${ceres_version}
+  absl_DIR=${absl_DIR} CERES_VERSION=${ceres_version}
   ABI_VERSION=${abi_version} LIBDIR=${CMAKE_INSTALL_LIBDIR} WERROR=${CTSPLINE_WERROR})
 foreach(check IN LISTS checks)
   add_test(NAME packaging.${check}

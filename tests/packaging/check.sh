@@ -28,6 +28,7 @@ install_build() {
   cmake --install "$build_dir" --prefix "$work/first" >/dev/null
   mv first prefix
   prefix=$work/prefix lib=$work/prefix/$LIBDIR
+  unset Ceres_DIR absl_DIR # The package knows where they are.
 }
 
 # consume DIRECTORY CMAKE_OPTION...: builds the consumer there and runs its programs.
