@@ -6,14 +6,10 @@ else()
   set(elf OFF)
 endif()
 
-# Before 1.0, each minor version is an ABI of its own.
-if(PROJECT_VERSION_MAJOR EQUAL 0)
-  set(abi_version 0.${PROJECT_VERSION_MINOR})
-  set(version_compatibility SameMinorVersion)
-else()
-  set(abi_version ${PROJECT_VERSION_MAJOR})
-  set(version_compatibility SameMajorVersion)
-endif()
+# Structs may grow with each minor version, so each is an ABI of its own.
+set(abi_version ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+set(exports ${PROJECT_BINARY_DIR}/exports.map)
+configure_file(cmake/exports.map.in ${exports} @ONLY)
 
 function(ctspline_add_objects target)
   add_library(${target} OBJECT ${ARGN})
@@ -39,7 +35,6 @@ function(ctspline_add_library name file_name)
   set_target_properties(${file_name} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${abi_version})
 
   if(elf)
-    set(exports ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/exports.map)
     target_link_options(${file_name} PRIVATE "LINKER:--version-script=${exports}")
     set_target_properties(${file_name} PROPERTIES LINK_DEPENDS ${exports})
 
@@ -84,9 +79,14 @@ ctspline_add_library(costs ctspline_costs ${cost_objects})
 
 if(CTSPLINE_WITH_CERES)
   include(${CMAKE_CURRENT_LIST_DIR}/LinkCeres.cmake)
+  set(generated_includes ${PROJECT_BINARY_DIR}/include)
+  configure_file(cmake/ceres_version.h.in ${generated_includes}/ctspline/ceres_version.h @ONLY)
   ctspline_add_objects(ctspline_shim_objects ${shim_sources})
+  target_include_directories(ctspline_shim_objects PRIVATE ${generated_includes})
   target_link_libraries(ctspline_shim_objects PRIVATE Ceres::ceres)
   ctspline_add_library(ctspline ctspline ${cost_objects} ctspline_shim_objects)
+  target_include_directories(ctspline INTERFACE $<BUILD_INTERFACE:${generated_includes}>)
+  target_include_directories(ctspline_static INTERFACE $<BUILD_INTERFACE:${generated_includes}>)
   target_link_libraries(ctspline PRIVATE ${ceres_for_shared})
   target_link_libraries(ctspline_static PRIVATE ${cxx_runtime})
   # ctsplineConfig.cmake does the same for the installed targets.

@@ -18,6 +18,12 @@ function(ctspline_add_readme_test name source)
   add_test(NAME packaging.${name} COMMAND ${name})
 endfunction()
 
+# A walk along every path would never end, so the time limit is a part of the test.
+add_test(NAME packaging.flatten
+         COMMAND ${CMAKE_COMMAND} -S ${CMAKE_CURRENT_SOURCE_DIR}/flatten -B flatten
+                 -G ${CMAKE_GENERATOR} -DCMAKE_MAKE_PROGRAM=${CMAKE_MAKE_PROGRAM})
+set_tests_properties(packaging.flatten PROPERTIES TIMEOUT 60)
+
 set(checks symbols headers pkg_config find_package_from_c)
 set(ceres_flags "")
 
@@ -34,7 +40,11 @@ if(CTSPLINE_WITH_CERES)
   ctspline_compile_options(consumer_sources)
   target_link_libraries(consumer_sources PRIVATE ctspline::ctspline)
 
-  list(APPEND checks march_native fetch_content)
+  list(APPEND checks march_native fetch_content other_ceres_header other_ceres_package
+       other_ceres_subdirectory)
+  if(CTSPLINE_BUILD_COMMAND)
+    list(APPEND checks install_after_demo)
+  endif()
   # The package is for the system's own Ceres.
   if(CTSPLINE_BUILD_COMMAND AND Ceres_DIR MATCHES "^/usr/lib/")
     list(APPEND checks deb)
@@ -42,7 +52,7 @@ if(CTSPLINE_WITH_CERES)
 
   # Ceres' own headers need C++17 from 2.2 on.
   set(ceres_flags -std=c++17)
-  if(Ceres_VERSION VERSION_LESS 2.2)
+  if(ceres_version VERSION_LESS 2.2)
     set(ceres_flags -std=c++14)
   endif()
   set(includes "$<TARGET_PROPERTY:Ceres::ceres,INTERFACE_INCLUDE_DIRECTORIES>")
@@ -55,11 +65,16 @@ if(CTSPLINE_SANITIZE OR CMAKE_CROSSCOMPILING OR NOT CTSPLINE_INSTALL OR NOT elf)
   return()
 endif()
 
+add_test(NAME packaging.struct_sizes COMMAND ${PROJECT_SOURCE_DIR}/scripts/struct_sizes.sh)
+set_tests_properties(packaging.struct_sizes PROPERTIES
+  ENVIRONMENT CC=${CMAKE_C_COMPILER} SKIP_RETURN_CODE 77)
+
 set(environment
   CC=${CMAKE_C_COMPILER} CXX=${CMAKE_CXX_COMPILER} NM=${CMAKE_NM}
   CMAKE_C_COMPILER_LAUNCHER=${CMAKE_C_COMPILER_LAUNCHER}
   CMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}
   Ceres_DIR=${Ceres_DIR} "CERES_FLAGS=${ceres_flags}" WITH_CERES=$<BOOL:${CTSPLINE_WITH_CERES}>
+  absl_DIR=${absl_DIR} CERES_VERSION=${ceres_version}
   ABI_VERSION=${abi_version} LIBDIR=${CMAKE_INSTALL_LIBDIR} WERROR=${CTSPLINE_WERROR})
 foreach(check IN LISTS checks)
   add_test(NAME packaging.${check}
