@@ -46,15 +46,18 @@ typedef struct cts_pose {
 /** The order of the numbers in a stored pose. Zeroed, it is that of Eigen and Sophus. */
 typedef struct cts_layout {
   bool wxyz;           /**< The quaternion's w comes first. */
-  bool position_first; /**< In a block of 7, the position comes before the quaternion. */
+  bool position_first; /**< In a whole pose, the position comes before the rotation. */
+  /** The rotation is a rotation vector of 3 numbers, as in Ceres' bundle adjuster, and a whole pose
+   *  has 6. Such blocks need no manifold. Of knots, only those of CTS_KIND_AXIS_ANGLE are so. */
+  bool angle_axis;
 } cts_layout;
 
-/** A pose that is a parameter: two blocks, or one block of 7. Set `pose` or the other two.
+/** A pose that is a parameter: two blocks, or one for the whole. Set `pose` or the other two.
  *  In an extrinsic, a part left NULL is the identity. */
 typedef struct cts_pose_blocks {
-  double *rotation; /**< 4 numbers. */
+  double *rotation; /**< 4 numbers, or 3 in angle-axis form. */
   double *position; /**< 3 numbers. */
-  double *pose;     /**< 7 numbers. */
+  double *pose;     /**< 7 numbers, or 6 in angle-axis form. */
   cts_layout layout;
 } cts_pose_blocks;
 

@@ -72,6 +72,16 @@ enum { CTS_MAX_STACKED_BLOCKS = 128 };
 CTS_API cts_status cts_cost_stack(cts_cost *const *costs, size_t count, cts_cost **stack,
                                   cts_error *error);
 
+/** A cost's rows at its blocks' current values, weighted but under no loss: neither its own nor
+ *  those inside frames, sweeps and stacks. A compressed frame gives its plain rows. Both rows of a
+ *  point outside its camera's valid region, or with a negative inverse depth, are INFINITY.
+ *
+ *  `count`, unless NULL, receives the number of rows; `residuals` has room for `capacity`, or is
+ *  NULL to ask for the count alone. On CTS_FAILED, where the cost has no finite result, some rows
+ *  may have been written. */
+CTS_API cts_status cts_cost_raw_residuals(const cts_cost *cost, double *residuals, size_t capacity,
+                                          size_t *count, cts_error *error);
+
 typedef struct cts_gradient_report {
   int worst_block;
   /** The norm of that block's Jacobian less the numeric one, over the larger of their norms. Blocks
