@@ -119,7 +119,7 @@ TEST(Storage, EveryKindOrderLayoutAndTimeLineComesBackExactly) {
           options.start_ns = 1700000000123456789;
           options.spacing_ns = 33333333;
         }
-        options.layout = {(variant & 2) != 0, (variant & 4) != 0};
+        options.layout = {(variant & 2) != 0, (variant & 4) != 0, false};
         options.whole_poses = (variant & 8) != 0 && kind <= CTS_KIND_SE3;
         const Spline spline = Scrambled(options);
         ExpectRoundTrip(spline.get());

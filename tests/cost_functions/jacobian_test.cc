@@ -183,7 +183,7 @@ TEST_P(Jacobians, InEveryLayout) {
          ++bits) {
       SCOPED_TRACE(bits);
       ab_stage_options options = Options(order);
-      options.layout = {(bits & 1) != 0, (bits & 2) != 0};
+      options.layout = {(bits & 1) != 0, (bits & 2) != 0, false};
       options.whole_poses = (bits & 4) != 0;
       Stage stage(options);
       const Cost cost = MakeCost(stage, stage.Time());

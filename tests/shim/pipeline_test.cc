@@ -174,7 +174,7 @@ TEST(Pipeline, ReachesOneOptimumInEveryLayoutAndManifold) {
       SCOPED_TRACE(testing::Message()
                    << "layout " << bits << ", manifolds " << static_cast<int>(manifolds));
       ab_stage_options options = StageOptions();
-      options.layout = {(bits & 1) != 0, (bits & 2) != 0};
+      options.layout = {(bits & 1) != 0, (bits & 2) != 0, false};
       options.whole_poses = (bits & 4) != 0;
       Experiment other(options, manifolds, 1);
       Solve(&other.problem, 1 + bits % 2);

@@ -53,6 +53,9 @@ CTS_API cts_status cts_add_orientation(cts_problem *problem, const cts_spline *s
 CTS_API cts_status cts_add_relative_pose(cts_problem *problem, const cts_spline *spline,
                                          const cts_pose_sensor *sensor, int64_t a_ns, int64_t b_ns,
                                          const cts_pose *T_a_b, cts_error *error);
+CTS_API cts_status cts_add_keyframe(cts_problem *problem, const cts_spline *spline,
+                                    const cts_pose_sensor *sensor, const cts_keyframe *keyframe,
+                                    cts_error *error);
 CTS_API cts_status cts_add_velocity(cts_problem *problem, const cts_spline *spline,
                                     const cts_rate_sensor *sensor, int64_t t_ns,
                                     const double linear[3], const double angular[3],
@@ -70,6 +73,10 @@ CTS_API cts_status cts_add_smoothness(cts_problem *problem, const cts_spline *sp
 CTS_API cts_status cts_add_projection(cts_problem *problem, const cts_spline *spline,
                                       const cts_camera *camera, int64_t t_ns, double landmark[3],
                                       const double pixel[2], cts_error *error);
+CTS_API cts_status cts_add_inverse_depth(cts_problem *problem, const cts_spline *spline,
+                                         const cts_camera *camera, const cts_anchor *anchor,
+                                         double *inverse_depth, int64_t t_ns, const double pixel[2],
+                                         cts_error *error);
 CTS_API cts_status cts_add_frame(cts_problem *problem, const cts_spline *spline,
                                  const cts_camera *camera, int64_t t_ns, const cts_frame *frame,
                                  cts_error *error);
@@ -99,6 +106,9 @@ CTS_API cts_status cts_add_plane(cts_problem *problem, const cts_spline *spline,
                                  size_t count, cts_error *error);
 CTS_API cts_status cts_add_model(cts_problem *problem, const cts_spline *spline,
                                  const cts_model *model, int64_t t_ns, cts_error *error);
+CTS_API cts_status cts_add_relative_model(cts_problem *problem, const cts_spline *spline,
+                                          const cts_model *model, int64_t a_ns, int64_t b_ns,
+                                          cts_error *error);
 
 /* A block enters a problem with the first cost that uses it. The next calls need it there. */
 
@@ -189,6 +199,12 @@ typedef struct cts_summary {
  *  written, and Ceres itself may log the failure. `options` and `summary` may be NULL. */
 CTS_API cts_status cts_problem_solve(cts_problem *problem, const cts_solver_options *options,
                                      cts_summary *summary, cts_error *error);
+
+/** Counts the sightings, of landmarks and of frames' corners, whose point is outside its camera's
+ *  valid region or has a negative inverse depth, at the blocks' current values. They are those that
+ *  cts_cost_raw_residuals makes infinite. Only the library's costs count, and only while they are
+ *  in the problem. CTS_FAILED if one of them has no finite result. */
+CTS_API cts_status cts_problem_count_outside(cts_problem *problem, size_t *count, cts_error *error);
 
 /* Covariances are those of Gauss-Newton at the blocks' current values, in metres and radians
  * whatever the manifolds. A pose counts 6: its position in the outer frame, then a turn on the

@@ -25,8 +25,9 @@ enum { CTS_MAX_OFFSET_SEGMENTS = 32 };
 /** A sensor's clock against the spline's: t_spline = t_sensor + offset. A cost takes in the knots
  *  of the whole range, up to CTS_MAX_OFFSET_SEGMENTS segments, and picks its segment at each
  *  evaluation. So the range must lie on the spline, and a narrow one solves faster. The offset must
- * be in the range when a cost is made and when a solve starts. A solve stops it at the range's ends
- * and says so; `evaluate` takes a value beyond them as that end. */
+ *  be in the range when a cost is made and when a solve starts. A solve stops it at the range's
+ *  ends and says so. `evaluate` itself ignores the range: it is exact on all the segments that the
+ *  cost took in, continues the first and the last for 10 ms, and returns false further out. */
 typedef struct cts_time_offset {
   double *seconds; /**< 1 number. */
   double min;
@@ -93,10 +94,23 @@ CTS_API cts_status cts_orientation_cost(const cts_spline *spline, const cts_pose
                                         cts_cost **cost, cts_error *error);
 
 /** 6 rows: those of cts_pose_cost for T_a_b, the sensor's pose at b_ns in its frame at a_ns.
- *  The two instants may share knots. The sensor can have no time offset. */
+ *  The two instants may share knots, and a time offset moves both. */
 CTS_API cts_status cts_relative_pose_cost(const cts_spline *spline, const cts_pose_sensor *sensor,
                                           int64_t a_ns, int64_t b_ns, const cts_pose *T_a_b,
                                           cts_cost **cost, cts_error *error);
+
+/** A pose of yours that is a parameter, and the time that it stands for. */
+typedef struct cts_keyframe {
+  int64_t t_ns;
+  cts_pose_blocks pose; /**< T_world_sensor. Both its rotation and its position are required. */
+  bool inverse;         /**< The blocks hold T_sensor_world, as a bundle adjuster's cameras do. */
+} cts_keyframe;
+
+/** Ties the spline to a keyframe: the 6 rows of cts_pose_cost, with the keyframe's T_world_sensor
+ *  as the measured pose. Its blocks come after the extrinsic. */
+CTS_API cts_status cts_keyframe_cost(const cts_spline *spline, const cts_pose_sensor *sensor,
+                                     const cts_keyframe *keyframe, cts_cost **cost,
+                                     cts_error *error);
 
 typedef enum cts_axes {
   CTS_AXES_BODY = 0, /**< The world frame's velocity or acceleration, in the body's axes. */
@@ -165,14 +179,37 @@ typedef struct cts_camera {
   cts_time_offset time_offset;
   double pixel_sigma; /**< Required. */
   cts_loss loss;      /**< Acts on each point, also within a frame. */
+  /** Gives zero rows outside the model's valid region and the plain error everywhere inside, as
+   *  Sommer et al. 2020 do. A solve can then lower its cost by moving points out of sight. */
+  bool ignore_outside;
 } cts_camera;
 
 /** 2 rows: (projection of the landmark - pixel) / sigma. The landmark, in the world frame, is a
- *  parameter block after the intrinsics. Outside the model's valid region, rows and Jacobians
- *  are zero. */
+ *  parameter block after the intrinsics.
+ *
+ *  Outside the model's valid region, the rows are an error of two focal lengths or more that grows
+ *  with the point's angle from the optical axis, and so pulls it back. Inside, that error caps the
+ *  pixel's, so the cost never falls on leaving. docs/cameras.md gives the formula. */
 CTS_API cts_status cts_projection_cost(const cts_spline *spline, const cts_camera *camera,
                                        int64_t t_ns, double landmark[3], const double pixel[2],
                                        cts_cost **cost, cts_error *error);
+
+/** The sighting that a landmark in inverse depth is anchored in. */
+typedef struct cts_anchor {
+  int64_t t_ns;
+  /** The landmark is ray / inverse depth, in the camera's frame at that time. So (x, y, 1) makes
+   *  the parameter 1 / z, as in VINS, and a unit ray makes it the inverse distance. */
+  double ray[3];
+  double row; /**< Of the image; it matters only under a rolling shutter. */
+} cts_anchor;
+
+/** The rows of cts_projection_cost for an anchored landmark that the same camera sees again at
+ *  t_ns. Its inverse depth, 1 number, is a parameter block after the intrinsics. 0 is a point at
+ *  infinity, and the rows continue smoothly below that. The two instants may share knots. */
+CTS_API cts_status cts_inverse_depth_cost(const cts_spline *spline, const cts_camera *camera,
+                                          const cts_anchor *anchor, double *inverse_depth,
+                                          int64_t t_ns, const double pixel[2], cts_cost **cost,
+                                          cts_error *error);
 
 /** A fixed point of the world, and where an image shows it. */
 typedef struct cts_corner {
@@ -197,7 +234,9 @@ typedef struct cts_frame {
   cts_frame_rows rows;
 } cts_frame;
 
-/** The rows of cts_projection_cost for every corner of a frame, in one block. */
+/** The rows of cts_projection_cost for every corner of a frame, in one block. A corner that is
+ *  outside the valid region already when the cost is made counts as a mismatch: it has zero rows
+ *  whenever it is outside. So give the knots their first guess before making frames. */
 CTS_API cts_status cts_frame_cost(const cts_spline *spline, const cts_camera *camera, int64_t t_ns,
                                   const cts_frame *frame, cts_cost **cost, cts_error *error);
 
@@ -285,7 +324,7 @@ typedef struct cts_timed_point {
 } cts_timed_point;
 
 /** 3 rows for one point seen twice: (a in the world - b in the world) / sigma. The two instants may
- *  share knots. The sensor can have no time offset. */
+ *  share knots, and a time offset moves both. */
 CTS_API cts_status cts_point_pair_cost(const cts_spline *spline, const cts_point_sensor *sensor,
                                        const cts_timed_point *a, const cts_timed_point *b,
                                        cts_cost **cost, cts_error *error);

@@ -92,6 +92,13 @@ typedef struct cts_model {
 CTS_API cts_status cts_model_cost(const cts_spline *spline, const cts_model *model, int64_t t_ns,
                                   cts_cost **cost, cts_error *error);
 
+/** The same for a model that reads two instants, which may share knots. Its `state` points to two
+ *  states, that at a_ns and that at b_ns. `by_state` holds 2 * residual_count gradients: those of
+ *  all rows by the first state, then those by the second. */
+CTS_API cts_status cts_relative_model_cost(const cts_spline *spline, const cts_model *model,
+                                           int64_t a_ns, int64_t b_ns, cts_cost **cost,
+                                           cts_error *error);
+
 #ifdef __cplusplus
 }
 #endif
