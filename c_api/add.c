@@ -51,6 +51,14 @@ cts_status cts_add_relative_pose(cts_problem *problem, const cts_spline *spline,
   return cts_add_cost(problem, cost, error);
 }
 
+cts_status cts_add_keyframe(cts_problem *problem, const cts_spline *spline,
+                            const cts_pose_sensor *sensor, const cts_keyframe *keyframe,
+                            cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_keyframe_cost(spline, sensor, keyframe, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
 cts_status cts_add_velocity(cts_problem *problem, const cts_spline *spline,
                             const cts_rate_sensor *sensor, int64_t t_ns, const double linear[3],
                             const double angular[3], cts_error *error) {
@@ -80,6 +88,15 @@ cts_status cts_add_projection(cts_problem *problem, const cts_spline *spline,
                               const double pixel[2], cts_error *error) {
   cts_cost *cost = NULL;
   CTS_TRY(cts_projection_cost(spline, camera, t_ns, landmark, pixel, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_inverse_depth(cts_problem *problem, const cts_spline *spline,
+                                 const cts_camera *camera, const cts_anchor *anchor,
+                                 double *inverse_depth, int64_t t_ns, const double pixel[2],
+                                 cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_inverse_depth_cost(spline, camera, anchor, inverse_depth, t_ns, pixel, &cost, error));
   return cts_add_cost(problem, cost, error);
 }
 
@@ -152,6 +169,14 @@ cts_status cts_add_model(cts_problem *problem, const cts_spline *spline, const c
                          int64_t t_ns, cts_error *error) {
   cts_cost *cost = NULL;
   CTS_TRY(cts_model_cost(spline, model, t_ns, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_relative_model(cts_problem *problem, const cts_spline *spline,
+                                  const cts_model *model, int64_t a_ns, int64_t b_ns,
+                                  cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_relative_model_cost(spline, model, a_ns, b_ns, &cost, error));
   return cts_add_cost(problem, cost, error);
 }
 

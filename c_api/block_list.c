@@ -31,19 +31,16 @@ cts_slot cts_list_block(cts_block_list *list, cts_block block) {
   return (cts_slot){(int16_t)list->count++, 0, (uint8_t)block.size};
 }
 
-/* A pose's blocks in each form, but for their values and their quaternion's manifold. */
-typedef struct pose_form {
-  cts_block rotation, position, pose;
-} pose_form;
-
-/* Lists poses of one form: all their rotations and then all their positions, or their blocks of 7.
+/* Lists poses of one form: all their rotations and then all their positions, or their whole blocks.
  * Returns the slots of the first. */
 static cts_pose_slots list_poses(cts_block_list *list, const cts_pose_blocks *poses, int count,
-                                 pose_form form) {
+                                 int position_size, cts_pose_names names) {
   const bool whole = poses[0].pose != NULL;
-  cts_block block = whole ? form.pose : form.rotation;
-  if (block.size > 3) block.manifold = cts_manifold_of(poses[0].layout, whole);
-  cts_pose_slots slots = {.wxyz = poses[0].layout.wxyz};
+  const cts_layout layout = poses[0].layout;
+  cts_block block = {.size = cts_rotation_size(layout) + (whole ? position_size : 0),
+                     .manifold = cts_manifold_of(layout, whole),
+                     .name = whole ? names.pose : names.rotation};
+  cts_pose_slots slots = {.wxyz = layout.wxyz, .angle_axis = layout.angle_axis};
   for (int i = 0; i < count; ++i) {
     block.values = whole ? poses[i].pose : poses[i].rotation;
     const cts_slot slot = cts_list_block(list, block);
@@ -55,44 +52,55 @@ static cts_pose_slots list_poses(cts_block_list *list, const cts_pose_blocks *po
     return slots;
   }
   for (int i = 0; i < count; ++i) {
-    form.position.values = poses[i].position;
-    const cts_slot slot = cts_list_block(list, form.position);
+    const cts_slot slot =
+        cts_list_block(list, (cts_block){poses[i].position, position_size, .name = names.position});
     if (i == 0) slots.position = slot;
   }
   return slots;
 }
 
+/* Where the later sample's knots begin in a list of both samples': after the earlier's, or among
+ * them. */
+static int later_start(const cts_placed_sample *early, const cts_placed_sample *late) {
+  const size_t apart = late->first_knot - early->first_knot;
+  const int window = cts_window_knots(&early->sample);
+  return apart < (size_t)window ? (int)apart : window;
+}
+
+int cts_count_knots(const cts_placed_sample *a, const cts_placed_sample *b) {
+  const cts_placed_sample *early = b->first_knot < a->first_knot ? b : a,
+                          *late = early == a ? b : a;
+  const int early_end = cts_window_knots(&early->sample);
+  const int late_end = later_start(early, late) + cts_window_knots(&late->sample);
+  return early_end > late_end ? early_end : late_end;
+}
+
 void cts_list_knots(cts_block_list *list, const cts_spline *spline, unsigned parts,
                     cts_placed_sample *placed, cts_placed_sample *other) {
   if (spline->kind == CTS_KIND_SE3) parts |= CTS_PART_ROTATION;
-  cts_placed_sample *early = other && other->first_knot < placed->first_knot ? other : placed;
+  if (!other) other = placed;
+  cts_placed_sample *early = other->first_knot < placed->first_knot ? other : placed;
   cts_placed_sample *late = early == placed ? other : placed;
 
-  /* The later sample's knots follow on from the earlier's, or begin among them. */
-  const int window = early->sample.segment_count - 1 + spline->order;
-  const size_t apart = late ? late->first_knot - early->first_knot : 0;
-  const int late_start = apart < (size_t)window ? (int)apart : window;
+  const int late_start = later_start(early, late), count = cts_count_knots(early, late);
   cts_pose_blocks knots[CTS_MAX_WINDOW];
-  int count = 0;
+  int i = 0;
   do {
-    const size_t skipped = count < window ? 0 : apart - (size_t)late_start;
-    knots[count] = cts_spline_knot(spline, early->first_knot + (size_t)count + skipped);
-    if (!(parts & CTS_ANGULAR_PARTS)) knots[count].rotation = NULL;
-    if (!(parts & CTS_LINEAR_PARTS)) knots[count].position = NULL;
-  } while (++count < late_start + window);
+    knots[i] =
+        cts_spline_knot(spline, i < late_start ? early->first_knot + (size_t)i
+                                               : late->first_knot + (size_t)(i - late_start));
+    if (!(parts & CTS_ANGULAR_PARTS)) knots[i].rotation = NULL;
+    if (!(parts & CTS_LINEAR_PARTS)) knots[i].position = NULL;
+  } while (++i < count);
 
-  const pose_form form = {
-      {.size = spline->rotation_size, .name = "a knot's rotation"},
-      {.size = spline->position_size,
-       .name = spline->kind == CTS_KIND_VECTOR ? "a vector spline's knot" : "a knot's position"},
-      {.size = 7, .name = "a knot's pose"}};
-  early->sample.knots = list_poses(list, knots, count, form);
-  if (late) late->sample.knots = cts_later_knot(early->sample.knots, late_start);
+  const cts_pose_names names = {
+      "a knot's rotation",
+      spline->kind == CTS_KIND_VECTOR ? "a vector spline's knot" : "a knot's position",
+      "a knot's pose"};
+  early->sample.knots = list_poses(list, knots, count, spline->position_size, names);
+  late->sample.knots = cts_later_knot(early->sample.knots, late_start);
 }
 
-cts_pose_slots cts_list_extrinsic(cts_block_list *list, cts_pose_blocks extrinsic) {
-  const pose_form form = {{.size = 4, .name = "the extrinsic's rotation"},
-                          {.size = 3, .name = "the extrinsic's position"},
-                          {.size = 7, .name = "the extrinsic"}};
-  return list_poses(list, &extrinsic, 1, form);
+cts_pose_slots cts_list_pose(cts_block_list *list, cts_pose_blocks pose, cts_pose_names names) {
+  return list_poses(list, &pose, 1, 3, names);
 }

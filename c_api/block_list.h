@@ -27,11 +27,20 @@ void cts_place_sample(const cts_spline *spline, int64_t t_ns, int64_t from_ns, i
 /* Skips a block whose values are NULL. */
 cts_slot cts_list_block(cts_block_list *list, cts_block block);
 
+/* How many different knots two samples on one spline have. */
+int cts_count_knots(const cts_placed_sample *a, const cts_placed_sample *b);
+
 /* Lists the knots of a sample, as far as `parts` read them, and fills in its slots. `other`, unless
- * NULL, is a second sample on the same spline; knots that they share are listed once. */
+ * NULL, is a second sample on the same spline; knots that they share are listed once, and they
+ * have at most CTS_MAX_WINDOW. */
 void cts_list_knots(cts_block_list *list, const cts_spline *spline, unsigned parts,
                     cts_placed_sample *placed, cts_placed_sample *other);
 
-cts_pose_slots cts_list_extrinsic(cts_block_list *list, cts_pose_blocks extrinsic);
+/* What messages call a pose's blocks. */
+typedef struct cts_pose_names {
+  const char *rotation, *position, *pose;
+} cts_pose_names;
+
+cts_pose_slots cts_list_pose(cts_block_list *list, cts_pose_blocks pose, cts_pose_names names);
 
 #endif

@@ -7,10 +7,12 @@ double *cts_rotation_of(cts_pose_blocks pose) {
 }
 
 double *cts_position_of(cts_pose_blocks pose) {
-  return pose.pose ? pose.pose + (pose.layout.position_first ? 0 : 4) : pose.position;
+  if (!pose.pose) return pose.position;
+  return pose.pose + (pose.layout.position_first ? 0 : cts_rotation_size(pose.layout));
 }
 
 cts_manifold cts_manifold_of(cts_layout layout, bool whole_pose) {
+  if (layout.angle_axis) return CTS_MANIFOLD_EUCLIDEAN;
   if (!whole_pose) return layout.wxyz ? CTS_MANIFOLD_WXYZ : CTS_MANIFOLD_XYZW;
   if (layout.position_first) {
     return layout.wxyz ? CTS_MANIFOLD_POSITION_WXYZ : CTS_MANIFOLD_POSITION_XYZW;

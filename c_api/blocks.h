@@ -8,11 +8,13 @@
 extern "C" {
 #endif
 
-/* The quaternion and the position of a pose in either form; NULL for a part that it lacks. */
+static inline int cts_rotation_size(cts_layout layout) { return layout.angle_axis ? 3 : 4; }
+
+/* The rotation and the position of a pose in either form; NULL for a part that it lacks. */
 double *cts_rotation_of(cts_pose_blocks pose);
 double *cts_position_of(cts_pose_blocks pose);
 
-/* The manifold of a pose's block of 7, or of its quaternion alone. */
+/* The manifold of a whole pose's block, or of its rotation alone. */
 cts_manifold cts_manifold_of(cts_layout layout, bool whole_pose);
 
 /* Where a manifold's quaternion begins in its block; -1 if it has none. */

@@ -17,6 +17,17 @@ cts_status cts_weigh_by_sigma(cts_weight *weight, int count, double sigma, const
   return CTS_OK;
 }
 
+static const cts_pose_names EXTRINSIC = {"the extrinsic's rotation", "the extrinsic's position",
+                                         "the extrinsic"};
+static const cts_pose_names KEYFRAME = {"the keyframe's rotation", "the keyframe's position",
+                                        "the keyframe"};
+
+static cts_status check_one_form(const cts_pose_blocks *pose, const char *what, cts_error *error) {
+  if (!pose || !pose->pose || !(pose->rotation || pose->position)) return CTS_OK;
+  return CTS_INVALID(error, "%s is given both as a block of %d and in parts", what,
+                     cts_rotation_size(pose->layout) + 3);
+}
+
 /* A residual while it is being made, with room for all that it points to. */
 typedef struct draft {
   cts_residual residual;
@@ -27,10 +38,6 @@ typedef struct draft {
 
 static cts_status check_clocks(const cts_recipe *recipe, cts_error *error) {
   const cts_time_offset offset = recipe->time_offset;
-  if (offset.seconds && recipe->second_ns) {
-    return CTS_FAIL(error, CTS_UNSUPPORTED, "%s has two instants, and can have no time offset",
-                    recipe->what);
-  }
   if (offset.seconds && !(offset.min < offset.max && offset.min > -1e8 && offset.max < 1e8)) {
     return CTS_INVALID(
         error,
@@ -41,8 +48,13 @@ static cts_status check_clocks(const cts_recipe *recipe, cts_error *error) {
   if (!shutter.line_delay) return CTS_OK;
   CTS_TRY(cts_check_positive(shutter.max_line_delay, "max_line_delay", error));
   CTS_TRY(cts_check_finite(&shutter.reference_row, 1, "reference_row", error));
-  if (shutter.max_line_delay * shutter.most_lines < 1e8) return CTS_OK;
+  if (shutter.max_line_delay * fmax(shutter.most_lines[0], shutter.most_lines[1]) < 1e8)
+    return CTS_OK;
   return CTS_INVALID(error, "max_line_delay, in seconds, times the image's rows is above 1e8 s");
+}
+
+static const char *name_instant(const cts_recipe *recipe, bool second) {
+  return second && recipe->second_what ? recipe->second_what : recipe->what;
 }
 
 /* a + b, or the nearest time to that. */
@@ -51,19 +63,20 @@ static int64_t add_saturating(int64_t a, int64_t b) {
   return a < INT64_MIN - b ? INT64_MIN : a + b;
 }
 
-/* Places the sample in a window that holds every instant which the clocks can make of it. */
+/* Places the first or the second instant in a window that holds all that the clocks can make of
+ * it. */
 static cts_status place_moving(const cts_recipe *recipe, const cts_spline *spline, int64_t t_ns,
-                               draft *d, cts_error *error) {
+                               bool second, draft *d, cts_error *error) {
   CTS_TRY(check_clocks(recipe, error));
   const cts_time_offset offset =
       recipe->time_offset.seconds ? recipe->time_offset : (cts_time_offset){0};
   const cts_shutter shutter = recipe->shutter.line_delay ? recipe->shutter : (cts_shutter){0};
-  const double readout = shutter.max_line_delay * shutter.most_lines;
+  const double readout = shutter.max_line_delay * shutter.most_lines[second];
   const int64_t from_ns = add_saturating(t_ns, llround(1e9 * (offset.min - readout)));
   const int64_t to_ns = add_saturating(t_ns, llround(1e9 * (offset.max + readout)));
   char what[128];
   (void)snprintf(what, sizeof what, "%s, moved to the end of its range of time offsets,",
-                 recipe->what);
+                 name_instant(recipe, second));
   CTS_TRY(cts_check_time(spline, from_ns, what, error));
   CTS_TRY(cts_check_time(spline, to_ns, what, error));
   const size_t segments = cts_segment_at(spline, to_ns) - cts_segment_at(spline, from_ns) + 1;
@@ -77,7 +90,7 @@ static cts_status place_moving(const cts_recipe *recipe, const cts_spline *splin
                            .line_delay.limits = {-shutter.max_line_delay, shutter.max_line_delay},
                            .reference_row = shutter.reference_row};
   d->residual.timing = &d->timing;
-  cts_place_sample(spline, t_ns, from_ns, to_ns, 0, &d->first);
+  cts_place_sample(spline, t_ns, from_ns, to_ns, 0, second ? &d->second : &d->first);
   return CTS_OK;
 }
 
@@ -88,19 +101,31 @@ static cts_status place_fixed(const cts_spline *spline, int64_t t_ns, unsigned p
   return CTS_OK;
 }
 
+static cts_status place_instant(const cts_recipe *recipe, const cts_spline *spline, int64_t t_ns,
+                                bool second, draft *d, cts_error *error) {
+  if (recipe->time_offset.seconds || recipe->shutter.line_delay) {
+    return place_moving(recipe, spline, t_ns, second, d, error);
+  }
+  return place_fixed(spline, t_ns, recipe->parts, name_instant(recipe, second),
+                     second ? &d->second : &d->first, error);
+}
+
 static cts_status place_samples(const cts_recipe *recipe, const cts_spline *spline, int64_t t_ns,
                                 draft *d, cts_error *error) {
   CTS_TRY(cts_check_given(spline, "the spline", error));
   if (recipe->type != CTS_RESIDUAL_VECTOR)
     CTS_TRY(cts_check_parts(spline, recipe->parts, recipe->what, error));
-  if (recipe->time_offset.seconds || recipe->shutter.line_delay) {
-    CTS_TRY(place_moving(recipe, spline, t_ns, d, error));
-  } else {
-    CTS_TRY(place_fixed(spline, t_ns, recipe->parts, recipe->what, &d->first, error));
-  }
+  CTS_TRY(place_instant(recipe, spline, t_ns, false, d, error));
   if (recipe->second_ns) {
-    CTS_TRY(
-        place_fixed(spline, *recipe->second_ns, recipe->parts, recipe->what, &d->second, error));
+    CTS_TRY(place_instant(recipe, spline, *recipe->second_ns, true, d, error));
+    const int knots = cts_count_knots(&d->first, &d->second);
+    if (knots > CTS_MAX_WINDOW) {
+      return CTS_INVALID(
+          error,
+          "over the range of time offsets, the two instants depend on %d knots; they "
+          "can have %d at most, so narrow the range",
+          knots, CTS_MAX_WINDOW);
+    }
   } else if (recipe->bias_spline) {
     CTS_TRY(place_fixed(recipe->bias_spline, t_ns, CTS_PART_POSITION, "the sample's bias",
                         &d->second, error));
@@ -117,11 +142,16 @@ static void list_clock(draft *d, double *value, const char *name, cts_clock *clo
 static void list_blocks(const cts_recipe *recipe, const cts_spline *spline, draft *d) {
   d->list.count = 0;
   cts_list_knots(&d->list, spline, recipe->parts, &d->first, recipe->second_ns ? &d->second : NULL);
-  d->residual.extrinsic = cts_list_extrinsic(&d->list, recipe->extrinsic);
+  d->residual.extrinsic = cts_list_pose(&d->list, recipe->extrinsic, EXTRINSIC);
   if (recipe->bias_spline)
     cts_list_knots(&d->list, recipe->bias_spline, CTS_PART_POSITION, &d->second, NULL);
   for (int i = 0; i < CTS_MAX_PARAMETERS; ++i) {
     d->residual.parameters[i] = cts_list_block(&d->list, recipe->parameters[i]);
+  }
+  if (recipe->keyframe) {
+    const cts_pose_slots slots = cts_list_pose(&d->list, *recipe->keyframe, KEYFRAME);
+    d->residual.parameters[CTS_KEYFRAME_ROTATION] = slots.rotation;
+    d->residual.parameters[CTS_KEYFRAME_POSITION] = slots.position;
   }
   list_clock(d, recipe->shutter.line_delay, "the line delay", &d->timing.line_delay);
   list_clock(d, recipe->time_offset.seconds, "the time offset", &d->timing.offset);
@@ -134,10 +164,15 @@ typedef struct packer {
 } packer;
 
 /* Keeps the alignment of a double. */
-static void *put(packer *p, const void *data, size_t size) {
-  void *place = p->start && size > 0 ? memcpy(p->start + p->size, data, size) : NULL;
+static void *reserve(packer *p, size_t size) {
+  void *place = p->start && size > 0 ? p->start + p->size : NULL;
   p->size += (size + sizeof(double) - 1) / sizeof(double) * sizeof(double);
   return place;
+}
+
+static void *put(packer *p, const void *data, size_t size) {
+  void *place = reserve(p, size);
+  return place ? memcpy(place, data, size) : NULL;
 }
 
 static cts_sample put_arrays(packer *p, const cts_placed_sample *placed) {
@@ -167,6 +202,8 @@ static cts_residual pack(packer *p, const draft *d, const cts_recipe *recipe) {
   if (residual.timing) residual.timing = put(p, &d->timing, sizeof d->timing);
   residual.settings = put(p, recipe->settings.data, recipe->settings.size);
   residual.measured = put(p, recipe->measured.data, recipe->measured.size);
+  void *spare = reserve(p, recipe->spare_size);
+  if (spare) memset(spare, 0, recipe->spare_size);
 
   cts_block *blocks = put(p, d->list.blocks, (size_t)d->list.count * sizeof *blocks);
   residual.cost.blocks = blocks;
@@ -184,9 +221,8 @@ static void destroy(cts_cost *cost) { free(cost); }
 cts_status cts_build_residual(const cts_recipe *recipe, const cts_spline *spline, int64_t t_ns,
                               cts_cost **cost, cts_error *error) {
   CTS_TRY(cts_check_given(cost, "the place for the cost", error));
-  if (recipe->extrinsic.pose && (recipe->extrinsic.rotation || recipe->extrinsic.position)) {
-    return CTS_INVALID(error, "the extrinsic is given both as a block of 7 and in parts");
-  }
+  CTS_TRY(check_one_form(&recipe->extrinsic, EXTRINSIC.pose, error));
+  CTS_TRY(check_one_form(recipe->keyframe, KEYFRAME.pose, error));
   draft d;
   d.residual = (cts_residual){.type = recipe->type, .parts = (uint8_t)recipe->parts};
   CTS_TRY(place_samples(recipe, spline, t_ns, &d, error));

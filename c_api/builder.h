@@ -26,24 +26,27 @@ typedef struct cts_shutter {
   double *line_delay;
   double max_line_delay;
   double reference_row;
-  double most_lines; /* The farthest that a measured row is from that one. */
+  double most_lines[2]; /* The farthest that a measured row is from that one, at each instant. */
 } cts_shutter;
 
 typedef struct cts_recipe {
   cts_residual_type type;
-  const char *what; /* The measurement, for messages. */
-  unsigned parts;   /* Those that the kernel reads. */
-  int rows;         /* Default: the weight's size. */
+  const char *what;        /* The measurement, for messages. */
+  const char *second_what; /* Its second instant, if that has a name of its own. */
+  unsigned parts;          /* Those that the kernel reads. */
+  int rows;                /* Default: the weight's size. */
   cts_weight weight;
   cts_loss loss;
   cts_pose_blocks extrinsic;
   cts_block parameters[CTS_MAX_PARAMETERS];
+  const cts_pose_blocks *keyframe; /* In place of those. */
   cts_time_offset time_offset;
   cts_shutter shutter;
   const int64_t *second_ns;      /* A second instant, with the same parts; */
   const cts_spline *bias_spline; /* or a second spline, read at the first. */
   cts_bytes measured;            /* Copied, as are the settings. */
   cts_bytes settings;
+  size_t spare_size; /* Of zeroed bytes that follow the measurement. */
 } cts_recipe;
 
 /* Checks the splines, the times, the loss and all parameter blocks; the rest is up to the caller.

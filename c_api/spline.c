@@ -48,6 +48,12 @@ static cts_status choose_shape(const cts_spline_options *options, cts_spline *sp
   if (options->approximate_jacobian && (kind != CTS_KIND_SE3 || options->order != 2)) {
     return CTS_INVALID(error, "the approximate Jacobian is for SE(3) splines of order 2 alone");
   }
+  if (options->layout.angle_axis && kind != CTS_KIND_AXIS_ANGLE) {
+    return CTS_INVALID(error,
+                       "the layout is angle_axis, but %s spline has no such knots; for those, "
+                       "choose CTS_KIND_AXIS_ANGLE",
+                       KINDS[kind].name);
+  }
   if ((unsigned)options->isa > CTS_ISA_AVX2) {
     return CTS_INVALID(error, "%d is no instruction set", (int)options->isa);
   }
@@ -58,6 +64,7 @@ static cts_status choose_shape(const cts_spline_options *options, cts_spline *sp
                          .position_size = KINDS[kind].has_position ? dimension : 0,
                          .layout = options->layout,
                          .approximate_jacobian = options->approximate_jacobian};
+  spline->layout.angle_axis = kind == CTS_KIND_AXIS_ANGLE;
   if (!spline->kernels)
     return CTS_FAIL(error, CTS_UNSUPPORTED, "this processor lacks AVX2 with FMA");
   return CTS_OK;

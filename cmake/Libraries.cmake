@@ -8,12 +8,16 @@ set(kernel_sources
   cost_functions/camera/unproject.c
   cost_functions/kernels.c
   cost_functions/residuals/bicycle.c
+  cost_functions/residuals/call.c
   cost_functions/residuals/chain.c
   cost_functions/residuals/compressed_frame.c
   cost_functions/residuals/direction.c
   cost_functions/residuals/euler.c
   cost_functions/residuals/imu.c
+  cost_functions/residuals/inverse_depth.c
+  cost_functions/residuals/keyframe.c
   cost_functions/residuals/model.c
+  cost_functions/residuals/outside.c
   cost_functions/residuals/plain_frame.c
   cost_functions/residuals/point.c
   cost_functions/residuals/pose.c
@@ -36,6 +40,7 @@ set(cost_sources
   c_api/knots.c
   c_api/lens.c
   c_api/query.c
+  c_api/raw_residuals.c
   c_api/sensors/attitude.c
   c_api/sensors/camera.c
   c_api/sensors/imu.c

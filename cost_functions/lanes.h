@@ -41,6 +41,7 @@
 #endif
 
 #define CTS_LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define CTS_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
 enum { LANES = 4 };
 

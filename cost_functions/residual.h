@@ -2,6 +2,8 @@
 #ifndef CTS_RESIDUAL_H
 #define CTS_RESIDUAL_H
 
+#include <float.h>
+
 #include "cost_functions/spline/sample.h"
 #include "ctspline/residuals.h"
 
@@ -16,9 +18,11 @@
   ROW(POSITION, position)                 \
   ROW(ORIENTATION, orientation)           \
   ROW(RELATIVE_POSE, relative_pose)       \
+  ROW(KEYFRAME, keyframe)                 \
   ROW(RATE, rate)                         \
   ROW(VECTOR, vector)                     \
   ROW(PROJECTION, projection)             \
+  ROW(INVERSE_DEPTH, inverse_depth)       \
   ROW(PLAIN_FRAME, plain_frame)           \
   ROW(COMPRESSED_FRAME, compressed_frame) \
   ROW(ROLLING_FRAME, rolling_frame)       \
@@ -42,24 +46,50 @@ typedef enum cts_residual_type {
 /* Each sensor's own parameters, as indices into cts_residual.parameters. A sensor with just one
  * has it first. */
 enum { CTS_IMU_BIAS, CTS_IMU_GRAVITY, CTS_IMU_SCALE, CTS_IMU_G_SENSITIVITY };
-enum { CTS_CAMERA_INTRINSICS, CTS_CAMERA_LANDMARK };
+enum { CTS_KEYFRAME_ROTATION, CTS_KEYFRAME_POSITION };
+enum { CTS_CAMERA_INTRINSICS, CTS_CAMERA_LANDMARK }; /* The latter may be an inverse depth. */
 enum { CTS_WHEELBASE, CTS_STEERING_RATIO, CTS_STEERING_OFFSET, CTS_SPEED_SCALE };
 enum { CTS_MAX_PARAMETERS = CTS_MAX_MODEL_BLOCKS };
 
-/* The most knots in a window, and the most blocks of one cts_residual: a window, a bias spline, an
- * extrinsic, parameters and timing. */
+/* The most knots in a window or in two together, and the most blocks of one cts_residual: those
+ * knots, a bias spline, an extrinsic, parameters and timing. */
 enum {
   CTS_MAX_WINDOW = CTS_MAX_ORDER - 1 + CTS_MAX_OFFSET_SEGMENTS,
   CTS_MAX_BLOCKS = 2 * CTS_MAX_WINDOW + CTS_MAX_ORDER + 2 + CTS_MAX_PARAMETERS + 2
 };
 
+/* What becomes of the rows of a point outside its camera's valid region. */
+typedef enum cts_outside_rule {
+  CTS_OUTSIDE_PULLS, /* They are the fallback of residuals/outside.c. */
+  CTS_OUTSIDE_IS_ZERO,
+  CTS_OUTSIDE_IS_MARKED /* They are CTS_OUTSIDE_MARK, for raw residuals. */
+} cts_outside_rule;
+
+/* Finite, so that it is not taken for a failure, and beyond any projection's error. */
+#define CTS_OUTSIDE_MARK DBL_MAX
+
+/* The fallback is an error of this many focal lengths on the optical axis, beyond the measured
+ * pixel's own distance from the principal point, and of as many more for each radian off it. Two
+ * puts it above the error of any point in an ordinary image, and above the growth of a fisheye's
+ * image radius, which is about one focal length a radian. */
+#define CTS_FALLBACK_FOCAL_LENGTHS 2.0
+
 /* The settings of a camera's residuals. */
 typedef struct cts_lens {
   cts_camera_model model;
-  int corner_count;
+  int corner_count; /* 0 for a landmark. */
   cts_loss corner_loss;
   double intrinsics[CTS_MAX_INTRINSICS]; /* Read unless they are a parameter block. */
+  double least_fallback;                 /* The fallback's shortest length, weighted. */
+  cts_outside_rule outside;
+  cts_isa isa; /* Of the cost's kernel. */
 } cts_lens;
+
+/* What an inverse depth's residual measured. */
+typedef struct cts_anchored_pixel {
+  cts_anchor anchor;
+  double pixel[2];
+} cts_anchored_pixel;
 
 /* The settings of a velocity or an acceleration, and of a vector, which reads only the first. */
 typedef struct cts_rate {
@@ -70,13 +100,13 @@ typedef struct cts_rate {
   bool angular;
 } cts_rate;
 
-/* A parameter that moves a residual's instant. */
+/* A parameter that moves a residual's instants. Only its block reads the limits. */
 typedef struct cts_clock {
   cts_slot slot;
   double limits[2];
 } cts_clock;
 
-/* The instant moves by offset + line_delay * (image row - reference_row). */
+/* Each instant moves by offset + line_delay * (image row - reference_row). */
 typedef struct cts_timing {
   cts_clock offset;
   cts_clock line_delay;
@@ -97,9 +127,25 @@ typedef struct cts_residual {
 
   /* The square matrix that multiplies the error, by columns, each cts_weight_height long. */
   const double *weight;
-  const void *measured; /* As the public call takes it; for a frame, its corners. */
+  const void *measured; /* As the public call takes it; for a frame, see cts_mismatches. */
   const void *settings;
 } cts_residual;
+
+/* A keyframe's residual has the cts_keyframe as its settings. */
+static inline cts_pose_slots cts_keyframe_slots(const cts_residual *residual) {
+  const cts_layout layout = ((const cts_keyframe *)residual->settings)->pose.layout;
+  const cts_pose_slots slots = {residual->parameters[CTS_KEYFRAME_ROTATION],
+                                residual->parameters[CTS_KEYFRAME_POSITION], layout.wxyz,
+                                layout.angle_axis};
+  return slots;
+}
+
+/* A frame has measured its corners. After those comes a flag for each: whether it was outside the
+ * valid region when the cost was made. */
+static inline const bool *cts_mismatches(const cts_residual *frame) {
+  const int corner_count = ((const cts_lens *)frame->settings)->corner_count;
+  return (const bool *)((const cts_corner *)frame->measured + corner_count);
+}
 
 static inline double cts_loss_scale(cts_loss loss) { return loss.scale == 0 ? 1 : loss.scale; }
 

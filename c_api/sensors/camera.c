@@ -3,10 +3,14 @@
 
 #include "c_api/builder.h"
 #include "c_api/lens.h"
+#include "c_api/raw_residuals.h"
+
+/* A shorter ray would put a landmark at infinity in the camera's centre, which has no direction. */
+static const double SHORTEST_RAY = 1e-6;
 
 /* Fills in what a point's recipe and a frame's have in common. */
-static cts_status describe_camera(const cts_camera *camera, cts_lens *lens, cts_recipe *recipe,
-                                  cts_error *error) {
+static cts_status describe_camera(const cts_spline *spline, const cts_camera *camera,
+                                  cts_lens *lens, cts_recipe *recipe, cts_error *error) {
   CTS_TRY(cts_check_given(camera, "the camera", error));
   CTS_TRY(cts_check_intrinsics(camera->model, camera->intrinsics, error));
   CTS_TRY(cts_check_loss(camera->loss, error));
@@ -23,24 +27,61 @@ static cts_status describe_camera(const cts_camera *camera, cts_lens *lens, cts_
   recipe->shutter = (cts_shutter){camera->line_delay, camera->max_line_delay,
                                   .reference_row = camera->reference_row};
   recipe->settings = (cts_bytes){lens, sizeof *lens};
-  return cts_weigh_by_sigma(&recipe->weight, 1, camera->pixel_sigma, "pixel_sigma", error);
+  CTS_TRY(cts_weigh_by_sigma(&recipe->weight, 1, camera->pixel_sigma, "pixel_sigma", error));
+  const double focal_length = 0.5 * (camera->intrinsics[0] + camera->intrinsics[1]);
+  lens->least_fallback = CTS_FALLBACK_FOCAL_LENGTHS * focal_length / camera->pixel_sigma;
+  lens->outside = camera->ignore_outside ? CTS_OUTSIDE_IS_ZERO : CTS_OUTSIDE_PULLS;
+  lens->isa = cts_spline_describe(spline).isa;
+  return CTS_OK;
+}
+
+/* The same for one sighting of a landmark in either form. */
+static cts_status describe_sighting(const cts_spline *spline, const cts_camera *camera,
+                                    cts_block landmark, const double pixel[2], cts_lens *lens,
+                                    cts_recipe *recipe, cts_error *error) {
+  recipe->what = "the pixel";
+  CTS_TRY(describe_camera(spline, camera, lens, recipe, error));
+  CTS_TRY(cts_check_given(landmark.values, landmark.name, error));
+  CTS_TRY(cts_check_finite(pixel, 2, recipe->what, error));
+  recipe->rows = 2;
+  recipe->parameters[CTS_CAMERA_LANDMARK] = landmark;
+  recipe->loss = camera->loss;
+  recipe->shutter.most_lines[0] = fabs(pixel[1] - camera->reference_row);
+  return CTS_OK;
 }
 
 cts_status cts_projection_cost(const cts_spline *spline, const cts_camera *camera, int64_t t_ns,
                                double landmark[3], const double pixel[2], cts_cost **cost,
                                cts_error *error) {
   cts_lens lens = {0};
-  cts_recipe recipe = {
-      .type = CTS_RESIDUAL_PROJECTION,
-      .what = "the pixel",
-      .rows = 2,
-      .parameters = {[CTS_CAMERA_LANDMARK] = {landmark, 3, .name = "the landmark"}},
-      .measured = {pixel, 2 * sizeof *pixel}};
-  CTS_TRY(describe_camera(camera, &lens, &recipe, error));
-  CTS_TRY(cts_check_given(landmark, "the landmark", error));
-  CTS_TRY(cts_check_finite(pixel, 2, recipe.what, error));
-  recipe.loss = camera->loss;
-  recipe.shutter.most_lines = fabs(pixel[1] - camera->reference_row);
+  cts_recipe recipe = {.type = CTS_RESIDUAL_PROJECTION, .measured = {pixel, 2 * sizeof *pixel}};
+  const cts_block block = {landmark, 3, .name = "the landmark"};
+  CTS_TRY(describe_sighting(spline, camera, block, pixel, &lens, &recipe, error));
+  return cts_build_residual(&recipe, spline, t_ns, cost, error);
+}
+
+static cts_status check_anchor(const cts_anchor *anchor, cts_error *error) {
+  CTS_TRY(cts_check_given(anchor, "the anchor", error));
+  CTS_TRY(cts_check_finite(anchor->ray, 3, "the anchor's ray", error));
+  CTS_TRY(cts_check_finite(&anchor->row, 1, "the anchor's row", error));
+  const double length = hypot(hypot(anchor->ray[0], anchor->ray[1]), anchor->ray[2]);
+  if (length >= SHORTEST_RAY) return CTS_OK;
+  return CTS_INVALID(error, "the anchor's ray has length %g; give (x, y, 1) or a unit vector",
+                     length);
+}
+
+cts_status cts_inverse_depth_cost(const cts_spline *spline, const cts_camera *camera,
+                                  const cts_anchor *anchor, double *inverse_depth, int64_t t_ns,
+                                  const double pixel[2], cts_cost **cost, cts_error *error) {
+  cts_lens lens = {0};
+  cts_recipe recipe = {.type = CTS_RESIDUAL_INVERSE_DEPTH, .second_what = "the anchor"};
+  const cts_block block = {inverse_depth, 1, .name = "the inverse depth"};
+  CTS_TRY(describe_sighting(spline, camera, block, pixel, &lens, &recipe, error));
+  CTS_TRY(check_anchor(anchor, error));
+  const cts_anchored_pixel measured = {*anchor, {pixel[0], pixel[1]}};
+  recipe.measured = (cts_bytes){&measured, sizeof measured};
+  recipe.second_ns = &anchor->t_ns;
+  recipe.shutter.most_lines[1] = fabs(anchor->row - camera->reference_row);
   return cts_build_residual(&recipe, spline, t_ns, cost, error);
 }
 
@@ -66,14 +107,15 @@ cts_status cts_frame_cost(const cts_spline *spline, const cts_camera *camera, in
                           const cts_frame *frame, cts_cost **cost, cts_error *error) {
   cts_lens lens = {0};
   cts_recipe recipe = {.what = "the frame"};
-  CTS_TRY(describe_camera(camera, &lens, &recipe, error));
+  CTS_TRY(describe_camera(spline, camera, &lens, &recipe, error));
   CTS_TRY(check_frame(frame, error));
   lens.corner_count = (int)frame->corner_count;
   lens.corner_loss = camera->loss;
   recipe.measured = (cts_bytes){frame->corners, frame->corner_count * sizeof(cts_corner)};
+  recipe.spare_size = frame->corner_count * sizeof(bool);
   for (size_t i = 0; camera->line_delay && i < frame->corner_count; ++i) {
     const double lines = fabs(frame->corners[i].pixel[1] - camera->reference_row);
-    recipe.shutter.most_lines = fmax(recipe.shutter.most_lines, lines);
+    recipe.shutter.most_lines[0] = fmax(recipe.shutter.most_lines[0], lines);
   }
   if (camera->line_delay || frame->rows == CTS_FRAME_PLAIN) {
     recipe.type = camera->line_delay ? CTS_RESIDUAL_ROLLING_FRAME : CTS_RESIDUAL_PLAIN_FRAME;
@@ -82,5 +124,9 @@ cts_status cts_frame_cost(const cts_spline *spline, const cts_camera *camera, in
     recipe.type = CTS_RESIDUAL_COMPRESSED_FRAME;
     recipe.rows = 7 + recipe.parameters[CTS_CAMERA_INTRINSICS].size;
   }
-  return cts_build_residual(&recipe, spline, t_ns, cost, error);
+  CTS_TRY(cts_build_residual(&recipe, spline, t_ns, cost, error));
+  if (!camera->ignore_outside) {
+    cts_flag_outside(*cost, (bool *)cts_mismatches((const cts_residual *)*cost));
+  }
+  return CTS_OK;
 }

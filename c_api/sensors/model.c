@@ -7,8 +7,9 @@
 static const unsigned DIFFERENTIABLE =
     CTS_ALL_PARTS & ~(CTS_PART(CTS_ANGULAR_JERK) | CTS_PART(CTS_JERK));
 
-cts_status cts_model_cost(const cts_spline *spline, const cts_model *model, int64_t t_ns,
-                          cts_cost **cost, cts_error *error) {
+/* At one instant, or with `second_ns` at two. */
+static cts_status build_model(const cts_spline *spline, const cts_model *model, int64_t t_ns,
+                              const int64_t *second_ns, cts_cost **cost, cts_error *error) {
   CTS_TRY(cts_check_given(model, "the model", error));
   if (!model->evaluate) return CTS_INVALID(error, "the model's evaluate function is NULL");
   if (model->residual_count < 1 || model->residual_count > CTS_MAX_MODEL_ROWS ||
@@ -29,6 +30,7 @@ cts_status cts_model_cost(const cts_spline *spline, const cts_model *model, int6
                        .parts = model->parts,
                        .rows = model->residual_count,
                        .loss = model->loss,
+                       .second_ns = second_ns,
                        .measured = {model->data, model->data_size},
                        .settings = {model, sizeof *model}};
   for (int i = 0; i < model->block_count; ++i) {
@@ -36,6 +38,16 @@ cts_status cts_model_cost(const cts_spline *spline, const cts_model *model, int6
     recipe.parameters[i] = model->blocks[i];
   }
   return cts_build_residual(&recipe, spline, t_ns, cost, error);
+}
+
+cts_status cts_model_cost(const cts_spline *spline, const cts_model *model, int64_t t_ns,
+                          cts_cost **cost, cts_error *error) {
+  return build_model(spline, model, t_ns, NULL, cost, error);
+}
+
+cts_status cts_relative_model_cost(const cts_spline *spline, const cts_model *model, int64_t a_ns,
+                                   int64_t b_ns, cts_cost **cost, cts_error *error) {
+  return build_model(spline, model, a_ns, &b_ns, cost, error);
 }
 
 /* Three rows whose derivative by any part is the identity; only the part that is read counts. */

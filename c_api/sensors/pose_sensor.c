@@ -60,6 +60,23 @@ cts_status cts_relative_pose_cost(const cts_spline *spline, const cts_pose_senso
   return build_pose(spline, sensor, a_ns, &b_ns, T_a_b, cost, error);
 }
 
+cts_status cts_keyframe_cost(const cts_spline *spline, const cts_pose_sensor *sensor,
+                             const cts_keyframe *keyframe, cts_cost **cost, cts_error *error) {
+  CTS_TRY(cts_check_given(keyframe, "the keyframe", error));
+  const cts_pose_blocks *pose = &keyframe->pose;
+  if (!pose->pose && !(pose->rotation && pose->position)) {
+    return CTS_INVALID(error, "the keyframe has no %s; give a whole pose, or both of its parts",
+                       pose->rotation ? "position" : "rotation");
+  }
+  cts_recipe recipe = {.type = CTS_RESIDUAL_KEYFRAME,
+                       .what = "the keyframe",
+                       .parts = CTS_POSE_PARTS,
+                       .keyframe = pose,
+                       .settings = {keyframe, sizeof *keyframe}};
+  CTS_TRY(describe_sensor(sensor, 0, 6, &recipe, error));
+  return cts_build_residual(&recipe, spline, keyframe->t_ns, cost, error);
+}
+
 cts_status cts_position_cost(const cts_spline *spline, const cts_pose_sensor *sensor, int64_t t_ns,
                              const double position[3], cts_cost **cost, cts_error *error) {
   cts_recipe recipe = {.type = CTS_RESIDUAL_POSITION,

@@ -5,13 +5,18 @@
 
 #include "math/geometry.h"
 
-enum { INTERVAL_READINGS = 3, SWEEP_POINTS = 8, ROLLING_CORNERS = 8 };
+enum { INTERVAL_READINGS = 3, SWEEP_POINTS = 8, ROLLING_CORNERS = 8, ANCHOR_ROW = 100 };
 
 /* A random vector, good until the next but three. */
 static const double *reading(ab_stage *stage, double length) {
   double *vector = stage->readings[stage->readings_made++ % 4];
   noise_direction(&stage->noise, length, vector);
   return vector;
+}
+
+/* Room for a landmark or a keyframe. */
+static double *new_parameter(ab_stage *stage) {
+  return stage->landmarks[stage->landmarks_made++ % STAGE_SEGMENTS];
 }
 
 static cts_status make_gyro(ab_stage *stage, int64_t t_ns, cts_cost **cost, cts_error *error) {
@@ -137,6 +142,26 @@ static cts_status make_relative_pose(ab_stage *stage, int64_t t_ns, cts_cost **c
                                 error);
 }
 
+static cts_status make_keyframe(ab_stage *stage, int64_t t_ns, cts_cost **cost, cts_error *error) {
+  const cts_pose pose = measure_pose(stage, t_ns);
+  const cts_keyframe keyframe = {
+      .t_ns = t_ns,
+      .pose = store_pose(&pose, stage->options.layout, stage->options.whole_poses,
+                         new_parameter(stage))};
+  return cts_keyframe_cost(stage->spline, &stage->pose_sensor, &keyframe, cost, error);
+}
+
+/* As a bundle adjuster keeps its cameras: T_sensor_world, in one block in angle-axis form. */
+static cts_status make_inverse_keyframe(ab_stage *stage, int64_t t_ns, cts_cost **cost,
+                                        cts_error *error) {
+  const cts_pose pose = measure_pose(stage, t_ns), inverse = pose_inverse(&pose);
+  cts_layout layout = stage->options.layout;
+  layout.angle_axis = true;
+  const cts_keyframe keyframe = {t_ns, store_pose(&inverse, layout, true, new_parameter(stage)),
+                                 true};
+  return cts_keyframe_cost(stage->spline, &stage->pose_sensor, &keyframe, cost, error);
+}
+
 cts_status make_corners(ab_stage *stage, int64_t t_ns, size_t count, cts_corner *corners,
                         cts_error *error) {
   const cts_pose T_world_camera = sensor_pose(stage, t_ns);
@@ -154,8 +179,7 @@ cts_status make_corners(ab_stage *stage, int64_t t_ns, size_t count, cts_corner 
 }
 
 static double *new_landmark(ab_stage *stage, const double point[3]) {
-  return memcpy(stage->landmarks[stage->landmarks_made++ % STAGE_SEGMENTS], point,
-                3 * sizeof *point);
+  return memcpy(new_parameter(stage), point, 3 * sizeof *point);
 }
 
 static cts_status make_landmark(ab_stage *stage, const cts_camera *camera, int64_t t_ns,
@@ -177,6 +201,35 @@ static cts_status make_fixed_lens_projection(ab_stage *stage, int64_t t_ns, cts_
   cts_camera camera = stage->camera;
   camera.free_intrinsics = false;
   return make_landmark(stage, &camera, t_ns, cost, error);
+}
+
+/* The ray is a unit vector, since the anchor's camera may look another way. */
+static cts_status make_anchored(ab_stage *stage, const cts_camera *camera, int64_t t_ns,
+                                cts_cost **cost, cts_error *error) {
+  cts_corner corner;
+  const cts_status status = make_corners(stage, t_ns, 1, &corner, error);
+  if (status != CTS_OK) return status;
+  cts_anchor anchor = {.t_ns = nearby_time(stage, t_ns), .row = ANCHOR_ROW};
+  const cts_pose T_world_anchor = sensor_pose(stage, anchor.t_ns);
+  const cts_pose T_anchor_world = pose_inverse(&T_world_anchor);
+  pose_apply(&T_anchor_world, corner.point, anchor.ray);
+  double *inverse_depth = new_parameter(stage);
+  *inverse_depth = 1 / normalize(anchor.ray, 3);
+  return cts_inverse_depth_cost(stage->spline, camera, &anchor, inverse_depth, t_ns, corner.pixel,
+                                cost, error);
+}
+
+static cts_status make_inverse_depth(ab_stage *stage, int64_t t_ns, cts_cost **cost,
+                                     cts_error *error) {
+  return make_anchored(stage, &stage->camera, t_ns, cost, error);
+}
+
+static cts_status make_rolling_inverse_depth(ab_stage *stage, int64_t t_ns, cts_cost **cost,
+                                             cts_error *error) {
+  cts_camera camera = stage->camera;
+  camera.free_intrinsics = false;
+  camera.line_delay = &stage->line_delay;
+  return make_anchored(stage, &camera, t_ns, cost, error);
 }
 
 /* With fixed intrinsics, as in the paper's calibration. */
@@ -297,12 +350,16 @@ const ab_case ab_cases[] = {{"gyro", make_gyro},
                             {"orientation", make_orientation},
                             {"timed_pose", make_timed_pose},
                             {"relative_pose", make_relative_pose},
+                            {"keyframe", make_keyframe},
+                            {"inverse_keyframe", make_inverse_keyframe},
                             {"velocity", make_velocity},
                             {"acceleration", make_acceleration},
                             {"vector", make_vector},
                             {"smoothness", make_smoothness},
                             {"projection", make_projection},
                             {"fixed_lens_projection", make_fixed_lens_projection},
+                            {"inverse_depth", make_inverse_depth},
+                            {"rolling_inverse_depth", make_rolling_inverse_depth},
                             {"plain_frame", make_plain_frame},
                             {"compressed_frame", make_compressed_frame},
                             {"rolling_frame", make_rolling_frame},

@@ -29,14 +29,17 @@ cts_pose random_pose(cli_noise *noise, double angle, double distance) {
   return step;
 }
 
-static cts_pose_blocks store_extrinsic(ab_stage *stage, const ab_stage_options *options) {
-  const cts_layout layout = options->layout;
-  double *q = stage->extrinsic + (layout.position_first ? 3 : 0);
-  double *p = stage->extrinsic + (layout.position_first ? 0 : 4);
-  for (int i = 0; i < 4; i++) q[(i + layout.wxyz) % 4] = stage->T_body_sensor.q[i];
-  memcpy(p, stage->T_body_sensor.p, sizeof stage->T_body_sensor.p);
-  if (options->whole_poses) return (cts_pose_blocks){.pose = stage->extrinsic, .layout = layout};
-  return (cts_pose_blocks){.rotation = q, .position = p, .layout = layout};
+cts_pose_blocks store_pose(const cts_pose *pose, cts_layout layout, bool whole, double *numbers) {
+  double *rotation = numbers + (layout.position_first ? 3 : 0);
+  double *position = layout.position_first ? numbers : numbers + (layout.angle_axis ? 3 : 4);
+  if (layout.angle_axis) {
+    quaternion_to_rotation_vector(pose->q, rotation);
+  } else {
+    for (int i = 0; i < 4; i++) rotation[(i + layout.wxyz) % 4] = pose->q[i];
+  }
+  memcpy(position, pose->p, sizeof pose->p);
+  if (whole) return (cts_pose_blocks){.pose = numbers, .layout = layout};
+  return (cts_pose_blocks){.rotation = rotation, .position = position, .layout = layout};
 }
 
 /* Numbers near those of a matrix that has `diagonal` at every `step`th entry. */
@@ -73,7 +76,8 @@ static void place_imus(ab_stage *stage, cts_pose_blocks extrinsic, cts_time_offs
 
 static void place_sensors(ab_stage *stage, const ab_stage_options *options) {
   stage->T_body_sensor = random_pose(&stage->noise, 2, 0.3);
-  const cts_pose_blocks extrinsic = store_extrinsic(stage, options);
+  const cts_pose_blocks extrinsic =
+      store_pose(&stage->T_body_sensor, options->layout, options->whole_poses, stage->extrinsic);
   stage->offset_seconds = 0.013;
   stage->line_delay = 3e-5;
   stage->time_offset = (cts_time_offset){&stage->offset_seconds, -0.07, 0.08};
@@ -132,11 +136,12 @@ static cts_status create_walk(cli_noise *noise, const cts_spline_options *option
 }
 
 static cts_spline_options describe_spline(ab_stage *stage, const ab_stage_options *options) {
-  cts_spline_options spline = {.kind = options->kind,
-                               .order = options->order,
-                               .knot_count = (size_t)(STAGE_SEGMENTS + options->order - 1),
-                               .layout = options->layout,
-                               .isa = options->isa};
+  cts_spline_options spline = {
+      .kind = options->kind,
+      .order = options->order,
+      .knot_count = (size_t)(STAGE_SEGMENTS + options->order - 1),
+      .layout = {options->layout.wxyz, options->layout.position_first, false},
+      .isa = options->isa};
   for (int i = 0; i < STAGE_MAX_KNOTS + CTS_MAX_ORDER; i++) {
     const double jitter = options->uneven ? 0.6 * noise_uniform(&stage->noise) - 0.3 : 0;
     stage->times_ns[i] = START_NS + llround((i + jitter) * (double)SPACING_NS);
@@ -160,7 +165,8 @@ static cts_spline_options describe_spline(ab_stage *stage, const ab_stage_option
 }
 
 cts_status stage_init(ab_stage *stage, const ab_stage_options *options, cts_error *error) {
-  *stage = (ab_stage){.noise = noise_create(options->seed, 0),
+  *stage = (ab_stage){.options = *options,
+                      .noise = noise_create(options->seed, 0),
                       .pose_error = 0.02,
                       .corner_count = STAGE_MAX_CORNERS};
   const cts_spline_options spline = describe_spline(stage, options);

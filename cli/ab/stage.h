@@ -20,7 +20,9 @@ typedef struct ab_stage_options {
   double knot_angle; /**< Between each knot and the next, about a random axis. */
   int seed;
   cts_isa isa;
-  cts_layout layout; /**< Of the knots and the extrinsic, as is whole_poses. */
+  /** Of the knots, the extrinsic and keyframes, as is whole_poses; but angle_axis spares the knots.
+   */
+  cts_layout layout;
   bool whole_poses;
   cts_camera_model model;
   bool time_offset; /**< Every sensor has one. */
@@ -28,6 +30,7 @@ typedef struct ab_stage_options {
 
 /** Its sensors point into it, so it must not move. */
 typedef struct ab_stage {
+  ab_stage_options options;
   cli_noise noise;
   cts_spline *spline;
   cts_spline *bias_spline;
@@ -55,7 +58,7 @@ typedef struct ab_stage {
   int64_t times_ns[STAGE_MAX_KNOTS + CTS_MAX_ORDER];
   double sqrt_information[36];
   double intrinsics[CTS_MAX_INTRINSICS];
-  double landmarks[STAGE_SEGMENTS][3];
+  double landmarks[STAGE_SEGMENTS][7]; /**< Or keyframes, or inverse depths. */
   double wheelbase, steering_ratio, steering_offset, speed_scale;
 } ab_stage;
 
@@ -64,6 +67,9 @@ void stage_free(ab_stage *stage);
 
 /** An instant in a segment; `fraction` is from 0 to 1. */
 int64_t stage_time(const ab_stage *stage, int segment, double fraction);
+
+/** Writes a pose into up to 7 numbers, and gives them as one block or as two. */
+cts_pose_blocks store_pose(const cts_pose *pose, cts_layout layout, bool whole, double *numbers);
 
 /** A turn by `angle` and a shift by `distance`, each in any direction. */
 cts_pose random_pose(cli_noise *noise, double angle, double distance);

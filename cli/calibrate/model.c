@@ -145,7 +145,8 @@ cts_camera model_camera(cli_model *model, size_t index) {
       .T_body_camera = {.rotation = camera->T_imu_cam.q, .position = camera->T_imu_cam.p},
       .intrinsics = camera->intrinsics,
       .free_intrinsics = model->settings->estimate_intrinsics,
-      .pixel_sigma = model->weights.pixel[index]};
+      .pixel_sigma = model->weights.pixel[index],
+      .ignore_outside = model->settings->preset == PRESET_PAPER};
   if (model->line_delay_is_free || camera->line_delay_s != 0) {
     sensor.line_delay = &camera->line_delay_s;
     sensor.reference_row = middle_row(camera);

@@ -7,8 +7,6 @@
 #include "cost_functions/camera/project.h"
 #include "cost_functions/lie/series.h"
 
-enum { FX, FY, CX, CY, FIRST_EXTRA };
-
 /* The factor and its derivatives. */
 typedef struct lens_factor {
   lanes s;
@@ -100,12 +98,13 @@ CTS_INLINE lens_factor field_of_view(double w, lanes rho2, lanes z) {
   return f;
 }
 
-/* Fills in the coordinates (x s, y s), and the valid region. That stops short of points within
- * 1e-9 of the centre, or a million focal lengths out in the image, where numbers could overflow. */
+/* Fills in the coordinates (x s, y s), and the valid region. That stops short of points at the
+ * centre, or a million focal lengths out in the image, where numbers could overflow. */
 CTS_INLINE void scale_point(lens_factor f, vec3 p, lanes rho2, bool by_intrinsics,
                             cts_pixels *out) {
   const lanes norm2 = rho2 + p.z * p.z;
-  out->valid = (mask)(f.s > 0) & (mask)(f.by_z < 0) & ~f.folded & (mask)(norm2 > 1e-18) &
+  out->valid = (mask)(f.s > 0) & (mask)(f.by_z < 0) & ~f.folded &
+               (mask)(norm2 > CTS_CAMERA_CENTRE * CTS_CAMERA_CENTRE) &
                (mask)(f.s * f.s * norm2 < 1e12);
   const vec3 ds = {f.by_rho * p.x, f.by_rho * p.y, f.by_z};
   out->u.value = p.x * f.s;

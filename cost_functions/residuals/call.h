@@ -101,11 +101,35 @@ CTS_INLINE void write_vector(cts_call call, cts_slot slot, vec3 by_vector) {
   }
 }
 
-/* Writes the derivatives by a stored quaternion, given those by its turn on the left. */
+/* Rotation vectors are out of line, and have no tuned copy. The second takes derivatives by a turn
+ * on the left to those by the vector. */
+void CTS_KERNEL(cts_read_angle_axis)(const double stored[3], quat *q);
+void CTS_KERNEL(cts_lift_to_angle_axis)(const double stored[3], vec3 *by);
+
+CTS_INLINE bool is_angle_axis(cts_call call, cts_pose_slots pose) {
+  return !call.order && CTS_UNLIKELY(pose.angle_axis);
+}
+
+/* A stored rotation that is present, as a quaternion of any norm. */
+CTS_INLINE quat read_rotation(cts_call call, cts_pose_slots pose) {
+  const double *stored = slot_values(call, pose.rotation);
+  if (!is_angle_axis(call, pose)) return quat_splat(stored, pose.wxyz);
+  quat q;
+  CTS_KERNEL(cts_read_angle_axis)(stored, &q);
+  return q;
+}
+
+/* Writes the derivatives by a stored rotation, given those by its turn on the left. */
 CTS_INLINE void write_rotation(cts_call call, cts_pose_slots pose, vec3 by_turn) {
   double *out = jacobian_at(call, pose.rotation, 0);
   if (!out) return;
-  const quat q = quat_splat(slot_values(call, pose.rotation), pose.wxyz);
+  if (is_angle_axis(call, pose)) {
+    vec3 by_vector = by_turn;
+    CTS_KERNEL(cts_lift_to_angle_axis)(slot_values(call, pose.rotation), &by_vector);
+    write_vector(call, pose.rotation, by_vector);
+    return;
+  }
+  const quat q = read_rotation(call, pose);
   lanes rows[LANES];
   quat_transpose(quat_lift(by_turn, quat_lifter(q)), pose.wxyz, rows);
   for (int row = 0; row < call.rows; ++row) {

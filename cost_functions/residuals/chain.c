@@ -1,27 +1,26 @@
 #include "cost_functions/residuals/chain.h"
 
-/* A clock's value within its limits. `slope` becomes 0 if it is beyond them. */
-static double read_clock(const cts_call *call, const cts_clock *clock, double *slope) {
-  const double value = read_scalar(*call, clock->slot, 0);
-  if (!(value < clock->limits[0] || value > clock->limits[1])) return value;
-  *slope = 0;
-  return clock->limits[value > clock->limits[1]];
+static bool is_within_reach(const cts_sample *window, double shift) {
+  const int first = window->order - 2, last = first + window->segment_count;
+  return shift >= 1e-9 * (double)cts_break_ns(window, first) - CTS_WINDOW_MARGIN_S &&
+         shift <= 1e-9 * (double)cts_break_ns(window, last) + CTS_WINDOW_MARGIN_S;
 }
 
-void CTS_KERNEL(cts_read_moving)(const cts_call *call, unsigned parts, double image_row,
-                                 cts_reading *reading) {
+void CTS_KERNEL(cts_read_moving)(const cts_call *call, const cts_sample *window, unsigned parts,
+                                 double image_row, cts_reading *reading) {
   const cts_timing *timing = call->residual->timing;
-  const double line = image_row - timing->reference_row;
-  reading->time_by_offset = 1;
-  reading->time_by_line_delay = line;
-  const double shift = read_clock(call, &timing->offset, &reading->time_by_offset) +
-                       line * read_clock(call, &timing->line_delay, &reading->time_by_line_delay);
+  reading->window = window;
+  reading->line = image_row - timing->reference_row;
+  const double shift = read_scalar(*call, timing->offset.slot, 0) +
+                       reading->line * read_scalar(*call, timing->line_delay.slot, 0);
 
   /* The derivative by time takes each part's next one. */
   const unsigned differentiated = call->jacobians ? parts : 0;
   parts |= differentiated << 1;
-  const cts_sample *window = &call->residual->sample;
   reading->segment = cts_basis_at(window, shift, cts_run_length(parts), reading->basis);
+  if (!is_within_reach(window, shift)) { /* Every sensor fails on a state that is not finite. */
+    for (int i = 0; i < CTS_MAX_BASIS_SIZE; ++i) reading->basis[i] = NAN;
+  }
   reading->moved = *window;
   reading->moved.basis = reading->basis;
   reading->moved.knots = cts_later_knot(window->knots, reading->segment);
@@ -43,12 +42,19 @@ void CTS_KERNEL(cts_clear_knots)(const cts_call *call, const cts_sample *window,
   }
 }
 
+static void write_clock(cts_call call, cts_slot slot, lanes by_clock, bool add) {
+  double *out = jacobian_at(call, slot, 0);
+  for (int row = 0; out && row < call.rows; ++row) out[row] = (add ? out[row] : 0) + by_clock[row];
+}
+
 void CTS_KERNEL(cts_write_timing)(const cts_call *call, const cts_reading *reading,
-                                  const cts_gradient *gradients) {
-  const cts_sample *window = &call->residual->sample;
-  CTS_KERNEL(cts_clear_knots)(call, window, 0, reading->segment);
-  CTS_KERNEL(cts_clear_knots)
-  (call, window, reading->segment + window->order, window->segment_count - 1 + window->order);
+                                  const cts_gradient *gradients, bool add) {
+  const cts_sample *window = reading->window;
+  if (!add) {
+    const int segment_end = reading->segment + window->order;
+    CTS_KERNEL(cts_clear_knots)(call, window, 0, reading->segment);
+    CTS_KERNEL(cts_clear_knots)(call, window, segment_end, cts_window_knots(window));
+  }
   for (int g = 0; LANES * g < call->rows; ++g) {
     lanes by_time = splat(0);
     for (int part = 0; part + 1 < CTS_PART_COUNT; ++part) {
@@ -57,8 +63,8 @@ void CTS_KERNEL(cts_write_timing)(const cts_call *call, const cts_reading *readi
     }
     const cts_timing *timing = call->residual->timing;
     const cts_call group = row_group(*call, g);
-    write_column(group, timing->offset.slot, 0, by_time * reading->time_by_offset);
-    write_column(group, timing->line_delay.slot, 0, by_time * reading->time_by_line_delay);
+    write_clock(group, timing->offset.slot, by_time, add);
+    write_clock(group, timing->line_delay.slot, by_time * reading->line, add);
   }
 }
 
@@ -109,7 +115,7 @@ static void (*const WRITERS[LANES])(const cts_call *, const cts_chain *) = {writ
 
 void CTS_KERNEL(cts_write_any_knots)(const cts_call *call, const cts_reading *reading,
                                      const cts_gradient *gradients, bool add) {
-  if (call->residual->timing) CTS_KERNEL(cts_write_timing)(call, reading, gradients);
+  if (call->residual->timing) CTS_KERNEL(cts_write_timing)(call, reading, gradients, add);
   const unsigned parts = call->residual->parts;
   const cts_kind kind = reading->sample->kind;
   for (int g = 0; LANES * g < call->rows; ++g) {

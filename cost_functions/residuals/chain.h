@@ -11,33 +11,41 @@ typedef struct cts_reading {
   cts_motion motion;
   const cts_sample *sample;
 
-  /* With a time offset, `sample` points to `moved`, in this segment of the residual's window. A
+  /* With a time offset, `sample` points to `moved`, in this segment of the window. A
    * tuned copy has only `moved`, whose order is a constant. */
   cts_sample moved;
+  const cts_sample *window;
   int segment;
-  double time_by_offset;
-  double time_by_line_delay;
+  double line; /* The image row, from the reference row. */
   double basis[CTS_MAX_BASIS_SIZE];
 
   so3_group groups[2]; /* In a tuned copy, for its Jacobians. */
 } cts_reading;
 
 /* The general cases, out of line. */
-void CTS_KERNEL(cts_read_moving)(const cts_call *call, unsigned parts, double image_row,
-                                 cts_reading *reading);
+void CTS_KERNEL(cts_read_moving)(const cts_call *call, const cts_sample *window, unsigned parts,
+                                 double image_row, cts_reading *reading);
 void CTS_KERNEL(cts_write_any_knots)(const cts_call *call, const cts_reading *reading,
                                      const cts_gradient *gradients, bool add);
 
-/* Writes the clocks' Jacobians, and zeros for the window's knots outside the segment. */
+/* Writes the clocks' Jacobians, and zeros for the window's knots outside the segment; or
+ * only adds to the former. */
 void CTS_KERNEL(cts_write_timing)(const cts_call *call, const cts_reading *reading,
-                                  const cts_gradient *gradients);
+                                  const cts_gradient *gradients, bool add);
 
 /* Writes zeros for a window's knots from `first` to before `end`. */
 void CTS_KERNEL(cts_clear_knots)(const cts_call *call, const cts_sample *window, int first,
                                  int end);
 
+/* Reads one of the residual's instants, as its clocks move that. `image_row` matters only under a
+ * rolling shutter. */
 CTS_INLINE void read_sample(cts_call call, const cts_sample *sample, unsigned parts,
-                            cts_reading *reading) {
+                            double image_row, cts_reading *reading) {
+  if (call.residual->timing) {
+    const cts_call copy = call; /* Only the copy's address escapes, so `call` stays constant. */
+    CTS_KERNEL(cts_read_moving)(&copy, sample, parts, image_row, reading);
+    return;
+  }
   reading->sample = sample;
   sample->evaluate(sample, call.parameters, parts, call.jacobians ? parts : 0, &reading->motion);
 }
@@ -52,18 +60,14 @@ CTS_INLINE void begin_reading(cts_call call, unsigned parts, cts_reading *readin
   r3_linear_parts(&reading->moved, call.parameters, parts, &reading->motion);
 }
 
-/* `image_row` matters only under a rolling shutter. */
 CTS_INLINE void finish_reading(cts_call call, unsigned parts, double image_row,
                                cts_reading *reading) {
   if (call.order) {
     so3_rotation(&reading->moved, call.parameters, parts, reading->groups, &reading->motion);
     so3_derivatives(&reading->moved, cts_run_length(parts & CTS_ANGULAR_PARTS), reading->groups,
                     &reading->motion);
-  } else if (call.residual->timing) {
-    const cts_call copy = call; /* Only the copy's address escapes, so `call` stays constant. */
-    CTS_KERNEL(cts_read_moving)(&copy, parts, image_row, reading);
   } else {
-    read_sample(call, &call.residual->sample, parts, reading);
+    read_sample(call, &call.residual->sample, parts, image_row, reading);
   }
 }
 
@@ -100,7 +104,7 @@ CTS_INLINE void write_knots(cts_call call, unsigned parts, cts_reading *reading,
     return;
   } else if (call.residual->timing) {
     const cts_call copy = call;
-    CTS_KERNEL(cts_write_timing)(&copy, reading, gradients);
+    CTS_KERNEL(cts_write_timing)(&copy, reading, gradients, false);
   }
   const cts_sample sample = call.order ? reading->moved : *reading->sample;
 #pragma GCC unroll 2
@@ -113,15 +117,16 @@ CTS_INLINE void write_knots(cts_call call, unsigned parts, cts_reading *reading,
 
 /* A residual's two instants, which may share knots. */
 CTS_INLINE void read_both_states(cts_call call, unsigned parts, cts_reading readings[2]) {
-  read_sample(call, &call.residual->sample, parts, &readings[0]);
-  read_sample(call, call.residual->second, parts, &readings[1]);
+  read_sample(call, &call.residual->sample, parts, 0, &readings[0]);
+  read_sample(call, call.residual->second, parts, 0, &readings[1]);
 }
 
-CTS_INLINE void write_both_knots(cts_call call, const cts_reading readings[2],
-                                 const cts_gradient *first, const cts_gradient *second) {
-  CTS_KERNEL(cts_clear_knots)(&call, readings[1].sample, 0, readings[1].sample->order);
-  write_any_knots(call, &readings[0], first);
-  CTS_KERNEL(cts_write_any_knots)(&call, &readings[1], second, true);
+CTS_INLINE void write_both_knots(cts_call call, const cts_reading *first, const cts_reading *second,
+                                 const cts_gradient *by_first, const cts_gradient *by_second) {
+  const cts_sample *window = call.residual->second;
+  CTS_KERNEL(cts_clear_knots)(&call, window, 0, cts_window_knots(window));
+  write_any_knots(call, first, by_first);
+  CTS_KERNEL(cts_write_any_knots)(&call, second, by_second, true);
 }
 
 #endif

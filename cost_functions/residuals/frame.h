@@ -55,4 +55,10 @@ CTS_INLINE void project_batch(cts_call call, const cts_view *view, int first_lan
   batch->errors[batch->count - 1].valid &= (mask)((lanes){0, 1, 2, 3} < (double)used);
 }
 
+/* Group g of the batch, whose first lane is this one of the whole frame. */
+CTS_INLINE cts_sightings group_sightings(const cts_batch *batch, int g, int first_lane,
+                                         int repeat) {
+  return (cts_sightings){batch->points[g], batch->u[g], batch->v[g], first_lane, repeat};
+}
+
 #endif

@@ -23,23 +23,33 @@ bool CTS_KERNEL(cts_evaluate_model)(const cts_cost *cost, const double *const *p
                                     double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, cost->residual_count);
   const cts_model *model = call.residual->settings;
-  cts_reading reading;
-  cts_state state;
-  const cts_motion *motion = read_state(call, model->parts, &reading);
-  if (!CTS_KERNEL(cts_store_state)(motion, model->parts, &state)) return false;
+  const int instants = call.residual->second ? 2 : 1;
+  const cts_sample *samples[2] = {&call.residual->sample, call.residual->second};
+  cts_reading readings[2];
+  cts_state states[2];
+  for (int i = 0; i < instants; ++i) {
+    read_sample(call, samples[i], model->parts, 0, &readings[i]);
+    if (!CTS_KERNEL(cts_store_state)(&readings[i].motion, model->parts, &states[i])) return false;
+  }
 
+  /* The last group of lanes may reach past the last row. */
   const int knot_blocks = cost->block_count - model->block_count;
-  cts_state_gradient by_state[CTS_MAX_MODEL_ROWS];
-  const int groups = (call.rows + LANES - 1) / LANES;
-  memset(by_state, 0, (size_t)groups * LANES * sizeof *by_state);
-  if (!model->evaluate(call.residual->measured, &state, parameters + knot_blocks, residuals,
+  cts_state_gradient by_state[2 * CTS_MAX_MODEL_ROWS + LANES - 1];
+  memset(by_state, 0, (size_t)(instants * call.rows + LANES - 1) * sizeof *by_state);
+  if (!model->evaluate(call.residual->measured, states, parameters + knot_blocks, residuals,
                        jacobians ? by_state : NULL, jacobians ? jacobians + knot_blocks : NULL)) {
     return false;
   }
-  for (int g = 0; jacobians && g < groups; ++g) {
-    cts_gradient gradient;
-    gather_gradient(&by_state[LANES * g], &gradient);
-    write_any_knots(row_group(call, g), &reading, &gradient);
+  for (int g = 0; jacobians && LANES * g < call.rows; ++g) {
+    const cts_call group = row_group(call, g);
+    cts_gradient by_first, by_second;
+    gather_gradient(&by_state[group.first_row], &by_first);
+    if (instants == 1) {
+      write_any_knots(group, &readings[0], &by_first);
+    } else {
+      gather_gradient(&by_state[call.rows + group.first_row], &by_second);
+      write_both_knots(group, &readings[0], &readings[1], &by_first, &by_second);
+    }
   }
   return true;
 }

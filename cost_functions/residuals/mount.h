@@ -21,7 +21,7 @@ CTS_INLINE cts_mount read_mount(cts_call call) {
   const cts_pose_slots slots = call.residual->extrinsic;
   const vec3 p = read_vector(call, slots.position);
   if (!is_present(slots.rotation)) return (cts_mount){quat_identity(), mat3_identity(), p};
-  const quat q = quat_splat(slot_values(call, slots.rotation), slots.wxyz);
+  const quat q = read_rotation(call, slots);
   return (cts_mount){q, quat_matrix(q), p};
 }
 

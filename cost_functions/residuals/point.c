@@ -42,7 +42,7 @@ bool CTS_KERNEL(cts_evaluate_point_pair)(const cts_cost *cost, const double *con
   write_mount(call,
               by_mount_add(pull_back_sensor_point(a, &mount, on_a, by_error, &by_a),
                            pull_back_sensor_point(b, &mount, on_b, vec3_negate(by_error), &by_b)));
-  write_both_knots(call, readings, &by_a, &by_b);
+  write_both_knots(call, &readings[0], &readings[1], &by_a, &by_b);
   return true;
 }
 

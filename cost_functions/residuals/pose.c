@@ -1,19 +1,8 @@
 /* A pose sensor's residuals: its pose, its position, its orientation, and its pose at one time
  * relative to that at another. */
 #define CTS_TUNED_FILE
-#include "cost_functions/lie/so3.h"
-#include "cost_functions/residuals/mount.h"
+#include "cost_functions/residuals/pose_error.h"
 #include "cost_functions/residuals/tuned.h"
-
-/* Log(R_measured^T R) */
-CTS_INLINE so3_arc rotation_error(quat q, const double measured[4]) {
-  return so3_log(quat_mul(quat_conjugate(quat_splat(measured, false)), q));
-}
-
-/* Pulls rows back from that error to a turn of R. */
-CTS_INLINE vec3 pull_back_rotation_error(so3_arc error, vec3 by_error) {
-  return mat3_apply_transposed(mat3_axial(so3_log_jacobian(error), error.d), by_error);
-}
 
 /* For tuned copies, if the build has any. Without an extrinsic and under a weight that does not mix
  * them, three rows have only the position and three only the rotation. */
@@ -23,7 +12,7 @@ __attribute__((unused)) CTS_INLINE bool body_pose(cts_call call, double *residua
   linear.rows = angular.rows = angular.first_row = 3;
   cts_reading reading;
   const cts_motion *motion = read_state(call, CTS_POSE_PARTS, &reading);
-  const so3_arc turn = rotation_error(motion->q, measured->q);
+  const so3_arc turn = rotation_error(motion->q, quat_splat(measured->q, false));
   const vec3 shift = vec3_sub(motion->of[CTS_POSITION], vec3_splat(measured->p));
   cts_gradient gradient;
   gradient.by[CTS_POSITION] = weight_columns(linear, 6, 0);
@@ -45,18 +34,18 @@ CTS_INLINE bool sensor_pose(cts_call call, double *residuals) {
   cts_reading reading;
   const cts_motion *motion = read_state(call, CTS_POSE_PARTS, &reading);
   const cts_mount mount = read_mount(call);
-  const vec3 shift = body_to_world(motion, mount.p, vec3_splat(measured->p));
-  const so3_arc turn = rotation_error(quat_mul(motion->q, mount.q), measured->q);
-  if (!write_weighted(call, (const vec3[]){shift, turn.d}, residuals)) return false;
+  so3_arc turn;
+  if (!write_pose_error(call, motion, &mount, quat_splat(measured->q, false),
+                        vec3_splat(measured->p), &turn, residuals)) {
+    return false;
+  }
   if (!call.jacobians) return true;
 
   cts_gradient gradients[2];
 #pragma GCC unroll 2
   for (int g = 0; g < 2; ++g) {
     const cts_call group = row_group(call, g);
-    const vec3 by_turn = pull_back_rotation_error(turn, weight_columns(group, 6, 3));
-    write_mount(group, pull_back_sensor_pose(motion, &mount, by_turn, weight_columns(group, 6, 0),
-                                             &gradients[g]));
+    write_mount(group, pull_back_pose_error(group, motion, &mount, turn, &gradients[g]));
   }
   write_knots(call, CTS_POSE_PARTS, &reading, gradients);
   return true;
@@ -104,7 +93,8 @@ bool CTS_KERNEL(cts_evaluate_orientation)(const cts_cost *cost, const double *co
   cts_reading reading;
   const cts_motion *motion = read_state(call, CTS_PART_ROTATION, &reading);
   const cts_mount mount = read_mount(call);
-  const so3_arc error = rotation_error(quat_mul(motion->q, mount.q), call.residual->measured);
+  const so3_arc error =
+      rotation_error(quat_mul(motion->q, mount.q), quat_splat(call.residual->measured, false));
   if (!write_weighted(call, &error.d, residuals)) return false;
   if (!jacobians) return true;
 
@@ -130,7 +120,7 @@ bool CTS_KERNEL(cts_evaluate_relative_pose)(const cts_cost *cost, const double *
   const vec3 way =
       vec3_sub(body_to_world(b, mount.p, a->of[CTS_POSITION]), mat3_apply(a->R, mount.p));
   const vec3 p_ab = mat3_apply_transposed(R_a, way);
-  const so3_arc turn = rotation_error(q_ab, measured->q);
+  const so3_arc turn = rotation_error(q_ab, quat_splat(measured->q, false));
   const vec3 errors[2] = {vec3_sub(p_ab, vec3_splat(measured->p)), turn.d};
   if (!write_weighted(call, errors, residuals)) return false;
   if (!jacobians) return true;
@@ -147,6 +137,6 @@ bool CTS_KERNEL(cts_evaluate_relative_pose)(const cts_cost *cost, const double *
                                                           &by_a[g]),
                                     pull_back_sensor_pose(b, &mount, by_turn_b, by_way, &by_b[g])));
   }
-  write_both_knots(call, readings, by_a, by_b);
+  write_both_knots(call, &readings[0], &readings[1], by_a, by_b);
   return true;
 }

@@ -2,9 +2,9 @@
 #ifndef CTS_RESIDUALS_REPROJECTION_H
 #define CTS_RESIDUALS_REPROJECTION_H
 
-#include "cost_functions/camera/project.h"
 #include "cost_functions/loss.h"
 #include "cost_functions/residuals/mount.h"
+#include "cost_functions/residuals/outside.h"
 
 /* A camera at one instant. */
 typedef struct cts_view {
@@ -52,25 +52,31 @@ CTS_INLINE void apply_corner_loss(cts_loss loss, int free_count, cts_pixels *err
   v->value *= by.gain;
 }
 
-/* Turns a weighted coordinate into its error, which is zero in lanes that are not valid. */
-CTS_INLINE void compare_coordinate(lanes measured, mask valid, int free_count, cts_coordinate *c) {
-  c->value = lanes_keep(valid, c->value - measured);
-  c->by_point = (vec3){lanes_keep(valid, c->by_point.x), lanes_keep(valid, c->by_point.y),
-                       lanes_keep(valid, c->by_point.z)};
-  for (int i = 0; i < free_count; ++i) c->by_intrinsic[i] = lanes_keep(valid, c->by_intrinsic[i]);
-}
-
 CTS_INLINE void project_points(const cts_view *view, const vec3 *points, int count,
                                cts_pixels *pixels) {
   CTS_KERNEL(cts_project)
   (view->lens->model, view->intrinsics, view->weight, points, count, view->free_count > 0, pixels);
 }
 
-/* Turns weighted pixels into their errors against the measured u and v, under the corner loss. */
-CTS_INLINE void compare_pixels(const cts_view *view, int free_count, lanes u, lanes v,
-                               cts_pixels *pixels) {
-  compare_coordinate(view->weight * u, pixels->valid, free_count, &pixels->u);
-  compare_coordinate(view->weight * v, pixels->valid, free_count, &pixels->v);
+/* A single point, which may be a frame's corner, in every lane. */
+CTS_INLINE cts_sightings one_sighting(vec3 point, const double pixel[2], int corner) {
+  return (cts_sightings){point, splat(pixel[0]), splat(pixel[1]), LANES * corner, LANES};
+}
+
+CTS_INLINE void subtract_measured(const cts_view *view, cts_sightings seen, cts_pixels *pixels) {
+  pixels->u.value -= view->weight * seen.u;
+  pixels->v.value -= view->weight * seen.v;
+}
+
+/* Turns weighted pixels into their rows: the errors against those measured, or what replaces them
+ * outside the valid region, under the corner loss. */
+CTS_INLINE void compare_pixels(cts_call call, const cts_view *view, int free_count,
+                               cts_sightings seen, cts_pixels *pixels) {
+  subtract_measured(view, seen, pixels);
+  if (may_be_outside(view->lens, pixels)) {
+    const cts_sightings copy = seen; /* Only this branch puts them in memory. */
+    CTS_KERNEL(cts_replace_outside)(call.residual, &copy, free_count, pixels);
+  }
   apply_corner_loss(view->lens->corner_loss, free_count, pixels);
 }
 
@@ -90,9 +96,9 @@ CTS_INLINE vec3 write_view(cts_call call, cts_view *view, vec3 by_turn, vec3 by_
   return by_world_shift;
 }
 
-/* Writes the Jacobians of interleaved rows, and returns their derivative by the world point. */
-CTS_INLINE vec3 write_point_rows(cts_call call, cts_view *view, vec3 in_body,
-                                 const cts_pixels *errors) {
+/* Writes the intrinsics' Jacobian for interleaved rows, and returns their derivative by a shift of
+ * the point in the body's frame. */
+CTS_INLINE vec3 pull_back_pixels(cts_call call, const cts_view *view, const cts_pixels *errors) {
   const cts_coordinate *u = &errors->u, *v = &errors->v;
   for (int i = 0; i < view->free_count; ++i) {
     write_column(call, call.residual->parameters[CTS_CAMERA_INTRINSICS], i,
@@ -101,7 +107,13 @@ CTS_INLINE vec3 write_point_rows(cts_call call, cts_view *view, vec3 in_body,
   const vec3 by_point = {interleave(u->by_point.x, v->by_point.x),
                          interleave(u->by_point.y, v->by_point.y),
                          interleave(u->by_point.z, v->by_point.z)};
-  const vec3 by_shift = mat3_apply(view->mount.R, by_point);
+  return mat3_apply(view->mount.R, by_point);
+}
+
+/* Writes the Jacobians of interleaved rows, and returns their derivative by the world point. */
+CTS_INLINE vec3 write_point_rows(cts_call call, cts_view *view, vec3 in_body,
+                                 const cts_pixels *errors) {
+  const vec3 by_shift = pull_back_pixels(call, view, errors);
   return write_view(call, view, vec3_cross(by_shift, in_body), by_shift);
 }
 

@@ -30,7 +30,8 @@
 /* NULL if no copy suits the residual. */
 static inline cts_residual_kernel *tuned_copy(cts_residual_kernel *const *copies,
                                               const cts_residual *residual) {
-  return residual->plain && !residual->timing ? copies[residual->sample.order] : NULL;
+  const bool suits = residual->plain && !residual->timing && !residual->extrinsic.angle_axis;
+  return suits ? copies[residual->sample.order] : NULL;
 }
 
 #endif

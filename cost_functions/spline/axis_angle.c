@@ -4,34 +4,14 @@
  * the body by eta = J dtheta, which changes omega by eta' + omega x eta, and alpha by the
  * derivative of that: eta'' + omega x eta' + alpha x eta. */
 #include "cost_functions/kernels.h"
-#include "cost_functions/lie/series.h"
+#include "cost_functions/lie/rotation_vector.h"
 #include "cost_functions/spline/differences.h"
 #include "cost_functions/spline/r3_spline.h"
-
-enum { STUMPFF_COUNT = 8 };
-
-/* Stumpff's c_0 to c_7 for any angle. Their recurrence is stable downwards for small angles, and
- * upwards for large ones. */
-CTS_INLINE void stumpff(lanes x2, lanes c[STUMPFF_COUNT]) {
-  static const double INVERSE_FACTORIALS[] = {1, 1, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120};
-  if (x2[0] < 9) {
-    c[7] = stumpff_series(7, x2, 12);
-    c[6] = stumpff_series(6, x2, 12);
-    for (int n = 5; n >= 0; --n) c[n] = INVERSE_FACTORIALS[n] - x2 * c[n + 2];
-  } else {
-    const double x = sqrt(x2[0]);
-    c[0] = splat(cos(x));
-    c[1] = splat(sin(x) / x);
-    for (int n = 0; n <= 5; ++n) c[n + 2] = (INVERSE_FACTORIALS[n] - c[n]) * (1 / x2);
-  }
-}
 
 /* The derivatives by x^2 of the first `count` functions, given two more. */
 CTS_INLINE void stumpff_slopes(const lanes *c, int count, lanes *slopes) {
   for (int n = 0; n < count; ++n) slopes[n] = 0.5 * ((double)n * c[n + 2] - c[n + 1]);
 }
-
-CTS_INLINE axial right_jacobian(const lanes *c) { return (axial){c[1], -c[2], c[3]}; }
 
 /* J and its time derivatives, up to `length`, from as many of theta's. */
 CTS_INLINE void right_jacobians(const vec3 *theta, int length, mat3 J[CTS_DIFFERENTIABLE_RUN]) {
@@ -91,9 +71,7 @@ void CTS_KERNEL(cts_evaluate_axis_angle)(const cts_sample *sample, const double 
     theta[n] = r3_spline_evaluate(sample, parameters, sample->knots.rotation, n);
   }
   if (parts & CTS_PART_ROTATION) {
-    lanes half[STUMPFF_COUNT];
-    stumpff(0.25 * vec3_dot(theta[0], theta[0]), half);
-    motion->q = (quat){vec3_scale(0.5 * half[1], theta[0]), half[0]};
+    motion->q = rotation_vector_exp(theta[0]);
     motion->R = quat_scaled_matrix(motion->q, splat(2));
   }
 

@@ -50,6 +50,7 @@ typedef struct cts_pose_slots {
   cts_slot rotation;
   cts_slot position;
   bool wxyz;
+  bool angle_axis;
 } cts_pose_slots;
 
 /* The slots of the knot that comes `count` after this one. */
@@ -88,11 +89,20 @@ static inline int cts_break_count(const cts_sample *sample) {
   return 2 * sample->order - 3 + sample->segment_count;
 }
 
+static inline int cts_window_knots(const cts_sample *sample) {
+  return sample->segment_count - 1 + sample->order;
+}
+
 /* The segment boundaries that shape the window, from the instant. Segment s begins at break
  * order - 2 + s. */
 static inline int64_t cts_break_ns(const cts_sample *sample, int i) {
   if (sample->breaks_ns) return sample->breaks_ns[i];
   return (i - (sample->order - 2)) * sample->spacing_ns - sample->elapsed_ns;
 }
+
+/* How far a clock may move an instant out of its window [s], along the polynomial of the segment at
+ * that end. A numeric derivative at the end of a clock's range needs some room: Ceres' gradient
+ * checker, by Ridders' method, takes steps no shorter than 0.6 ms, and needs a few longer ones. */
+#define CTS_WINDOW_MARGIN_S 0.01
 
 #endif

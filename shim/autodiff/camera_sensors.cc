@@ -17,10 +17,28 @@ void Soften(cts_loss loss, T *rows) {
   rows[1] *= factor;
 }
 
-// Two rows, which are zero outside the valid region. Fixed intrinsics stay plain doubles.
+// Puts the fallback of docs/cameras.md in place of rows that are not valid, or are longer.
+template <typename T>
+[[gnu::noinline]] void FallBack(const Call<T> &call, const Vector3<T> &point, const double pixel[2],
+                                bool valid, T *rows) {
+  const double *k = call.template settings<cts_lens>().intrinsics;
+  const double per_radian = CTS_FALLBACK_FOCAL_LENGTHS * (k[0] + k[1]) / 2;
+  const T rho = ceres::sqrt(point.x() * point.x() + point.y() * point.y());
+  const bool on_axis = !(Value(rho) > 1e-9);
+  const T theta =
+      on_axis ? T(std::atan2(Value(rho), Value(point.z()))) : ceres::atan2(rho, point.z());
+  const T length = call.residual.weight[0] *
+                   (std::hypot(pixel[0] - k[2], pixel[1] - k[3]) + per_radian * (1.0 + theta));
+  if (valid && std::hypot(Value(rows[0]), Value(rows[1])) <= Value(length)) return;
+  rows[0] = on_axis ? length : length * point.x() / rho;
+  rows[1] = on_axis ? T(0.0) : length * point.y() / rho;
+}
+
+// Two rows; a mismatched corner's are zero outside the valid region. Fixed intrinsics stay plain
+// doubles.
 template <typename T>
 CTS_FLATTEN [[gnu::noinline]] bool Reproject(const Call<T> &call, const Vector3<T> &point,
-                                             const double pixel[2], T *rows) {
+                                             const double pixel[2], bool mismatched, T *rows) {
   const auto &lens = call.template settings<cts_lens>();
   const bool valid =
       call.Has(CTS_CAMERA_INTRINSICS)
@@ -28,6 +46,11 @@ CTS_FLATTEN [[gnu::noinline]] bool Reproject(const Call<T> &call, const Vector3<
           : Projection<T, double>(lens.model, lens.intrinsics)(point, rows, rows + 1);
   for (int i = 0; i < 2; ++i)
     rows[i] = valid ? (rows[i] - pixel[i]) * call.residual.weight[0] : T(0.0);
+  const double error2 = Value(rows[0]) * Value(rows[0]) + Value(rows[1]) * Value(rows[1]);
+  if (lens.outside == CTS_OUTSIDE_PULLS &&
+      (valid ? error2 > lens.least_fallback * lens.least_fallback : !mismatched)) {
+    FallBack(call, point, pixel, valid, rows);
+  }
   if (lens.corner_loss.type != CTS_LOSS_NONE) Soften(lens.corner_loss, rows);
   return std::isfinite(Value(point.x()) + Value(point.z()) + Value(rows[0]) + Value(rows[1]));
 }
@@ -35,16 +58,28 @@ CTS_FLATTEN [[gnu::noinline]] bool Reproject(const Call<T> &call, const Vector3<
 // With the camera's pose as it is when the pixel's row is read.
 template <typename T>
 bool ReprojectAtRow(const Call<T> &call, const Vector3<T> &in_world, const double pixel[2],
-                    T *rows) {
+                    bool mismatched, T *rows) {
   const Pose<T> camera = call.SensorPose(call.Read(pixel[1]));
   return Reproject(call, Geometry<T>::RotateBack(camera.rotation, in_world - camera.position),
-                   pixel, rows);
+                   pixel, mismatched, rows);
 }
 
 template <typename T>
 bool Point(const Call<T> &call) {
-  return ReprojectAtRow<T>(call, ToVector(call.Values(CTS_CAMERA_LANDMARK)), call.measured(),
+  return ReprojectAtRow<T>(call, ToVector(call.Values(CTS_CAMERA_LANDMARK)), call.measured(), false,
                            call.residuals);
+}
+
+// The homogeneous point (ray, inverse depth), from one camera's frame to the other's.
+template <typename T>
+bool InverseDepth(const Call<T> &call) {
+  using G = Geometry<T>;
+  const auto &[anchor, pixel] = *call.template measured<cts_anchored_pixel>();
+  const Pose<T> now = call.SensorPose(call.Read(pixel[1]));
+  const Pose<T> then = call.SensorPose(call.ReadSecond(anchor.row));
+  const Vector3<T> in_world = G::Rotate(then.rotation, Eigen::Vector3d(anchor.ray).cast<T>()) +
+                              (then.position - now.position) * *call.Values(CTS_CAMERA_LANDMARK);
+  return Reproject(call, G::RotateBack(now.rotation, in_world), pixel, false, call.residuals);
 }
 
 template <typename T>
@@ -52,7 +87,7 @@ bool RollingFrame(const Call<T> &call) {
   for (int i = 0; i < call.template settings<cts_lens>().corner_count; ++i) {
     const cts_corner &corner = call.template measured<cts_corner>()[i];
     if (!ReprojectAtRow<T>(call, Eigen::Vector3d(corner.point).cast<T>(), corner.pixel,
-                           call.residuals + 2 * i))
+                           cts_mismatches(&call.residual)[i], call.residuals + 2 * i))
       return false;
   }
   return true;
@@ -67,7 +102,9 @@ CTS_FLATTEN bool Frame(const Call<T> &call) {
     const cts_corner &corner = call.template measured<cts_corner>()[i];
     const Vector3<T> point =
         R.col(0) * corner.point[0] + R.col(1) * corner.point[1] + R.col(2) * corner.point[2] + t;
-    if (!Reproject(call, point, corner.pixel, call.residuals + 2 * i)) return false;
+    if (!Reproject(call, point, corner.pixel, cts_mismatches(&call.residual)[i],
+                   call.residuals + 2 * i))
+      return false;
   }
   return true;
 }
@@ -75,6 +112,7 @@ CTS_FLATTEN bool Frame(const Call<T> &call) {
 }  // namespace
 
 CTS_TWIN(projection, Point)
+CTS_TWIN(inverse_depth, InverseDepth)
 CTS_TWIN(rolling_frame, RollingFrame)
 CTS_TWIN(plain_frame, Frame)
 

@@ -47,6 +47,22 @@ bool RelativePose(const Call<T> &call) {
 }
 
 template <typename T>
+bool Keyframe(const Call<T> &call) {
+  using G = Geometry<T>;
+  const cts_pose_slots slots = cts_keyframe_slots(&call.residual);
+  Pose<T> keyframe = {call.Rotation(slots), ToVector(SlotValues(call.parameters, slots.position))};
+  if (call.template settings<cts_keyframe>().inverse) {
+    keyframe = {keyframe.rotation.conjugate(),
+                -G::RotateBack(keyframe.rotation, keyframe.position)};
+  }
+  const Pose<T> sensor = call.SensorPose(call.Read());
+  Eigen::Matrix<T, 6, 1> error;
+  error << sensor.position - keyframe.position,
+      G::Log(G::Multiply(keyframe.rotation.conjugate(), sensor.rotation));
+  return call.Weigh(error.data(), 6);
+}
+
+template <typename T>
 Vector3<T> Constant(const double v[3]) {
   return {T(v[0]), T(v[1]), T(v[2])};
 }
@@ -95,6 +111,7 @@ CTS_TWIN(pose, WholePose)
 CTS_TWIN(position, Position)
 CTS_TWIN(orientation, Orientation)
 CTS_TWIN(relative_pose, RelativePose)
+CTS_TWIN(keyframe, Keyframe)
 CTS_TWIN(direction, Direction)
 CTS_TWIN(object_point, ObjectPoint)
 CTS_TWIN(point_pair, PointPair)

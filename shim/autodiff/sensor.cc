@@ -7,11 +7,26 @@ namespace {
 
 template <typename T>
 T ReadClock(const T *const *parameters, const cts_clock &clock) {
-  if (!Has(clock.slot)) return T(0.0);
-  const T &value = *SlotValues(parameters, clock.slot);
-  if (Value(value) < clock.limits[0]) return T(clock.limits[0]);
-  return Value(value) > clock.limits[1] ? T(clock.limits[1]) : value;
+  return Has(clock.slot) ? *SlotValues(parameters, clock.slot) : T(0.0);
 }
+
+// The state at a trajectory's instant, as the residual's clocks move that.
+template <typename T>
+State<T> ReadInstant(const Call<T> &call, const Trajectory &trajectory, double image_row) {
+  State<T> state;
+  if (const cts_timing *timing = call.residual.timing) {
+    const T shift =
+        ReadClock(call.parameters, timing->offset) +
+        ReadClock(call.parameters, timing->line_delay) * (image_row - timing->reference_row);
+    trajectory.Read(call.parameters, call.residual.parts, &shift, &state);
+  } else {
+    trajectory.Read<T>(call.parameters, call.residual.parts, nullptr, &state);
+  }
+  return state;
+}
+
+// No twin reads a vector spline at two instants, and no clock moves a bias.
+bool IsBias(const cts_sample &second) { return second.kind == CTS_KIND_VECTOR; }
 
 class Functor {
  public:
@@ -19,8 +34,9 @@ class Functor {
       : residual_(request.residual),
         twin_(twin),
         trajectory_(residual_->sample, residual_->timing != nullptr, request.product_rule) {
-    if (residual_->second != nullptr)
-      second_ = std::make_unique<Trajectory>(*residual_->second, false, request.product_rule);
+    if (residual_->second == nullptr) return;
+    const bool moves = residual_->timing != nullptr && !IsBias(*residual_->second);
+    second_ = std::make_unique<Trajectory>(*residual_->second, moves, request.product_rule);
   }
 
   bool operator()(const double *const *parameters, double *residuals) const {
@@ -42,25 +58,22 @@ class Functor {
 
 template <typename T>
 State<T> Call<T>::Read(double image_row) const {
+  return ReadInstant(*this, trajectory, image_row);
+}
+
+template <typename T>
+State<T> Call<T>::ReadSecond(double image_row) const {
+  if (!IsBias(*residual.second)) return ReadInstant(*this, *second, image_row);
   State<T> state;
-  if (const cts_timing *timing = residual.timing) {
-    const T shift = ReadClock(parameters, timing->offset) +
-                    ReadClock(parameters, timing->line_delay) * (image_row - timing->reference_row);
-    trajectory.Read(parameters, residual.parts, &shift, &state);
-  } else {
-    trajectory.Read<T>(parameters, residual.parts, nullptr, &state);
-  }
+  second->Read<T>(parameters, CTS_PART_POSITION, nullptr, &state);
   return state;
 }
 
 template <typename T>
-State<T> Call<T>::ReadSecond() const {
-  State<T> state;
-  second->Read<T>(
-      parameters,
-      residual.second->kind == CTS_KIND_VECTOR ? unsigned{CTS_PART_POSITION} : residual.parts,
-      nullptr, &state);
-  return state;
+Quaternion<T> Call<T>::Rotation(cts_pose_slots pose) const {
+  const T *stored = SlotValues(parameters, pose.rotation);
+  return pose.angle_axis ? Geometry<T>::Exp(ToVector(stored))
+                         : Geometry<T>::Normalized(ToQuaternion(stored, pose.wxyz));
 }
 
 template <typename T>
@@ -81,9 +94,7 @@ Pose<T> Call<T>::SensorPose(const State<T> &state) const {
     if (LeverArm() != nullptr) pose.position += G::Rotate(pose.rotation, ToVector(LeverArm()));
   }
   if (autodiff::Has(extrinsic.rotation)) {
-    pose.rotation = G::Multiply(
-        pose.rotation,
-        G::Normalized(ToQuaternion(SlotValues(parameters, extrinsic.rotation), extrinsic.wxyz)));
+    pose.rotation = G::Multiply(pose.rotation, Rotation(extrinsic));
   }
   return pose;
 }
@@ -93,9 +104,7 @@ Vector3<T> Call<T>::ToSensorAxes(const Vector3<T> &vector) const {
   using G = Geometry<T>;
   const cts_pose_slots extrinsic = residual.extrinsic;
   if (!autodiff::Has(extrinsic.rotation)) return vector;
-  return G::RotateBack(
-      G::Normalized(ToQuaternion(SlotValues(parameters, extrinsic.rotation), extrinsic.wxyz)),
-      vector);
+  return G::RotateBack(Rotation(extrinsic), vector);
 }
 
 template <typename T>

@@ -29,9 +29,12 @@ struct Call {
     return *static_cast<const Settings *>(residual.settings);
   }
 
-  // The state at the residual's instant, as its clocks move that, or at its second instant.
+  // The state at the residual's instant or at its second, as its clocks move them.
   State<T> Read(double image_row = 0) const;
-  State<T> ReadSecond() const;
+  State<T> ReadSecond(double image_row = 0) const;
+
+  // The unit quaternion of a pose that is a parameter.
+  Quaternion<T> Rotation(cts_pose_slots pose) const;
 
   // T_world_sensor, as far as the residual reads it.
   Pose<T> SensorPose(const State<T> &state) const;

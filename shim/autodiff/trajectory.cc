@@ -1,5 +1,7 @@
 #include "shim/autodiff/trajectory.h"
 
+#include <algorithm>
+#include <cmath>
 #include <type_traits>
 
 namespace ctspline::autodiff {
@@ -123,7 +125,10 @@ void Trajectory::Read(const T *const *parameters, unsigned parts, const T *shift
   int segment = sample_.segment_count - 1;
   while (segment > 0 && Value(*shift) < Break(segment + sample_.order - 2)) --segment;
   const Eigen::MatrixXd &polynomials = polynomials_[static_cast<size_t>(segment)];
-  const Basis<double> basis = BasisAt(polynomials, segment, Value(*shift));
+  const double early = Break(sample_.order - 2) - Value(*shift);
+  const double late = Value(*shift) - Break(sample_.order - 2 + sample_.segment_count);
+  const bool reached = std::max(early, late) <= CTS_WINDOW_MARGIN_S;
+  const Basis<double> basis = BasisAt<double>(polynomials, segment, reached ? Value(*shift) : NAN);
   Evaluate(parameters, segment, basis, parts, state);
   if constexpr (std::is_same_v<T, Jet>) {
     if (shift->v.isZero(0)) return;

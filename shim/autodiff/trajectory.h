@@ -14,7 +14,7 @@ class Trajectory {
   // `sample` must outlive this. With `moves`, it can be read anywhere in its window.
   Trajectory(const cts_sample &sample, bool moves, bool product_rule);
 
-  // The state at the instant, or `shift` seconds after it.
+  // The state at the instant, or `shift` seconds after it. It is NaN out of the window's reach.
   template <typename T>
   void Read(const T *const *parameters, unsigned parts, const T *shift, State<T> *state) const;
 

@@ -1,0 +1,51 @@
+/* A landmark at ray / inverse_depth in the camera's frame at an anchor's instant, seen again.
+ *
+ * A camera sees only directions, so every point here is the landmark times its inverse depth. That
+ * scales each shift between frames, and leaves nothing to divide by at infinity. The residual's
+ * first instant is the sighting's, and its second the anchor's. */
+#include "cost_functions/residuals/reprojection.h"
+
+bool CTS_KERNEL(cts_evaluate_inverse_depth)(const cts_cost *cost, const double *const *parameters,
+                                            double *residuals, double **jacobians) {
+  const cts_call call = begin_call(cost, parameters, jacobians, 2);
+  const cts_anchored_pixel *measured = call.residual->measured;
+  const cts_slot slot = call.residual->parameters[CTS_CAMERA_LANDMARK];
+  cts_view view;
+  cts_reading anchor;
+  if (!read_view(call, measured->pixel[1], &view)) return false;
+  read_sample(call, call.residual->second, CTS_POSE_PARTS, measured->anchor.row, &anchor);
+
+  /* From the anchor's camera to its body, to the body now, and to the camera. */
+  const cts_motion *then = &anchor.motion, *now = &view.reading.motion;
+  const lanes inverse_depth = splat(*slot_values(call, slot));
+  const vec3 ray = mat3_apply(view.mount.R, vec3_splat(measured->anchor.ray));
+  const vec3 on_anchor = vec3_add_scaled(ray, inverse_depth, view.mount.p);
+  const vec3 baseline = vec3_sub(then->of[CTS_POSITION], now->of[CTS_POSITION]);
+  const vec3 in_body = mat3_apply_transposed(
+      now->R, vec3_add_scaled(mat3_apply(then->R, on_anchor), inverse_depth, baseline));
+  const vec3 from_camera = vec3_add_scaled(in_body, -inverse_depth, view.mount.p);
+  const vec3 in_camera = mat3_apply_transposed(view.mount.R, from_camera);
+  if (!lanes_finite(in_camera.z)) return false;
+
+  cts_pixels errors;
+  project_points(&view, &in_camera, 1, &errors);
+  compare_pixels(call, &view, view.free_count, one_sighting(in_camera, measured->pixel, 0),
+                 &errors);
+  if (!write_residuals(call, interleave(errors.u.value, errors.v.value), residuals)) return false;
+  if (!jacobians) return true;
+
+  const vec3 by_in_body = pull_back_pixels(call, &view, &errors);
+  const vec3 by_world = mat3_apply(now->R, by_in_body);
+  cts_gradient by_now, by_then;
+  const vec3 by_on_anchor = pull_back_body_point(then, on_anchor, by_world, &by_then);
+  by_then.by[CTS_POSITION] = vec3_scale(inverse_depth, by_world);
+  by_now.by[CTS_POSITION] = vec3_negate(by_then.by[CTS_POSITION]);
+  by_now.by[CTS_ROTATION] = vec3_cross(by_in_body, in_body);
+  const vec3 by_arm = vec3_sub(by_on_anchor, by_in_body);
+  write_mount(call,
+              (cts_by_mount){vec3_add_cross(vec3_cross(ray, by_on_anchor), by_in_body, from_camera),
+                             vec3_scale(inverse_depth, by_arm)});
+  write_column(call, slot, 0, vec3_dot(by_world, baseline) + vec3_dot(by_arm, view.mount.p));
+  write_both_knots(call, &view.reading, &anchor, &by_now, &by_then);
+  return true;
+}
