@@ -14,11 +14,15 @@ static point_rows fallback(const cts_residual *residual, const cts_sightings *se
       hypot(seen->u[lane] - lens->intrinsics[CX], seen->v[lane] - lens->intrinsics[CY]);
   const double rho = hypot(x, y), distance = hypot(rho, z), slope = lens->least_fallback;
   const double length = residual->weight[0] * off_centre + slope * (1 + atan2(rho, z));
-  if (!(rho > CTS_CAMERA_CENTRE)) return (point_rows){.value = {length, 0}};
-  const double a = x / rho, b = y / rho;
-  const double by_rho = slope * (z / distance) / distance,
-               by_z = -slope * (rho / distance) / distance;
-  const double across = length / rho;
+  if (!(distance > CTS_CAMERA_CENTRE)) return (point_rows){.value = {length, 0}};
+
+  /* Straight behind the camera, the length has a peak. Its slope along +x lets a solve leave that.
+   */
+  const bool on_axis = !(rho > CTS_CAMERA_CENTRE);
+  const double a = on_axis ? 1 : x / rho, b = on_axis ? 0 : y / rho;
+  const double across = on_axis ? 0 : length / rho;
+  const double by_rho = slope * (z / distance) / distance;
+  const double by_z = -slope * (rho / distance) / distance;
   return (point_rows){{length * a, length * b},
                       {{by_rho * a * a + across * b * b, (by_rho - across) * a * b, by_z * a},
                        {(by_rho - across) * a * b, by_rho * b * b + across * a * a, by_z * b}}};

@@ -11,6 +11,9 @@
 
 namespace ctspline::autodiff {
 
+// A point this near the camera's centre [m] has no direction.
+constexpr double kCentre = 1e-9;
+
 using Quartic = std::array<double, 5>;  // Lowest power first.
 
 inline double At(const Quartic &p, double x) {
@@ -59,7 +62,7 @@ class Projection {
     const double distance =
         Eigen::Vector3d(Value(point.x()), Value(point.y()), Value(point.z())).norm();
     T scale;
-    if (!(distance > 1e-9) || !Scale(point, &scale)) return false;
+    if (!(distance > kCentre) || !Scale(point, &scale)) return false;
     if (!(Value(scale) > 0 && Value(scale) * distance < 1e6)) return false;
     T x = scale * point.x(), y = scale * point.y();
     if (model_ == CTS_CAMERA_RADTAN && !Distort(k_ + 4, k_[8], &x, &y)) return false;

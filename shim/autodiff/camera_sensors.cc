@@ -23,10 +23,14 @@ template <typename T>
                                 bool valid, T *rows) {
   const double *k = call.template settings<cts_lens>().intrinsics;
   const double per_radian = CTS_FALLBACK_FOCAL_LENGTHS * (k[0] + k[1]) / 2;
-  const T rho = ceres::sqrt(point.x() * point.x() + point.y() * point.y());
-  const bool on_axis = !(Value(rho) > 1e-9);
+  const double radius = std::hypot(Value(point.x()), Value(point.y()));
+  const bool on_axis = !(radius > kCentre),
+             at_centre = !(std::hypot(radius, Value(point.z())) > kCentre);
+  // On the axis, the derivative is that of a step along +x.
+  const T rho = on_axis ? T(point.x() - Value(point.x()) + radius)
+                        : ceres::sqrt(point.x() * point.x() + point.y() * point.y());
   const T theta =
-      on_axis ? T(std::atan2(Value(rho), Value(point.z()))) : ceres::atan2(rho, point.z());
+      at_centre ? T(std::atan2(radius, Value(point.z()))) : ceres::atan2(rho, point.z());
   const T length = call.residual.weight[0] *
                    (std::hypot(pixel[0] - k[2], pixel[1] - k[3]) + per_radian * (1.0 + theta));
   if (valid && std::hypot(Value(rows[0]), Value(rows[1])) <= Value(length)) return;
