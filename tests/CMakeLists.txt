@@ -2,17 +2,20 @@ include(${PROJECT_SOURCE_DIR}/cmake/Testing.cmake)
 
 set(cost_tests
   c_api/arguments_test.cc
+  c_api/raw_residuals_test.cc
   c_api/spline_test.cc
   c_api/storage_test.cc
   cost_functions/camera_test.cc
   cost_functions/frame_test.cc
   cost_functions/jacobian_test.cc
+  cost_functions/outside_test.cc
   cost_functions/properties_test.cc
   cost_functions/values_test.cc)
 
 if(CTSPLINE_WITH_CERES)
   ctspline_add_test(library_test
-    SOURCES ${cost_tests} shim/pipeline_test.cc shim/solve_test.cc
+    SOURCES ${cost_tests} c_api/functor_test.cc
+      shim/landmark_test.cc shim/pipeline_test.cc shim/solve_test.cc
     LIBRARIES ctspline_stage ctspline::ctspline Ceres::ceres)
   target_compile_definitions(library_test PRIVATE CTSPLINE_WITH_CERES)
 else()

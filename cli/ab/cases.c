@@ -146,7 +146,7 @@ static cts_status make_keyframe(ab_stage *stage, int64_t t_ns, cts_cost **cost, 
   const cts_pose pose = measure_pose(stage, t_ns);
   const cts_keyframe keyframe = {
       .t_ns = t_ns,
-      .pose = store_pose(&pose, stage->options.layout, stage->options.whole_poses,
+      .pose = store_pose(&pose, stage->made_with.layout, stage->made_with.whole_poses,
                          new_parameter(stage))};
   return cts_keyframe_cost(stage->spline, &stage->pose_sensor, &keyframe, cost, error);
 }
@@ -155,7 +155,7 @@ static cts_status make_keyframe(ab_stage *stage, int64_t t_ns, cts_cost **cost, 
 static cts_status make_inverse_keyframe(ab_stage *stage, int64_t t_ns, cts_cost **cost,
                                         cts_error *error) {
   const cts_pose pose = measure_pose(stage, t_ns), inverse = pose_inverse(&pose);
-  cts_layout layout = stage->options.layout;
+  cts_layout layout = stage->made_with.layout;
   layout.angle_axis = true;
   const cts_keyframe keyframe = {t_ns, store_pose(&inverse, layout, true, new_parameter(stage)),
                                  true};

@@ -165,7 +165,7 @@ static cts_spline_options describe_spline(ab_stage *stage, const ab_stage_option
 }
 
 cts_status stage_init(ab_stage *stage, const ab_stage_options *options, cts_error *error) {
-  *stage = (ab_stage){.options = *options,
+  *stage = (ab_stage){.made_with = *options,
                       .noise = noise_create(options->seed, 0),
                       .pose_error = 0.02,
                       .corner_count = STAGE_MAX_CORNERS};

@@ -30,7 +30,7 @@ typedef struct ab_stage_options {
 
 /** Its sensors point into it, so it must not move. */
 typedef struct ab_stage {
-  ab_stage_options options;
+  ab_stage_options made_with;
   cli_noise noise;
   cts_spline *spline;
   cts_spline *bias_spline;

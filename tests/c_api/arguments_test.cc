@@ -141,6 +141,82 @@ TEST(CostArguments, PairingsThatLackAState) {
   EXPECT_TRUE(MatchesDifferences(stage.MakeCost(*case_named("position"), stage.Time())));
 }
 
+TEST(SplineArguments, AnAngleAxisLayout) {
+  cts_spline_options options = SplineOptions(4, 10, 100);
+  options.layout.angle_axis = true;
+  EXPECT_TRUE(RefusesSpline("choose CTS_KIND_AXIS_ANGLE", options));
+  options.kind = CTS_KIND_AXIS_ANGLE;
+  for (const bool said : {true, false}) {
+    options.layout.angle_axis = said;
+    EXPECT_TRUE(cts_spline_knot(MakeSpline(options).get(), 0).layout.angle_axis);
+  }
+}
+
+TEST(CostArguments, Keyframes) {
+  Stage stage;
+  cts_cost *cost = nullptr;
+  const auto refused = [&](const std::string &words, cts_pose_blocks pose) {
+    const cts_keyframe keyframe = {stage.Time(), pose, false};
+    return Invalid(words, cts_keyframe_cost, stage.spline, &stage.pose_sensor, &keyframe, &cost);
+  };
+  double pose[7] = {};
+  const cts_layout angle_axis = {false, false, true};
+  EXPECT_TRUE(Invalid("the keyframe is NULL", cts_keyframe_cost, stage.spline, &stage.pose_sensor,
+                      nullptr, &cost));
+  EXPECT_TRUE(refused("has no position", {pose, nullptr, nullptr, {}}));
+  EXPECT_TRUE(refused("has no rotation", {nullptr, pose, nullptr, {}}));
+  EXPECT_TRUE(refused("keyframe is given both as a block of 6", {pose, nullptr, pose, angle_axis}));
+  EXPECT_TRUE(refused("the keyframe is a zero quaternion", {nullptr, nullptr, pose, {}}));
+  EXPECT_TRUE(refused("keyframe's position overlap", {pose, pose + 2, nullptr, angle_axis}));
+  EXPECT_TRUE(refused("a knot's rotation and the keyframe's rotation are the same",
+                      cts_spline_knot(stage.spline, 4)));
+
+  cts_keyframe keyframe = {0, {nullptr, nullptr, pose, angle_axis}, false};
+  EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "the keyframe at", cts_keyframe_cost, stage.spline,
+                      &stage.pose_sensor, &keyframe, &cost));
+  keyframe.t_ns = stage.Time();
+  const Cost made = Make<Cost>(cts_keyframe_cost, stage.spline, &stage.pose_sensor, &keyframe);
+  const cts_block &last = made->blocks[made->block_count - 1];
+  EXPECT_EQ(last.values, pose);
+  EXPECT_EQ(last.size, 6);
+  EXPECT_EQ(last.manifold, CTS_MANIFOLD_EUCLIDEAN);
+}
+
+TEST(CostArguments, InverseDepths) {
+  Stage stage;
+  cts_cost *cost = nullptr;
+  const double pixel[2] = {};
+  const auto refused = [&](cts_status status, const std::string &words, cts_anchor anchor,
+                           double value = 1) {
+    return Refuses(status, words, cts_inverse_depth_cost, stage.spline, &stage.camera, &anchor,
+                   &value, stage.Time(), pixel, &cost);
+  };
+  const cts_anchor sound = {stage.Time(9), {0, 0, 1}, 0};
+  EXPECT_TRUE(refused(CTS_INVALID_ARGUMENT, "ray has length 0", {sound.t_ns, {}, 0}));
+  EXPECT_TRUE(refused(CTS_INVALID_ARGUMENT, "ray holds a NaN", {sound.t_ns, {NAN, 0, 1}, 0}));
+  EXPECT_TRUE(refused(CTS_INVALID_ARGUMENT, "row holds a NaN", {sound.t_ns, {0, 0, 1}, NAN}));
+  EXPECT_TRUE(refused(CTS_INVALID_ARGUMENT, "inverse depth holds an infinity", sound, INFINITY));
+  EXPECT_TRUE(refused(CTS_OUT_OF_RANGE, "the anchor at", {0, {0, 0, 1}, 0}));
+  EXPECT_TRUE(Invalid("the inverse depth is NULL", cts_inverse_depth_cost, stage.spline,
+                      &stage.camera, &sound, nullptr, stage.Time(), pixel, &cost));
+  EXPECT_TRUE(Invalid("the anchor is NULL", cts_inverse_depth_cost, stage.spline, &stage.camera,
+                      nullptr, &stage.wheelbase, stage.Time(), pixel, &cost));
+  stage.camera.line_delay = &stage.line_delay;
+  EXPECT_TRUE(refused(CTS_OUT_OF_RANGE, "the anchor, moved", {stage.Time(0, 0), {0, 0, 1}, 0}));
+}
+
+TEST(CostArguments, TwoWindowsWithTooManyKnots) {
+  Stage stage;
+  stage.point_sensor.time_offset = {&stage.offset_seconds, -1, 1};  // 25 knots an instant.
+  const cts_timed_point a = {stage.Time(12), {}}, near = {stage.Time(34), {}},
+                        far = {stage.Time(35), {}};
+  const Cost most = Make<Cost>(cts_point_pair_cost, stage.spline, &stage.point_sensor, &a, &near);
+  EXPECT_EQ(most->block_count, 2 * 47 + 3);
+  cts_cost *cost = nullptr;
+  EXPECT_TRUE(Invalid("depend on 48 knots; they can have 47", cts_point_pair_cost, stage.spline,
+                      &stage.point_sensor, &a, &far, &cost));
+}
+
 TEST(CostArguments, TimeOffsets) {
   Stage stage;
   cts_cost *cost = nullptr;

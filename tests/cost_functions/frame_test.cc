@@ -82,7 +82,7 @@ TEST_P(Frames, OnTheAxisAndFarOffIt) {
   }
 }
 
-TEST_P(Frames, GiveZerosForPointsOutOfSight) {
+TEST_P(Frames, GiveZerosForCornersThatStartOutOfSight) {
   const std::vector<cts_corner> unseen = {CornerAt({0, 0, -1}), CornerAt({0, 0, 0}),
                                           CornerAt({1e-9, 0, -3})};
   for (const cts_frame_rows rows : {CTS_FRAME_PLAIN, CTS_FRAME_COMPRESSED}) {

@@ -36,6 +36,9 @@ class Jacobians : public testing::TestWithParam<Pairing> {
   }
   static bool IsOneOf(const std::set<std::string> &names) { return names.count(Name()) > 0; }
 
+  // Whether a clock moves its instant, even if the stage's sensors have no time offset.
+  static bool Moves() { return IsOneOf({"timed_pose", "rolling_frame", "rolling_inverse_depth"}); }
+
   // These repeat one kernel at many instants, so they take the long sweeps in longer steps.
   static int Step() {
     return IsOneOf({"smoothness", "bicycle_interval", "euler", "sweep", "rolling_frame"}) ? 7 : 1;
@@ -107,7 +110,7 @@ TEST_P(Jacobians, WithSmallAndLargeAnglesInOneSegment) {
 
 TEST_P(Jacobians, AtSegmentEnds) {
   // A clock moves these to either side, where low orders have a kink; Timing tests them there.
-  const bool moves = IsOneOf({"timed_pose", "rolling_frame"});
+  const bool moves = Moves();
   for (const int order : {moves ? 4 : 2, 5, Step() > 1 ? 6 : 16}) {
     Stage stage(Options(order));
     const int first = moves ? STAGE_MARGIN : 0;
@@ -135,12 +138,6 @@ TEST_P(Jacobians, WithATimeOffset) {
     options.uneven = uneven;
     options.whole_poses = uneven && (Kind() == CTS_KIND_SPLIT || Kind() == CTS_KIND_SE3);
     Stage stage(options);
-    cts_cost *cost = nullptr;
-    if (IsOneOf({"relative_pose", "point_pair"})) {
-      EXPECT_TRUE(Refuses(CTS_UNSUPPORTED, "two instants", case_named(Name().c_str())->make, &stage,
-                          stage.Time(), &cost));
-      return;
-    }
     for (const double offset : {-0.06, 0.013, 0.075}) {  // Each in another segment.
       stage.offset_seconds = offset;
       Check(stage, stage.Time());
@@ -191,6 +188,20 @@ TEST_P(Jacobians, InEveryLayout) {
                        Linearization(usual_cost.get()).Residuals(), 1e-9));
       Check(stage, stage.Time());
     }
+  }
+}
+
+// Keyframes take that form too, but the knots keep theirs.
+TEST_P(Jacobians, WithAnAngleAxisExtrinsic) {
+  for (int bits = 0; bits < (Kind() == CTS_KIND_SPLIT || Kind() == CTS_KIND_SE3 ? 4 : 2); ++bits) {
+    SCOPED_TRACE(bits);
+    ab_stage_options options = Options();
+    options.layout = {false, (bits & 1) != 0, true};
+    options.whole_poses = (bits & 2) != 0;
+    Stage usual(Options()), stage(options);
+    EXPECT_TRUE(Near(Linearization(MakeCost(stage, stage.Time()).get()).residuals,
+                     Linearization(MakeCost(usual, usual.Time()).get()).Residuals(), 1e-9));
+    Check(stage, stage.Time());
   }
 }
 
@@ -276,7 +287,7 @@ TEST_P(Jacobians, FailOnANanInAnyBlockOrAZeroQuaternion) {
       // Knots that a clock could reach, but does not, may hold anything.
       const Linearization spoilt(cost.get());
       const std::vector<double> outputs = spoilt.Outputs();
-      const bool unread = IsOneOf({"timed_pose", "rolling_frame"}) && outputs == sound;
+      const bool unread = Moves() && outputs == sound;
       EXPECT_TRUE(!spoilt.ok || unread) << block.name;
       std::fill_n(block.values, block.size, 0.0);
       if (block.manifold == CTS_MANIFOLD_XYZW && !unread) {
@@ -314,9 +325,91 @@ TEST_P(Variants, AMeasuredPoseAtEveryAngle) {
   Stage stage(Options());
   for (const double angle : {0.0, 1e-12, kThreshold - 1e-9, kThreshold + 1e-9, 2.0, kPi - 1e-4}) {
     stage.pose_error = angle;
-    for (const char *name : {"pose", "body_pose", "orientation", "relative_pose"}) {
+    for (const char *name :
+         {"pose", "body_pose", "orientation", "relative_pose", "keyframe", "inverse_keyframe"}) {
       SCOPED_TRACE(testing::Message() << name << " at " << angle);
       Check([&] { return stage.MakeCost(*case_named(name), stage.Time()); });
+    }
+  }
+}
+
+// The lengths lie on both sides of where the formulas change, at whole turns and past them.
+TEST_P(Variants, RotationVectorsOfEveryLength) {
+  ab_stage_options options = Options();
+  options.layout.angle_axis = true;
+  Stage stage(options);
+  for (const double angle : {0.0, 1e-12, 1e-5, 2.999, 3.001, kPi, 5.999, 6.001, 2 * kPi, 40.0}) {
+    SCOPED_TRACE(angle);
+    noise_direction(&stage.noise, angle, stage.extrinsic);
+    double pose[6] = {0, 0, 0, 1, 2, 3};
+    noise_direction(&stage.noise, angle, pose);
+    for (const bool inverse : {false, true}) {
+      const cts_keyframe keyframe = {
+          stage.Time(), {nullptr, nullptr, pose, options.layout}, inverse};
+      Check([&] {
+        return Make<Cost>(cts_keyframe_cost, stage.spline, &stage.pose_sensor, &keyframe);
+      });
+    }
+  }
+}
+
+TEST_P(Variants, AnInverseDepthOfEveryModelAndSign) {
+  for (int model = CTS_CAMERA_PINHOLE; model <= CTS_CAMERA_FOV; ++model) {
+    ab_stage_options options = Options(4, 0.1);
+    options.model = static_cast<cts_camera_model>(model);
+    Stage stage(options);
+    for (const double inverse_depth : {0.5, 0.0, -0.01}) {
+      SCOPED_TRACE(testing::Message() << "model " << model << " at " << inverse_depth);
+      Check([&] {
+        Cost cost = stage.MakeCost(*case_named("inverse_depth"), stage.Time());
+        stage.landmarks[0][0] = inverse_depth;
+        return cost;
+      });
+    }
+  }
+}
+
+// The anchor's row is far from the reference row, so its window is the longer, and may hold the
+// other.
+TEST_P(Variants, TwoMovingInstantsAtAnyDistance) {
+  ab_stage_options options = Options(4, 0.05);
+  options.time_offset = true;
+  Stage stage(options);
+  stage.camera.line_delay = &stage.line_delay;
+  const double pixel[2] = {200, 260};
+  double inverse_depth = 0.3;
+  for (const int apart : {-12, -6, -2, -1, 0, 1, 2, 6, 12}) {
+    SCOPED_TRACE(apart);
+    const cts_anchor anchor = {stage.Time(20 + apart, 0.7), {0.1, -0.2, 1}, 5000};
+    Check([&] {
+      return Make<Cost>(cts_inverse_depth_cost, stage.spline, &stage.camera, &anchor,
+                        &inverse_depth, stage.Time(20, 0.2), pixel);
+    });
+  }
+}
+
+// The range is from -0.07 to 0.08 s, and the window from -0.137 to 0.163 s.
+TEST_P(Variants, AClockBeyondItsRange) {
+  ab_stage_options options = Options();
+  options.time_offset = true;
+  Stage stage(options);
+  for (const char *name :
+       {"gyro", "acceleration", "plain_frame", "relative_pose", "inverse_depth"}) {
+    stage.offset_seconds = 0;
+    const auto make = [&] { return stage.MakeCost(*case_named(name), stage.Time()); };
+    const Cost cost = make();
+#ifdef CTSPLINE_WITH_CERES
+    const Cost twin = Make<Cost>(cts_cost_through_ceres, make().release(), CTS_JACOBIANS_AUTODIFF);
+#endif
+    for (const double offset : {-1e300, -0.148, -0.146, -0.1, 0.12, 0.172, 0.174, 5.0}) {
+      SCOPED_TRACE(testing::Message() << name << " at " << offset);
+      stage.offset_seconds = offset;
+      const bool reached = offset > -0.147 && offset < 0.173;
+      EXPECT_EQ(Linearization(cost.get()).ok, reached);
+#ifdef CTSPLINE_WITH_CERES
+      EXPECT_EQ(Linearization(twin.get()).ok, reached);
+      EXPECT_TRUE(!reached || Agrees(cost, twin));
+#endif
     }
   }
 }
@@ -391,7 +484,7 @@ TEST_P(Variants, ARollingShutterWithFreeIntrinsicsAndALoss) {
   Stage stage(options);
   stage.camera.line_delay = &stage.line_delay;
   stage.camera.loss = {CTS_LOSS_CAUCHY, 2};
-  for (const char *name : {"projection", "rolling_frame"}) {
+  for (const char *name : {"projection", "inverse_depth", "rolling_frame"}) {
     Check([&] { return stage.MakeCost(*case_named(name), stage.Time(3, 0.86)); });
   }
 }

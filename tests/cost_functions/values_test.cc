@@ -221,7 +221,7 @@ TEST_P(Values, OfRatesPointsAndPriors) {
                    {0, 1, 0, 0, 0, -w}, 1e-12));
 }
 
-// An offset or a line delay reads the spline where a later stamp would, and stops at its range.
+// An offset or a line delay reads the spline where a later stamp would, also beyond its range.
 TEST_P(Values, OfAMovedInstant) {
   Stage stage(StageOptions(5, 0.1, GetParam()));
   const double pixel[2] = {200, 356};
@@ -232,16 +232,113 @@ TEST_P(Values, OfAMovedInstant) {
         Make<Cost>(cts_projection_cost, stage.spline, &stage.camera, t_ns, corner.point, pixel));
   };
   const std::vector<double> later = rows(stage.Time() + 16000000),
-                            at_limit = rows(stage.Time() + 83000000);
+                            beyond = rows(stage.Time() + 153000000);
   stage.camera.time_offset = stage.time_offset;
   stage.camera.line_delay = &stage.line_delay;
   const Cost moved = Make<Cost>(cts_projection_cost, stage.spline, &stage.camera, stage.Time(),
                                 corner.point, pixel);
   EXPECT_TRUE(Near(Residuals(moved).data(), later, 1e-10));
-  stage.offset_seconds = 5;
-  const Linearization beyond(moved.get());
-  EXPECT_TRUE(Near(beyond.residuals, at_limit, 1e-10));
-  EXPECT_TRUE(Near(beyond.jacobians[moved->block_count - 1], {0, 0}, 0));
+  stage.offset_seconds = 0.15;
+  EXPECT_TRUE(Near(Residuals(moved).data(), beyond, 1e-10));
+}
+
+// The spline holds a parabola exactly, and so do its end segments when they are continued.
+TEST_P(Values, OfAnInstantPastItsWindow) {
+  const Spline spline = Follow(4, kSpacing, [](double t) {
+    return cts_pose{{0, 0, 0, 1}, {t * t - 0.01 / 3, 0, 0}};
+  });
+  double offset = 0;
+  const double zero[3] = {};
+  const cts_pose_sensor sensor = {{}, {&offset, -0.001, 0.001}, 1, 1, nullptr, {}};
+  const Cost cost = Make<Cost>(cts_position_cost, spline.get(), &sensor, 1950000000, zero);
+  for (const double t : {1.891, 1.96, 2.009}) {
+    offset = t - 1.95;
+    const Linearization result(cost.get());
+    EXPECT_NEAR(result.residuals[0], t * t, 1e-12);
+    EXPECT_NEAR(result.jacobians[cost->block_count - 1][0], 2 * t, 1e-12);
+  }
+}
+
+// Moving along x as t^2. An offset of 0.25 s makes the instants 0.5 and 1.5 s.
+TEST_P(Values, OfTwoInstantsUnderAnOffset) {
+  const Spline spline = Follow(4, kSpacing, [](double t) {
+    return cts_pose{{0, 0, 0, 1}, {t * t, 0, 0}};
+  });
+  double offset = 0.25;
+  const cts_pose_sensor odometer = {{}, {&offset, 0, 0.3}, 1, 1, nullptr, {}};
+  const cts_point_sensor lidar = {{}, odometer.time_offset, 1, {}};
+  const cts_pose identity = {{0, 0, 0, 1}, {}};
+  const cts_timed_point a = {kSecond / 4, {0, 1, 0}}, b = {5 * kSecond / 4, {}};
+  const Cost relative =
+      Make<Cost>(cts_relative_pose_cost, spline.get(), &odometer, a.t_ns, b.t_ns, &identity);
+  EXPECT_TRUE(Near(Residuals(relative).data(), {2, 0, 0, 0, 0, 0}, 1e-12));
+  EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_point_pair_cost, spline.get(), &lidar, &a, &b)).data(),
+                   {-2, 1, 0}, 1e-12));
+}
+
+// The body stands at (1, 2, 3) from a far origin, turned left by 90 degrees. The sensor is 1 m
+// ahead and rolled by 0.3 rad. The keyframe has the body's rotation, and is at (0.5, 0, 1).
+TEST_P(Values, OfAKeyframeInEveryForm) {
+  for (const double far : {0.0, 5e6}) {
+    const Spline spline = Follow(5, kSpacing, [&](double) {
+      return cts_pose{{0, 0, 1, 1}, {1, far + 2, 3}};
+    });
+    double mount[6] = {0.3, 0, 0, 1, 0, 0};
+    const cts_pose_sensor sensor = {
+        {nullptr, nullptr, mount, {false, false, true}}, {}, 0.5, 0.1, nullptr, {}};
+    const auto check = [&](cts_pose_blocks pose, bool inverse) {
+      const cts_keyframe keyframe = {kSecond, pose, inverse};
+      const Cost cost = Make<Cost>(cts_keyframe_cost, spline.get(), &sensor, &keyframe);
+      // Inverting a pose rounds its position a few times, by 1e-16 of its distance each.
+      return Near(Residuals(cost).data(), {1, 6, 4, 3, 0, 0}, 1e-14 + (inverse ? 1e-15 * far : 0));
+    };
+    double eigen[7] = {0, 0, 1, 1, 0.5, far, 1}, position_wxyz[7] = {0.5, far, 1, -2, 0, 0, -2};
+    double turn[3] = {0, 0, kPi / 2 + 2 * kPi}, bundler[6] = {0, 0, -kPi / 2, -far, 0.5, -1};
+    double inverse[7] = {0, 0, -1, 1, -far, 0.5, -1};
+    EXPECT_TRUE(check({nullptr, nullptr, eigen, {}}, false));
+    EXPECT_TRUE(check({nullptr, nullptr, position_wxyz, {true, true, false}}, false));
+    EXPECT_TRUE(check({turn, eigen + 4, nullptr, {false, false, true}}, false));
+    EXPECT_TRUE(check({nullptr, nullptr, bundler, {false, false, true}}, true));
+    EXPECT_TRUE(check({inverse, inverse + 4, nullptr, {}}, true));
+  }
+}
+
+// A pinhole slides along x at 1 m/s, far from the origin, so a point's x falls by the time between.
+TEST_P(Values, OfAnInverseDepth) {
+  const Spline spline = Follow(4, kSecond / 8, [](double t) {
+    return cts_pose{{0, 0, 0, 1}, {t, 5e6, 0}};
+  });
+  double intrinsics[4] = {100, 200, 10, 20}, line_delay = 1e-3;
+  cts_camera camera = {};
+  camera.intrinsics = intrinsics;
+  camera.pixel_sigma = 0.5;
+  camera.max_line_delay = 2e-3;
+  const cts_anchor anchor = {kSecond / 2, {0.4, 0.2, 1}, 160};
+  const double pixel[2] = {50, 60};
+  for (const double between :
+       {1.0, 0.9}) {  // The anchor's row is read 0.1 s later than the pixel's.
+    camera.line_delay = between < 1 ? &line_delay : nullptr;
+    for (double inverse_depth : {0.5, 0.0, -0.01}) {
+      const Cost cost = Make<Cost>(cts_inverse_depth_cost, spline.get(), &camera, &anchor,
+                                   &inverse_depth, 3 * kSecond / 2, pixel);
+      EXPECT_TRUE(Near(Residuals(cost).data(), {-200 * between * inverse_depth, 0}, 1e-12));
+    }
+  }
+}
+
+TEST_P(Values, OfAnInverseDepthAreThoseOfItsLandmark) {
+  Stage stage(StageOptions(5, 0.1, GetParam()));
+  const cts_anchor anchor = {stage.Time(7), {0.4, -0.2, 1}, 0};
+  const cts_pose body = StateAt(stage.spline, anchor.t_ns).pose;
+  const cts_pose T_world_camera = pose_compose(&body, &stage.T_body_sensor);
+  double landmark[3] = {1.6, -0.8, 4}, inverse_depth = 0.25;
+  pose_apply(&T_world_camera, landmark, landmark);
+  const double pixel[2] = {300, 200};
+  const Cost anchored = Make<Cost>(cts_inverse_depth_cost, stage.spline, &stage.camera, &anchor,
+                                   &inverse_depth, stage.Time(), pixel);
+  const Cost plain =
+      Make<Cost>(cts_projection_cost, stage.spline, &stage.camera, stage.Time(), landmark, pixel);
+  EXPECT_TRUE(Near(Residuals(anchored).data(), Residuals(plain), 1e-11));
 }
 
 // The body stands at (1, 2, 3), turned left by 90 degrees. The sensor is 1 m ahead of its origin.

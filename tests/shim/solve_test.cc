@@ -240,6 +240,43 @@ TEST_F(Fit, GoesOnWithPointsBehindTheCamera) {
   }
 }
 
+// The keyframe starts at the identity, where a rotation vector has no axis.
+TEST_F(Fit, PutsAKeyframeOnTheSpline) {
+  double pose[6] = {};
+  const cts_keyframe keyframe = {
+      truth_.Time(), {nullptr, nullptr, pose, {false, true, true}}, true};
+  Must(cts_add_keyframe, problem_.get(), spline_.get(), &sensor_, &keyframe);
+  EXPECT_EQ(Solve().termination, CTS_TERMINATION_CONVERGED);
+  const cts_pose truth = StateAt(truth_.spline, keyframe.t_ns).pose, inverse = pose_inverse(&truth);
+  double q[4];
+  quaternion_from_rotation_vector(pose + 3, q);
+  EXPECT_LT(quaternion_angle_between(q, inverse.q), 1e-7);
+  EXPECT_LT(vector_distance(pose, inverse.p), 1e-7);
+}
+
+// The model's block is the climb from its first instant to its second.
+TEST_F(Fit, SolvesAModelAtTwoInstants) {
+  double climb = 5;
+  const cts_block block = {&climb, 1, CTS_MANIFOLD_EUCLIDEAN, "the climb", nullptr};
+  cts_model model = {1, CTS_PART_POSITION, &block, 1, nullptr, 0, nullptr, {}};
+  model.evaluate = [](const void *, const cts_state *states, const double *const *x, double *rows,
+                      cts_state_gradient *by_state, double **jacobians) {
+    rows[0] = states[1].pose.p[2] - states[0].pose.p[2] - x[0][0];
+    if (jacobians == nullptr) return true;
+    by_state[0].position[2] = -1;
+    by_state[1].position[2] = 1;
+    if (jacobians[0] != nullptr) jacobians[0][0] = -1;
+    return true;
+  };
+  const int64_t a_ns = truth_.Time(1), b_ns = truth_.Time(4);
+  EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "past the spline's end", cts_add_relative_model,
+                      problem_.get(), spline_.get(), &model, a_ns, truth_.Time(9)));
+  Must(cts_add_relative_model, problem_.get(), spline_.get(), &model, a_ns, b_ns);
+  EXPECT_EQ(Solve().termination, CTS_TERMINATION_CONVERGED);
+  EXPECT_NEAR(
+      climb, StateAt(truth_.spline, b_ns).pose.p[2] - StateAt(truth_.spline, a_ns).pose.p[2], 1e-7);
+}
+
 TEST_F(Fit, AddsEveryResidual) {
   const Problem problem = MakeProblem();
   const cts_pose pose = {{0, 0, 0, 1}, {}};
