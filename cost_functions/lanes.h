@@ -155,6 +155,8 @@ CTS_INLINE bool mask_any(mask where) {
 #endif
 }
 
+CTS_INLINE bool mask_all(mask where) { return !mask_any(~where); }
+
 CTS_INLINE bool lanes_finite(lanes a) { return !mask_any((mask)(a * 0 != 0)); }
 
 #endif

@@ -37,7 +37,23 @@ CTS_INLINE const cts_corner *find_corners(cts_call call, const cts_view *view, i
   return batch->last;
 }
 
-/* Lanes past the frame's end are not valid. */
+/* One test serves the whole batch, and keeps the rare call out of the loops over groups. */
+CTS_INLINE void compare_batch(cts_call call, const cts_view *view, int first_lane, int repeat,
+                              cts_batch *batch) {
+  mask inside = ~(mask){0};
+  for (int g = 0; g < batch->count; ++g) {
+    inside &= compare_pixels(view, batch->u[g], batch->v[g], &batch->errors[g]);
+  }
+  if (CTS_LIKELY(mask_all(inside))) return;
+  for (int g = 0; g < batch->count; ++g) {
+    if (mask_all(well_inside(view->lens, &batch->errors[g]))) continue;
+    const cts_sightings seen = {batch->points[g], batch->u[g], batch->v[g], first_lane + LANES * g,
+                                repeat};
+    CTS_KERNEL(cts_replace_outside)(call.residual, &seen, view->free_count, &batch->errors[g]);
+  }
+}
+
+/* Fills in the batch's errors, before their loss. Lanes past the frame's end have zeros. */
 CTS_INLINE void project_batch(cts_call call, const cts_view *view, int first_lane, int repeat,
                               cts_batch *batch) {
   const int groups_left = (repeat * view->lens->corner_count - first_lane + LANES - 1) / LANES;
@@ -53,12 +69,7 @@ CTS_INLINE void project_batch(cts_call call, const cts_view *view, int first_lan
   project_points(view, batch->points, batch->count, batch->errors);
   const int used = repeat * view->lens->corner_count - first_lane - LANES * (batch->count - 1);
   batch->errors[batch->count - 1].valid &= (mask)((lanes){0, 1, 2, 3} < (double)used);
-}
-
-/* Group g of the batch, whose first lane is this one of the whole frame. */
-CTS_INLINE cts_sightings group_sightings(const cts_batch *batch, int g, int first_lane,
-                                         int repeat) {
-  return (cts_sightings){batch->points[g], batch->u[g], batch->v[g], first_lane, repeat};
+  compare_batch(call, view, first_lane, repeat, batch);
 }
 
 #endif

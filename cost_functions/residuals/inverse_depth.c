@@ -28,9 +28,7 @@ bool CTS_KERNEL(cts_evaluate_inverse_depth)(const cts_cost *cost, const double *
   if (!lanes_finite(in_camera.z)) return false;
 
   cts_pixels errors;
-  project_points(&view, &in_camera, 1, &errors);
-  compare_pixels(call, &view, view.free_count, one_sighting(in_camera, measured->pixel, 0),
-                 &errors);
+  reproject_point(call, &view, in_camera, measured->pixel, &errors);
   if (!write_residuals(call, interleave(errors.u.value, errors.v.value), residuals)) return false;
   if (!jacobians) return true;
 

@@ -14,11 +14,10 @@ typedef struct cts_sightings {
   int repeat;
 } cts_sightings;
 
-/* False if every lane is sure to keep its weighted pixel error. */
-CTS_INLINE bool may_be_outside(const cts_lens *lens, const cts_pixels *errors) {
+/* The lanes that are sure to keep their weighted pixel error. */
+CTS_INLINE mask well_inside(const cts_lens *lens, const cts_pixels *errors) {
   const lanes error2 = errors->u.value * errors->u.value + errors->v.value * errors->v.value;
-  const double limit2 = lens->least_fallback * lens->least_fallback;
-  return CTS_UNLIKELY(mask_any(~(errors->valid & (mask)(error2 <= limit2))));
+  return errors->valid & (mask)(error2 <= lens->least_fallback * lens->least_fallback);
 }
 
 /* Replaces the errors that the lens's rule applies to, with their derivatives by the point and by

@@ -8,8 +8,7 @@ enum { REPEAT = 2 };
 CTS_INLINE bool write_corners(cts_call call, cts_view *view, cts_batch *batch, int g,
                               double *residuals) {
   cts_pixels *errors = &batch->errors[g];
-  compare_pixels(call, view, view->free_count, group_sightings(batch, g, call.first_row, REPEAT),
-                 errors);
+  apply_corner_loss(view->lens->corner_loss, view->free_count, errors);
   if (call.jacobians)
     write_point_rows(call, view, sensor_to_body(&view->mount, batch->points[g]), errors);
   return write_residuals(call, interleave(errors->u.value, errors->v.value), residuals);

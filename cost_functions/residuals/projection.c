@@ -16,18 +16,15 @@ CTS_INLINE bool write_point(cts_call call, const double point[3], const double p
   const vec3 in_camera = mat3_apply_transposed(view.mount.R, vec3_sub(in_body, view.mount.p));
   if (!lanes_finite(in_camera.z)) return false;
 
-  const cts_sightings seen = one_sighting(in_camera, pixel, call.first_row / 2);
   cts_pixels errors;
-  if (call.order) {
+  if (call.order) { /* A tuned copy leaves a point that may be outside to the general kernel. */
     project_by_model(view.lens->model, view.intrinsics, view.weight, &in_camera, 1, false, &errors);
-    subtract_measured(&view, seen, &errors);
-    if (may_be_outside(view.lens, &errors)) { /* A tuned copy leaves that to the general kernel. */
+    if (CTS_UNLIKELY(!mask_all(compare_pixels(&view, splat(pixel[0]), splat(pixel[1]), &errors)))) {
       return CTS_KERNEL(cts_evaluate_projection)(&call.residual->cost, call.parameters, residuals,
                                                  call.jacobians);
     }
   } else {
-    project_points(&view, &in_camera, 1, &errors);
-    compare_pixels(call, &view, view.free_count, seen, &errors);
+    reproject_point(call, &view, in_camera, pixel, &errors);
   }
   if (call.jacobians) {
     write_vector(call, call.residual->parameters[CTS_CAMERA_LANDMARK],

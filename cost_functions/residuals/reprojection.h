@@ -58,26 +58,24 @@ CTS_INLINE void project_points(const cts_view *view, const vec3 *points, int cou
   (view->lens->model, view->intrinsics, view->weight, points, count, view->free_count > 0, pixels);
 }
 
-/* A single point, which may be a frame's corner, in every lane. */
-CTS_INLINE cts_sightings one_sighting(vec3 point, const double pixel[2], int corner) {
-  return (cts_sightings){point, splat(pixel[0]), splat(pixel[1]), LANES * corner, LANES};
+/* Turns weighted pixels into their errors against the measured u and v. Returns the lanes in which
+ * those are sure to be the rows; the others need cts_replace_outside. */
+CTS_INLINE mask compare_pixels(const cts_view *view, lanes u, lanes v, cts_pixels *pixels) {
+  pixels->u.value -= view->weight * u;
+  pixels->v.value -= view->weight * v;
+  return well_inside(view->lens, pixels);
 }
 
-CTS_INLINE void subtract_measured(const cts_view *view, cts_sightings seen, cts_pixels *pixels) {
-  pixels->u.value -= view->weight * seen.u;
-  pixels->v.value -= view->weight * seen.v;
-}
-
-/* Turns weighted pixels into their rows: the errors against those measured, or what replaces them
- * outside the valid region, under the corner loss. */
-CTS_INLINE void compare_pixels(cts_call call, const cts_view *view, int free_count,
-                               cts_sightings seen, cts_pixels *pixels) {
-  subtract_measured(view, seen, pixels);
-  if (may_be_outside(view->lens, pixels)) {
-    const cts_sightings copy = seen; /* Only this branch puts them in memory. */
-    CTS_KERNEL(cts_replace_outside)(call.residual, &copy, free_count, pixels);
+/* The rows, in every lane, of one point in the camera's frame, which may be a frame's corner. */
+CTS_INLINE void reproject_point(cts_call call, const cts_view *view, vec3 point,
+                                const double pixel[2], cts_pixels *errors) {
+  project_points(view, &point, 1, errors);
+  const lanes u = splat(pixel[0]), v = splat(pixel[1]);
+  if (CTS_UNLIKELY(!mask_all(compare_pixels(view, u, v, errors)))) {
+    const cts_sightings seen = {point, u, v, LANES * (call.first_row / 2), LANES};
+    CTS_KERNEL(cts_replace_outside)(call.residual, &seen, view->free_count, errors);
   }
-  apply_corner_loss(view->lens->corner_loss, free_count, pixels);
+  apply_corner_loss(view->lens->corner_loss, view->free_count, errors);
 }
 
 /* Rows u, v, u, v, from errors that hold each of two points twice. */
