@@ -66,6 +66,7 @@ class RawPoints : public testing::Test {
 // Most of these errors are far longer than the fallback, and the first is exactly zero.
 TEST_F(RawPoints, OfALongFrame) {
   std::vector<cts_corner> corners;
+  corners.reserve(1001);
   for (int i = 0; i < 1001; ++i) corners.push_back({{double(i), 0, i % 7 == 3 ? -1.0 : 1.0}, {}});
   for (int variant = 0; variant < 6; ++variant) {
     camera_.ignore_outside = variant >= 3;
@@ -97,6 +98,7 @@ TEST_F(RawPoints, OfLandmarks) {
 TEST(RawResiduals, OfAUsersCostWithManyBlocks) {
   std::vector<double> values(300, 2.0);
   std::vector<cts_block> blocks;
+  blocks.reserve(values.size());
   for (double &value : values)
     blocks.push_back({&value, 1, CTS_MANIFOLD_EUCLIDEAN, nullptr, nullptr});
   cts_cost cost = {1, 300, blocks.data(), nullptr, nullptr, {CTS_LOSS_CAUCHY, 1}, nullptr};
