@@ -112,6 +112,12 @@ cts_status cts_problem_retire(cts_problem *problem, cts_spline *spline, int64_t 
   return cts_spline_retire(spline, t_ns, error);
 }
 
+cts_status cts_problem_count_outside(cts_problem *problem, size_t *count, cts_error *error) {
+  CTS_TRY(cts_check_problem(problem, error));
+  CTS_TRY(cts_check_given(count, "the place for the count", error));
+  return cts_shim_count_outside(problem, count, error);
+}
+
 static cts_status check_request(cts_problem *problem, double *const *blocks, size_t count,
                                 const double *result, cts_error *error) {
   CTS_TRY(cts_check_problem(problem, error));

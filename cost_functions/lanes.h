@@ -41,6 +41,7 @@
 #endif
 
 #define CTS_LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define CTS_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
 enum { LANES = 4 };
 
@@ -153,6 +154,8 @@ CTS_INLINE bool mask_any(mask where) {
   return (where[0] | where[1] | where[2] | where[3]) != 0;
 #endif
 }
+
+CTS_INLINE bool mask_all(mask where) { return !mask_any(~where); }
 
 CTS_INLINE bool lanes_finite(lanes a) { return !mask_any((mask)(a * 0 != 0)); }
 

@@ -20,6 +20,7 @@ typedef struct cts_padding {
   /* The step is a product on SE(3): a turn on the left also turns the position, and a shift on the
    * right is in the body's axes. */
   bool se3;
+  bool in_place; /* It follows from the above that only the quaternion's own columns change. */
 } cts_padding;
 
 /* Rewrites derivatives by the stored numbers as those by the tangent, in place. */

@@ -182,6 +182,8 @@ std::vector<cts_padding> Families(int size, QuaternionPlace known) {
     for (const Columns &columns : kColumns) {
       family.turn_at = columns.turn_at;
       family.shift_at = columns.shift_at;
+      family.in_place = !family.se3 && family.turn_at == family.quaternion_at &&
+                        family.shift_at == family.position_at;
       families.push_back(family);
       if (size == 4) break;
     }

@@ -17,12 +17,15 @@ CTS_INLINE bool write_point(cts_call call, const double point[3], const double p
   if (!lanes_finite(in_camera.z)) return false;
 
   cts_pixels errors;
-  if (call.order) {
+  if (call.order) { /* A tuned copy leaves a point that may be outside to the general kernel. */
     project_by_model(view.lens->model, view.intrinsics, view.weight, &in_camera, 1, false, &errors);
+    if (CTS_UNLIKELY(!mask_all(compare_pixels(&view, splat(pixel[0]), splat(pixel[1]), &errors)))) {
+      return CTS_KERNEL(cts_evaluate_projection)(&call.residual->cost, call.parameters, residuals,
+                                                 call.jacobians);
+    }
   } else {
-    project_points(&view, &in_camera, 1, &errors);
+    reproject_point(call, &view, in_camera, pixel, &errors);
   }
-  compare_pixels(&view, view.free_count, splat(pixel[0]), splat(pixel[1]), &errors);
   if (call.jacobians) {
     write_vector(call, call.residual->parameters[CTS_CAMERA_LANDMARK],
                  write_point_rows(call, &view, in_body, &errors));

@@ -2,9 +2,9 @@
 #ifndef CTS_RESIDUALS_REPROJECTION_H
 #define CTS_RESIDUALS_REPROJECTION_H
 
-#include "cost_functions/camera/project.h"
 #include "cost_functions/loss.h"
 #include "cost_functions/residuals/mount.h"
+#include "cost_functions/residuals/outside.h"
 
 /* A camera at one instant. */
 typedef struct cts_view {
@@ -52,26 +52,30 @@ CTS_INLINE void apply_corner_loss(cts_loss loss, int free_count, cts_pixels *err
   v->value *= by.gain;
 }
 
-/* Turns a weighted coordinate into its error, which is zero in lanes that are not valid. */
-CTS_INLINE void compare_coordinate(lanes measured, mask valid, int free_count, cts_coordinate *c) {
-  c->value = lanes_keep(valid, c->value - measured);
-  c->by_point = (vec3){lanes_keep(valid, c->by_point.x), lanes_keep(valid, c->by_point.y),
-                       lanes_keep(valid, c->by_point.z)};
-  for (int i = 0; i < free_count; ++i) c->by_intrinsic[i] = lanes_keep(valid, c->by_intrinsic[i]);
-}
-
 CTS_INLINE void project_points(const cts_view *view, const vec3 *points, int count,
                                cts_pixels *pixels) {
   CTS_KERNEL(cts_project)
   (view->lens->model, view->intrinsics, view->weight, points, count, view->free_count > 0, pixels);
 }
 
-/* Turns weighted pixels into their errors against the measured u and v, under the corner loss. */
-CTS_INLINE void compare_pixels(const cts_view *view, int free_count, lanes u, lanes v,
-                               cts_pixels *pixels) {
-  compare_coordinate(view->weight * u, pixels->valid, free_count, &pixels->u);
-  compare_coordinate(view->weight * v, pixels->valid, free_count, &pixels->v);
-  apply_corner_loss(view->lens->corner_loss, free_count, pixels);
+/* Turns weighted pixels into their errors against the measured u and v. Returns the lanes in which
+ * those are sure to be the rows; the others need cts_replace_outside. */
+CTS_INLINE mask compare_pixels(const cts_view *view, lanes u, lanes v, cts_pixels *pixels) {
+  pixels->u.value -= view->weight * u;
+  pixels->v.value -= view->weight * v;
+  return well_inside(view->lens, pixels);
+}
+
+/* The rows, in every lane, of one point in the camera's frame, which may be a frame's corner. */
+CTS_INLINE void reproject_point(cts_call call, const cts_view *view, vec3 point,
+                                const double pixel[2], cts_pixels *errors) {
+  project_points(view, &point, 1, errors);
+  const lanes u = splat(pixel[0]), v = splat(pixel[1]);
+  if (CTS_UNLIKELY(!mask_all(compare_pixels(view, u, v, errors)))) {
+    const cts_sightings seen = {point, u, v, LANES * (call.first_row / 2), LANES};
+    CTS_KERNEL(cts_replace_outside)(call.residual, &seen, view->free_count, errors);
+  }
+  apply_corner_loss(view->lens->corner_loss, view->free_count, errors);
 }
 
 /* Rows u, v, u, v, from errors that hold each of two points twice. */
@@ -90,9 +94,9 @@ CTS_INLINE vec3 write_view(cts_call call, cts_view *view, vec3 by_turn, vec3 by_
   return by_world_shift;
 }
 
-/* Writes the Jacobians of interleaved rows, and returns their derivative by the world point. */
-CTS_INLINE vec3 write_point_rows(cts_call call, cts_view *view, vec3 in_body,
-                                 const cts_pixels *errors) {
+/* Writes the intrinsics' Jacobian for interleaved rows, and returns their derivative by a shift of
+ * the point in the body's frame. */
+CTS_INLINE vec3 pull_back_pixels(cts_call call, const cts_view *view, const cts_pixels *errors) {
   const cts_coordinate *u = &errors->u, *v = &errors->v;
   for (int i = 0; i < view->free_count; ++i) {
     write_column(call, call.residual->parameters[CTS_CAMERA_INTRINSICS], i,
@@ -101,7 +105,13 @@ CTS_INLINE vec3 write_point_rows(cts_call call, cts_view *view, vec3 in_body,
   const vec3 by_point = {interleave(u->by_point.x, v->by_point.x),
                          interleave(u->by_point.y, v->by_point.y),
                          interleave(u->by_point.z, v->by_point.z)};
-  const vec3 by_shift = mat3_apply(view->mount.R, by_point);
+  return mat3_apply(view->mount.R, by_point);
+}
+
+/* Writes the Jacobians of interleaved rows, and returns their derivative by the world point. */
+CTS_INLINE vec3 write_point_rows(cts_call call, cts_view *view, vec3 in_body,
+                                 const cts_pixels *errors) {
+  const vec3 by_shift = pull_back_pixels(call, view, errors);
   return write_view(call, view, vec3_cross(by_shift, in_body), by_shift);
 }
 

@@ -158,6 +158,43 @@ TEST(Limits, DoNotMisleadCeresGradientChecker) {
   }
 }
 
+TEST(RawResiduals, ReachInsideAFrameAndCountWhatIsOutside) {
+  for (const cts_jacobians jacobians : {CTS_JACOBIANS_ANALYTIC, CTS_JACOBIANS_AUTODIFF}) {
+    const Spline spline = MakeSpline(SplineOptions(2, kSecond, kSecond));
+    ceres::Problem problem;
+    const Problem handle = Attach(&problem, {}, jacobians);
+    double intrinsics[4] = {100, 100, 0, 0}, landmark[3] = {0, 0, -1}, own[2] = {3, 5};
+    cts_camera camera = {};
+    camera.intrinsics = intrinsics;
+    camera.pixel_sigma = 0.5;
+    camera.loss.type = CTS_LOSS_CAUCHY;
+    const cts_corner corners[] = {{{1, 0, 2}, {40, 1}}, {{0, 0, -2}, {0, 0}}};
+    const cts_frame frame = {corners, 2, CTS_FRAME_COMPRESSED};
+    ceres::ResidualBlockId id = nullptr;
+    Must(ctspline::Add, handle.get(),
+         Make<Cost>(cts_frame_cost, spline.get(), &camera, 0, &frame).release(), nullptr, &id);
+    Must(cts_add_projection, handle.get(), spline.get(), &camera, 0, landmark, corners[1].pixel);
+    std::vector<double> rows;
+    Must(ctspline::RawResiduals, std::cref(problem), id, &rows);
+    EXPECT_EQ(rows, (std::vector<double>{20, -2, INFINITY, INFINITY}));
+    Must(ctspline::RawResiduals, std::cref(problem), AddPrior(&problem, own, 2), &rows);
+    EXPECT_EQ(rows, (std::vector<double>{2, 4}));
+
+    size_t count = 0;
+    Must(cts_problem_count_outside, handle.get(), &count);
+    EXPECT_EQ(count, 2U);
+    problem.RemoveResidualBlock(id);
+    Must(cts_problem_count_outside, handle.get(), &count);
+    EXPECT_EQ(count, 1U);
+  }
+}
+
+TEST(Attach, RefusesAProgramBuiltAgainstAnotherCeres) {
+  EXPECT_TRUE(
+      Refuses(CTS_UNSUPPORTED, "built against Ceres 1.14", ctspline::internal::CheckCeres, 1, 14));
+  EXPECT_STREQ(cts_version(), CTS_VERSION);
+}
+
 TEST(Ordering, IsCompletedForEverySolver) {
   for (const auto solver :
        {ceres::SPARSE_SCHUR, ceres::DENSE_SCHUR, ceres::SPARSE_NORMAL_CHOLESKY}) {

@@ -84,6 +84,11 @@ CTS_API cts_status MakeResidual(cts_cost *cost, cts_jacobians jacobians, Residua
 // block. ctspline's own solves and covariances do so themselves.
 CTS_API cts_status Refresh(ceres::Problem *problem, cts_error *error);
 
+// The rows of a residual in the problem under no loss at all, as cts_cost_raw_residuals gives them.
+// Ceres' apply_loss_function = false cannot reach the losses inside a frame, a sweep or a stack.
+CTS_API cts_status RawResiduals(const ceres::Problem &problem, ceres::ResidualBlockId id,
+                                std::vector<double> *residuals, cts_error *error);
+
 // Makes options->linear_solver_ordering list exactly the problem's blocks, as Ceres demands. Those
 // that it lacks, such as knots, go last. Set linear_solver_type first: for a Schur solver the first
 // group stays one that can be eliminated. Without an ordering, it does nothing.

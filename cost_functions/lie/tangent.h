@@ -1,0 +1,34 @@
+/* From a derivative by a quaternion's four numbers to that by a turn. */
+#ifndef CTS_LIE_TANGENT_H
+#define CTS_LIE_TANGENT_H
+
+#include "cost_functions/lanes.h"
+
+/* The rows of dq/dturn, in the order stored, each with a zero in its last lane. For q Exp(turn) it
+ * is [w I + [v]x; -v^T] / 2; on the `left`, the cross product has the other sign. With `half_angle`
+ * it is by half the turn. */
+CTS_INLINE void quaternion_by_turn(const double stored[4], bool wxyz, bool left, bool half_angle,
+                                   lanes dq[4]) {
+  static const double SIGNS[2][4][LANES] = {
+      {{1, -1, 1, 0}, {1, 1, -1, 0}, {-1, 1, 1, 0}, {-1, -1, -1, 0}},
+      {{1, 1, -1, 0}, {-1, 1, 1, 0}, {1, -1, 1, 0}, {-1, -1, -1, 0}}};
+  lanes q = lanes_load(stored);
+  if (!half_angle) q *= 0.5;
+  if (wxyz) q = SHUFFLE(q, q, 1, 2, 3, 0);
+  const lanes x = SHUFFLE(q, q, 3, 2, 1, 0) * lanes_load(SIGNS[left][0]);
+  const lanes y = SHUFFLE(q, q, 2, 3, 0, 1) * lanes_load(SIGNS[left][1]);
+  const lanes z = SHUFFLE(q, q, 1, 0, 3, 2) * lanes_load(SIGNS[left][2]);
+  const lanes w = q * lanes_load(SIGNS[left][3]);
+  if (wxyz) {
+    dq[0] = w, dq[1] = x, dq[2] = y, dq[3] = z;
+  } else {
+    dq[0] = x, dq[1] = y, dq[2] = z, dq[3] = w;
+  }
+}
+
+/* One row's derivative by the turn, in the first three lanes. */
+CTS_INLINE lanes row_by_turn(const double dr_dq[4], const lanes dq[4]) {
+  return (dr_dq[0] * dq[0] + dr_dq[1] * dq[1]) + (dr_dq[2] * dq[2] + dr_dq[3] * dq[3]);
+}
+
+#endif
