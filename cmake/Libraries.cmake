@@ -73,6 +73,7 @@ set(shim_sources
   shim/autodiff/sensor.cc
   shim/autodiff/trajectory.cc
   shim/block_finder.cc
+  shim/clock.cc
   shim/correction.cc
   shim/covariance.cc
   shim/function.cc

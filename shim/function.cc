@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
+#include <forward_list>
 #include <utility>
 
 #include "cost_functions/kernels.h"
+#include "shim/clock.h"
 #include "shim/twin_cost.h"
 
 namespace ctspline::shim {
@@ -32,6 +33,7 @@ struct Function::Fitting {
   std::vector<cts_padding> paddings;
   std::vector<std::pair<int, Correction>> numeric;
   std::vector<GivenManifold::Lease> leases;
+  std::forward_list<Clock> clocks;
 };
 
 Function::Function() = default;
@@ -41,6 +43,14 @@ Function::Function(Cost cost, cts_jacobians jacobians, const std::vector<Host> &
     : cost_(cost.get()) {
   evaluated_ = WithJacobians(std::move(cost), jacobians);
   set_num_residuals(evaluated_->residual_count);
+  ListBlocks(hosts);
+  for (int i = 0; i < cost_->block_count; ++i) {
+    if (cost_->blocks[i].manifold != CTS_MANIFOLD_INTERVAL) continue;
+    fitting().clocks.emplace_front(PlaceOf(i), cost_->blocks[i].limits);
+  }
+}
+
+void Function::ListBlocks(const std::vector<Host> &hosts) {
   std::vector<int32_t> &sizes = *mutable_parameter_block_sizes();
   sizes.reserve(static_cast<size_t>(cost_->block_count));
   for (size_t i = 0; i < hosts.size(); ++i) {
@@ -88,6 +98,12 @@ std::vector<double *> Function::Blocks() const {
     blocks[static_cast<size_t>(place.block)] = cost_->blocks[i].values - place.offset;
   }
   return blocks;
+}
+
+const cts_cost *Function::Direct() const {
+  const bool is_fitted = fitting_ && !(fitting_->places.empty() && fitting_->paddings.empty() &&
+                                       fitting_->numeric.empty());
+  return is_fitted || evaluated_.get() != cost_ || cost_->internal == nullptr ? nullptr : cost_;
 }
 
 void Function::Reset() {
@@ -156,28 +172,24 @@ bool Function::ApplyCorrections(const double *const *parameters, double **jacobi
   return true;
 }
 
-bool Function::IsPastALimit(const double *const *parameters) const {
-  for (int i = 0; i < cost_->block_count; ++i) {
-    const cts_block &block = cost_->blocks[i];
-    if (block.manifold != CTS_MANIFOLD_INTERVAL) continue;
-    const double value = parameters[PlaceOf(i).block][PlaceOf(i).offset];
-    if (value < block.limits[0] || value > block.limits[1]) return true;
-  }
-  return false;
+bool Function::EvaluateCost(const double *const *parameters, double *residuals,
+                            double **jacobians) const {
+  if (fitting_ && !fitting_->places.empty()) return EvaluateParts(parameters, residuals, jacobians);
+  return evaluated_->evaluate(evaluated_.get(), parameters, residuals, jacobians);
 }
 
 bool Function::Evaluate(const double *const *parameters, double *residuals,
                         double **jacobians) const {
-  const bool ok = fitting_ && !fitting_->places.empty()
-                      ? EvaluateParts(parameters, residuals, jacobians)
-                      : evaluated_->evaluate(evaluated_.get(), parameters, residuals, jacobians);
-  if (ok) return !fitting_ || jacobians == nullptr || ApplyCorrections(parameters, jacobians);
-  if (jacobians != nullptr || !IsPastALimit(parameters)) return false;
-
-  // Ceres' gradient checker starts with steps of 0.32, far past a time offset's range. It gives up
-  // at a false, but passes over NaN to its shorter steps. To a solver the two are the same.
-  std::fill_n(residuals, num_residuals(), NAN);
-  return true;
+  if (!fitting_) return evaluated_->evaluate(evaluated_.get(), parameters, residuals, jacobians);
+  const bool ok = EvaluateCost(parameters, residuals, jacobians);
+  for (const Clock &clock : fitting_->clocks) {
+    if (jacobians != nullptr) {
+      clock.NoteLinearization(parameters);
+    } else if (clock.IsFarOut(parameters, ok)) {
+      return clock.ContinueInALine(*this, parameters, residuals);
+    }
+  }
+  return ok && (jacobians == nullptr || ApplyCorrections(parameters, jacobians));
 }
 
 }  // namespace ctspline::shim

@@ -47,13 +47,19 @@ class Function final : public ceres::CostFunction {
   bool Evaluate(const double *const *parameters, double *residuals,
                 double **jacobians) const override;
 
+  // The cost alone, on the function's blocks.
+  bool EvaluateCost(const double *const *parameters, double *residuals, double **jacobians) const;
+
+  // The library's analytic cost, if a solver may call that in place of Evaluate; otherwise null.
+  const cts_cost *Direct() const;
+
  private:
   struct Fitting;
 
   Fitting &fitting();
+  void ListBlocks(const std::vector<Host> &hosts);
   bool EvaluateParts(const double *const *parameters, double *residuals, double **jacobians) const;
   bool ApplyCorrections(const double *const *parameters, double **jacobians) const;
-  bool IsPastALimit(const double *const *parameters) const;
 
   Cost evaluated_;                    // The cost or its twin.
   const cts_cost *cost_ = nullptr;    // evaluated_ keeps it alive.

@@ -134,15 +134,17 @@ TEST(Limits, AreThoseOfTheCostsThatRemain) {
 }
 
 TEST(Limits, DoNotMisleadCeresGradientChecker) {
-  // Near a knot on either side, between knots, and at the end of a narrow range.
-  for (const auto &[fraction, range, offset] :
-       {std::array{0.03, 0.005, 0.0}, {0.97, 0.05, 0.01}, {0.5, 0.005, 0.0}, {0.5, 1e-4, 1e-4}}) {
-    for (const char *name : {"gyro", "accelerometer", "pose"}) {
+  // On a knot, near one on either side, and at the end of a narrow range.
+  for (const auto &[fraction, range, offset] : {std::array{0.0, 0.005, 0.0},
+                                                {0.03, 0.005, -0.0029},
+                                                {0.97, 0.1, 0.01},
+                                                {0.5, 1e-4, 1e-4}}) {
+    for (const char *name : {"gyro", "accelerometer", "pose", "rolling_frame"}) {
       Stage stage(StageOptions(4, 0.1));
       stage.offset_seconds = offset;
       stage.imu.time_offset =
           stage.pose_sensor.time_offset = {&stage.offset_seconds, -range, range};
-      ctspline::Residual residual;
+      ctspline::Residual residual;  // A rolling frame's last block is its line delay.
       Must([&, at = fraction](cts_error *error) {
         Cost cost = stage.MakeCost(*case_named(name), stage.Time(3, at));
         return ctspline::MakeResidual(cost.release(), CTS_JACOBIANS_ANALYTIC, &residual, error);
