@@ -2,6 +2,7 @@
 #include "c_api/problem.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "c_api/blocks.h"
 #include "c_api/spline.h"
@@ -118,16 +119,44 @@ cts_status cts_problem_count_outside(cts_problem *problem, size_t *count, cts_er
   return cts_shim_count_outside(problem, count, error);
 }
 
-static cts_status check_request(cts_problem *problem, double *const *blocks, size_t count,
-                                const double *result, cts_error *error) {
+static cts_status check_list(cts_problem *problem, double *const *blocks, size_t count,
+                             cts_error *error) {
   CTS_TRY(cts_check_problem(problem, error));
   CTS_TRY(cts_check_given(blocks, "the list of blocks", error));
-  CTS_TRY(cts_check_given(result, "the place for the result", error));
   for (size_t i = 0; i < count; ++i) {
     if (blocks[i] && cts_shim_block_size(problem, blocks[i]) > 0) continue;
     return CTS_INVALID(error, "block %zu of the list %s", i, why_absent(problem, blocks[i]));
   }
   return CTS_OK;
+}
+
+cts_status cts_problem_marginalize(cts_problem *problem, double *const *blocks, size_t count,
+                                   cts_error *error) {
+  CTS_TRY(check_list(problem, blocks, count, error));
+  return cts_shim_marginalize(problem, blocks, count, error);
+}
+
+cts_status cts_problem_marginalize_knots(cts_problem *problem, cts_spline *spline, int64_t t_ns,
+                                         cts_error *error) {
+  CTS_TRY(cts_check_problem(problem, error));
+  CTS_TRY(cts_check_time(spline, t_ns, "the new start", error));
+  const size_t count = cts_segment_at(spline, t_ns);
+  if (count == 0) return CTS_OK;
+  double **blocks = malloc(2 * count * sizeof *blocks);
+  if (!blocks) return CTS_NO_MEMORY(error);
+  for (size_t i = 0; i < count; ++i) {
+    blocks[2 * i] = spline->knots[i].rotation;
+    blocks[2 * i + 1] = spline->knots[i].position;
+  }
+  const cts_status status = cts_shim_marginalize(problem, blocks, 2 * count, error);
+  free(blocks);
+  return status == CTS_OK ? cts_spline_retire(spline, t_ns, error) : status;
+}
+
+static cts_status check_request(cts_problem *problem, double *const *blocks, size_t count,
+                                const double *result, cts_error *error) {
+  CTS_TRY(check_list(problem, blocks, count, error));
+  return cts_check_given(result, "the place for the result", error);
 }
 
 cts_status cts_problem_covariance(cts_problem *problem, double *const *blocks, size_t count,
@@ -164,7 +193,8 @@ static cts_status check_solver_options(const cts_solver_options *options, cts_er
                  {"gradient_tolerance", options->gradient_tolerance, INFINITY},
                  {"parameter_tolerance", options->parameter_tolerance, 1},
                  {"initial_trust_region", options->initial_trust_region, 1e16},
-                 {"linear_solver", options->linear_solver, CTS_LINEAR_SOLVER_DENSE_QR}};
+                 {"linear_solver", options->linear_solver, CTS_LINEAR_SOLVER_DENSE_QR},
+                 {"solver", options->solver, CTS_SOLVER_FRONTAL}};
   for (size_t i = 0; i < sizeof numbers / sizeof *numbers; ++i) {
     if (numbers[i].value >= 0 && numbers[i].value <= numbers[i].most) continue;
     return CTS_INVALID(error, "the solver option %s is %g; it must be from 0 to %g",

@@ -1,6 +1,6 @@
 # The libraries, each shared and static:
 #   ctspline::costs, ctspline::costs_static        splines and cost functions; C and libm only
-#   ctspline::ctspline, ctspline::ctspline_static  the same and the Ceres shim
+#   ctspline::ctspline, ctspline::ctspline_static  the same, the frontal solver and the Ceres shim
 
 # Compiled once for each instruction set.
 set(kernel_sources
@@ -60,6 +60,22 @@ set(cost_sources
   cost_functions/dispatch.c
   cost_functions/spline/basis.c)
 
+set(solver_kernel_sources
+  solver/eliminate.c
+  solver/evaluate.c
+  solver/invert.c
+  solver/kernels.c)
+
+set(solver_sources
+  solver/covariance.c
+  solver/line_search.c
+  solver/marginal.c
+  solver/minimize.c
+  solver/pattern.c
+  solver/point.c
+  solver/prior.c
+  solver/system.c)
+
 set(shim_sources
   c_api/add.c
   c_api/problem.c
@@ -76,15 +92,20 @@ set(shim_sources
   shim/clock.cc
   shim/correction.cc
   shim/covariance.cc
+  shim/elimination_order.cc
+  shim/frontal_problem.cc
+  shim/frontal_solve.cc
   shim/function.cc
-  shim/information.cc
   shim/inventory.cc
   shim/manifold_giver.cc
   shim/manifolds.cc
+  shim/marginalize.cc
   shim/ordering.cc
   shim/problem.cc
+  shim/quantities.cc
   shim/raw_residuals.cc
-  shim/solver.cc
+  shim/solve.cc
+  shim/solve_from_c.cc
   shim/twin_cost.cc)
 
 include(${CMAKE_CURRENT_LIST_DIR}/LibraryTargets.cmake)

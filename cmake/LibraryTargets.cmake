@@ -22,10 +22,26 @@ function(ctspline_add_objects target)
     C_VISIBILITY_PRESET hidden CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
 endfunction()
 
+# ctspline_add_kernels(<name> <source>...) compiles the sources once for each instruction set, and
+# lists those object libraries in <name>_objects, after ctspline_<name>_objects.
 # Fusing a multiply and an add only drops a rounding, and nothing reads errno after sqrt.
-function(ctspline_add_kernels target)
-  ctspline_add_objects(${target} ${kernel_sources})
-  target_compile_options(${target} PRIVATE -ffp-contract=fast -fno-math-errno ${ARGN})
+function(ctspline_add_kernels name)
+  set(targets ctspline_${name}_portable)
+  ctspline_add_objects(ctspline_${name}_portable ${ARGN})
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+    list(APPEND targets ctspline_${name}_avx2)
+    ctspline_add_objects(ctspline_${name}_avx2 ${ARGN})
+    # On x86, GCC interleaves independent chains of arithmetic only when it is asked to. Clang's
+    # tools refuse those flags, and get the same sources from the portable build.
+    target_compile_options(ctspline_${name}_avx2 PRIVATE -mavx2 -mfma -DCTS_BUILD_AVX2
+      "$<$<C_COMPILER_ID:GNU>:-fschedule-insns>" "$<$<C_COMPILER_ID:GNU>:-fsched-pressure>")
+    set_target_properties(ctspline_${name}_avx2 PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+    target_compile_definitions(ctspline_${name}_objects PRIVATE CTS_HAVE_AVX2)
+  endif()
+  foreach(target IN LISTS targets)
+    target_compile_options(${target} PRIVATE -ffp-contract=fast -fno-math-errno)
+  endforeach()
+  set(${name}_objects ctspline_${name}_objects ${targets} PARENT_SCOPE)
 endfunction()
 
 # ctspline_add_library(<name> <file name> <object library>...)
@@ -62,19 +78,7 @@ function(ctspline_add_library name file_name)
 endfunction()
 
 ctspline_add_objects(ctspline_cost_objects ${cost_sources})
-ctspline_add_kernels(ctspline_portable_kernels)
-set(cost_objects ctspline_cost_objects ctspline_portable_kernels)
-
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
-  # On x86, GCC interleaves independent chains of arithmetic only when it is asked to. Clang's tools
-  # refuse those flags, and get the same sources from the portable build.
-  ctspline_add_kernels(ctspline_avx2_kernels -mavx2 -mfma -DCTS_BUILD_AVX2
-    "$<$<C_COMPILER_ID:GNU>:-fschedule-insns>" "$<$<C_COMPILER_ID:GNU>:-fsched-pressure>")
-  set_target_properties(ctspline_avx2_kernels PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-  target_compile_definitions(ctspline_cost_objects PRIVATE CTS_HAVE_AVX2)
-  list(APPEND cost_objects ctspline_avx2_kernels)
-endif()
-
+ctspline_add_kernels(cost ${kernel_sources})
 ctspline_add_library(costs ctspline_costs ${cost_objects})
 
 if(CTSPLINE_WITH_CERES)
@@ -84,7 +88,9 @@ if(CTSPLINE_WITH_CERES)
   ctspline_add_objects(ctspline_shim_objects ${shim_sources})
   target_include_directories(ctspline_shim_objects PRIVATE ${generated_includes})
   target_link_libraries(ctspline_shim_objects PRIVATE Ceres::ceres)
-  ctspline_add_library(ctspline ctspline ${cost_objects} ctspline_shim_objects)
+  ctspline_add_objects(ctspline_solver_objects ${solver_sources})
+  ctspline_add_kernels(solver ${solver_kernel_sources})
+  ctspline_add_library(ctspline ctspline ${cost_objects} ${solver_objects} ctspline_shim_objects)
   target_include_directories(ctspline INTERFACE $<BUILD_INTERFACE:${generated_includes}>)
   target_include_directories(ctspline_static INTERFACE $<BUILD_INTERFACE:${generated_includes}>)
   target_link_libraries(ctspline PRIVATE ${ceres_for_shared})

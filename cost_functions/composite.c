@@ -38,7 +38,7 @@ static bool add_term(term_call *call, double *residuals, double **jacobians) {
   return true;
 }
 
-static void apply_loss(const cts_cost *term, double *r, double **jacobians) {
+void cts_soften_term(const cts_cost *term, double *r, double **jacobians) {
   const int rows = term->residual_count;
   double s = 0;
   for (int i = 0; i < rows; ++i) s += r[i] * r[i];
@@ -66,7 +66,7 @@ static bool stack_term(term_call *call, int row, double *residuals, double **jac
   }
   double **wanted = jacobians ? call->jacobians : NULL;
   if (!term->evaluate(term, call->parameters, residuals + row, wanted)) return false;
-  if (term->loss.type != CTS_LOSS_NONE) apply_loss(term, residuals + row, wanted);
+  if (term->loss.type != CTS_LOSS_NONE) cts_soften_term(term, residuals + row, wanted);
   return true;
 }
 

@@ -26,6 +26,15 @@ typedef struct cts_composite {
  * stack applies each term's to that term's rows. */
 cts_cost *cts_composite_create(cts_residual_type type, cts_cost *const *terms, size_t count);
 
+/* NULL unless the cost is a stack. Takes NULL. */
+static inline const cts_composite *cts_as_stack(const cts_cost *cost) {
+  const cts_residual_type *type = cost ? (const cts_residual_type *)cost->internal : NULL;
+  return type && *type == CTS_RESIDUAL_STACK ? (const cts_composite *)cost : NULL;
+}
+
+/* Applies a term's own loss to its rows r and its Jacobians, as a stack does. */
+void cts_soften_term(const cts_cost *term, double *r, double **jacobians);
+
 #ifdef __cplusplus
 }
 #endif

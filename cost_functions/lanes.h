@@ -121,6 +121,15 @@ CTS_INLINE lanes lanes_end_with(lanes a, lanes last) {
 #endif
 }
 
+/* The low half of a, and the high half of b. */
+CTS_INLINE lanes lanes_join_halves(lanes a, lanes b) {
+#ifdef __AVX__
+  return _mm256_blend_pd(a, b, 12);
+#else
+  return SHUFFLE(a, b, 0, 1, 6, 7);
+#endif
+}
+
 /* The sum of the four lanes, in each of them. */
 CTS_INLINE lanes lanes_sum(lanes a) {
   a += SHUFFLE(a, a, 1, 0, 3, 2);

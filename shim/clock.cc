@@ -1,22 +1,27 @@
 #include "shim/clock.h"
 
+#include <algorithm>
 #include <vector>
 
 namespace ctspline::shim {
 namespace {
 
-// Just under the checker's second step. Once its first two agree, it looks no closer.
-constexpr double kFar = 0.15;
+// The checker's first step, for a value of at most 1. Each of the others is half the one before.
+// Once its first two agree, it mostly looks no closer.
+constexpr double kFirstStep = 0.32;
 
 // The short step, as a share of the range.
 constexpr double kStep = 1e-5;
 
 }  // namespace
 
-bool Clock::IsFarOut(const double *const *parameters, bool has_value) const {
+bool Clock::IsAtACheckersStep(const double *const *parameters, bool has_value) const {
   const double value = ValueIn(parameters);
-  const double distance = std::abs(value - linearized_at_.load(std::memory_order_relaxed));
-  return (value < limits_[0] || value > limits_[1]) && distance > (has_value ? kFar : 0);
+  if (value >= limits_[0] && value <= limits_[1]) return false;
+  const double start = linearized_at_.load(std::memory_order_relaxed);
+  const double halvings =
+      std::log2(kFirstStep * std::max(1.0, std::abs(start)) / std::abs(value - start));
+  return std::abs(halvings - std::round(halvings)) < 1e-9 && (halvings < 1.5 || !has_value);
 }
 
 bool Clock::ContinueInALine(const Function &function, const double *const *parameters,

@@ -1,10 +1,9 @@
 // Lets Ceres' gradient checker differentiate by a time offset or a line delay.
 //
 // That checker takes steps from 0.32 down to 0.0006. The longest leave the knots that a cost has,
-// and even the shortest may cross a knot, where a spline has a kink. So far outside its range,
-// where no solver should go, a cost continues in a straight line from the point of its last
-// Jacobians. The line's slope comes from short differences, so it is still a check on those
-// Jacobians.
+// and even the shortest may cross a knot, where a spline has a kink. So at just those steps, and
+// only outside its range, a cost continues in a straight line from the point of its last Jacobians.
+// The line's slope comes from short differences, so it is still a check on those Jacobians.
 #ifndef CTS_SHIM_CLOCK_H
 #define CTS_SHIM_CLOCK_H
 
@@ -24,7 +23,7 @@ class Clock {
   }
 
   // `has_value` tells whether the cost itself has one here.
-  bool IsFarOut(const double *const *parameters, bool has_value) const;
+  bool IsAtACheckersStep(const double *const *parameters, bool has_value) const;
 
   bool ContinueInALine(const Function &function, const double *const *parameters,
                        double *residuals) const;

@@ -31,14 +31,27 @@ constexpr double kLongestStep = 1e-3;
 // For a manifold that stops at a limit, or bends too sharply for the usual step.
 constexpr double kOneSidedStep = 1e-8;
 
-// The second point is this far along GeneralDirection, in radians for a rotation.
-constexpr double kDetour = 0.2;
+// Besides the block's own values, a manifold is tried at two points this far from them, in radians
+// for a rotation. At the identity, a step on the left is one on the right, and a padded identity
+// can be true; no one block is near the identity at both.
+constexpr double kDetour = 0.4;
+constexpr int kSamples = 3;
 
-// No two entries are alike, so one difference along it tells any two of our families apart.
-Vector GeneralDirection(int size) {
+// No two entries are alike, and no two variants parallel. So a difference along one, at a point
+// reached along another, tells any two of our families apart.
+Vector GeneralDirection(int size, int variant) {
   Vector direction(size);
-  for (int i = 0; i < size; ++i) direction[i] = std::cos(0.5 + 2.1 * i * (1 + 0.1 * i));
+  for (int i = 0; i < size; ++i)
+    direction[i] = std::cos(0.5 + 2.1 * i * (1 + 0.1 * i) + 1.1 * variant);
   return direction;
+}
+
+// Of a tall matrix. A column of zeros gives a row of zeros.
+Matrix PseudoInverse(const Matrix &A) {
+  const Eigen::LDLT<Matrix> normal(Matrix(A.transpose().lazyProduct(A)));
+  Matrix inverse = A.transpose();
+  for (int i = 0; i < inverse.cols(); ++i) inverse.col(i) = normal.solve(Vector(inverse.col(i)));
+  return inverse;
 }
 
 // A manifold at one point.
@@ -71,11 +84,7 @@ class Point {
 
   // D P^+
   Matrix Factor() const {
-    const Matrix normal = P_.transpose().lazyProduct(P_);
-    Matrix inverse = P_.transpose();
-    const Eigen::LDLT<Matrix> factored(normal);
-    for (int i = 0; i < inverse.cols(); ++i)
-      inverse.col(i) = factored.solve(Vector(inverse.col(i)));
+    const Matrix inverse = PseudoInverse(P_);
     return TrueJacobian().lazyProduct(inverse);
   }
 
@@ -135,12 +144,12 @@ struct Sample {
 // The first is at Plus(values, 0), which allows for a Plus that normalises.
 std::vector<Sample> TakeSamples(const ceres::Manifold &manifold, const double *values,
                                 QuaternionPlace quaternion) {
-  const Vector direction = GeneralDirection(manifold.TangentSize());
+  const Vector direction = GeneralDirection(manifold.TangentSize(), 0);
   std::vector<Sample> samples;
-  samples.reserve(2);
+  samples.reserve(kSamples);
   Vector x(manifold.AmbientSize());
-  for (const double distance : {0.0, kDetour}) {
-    const Vector delta = distance * direction;
+  for (int i = 0; i < kSamples; ++i) {
+    const Vector delta = (i == 0 ? 0 : kDetour) * GeneralDirection(manifold.TangentSize(), i);
     if (!manifold.Plus(values, delta.data(), x.data())) break;
     Point point(manifold, x.data(), quaternion);
     if (!point.ok()) break;
@@ -193,7 +202,7 @@ std::vector<cts_padding> Families(int size, QuaternionPlace known) {
 
 bool FindFamily(const std::vector<Sample> &samples, const Correction &likely, Correction *found) {
   const int size = found->manifold->AmbientSize();
-  if (samples.size() < 2 || (size != 4 && size != 7)) return false;
+  if (samples.size() < kSamples || (size != 4 && size != 7)) return false;
   found->kind = Correction::kPadded;
   found->padding = likely.padding;
   if (likely.padding.size == size && Works(*found, samples)) return true;
@@ -226,6 +235,25 @@ bool Correction::Apply(const double *x, int rows, double *jacobian) const {
   const Matrix factor = point.Factor();
   J = Matrix(J.lazyProduct(factor));
   return J.allFinite();
+}
+
+Tangent FindTangent(const ceres::Manifold *manifold, const Correction &correction, const double *x,
+                    int size) {
+  Matrix D = Matrix::Identity(size, size);
+  if (manifold != nullptr) {
+    const Point point(*manifold, x, correction.quaternion);
+    correction.Apply(x, size, D.data());
+    D = Matrix(D.lazyProduct(point.P()));
+  }
+  const Matrix inverse = PseudoInverse(D);
+  Tangent tangent = {{inverse.data(), inverse.data() + inverse.size()}};
+  for (int at = 0; (size == 4 || size == 7) && D.cols() == size - 1 && at + 4 <= size; at += 3) {
+    const Eigen::Map<const Eigen::RowVector4d> q(x + at);
+    const bool is_unit = std::abs(q.norm() - 1) < kTolerance;
+    if (is_unit && q.lazyProduct(D.middleRows(at, 4)).norm() < kTolerance)
+      tangent.quaternion_at = at;
+  }
+  return tangent;
 }
 
 cts_status FindCorrection(const ceres::Manifold &manifold, const double *values,

@@ -7,6 +7,8 @@
 
 #include <ceres/manifold.h>
 
+#include <vector>
+
 #include "cost_functions/padding.h"
 #include "ctspline/cost.h"
 
@@ -37,11 +39,21 @@ struct Correction {
   QuaternionPlace quaternion;
 };
 
-// Tries a user's manifold at a block's values and at a second point, since a wrong PlusJacobian can
+// Tries a user's manifold at a block's values and at points nearby, since a wrong PlusJacobian can
 // be right at the identity. Fails if no correction can make it right. `likely` is tried first.
 cts_status FindCorrection(const ceres::Manifold &manifold, const double *values,
                           QuaternionPlace quaternion, const char *name, const Correction &likely,
                           Correction *correction, cts_error *error);
+
+// The way back from a small change of a block's stored numbers to its tangent.
+struct Tangent {
+  std::vector<double> by_stored;  // D^+, row-major.
+  int quaternion_at = -1;         // Where the manifold keeps four numbers on a sphere, if it does.
+};
+
+// `manifold` may be null.
+Tangent FindTangent(const ceres::Manifold *manifold, const Correction &correction, const double *x,
+                    int size);
 
 }  // namespace ctspline::shim
 

@@ -1,11 +1,12 @@
 // Covariances of blocks and of poses, in metres and radians.
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "c_api/blocks.h"
 #include "shim/guard.h"
-#include "shim/information.h"
 #include "shim/problem.h"
+#include "shim/quantities.h"
 #include "shim/shim.h"
 
 namespace ctspline::shim {
@@ -23,44 +24,56 @@ void WriteTurn(const double *q, bool wxyz, int axis, double *by_stored) {
 }
 
 // A block's plain numbers, and then its turn.
-void AppendQuantities(const Inventory::Block &block, std::vector<Quantity> *quantities) {
-  const auto append = [&] {
-    quantities->push_back({{block.values, std::vector<double>(static_cast<size_t>(block.size))}});
-    return quantities->back()[0].second.data();
-  };
-  const int offset = block.quaternion.at;
-  for (int i = 0; i < block.size; ++i) {
-    if (offset < 0 || i < offset || i >= offset + 4) append()[i] = 1;
+void AppendBlock(const Inventory::Block &block, Quantities *quantities) {
+  const int at = block.quaternion.at, plain = at < 0 ? block.size : block.size - 4;
+  for (int n = 0; n < (at < 0 ? plain : plain + 3); ++n) {
+    std::vector<double> by_stored(static_cast<size_t>(block.size));
+    if (n < plain) by_stored[static_cast<size_t>(at >= 0 && n >= at ? n + 4 : n)] = 1;
+    if (n >= plain)
+      WriteTurn(block.values + at, block.quaternion.wxyz, n - plain, by_stored.data() + at);
+    quantities->DependOn(block.values, by_stored.data(), block.size);
+    quantities->EndNumber();
   }
-  for (int axis = 0; offset >= 0 && axis < 3; ++axis)
-    WriteTurn(block.values + offset, block.quaternion.wxyz, axis, append() + offset);
+  quantities->EndGroup();
 }
 
-// A part of the pose at an instant, as three quantities; they are empty if the kind lacks it.
-cts_status AppendPart(const cts_spline *spline, int64_t t_ns, cts_part part,
-                      std::vector<Quantity> *quantities, cts_error *error) {
+// Adds the derivatives by `size` of a knot's numbers, which may lie inside a larger block.
+void DependOnPart(cts_problem *problem, const Inventory &inventory, const double *part,
+                  const double *by_part, int size, Quantities *quantities) {
+  if (part == nullptr || std::all_of(by_part, by_part + size, [](double x) { return x == 0; }))
+    return;
+  const double *block = part;
+  if (inventory.IndexOf(part) < 0) {
+    const Host host = problem->finder().Around(part);
+    if (!host.in_problem) return quantities->DependOn(part, by_part, size);
+    block = host.values;
+  }
+  std::vector<double> by_stored(static_cast<size_t>(std::max(size, inventory.At(block).size)));
+  std::copy_n(by_part, size, by_stored.begin() + (part - block));
+  quantities->DependOn(block, by_stored.data(), inventory.At(block).size);
+}
+
+// A part of the pose at an instant, as three numbers. They are zero if the kind lacks it.
+cts_status AppendPart(cts_problem *problem, const Inventory &inventory, const cts_spline *spline,
+                      int64_t t_ns, cts_part part, Quantities *quantities, cts_error *error) {
   const cts_spline_info info = cts_spline_describe(spline);
-  const size_t first = quantities->size();
-  quantities->resize(first + 3);
-  if (info.kind == (part == CTS_PART_ROTATION ? CTS_KIND_VECTOR : CTS_KIND_SO3)) return CTS_OK;
+  const bool has_part = info.kind != (part == CTS_PART_ROTATION ? CTS_KIND_VECTOR : CTS_KIND_SO3);
   cts_state_jacobian jacobian;
-  CTS_TRY(cts_spline_jacobian(spline, t_ns, part, &jacobian, error));
+  if (has_part) CTS_TRY(cts_spline_jacobian(spline, t_ns, part, &jacobian, error));
   for (size_t row = 0; row < 3; ++row) {
-    Quantity &quantity = (*quantities)[first + row];
-    for (size_t j = 0; j < static_cast<size_t>(info.order); ++j) {
+    for (size_t j = 0; has_part && j < static_cast<size_t>(info.order); ++j) {
       const cts_pose_blocks knot = cts_spline_knot(spline, jacobian.first_knot + j);
       const double *turn = jacobian.by_rotation[j][row], *shift = jacobian.by_position[j][row];
-      if (knot.rotation != nullptr)
-        quantity.emplace_back(
-            knot.rotation,
-            std::vector<double>(turn, turn + (info.kind == CTS_KIND_AXIS_ANGLE ? 3 : 4)));
-      if (knot.position != nullptr)
-        quantity.emplace_back(knot.position, std::vector<double>(shift, shift + 3));
+      DependOnPart(problem, inventory, knot.rotation, turn,
+                   info.kind == CTS_KIND_AXIS_ANGLE ? 3 : 4, quantities);
+      DependOnPart(problem, inventory, knot.position, shift, 3, quantities);
       if (knot.pose == nullptr) continue;
-      std::vector<double> &whole = quantity.emplace_back(knot.pose, std::vector<double>(7)).second;
-      std::copy_n(turn, 4, whole.begin() + (cts_rotation_of(knot) - knot.pose));
-      std::copy_n(shift, 3, whole.begin() + (cts_position_of(knot) - knot.pose));
+      double whole[7];
+      std::copy_n(turn, 4, whole + (cts_rotation_of(knot) - knot.pose));
+      std::copy_n(shift, 3, whole + (cts_position_of(knot) - knot.pose));
+      DependOnPart(problem, inventory, knot.pose, whole, 7, quantities);
     }
+    quantities->EndNumber();
   }
   return CTS_OK;
 }
@@ -73,29 +86,25 @@ extern "C" cts_status cts_shim_covariance(cts_problem *problem, double *const *b
   return Guard(error, [&] {
     Inventory inventory(&problem->ceres());
     CTS_TRY(inventory.Refresh(error));
-    std::vector<Quantity> quantities;
+    Quantities quantities(inventory);
     std::vector<size_t> owners;
     for (size_t b = 0; b < count; ++b) {
-      AppendQuantities(inventory.At(blocks[b]), &quantities);
-      owners.resize(quantities.size(), b);
+      CTS_TRY(inventory.Examine(blocks[b], error));
+      AppendBlock(inventory.At(blocks[b]), &quantities);
+      owners.resize(quantities.count(), b);
     }
-    if (quantities.size() != size)
-      return CTS_INVALID(error, "the blocks count %zu numbers, not %zu", quantities.size(), size);
-    for (size_t b = 0; b < count; ++b) CTS_TRY(inventory.Examine(blocks[b], error));
-    Information information(inventory);
-    CTS_TRY(information.Factor(error));
-    Covariance covariance = information.Of(quantities, sigmas);
+    if (quantities.count() != size)
+      return CTS_INVALID(error, "the blocks count %zu numbers, not %zu", quantities.count(), size);
+    std::vector<double> found;
+    CTS_TRY(quantities.Find(sigmas ? 1 : size, &found, error));
     for (size_t q = 0; q < size; ++q) {
-      if (sigmas) {
-        covariance.matrix[q] =
-            covariance.determined[q] ? std::sqrt(covariance.matrix[q]) : INFINITY;
-      } else if (!covariance.determined[q]) {
-        return CTS_FAIL(error, CTS_FAILED,
-                        "the residuals leave block %zu of the list (%s) undetermined", owners[q],
-                        inventory.At(blocks[owners[q]]).name);
-      }
+      if (sigmas) found[q] = quantities.IsDetermined(q) ? std::sqrt(found[q]) : INFINITY;
+      if (sigmas || quantities.IsDetermined(q)) continue;
+      return CTS_FAIL(error, CTS_FAILED,
+                      "the residuals leave block %zu of the list (%s) undetermined", owners[q],
+                      inventory.At(blocks[owners[q]]).name);
     }
-    std::copy(covariance.matrix.begin(), covariance.matrix.end(), result);
+    std::copy(found.begin(), found.end(), result);
     return CTS_OK;
   });
 }
@@ -106,23 +115,21 @@ extern "C" cts_status cts_shim_pose_covariances(cts_problem *problem, const cts_
   return Guard(error, [&] {
     Inventory inventory(&problem->ceres());
     CTS_TRY(inventory.Refresh(error));
-    Information information(inventory);
-    CTS_TRY(information.Factor(error));
-    std::vector<double> all;
+    Quantities quantities(inventory);
     for (size_t i = 0; i < count; ++i) {
-      std::vector<Quantity> quantities;
-      CTS_TRY(AppendPart(spline, t_ns[i], CTS_PART_POSITION, &quantities, error));
-      CTS_TRY(AppendPart(spline, t_ns[i], CTS_PART_ROTATION, &quantities, error));
-      const Covariance covariance = information.Of(quantities, false);
-      for (size_t q = 0; q < quantities.size(); ++q) {
-        if (covariance.determined[q]) continue;
-        return CTS_FAIL(error, CTS_FAILED,
-                        "the residuals leave the %s at time %zu of the list undetermined",
-                        q < 3 ? "position" : "rotation", i);
-      }
-      all.insert(all.end(), covariance.matrix.begin(), covariance.matrix.end());
+      for (const cts_part part : {CTS_PART_POSITION, CTS_PART_ROTATION})
+        CTS_TRY(AppendPart(problem, inventory, spline, t_ns[i], part, &quantities, error));
+      quantities.EndGroup();
     }
-    std::copy(all.begin(), all.end(), covariances);
+    std::vector<double> found;
+    CTS_TRY(quantities.Find(6, &found, error));
+    for (size_t q = 0; q < quantities.count(); ++q) {
+      if (quantities.IsDetermined(q)) continue;
+      return CTS_FAIL(error, CTS_FAILED,
+                      "the residuals leave the %s at time %zu of the list undetermined",
+                      q % 6 < 3 ? "position" : "rotation", q / 6);
+    }
+    std::copy(found.begin(), found.end(), covariances);
     return CTS_OK;
   });
 }

@@ -103,7 +103,7 @@ std::vector<double *> Function::Blocks() const {
 const cts_cost *Function::Direct() const {
   const bool is_fitted = fitting_ && !(fitting_->places.empty() && fitting_->paddings.empty() &&
                                        fitting_->numeric.empty());
-  return is_fitted || evaluated_.get() != cost_ || cost_->internal == nullptr ? nullptr : cost_;
+  return is_fitted || !IsAnalytic() || cost_->internal == nullptr ? nullptr : cost_;
 }
 
 void Function::Reset() {
@@ -185,7 +185,7 @@ bool Function::Evaluate(const double *const *parameters, double *residuals,
   for (const Clock &clock : fitting_->clocks) {
     if (jacobians != nullptr) {
       clock.NoteLinearization(parameters);
-    } else if (clock.IsFarOut(parameters, ok)) {
+    } else if (clock.IsAtACheckersStep(parameters, ok)) {
       return clock.ContinueInALine(*this, parameters, residuals);
     }
   }

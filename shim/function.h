@@ -50,6 +50,8 @@ class Function final : public ceres::CostFunction {
   // The cost alone, on the function's blocks.
   bool EvaluateCost(const double *const *parameters, double *residuals, double **jacobians) const;
 
+  bool IsAnalytic() const { return evaluated_.get() == cost_; }
+
   // The library's analytic cost, if a solver may call that in place of Evaluate; otherwise null.
   const cts_cost *Direct() const;
 

@@ -1,6 +1,7 @@
 // Completes a user's elimination ordering with the blocks that it lacks.
 #include <ceres/ordered_groups.h>
 
+#include <climits>
 #include <vector>
 
 #include "shim/guard.h"
@@ -36,7 +37,7 @@ void Complete(const Inventory &inventory, bool eliminates,
               ceres::ParameterBlockOrdering *ordering) {
   DropAbsentBlocks(inventory, ordering);
   const auto &groups = ordering->group_to_elements();
-  const int first = groups.empty() ? 0 : groups.begin()->first;
+  int first = groups.empty() ? 0 : groups.begin()->first;
   int last = groups.empty() ? 0 : groups.rbegin()->first;
 
   // A Schur solver eliminates the first group, so no residual may use two of its blocks. If those
@@ -45,7 +46,13 @@ void Complete(const Inventory &inventory, bool eliminates,
     if (!eliminates || residual.ours != nullptr) continue;
     eliminates = BlocksInGroup(inventory, residual, *ordering, first).size() < 2;
   }
-  if (eliminates && groups.size() == 1) ++last;
+  if (eliminates && groups.size() == 1) {
+    if (last == INT_MAX) {
+      const std::vector<double *> all(groups.begin()->second.begin(), groups.begin()->second.end());
+      for (double *block : all) ordering->AddElementToGroup(block, first = last = 0);
+    }
+    ++last;
+  }
   for (const Inventory::Residual &residual : inventory.residuals()) {
     if (!eliminates || residual.ours == nullptr) continue;
     const std::vector<double *> joined = BlocksInGroup(inventory, residual, *ordering, first);

@@ -73,7 +73,8 @@ cts_problem::cts_problem(const cts_problem_options &options)
 
 cts_problem::cts_problem(ceres::Problem *users, const ceres::Problem::Options &users_options,
                          const cts_problem_options &options)
-    : jacobians_(options.jacobians),
+    : may_have_bounds(true),
+      jacobians_(options.jacobians),
       options_(users_options),
       problem_(users),
       finder_(problem_, true),
@@ -267,6 +268,7 @@ void cts_shim_set_constant(cts_problem *problem, double *block, bool constant) {
 cts_status cts_shim_set_bounds(cts_problem *problem, double *block, int index, double lower,
                                double upper, cts_error *error) {
   return Guard(error, [&] {
+    problem->may_have_bounds = true;
     problem->ceres().SetParameterLowerBound(block, index, lower);
     problem->ceres().SetParameterUpperBound(block, index, upper);
     return CTS_OK;

@@ -38,6 +38,7 @@ struct cts_problem {
   cts_status HoldEntries(const cts_block &block, uint32_t held, cts_error *error);
 
   bool solving = false;
+  bool may_have_bounds = false;
 
  private:
   cts_status Fit(Prepared *prepared, cts_error *error);

@@ -38,6 +38,10 @@ cts_status cts_shim_set_manifold(cts_problem *problem, const cts_block *block, c
 /* With its residuals. Takes a block that is not in the problem, and NULL. */
 cts_status cts_shim_remove_block(cts_problem *problem, const double *block, cts_error *error);
 
+/* The same, and leaves a prior. The list may hold such blocks too. */
+cts_status cts_shim_marginalize(cts_problem *problem, double *const *blocks, size_t count,
+                                cts_error *error);
+
 /* The covariance, or its `sigmas`. */
 cts_status cts_shim_covariance(cts_problem *problem, double *const *blocks, size_t count,
                                size_t size, bool sigmas, double *result, cts_error *error);

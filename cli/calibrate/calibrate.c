@@ -48,6 +48,8 @@ static const cli_option options[] = {
      .help = "7 rows a frame, or 2 a corner"},
     {"--isa", OPTION_CHOICE, FIELD(isa), .choices = isa_choices,
      .help = "the instruction set of the analytic Jacobians"},
+    {"--solver", OPTION_CHOICE, FIELD(solver), .choices = solver_choices,
+     .help = "(default: frontal; ceres under --preset paper or autodiff)"},
     {"--threads", OPTION_INTEGER, FIELD(threads), .value_name = "N", .min = 1,
      .max = CTS_MAX_THREADS, .help = "threads for the solver"},
     {0}};

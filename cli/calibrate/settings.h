@@ -26,6 +26,7 @@ typedef struct cli_calibrate_settings {
   int jacobians;  /**< cts_jacobians */
   int frame_rows; /**< cts_frame_rows */
   int isa;        /**< cts_isa */
+  int solver;     /**< One of solver_choices, or 0. */
   int threads;
 } cli_calibrate_settings;
 

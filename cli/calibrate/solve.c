@@ -1,5 +1,6 @@
 #include "calibrate/solve.h"
 
+#include "core/choices.h"
 #include "core/progress.h"
 #include "core/solves.h"
 
@@ -41,6 +42,8 @@ static bool solve_stage(const cli_recording *recording, const stage *how, cli_mo
   if (!problem_build(recording, model, how->losses, problem, d)) return false;
   cts_solver_options solver = how->solver;
   solver.threads = model->settings->threads;
+  solver.solver =
+      solver_of(model->settings->solver, model->settings->preset || model->settings->jacobians);
   solver.progress = progress_of_solve;
   solver.context = how->name;
   cts_summary summary;

@@ -1,7 +1,5 @@
 #include "core/choices.h"
 
-#include "ctspline/problem.h"
-
 const cli_choice trajectory_choices[] = {
     {"split", CTS_KIND_SPLIT}, {"se3", CTS_KIND_SE3}, {"axis-angle", CTS_KIND_AXIS_ANGLE}, {0}};
 
@@ -12,6 +10,9 @@ const cli_choice jacobians_choices[] = {{"analytic", CTS_JACOBIANS_ANALYTIC},
                                         {"autodiff", CTS_JACOBIANS_AUTODIFF},
                                         {"product-rule", CTS_JACOBIANS_PRODUCT_RULE},
                                         {0}};
+
+const cli_choice solver_choices[] = {
+    {"frontal", 1 + CTS_SOLVER_FRONTAL}, {"ceres", 1 + CTS_SOLVER_CERES}, {0}};
 
 const cli_choice frame_rows_choices[] = {
     {"compressed", CTS_FRAME_COMPRESSED}, {"plain", CTS_FRAME_PLAIN}, {0}};

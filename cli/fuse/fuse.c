@@ -68,6 +68,8 @@ static const cli_option options[] = {
      .help = "the most to solve at once (default: what takes about 1 GB)"},
     {"--jacobians", OPTION_CHOICE, FIELD(jacobians), .choices = jacobians_choices,
      .help = "how derivatives are computed"},
+    {"--solver", OPTION_CHOICE, FIELD(solver), .choices = solver_choices,
+     .help = "(default: frontal; ceres with autodiff)"},
     {"--threads", OPTION_INTEGER, FIELD(threads), .value_name = "N", .min = 1,
      .max = CTS_MAX_THREADS, .help = "threads for the solver"},
     {0}};

@@ -43,6 +43,7 @@ typedef struct fuse_settings {
   double knot_spacing_s;
   double window_s;
   int jacobians; /**< cts_jacobians */
+  int solver;    /**< One of solver_choices, or 0. */
   int threads;
 } fuse_settings;
 

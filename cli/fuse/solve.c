@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "core/choices.h"
 #include "core/progress.h"
 #include "core/solves.h"
 #include "fuse/first_guess.h"
@@ -71,7 +72,8 @@ static bool minimise(cts_problem *problem, const fuse_settings *settings, bool f
                                       .function_tolerance = final ? 1e-6 : 1e-3,
                                       .parameter_tolerance = 1e-11,
                                       .initial_trust_region = 1e13,
-                                      .progress = progress_of_solve};
+                                      .progress = progress_of_solve,
+                                      .solver = solver_of(settings->solver, settings->jacobians)};
   return solve_problem(problem, &options, summary, error);
 }
 

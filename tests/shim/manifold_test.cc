@@ -4,6 +4,7 @@
 
 #include <Eigen/Geometry>
 #include <array>
+#include <cstring>
 
 #include "tests/shim/support.h"
 
@@ -96,7 +97,7 @@ Habit Vins() {
   return habit;
 }
 
-enum class Way { kAdd, kTwin, kMakeResidual, kRefreshLater };
+enum class Way { kAdd, kAddAtTheIdentity, kTwin, kMakeResidual, kRefreshLater };
 
 // A pose sensor with an extrinsic, with one manifold on the knots and the extrinsic.
 struct Trial {
@@ -116,6 +117,18 @@ struct Trial {
       for (double *block : turning) problem.AddParameterBlock(block, size, new Step(habit));
     };
     if (way != Way::kRefreshLater) set_manifolds();
+    if (way == Way::kAddAtTheIdentity) {
+      const Stage before(Options(habit));
+      for (double *block : turning) {
+        std::fill_n(block, size, 0.0);
+        block[(habit.whole && habit.layout.position_first ? 3 : 0) + (habit.layout.wxyz ? 0 : 3)] =
+            1;
+      }
+      Must(cts_add_cost, handle.get(), cost.release());
+      std::memcpy(stage.knots, before.knots, sizeof stage.knots);
+      std::memcpy(stage.extrinsic, before.extrinsic, sizeof stage.extrinsic);
+      return;
+    }
     if (way == Way::kAdd || way == Way::kTwin) {
       Must(cts_add_cost, handle.get(), cost.release());
       return;
@@ -224,22 +237,14 @@ TEST(Manifolds, OneThatDropsADirectionIsRefused) {
   EXPECT_TRUE(Invalid("cannot be made right", cts_problem_solve, handle.get(), nullptr, nullptr));
 }
 
-// With a half-angle step, the identity is the true Jacobian at the identity, and only there.
-TEST(Manifolds, OneThatIsRightOnlyAtTheIdentityIsCorrected) {
-  Habit habit = HabitOf(4);
-  const Spline spline = MakeSpline(SplineOptions(2, kSecond, kSecond));
-  ceres::Problem problem;
-  const Problem handle = Attach(&problem);
-  cts_pose_sensor sensor = {};
-  sensor.rotation_sigma = 1;
-  const double q[4] = {0.7, -0.1, 0.7, 0.1};
-  for (const size_t knot : {0U, 1U}) {
-    problem.AddParameterBlock(cts_spline_knot(spline.get(), knot).rotation, 4, new Step(habit));
+// At the identity a step on the left is one on the right, and a half-angle step's padded identity
+// is true. The block then moves away, as in a solve.
+TEST(Manifolds, AreRecognizedFromTheIdentity) {
+  for (int bits = 0; bits < 128; ++bits) {
+    const Habit habit = HabitOf(bits);
+    if (!habit.whole && bits >= 16) continue;
+    EXPECT_LT(TangentError(habit, Way::kAddAtTheIdentity), kClosedForm) << bits;
   }
-  for (const int64_t t_ns : {int64_t{0}, kSecond})
-    Must(cts_add_orientation, handle.get(), spline.get(), &sensor, t_ns, q);
-  EXPECT_LE(SolveInCeres(&problem).iterations.size(), 8U);
-  EXPECT_LT(quaternion_angle_between(StateAt(spline.get(), 0).pose.q, q), 1e-9);
 }
 
 // Solves for the knots of a few segments, and gives a pose's covariance and the first knot's.

@@ -32,6 +32,8 @@ namespace internal {
 CTS_API cts_status CheckCeres(int major, int minor, cts_error *error);
 CTS_API cts_status Attach(ceres::Problem *problem, const ceres::Problem::Options &problem_options,
                           const cts_problem_options *options, Problem *handle, cts_error *error);
+CTS_API cts_solver Solve(const ceres::Solver::Options &options, ceres::Problem *problem,
+                         ceres::Solver::Summary *summary);
 }  // namespace internal
 
 // Gives a handle through which every call in problem.h works on your problem. Add your own blocks
@@ -94,6 +96,25 @@ CTS_API cts_status RawResiduals(const ceres::Problem &problem, ceres::ResidualBl
 // group stays one that can be eliminated. Without an ordering, it does nothing.
 CTS_API cts_status CompleteOrdering(ceres::Problem *problem, ceres::Solver::Options *options,
                                     cts_error *error);
+
+// In place of ceres::Solve: the same steps by the frontal solver, on any problem. It reads the
+// options and fills the summary as far as they apply; the linear solver's do not. Where the front
+// would be too wide, or an option is not supported, Ceres solves, with the ordering completed. It
+// returns which did, and the summary's message ends with that and why. What your own code throws
+// passes through. docs/solver.md has the details.
+//
+// It is a template only so that an unqualified Solve still finds Ceres'.
+template <typename = void>
+cts_solver Solve(const ceres::Solver::Options &options, ceres::Problem *problem,
+                 ceres::Solver::Summary *summary) {
+  cts_error error;
+  if (internal::CheckCeres(CERES_VERSION_MAJOR, CERES_VERSION_MINOR, &error) == CTS_OK) {
+    return internal::Solve(options, problem, summary);
+  }
+  *summary = ceres::Solver::Summary();
+  summary->message = error.message;
+  return CTS_SOLVER_FRONTAL;
+}
 
 }  // namespace ctspline
 

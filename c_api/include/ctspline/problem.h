@@ -135,11 +135,32 @@ CTS_API cts_status cts_problem_set_manifold(cts_problem *problem, double *block,
                                             cts_manifold manifold, cts_error *error);
 
 /** As cts_spline_retire, after removing those knots from the problem with every residual on them,
- *  your own included. What those residuals knew is dropped, not marginalised: hold the oldest
- *  knots that remain, or give them a prior. */
+ *  your own included. What those residuals knew is dropped; cts_problem_marginalize_knots keeps it.
+ */
 CTS_API cts_status cts_problem_retire(cts_problem *problem, cts_spline *spline, int64_t t_ns,
                                       cts_error *error);
 
+/** Removes some blocks with every residual on them, your own included, and adds one residual in
+ *  their place: a prior on the free blocks that those residuals also used, with all that they knew
+ *  of them. It is linearised at the current values, once and for all, so solve first. Either solver
+ *  can use it, and a later call carries it on. Constant blocks count as known exactly; directions
+ *  that nothing determined stay free. CTS_FAILED if a residual cannot be evaluated. */
+CTS_API cts_status cts_problem_marginalize(cts_problem *problem, double *const *blocks,
+                                           size_t count, cts_error *error);
+
+/** As cts_problem_retire, but marginalises the knots. */
+CTS_API cts_status cts_problem_marginalize_knots(cts_problem *problem, cts_spline *spline,
+                                                 int64_t t_ns, cts_error *error);
+
+/** Both take the same steps. docs/solver.md compares them. */
+typedef enum cts_solver {
+  CTS_SOLVER_CERES = 0,
+  /** ctspline's own, several times as fast on a spline. Where many loop closures or long tracks
+   *  would make it the slower, Ceres solves instead, and the summary says so. */
+  CTS_SOLVER_FRONTAL
+} cts_solver;
+
+/** For when Ceres solves. */
 typedef enum cts_linear_solver {
   /** On the normal equations. Where Ceres has CXSparse it goes column by column, which is the
    *  fastest for a spline's narrow band. Otherwise it is the next one. */
@@ -175,6 +196,8 @@ typedef struct cts_solver_options {
   /** Called after each iteration; return false to stop. It must not touch the problem. */
   bool (*progress)(const cts_progress *progress, void *context);
   void *context;
+
+  cts_solver solver;
 } cts_solver_options;
 
 typedef enum cts_termination {
@@ -193,7 +216,9 @@ typedef struct cts_summary {
   double solve_seconds;
   double jacobian_seconds;
   double linear_solver_seconds;
-  char message[256]; /**< Why it ended, in Ceres' words. */
+  char message[256];   /**< Why it ended. */
+  cts_solver solver;   /**< The one that solved. */
+  char why_ceres[128]; /**< If that was Ceres, in place of the frontal solver; otherwise empty. */
 } cts_summary;
 
 /** Solves, and leaves the best point found in the parameter blocks. CTS_OK does not mean that it
@@ -213,8 +238,9 @@ CTS_API cts_status cts_problem_count_outside(cts_problem *problem, size_t *count
  * right, in its own frame. What the residuals leave undetermined gives CTS_FAILED and its name;
  * that does not matter for parameters that were not asked about. */
 
-/** The joint covariance of some blocks, `size` x `size`, where a quaternion counts 3, a block of 7
- *  counts 6, and any other block its own length. A constant block has zeros. */
+/** The joint covariance of some blocks, `size` x `size`, where a block counts its
+ *  plain numbers in stored order, and then 3 for a quaternion that the library's costs read in it.
+ * So a pose of 7 counts 6. An angle-axis rotation is plain numbers. A constant block has zeros. */
 CTS_API cts_status cts_problem_covariance(cts_problem *problem, double *const *blocks, size_t count,
                                           size_t size, double *covariance, cts_error *error);
 

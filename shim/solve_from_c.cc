@@ -1,4 +1,4 @@
-// Solver options in, summary out.
+// cts_problem_solve: its options in, and its summary out.
 #include <ceres/iteration_callback.h>
 #include <ceres/solver.h>
 
@@ -6,8 +6,8 @@
 #include <string>
 #include <thread>
 
+#include "shim/frontal_solve.h"
 #include "shim/guard.h"
-#include "shim/inventory.h"
 #include "shim/problem.h"
 #include "shim/shim.h"
 
@@ -96,6 +96,7 @@ cts_summary Translate(const ceres::Solver::Summary &from) {
 cts_status cts_shim_solve(cts_problem *problem, const cts_solver_options *options,
                           cts_summary *summary, cts_error *error) {
   return ctspline::shim::Guard(error, [&] {
+    const ctspline::shim::Stopwatch since_start;
     ctspline::shim::Inventory inventory(&problem->ceres());
     CTS_TRY(inventory.Refresh(error));
     ceres::Solver::Options ceres_options = Translate(*options);
@@ -110,8 +111,15 @@ cts_status cts_shim_solve(cts_problem *problem, const cts_solver_options *option
     const auto lower = [](bool *flag) { *flag = false; };
     const std::unique_ptr<bool, decltype(lower)> until_return(&problem->solving, lower);
     problem->solving = true;
-    ceres::Solve(ceres_options, &problem->ceres(), &ceres_summary);
+    if (options->solver == CTS_SOLVER_FRONTAL) {
+      reason = SolveFrontally(ceres_options, inventory, problem->may_have_bounds, since_start,
+                              &ceres_summary);
+    }
+    const bool needs_ceres = options->solver == CTS_SOLVER_CERES || !reason.empty();
+    if (needs_ceres) ceres::Solve(ceres_options, &problem->ceres(), &ceres_summary);
     *summary = Translate(ceres_summary);
+    summary->solver = needs_ceres ? CTS_SOLVER_CERES : CTS_SOLVER_FRONTAL;
+    reason.copy(summary->why_ceres, sizeof summary->why_ceres - 1);
     summary->offset_at_limit = inventory.AnyAtLimit();
     if (summary->termination != CTS_TERMINATION_FAILED) return CTS_OK;
     return CTS_FAIL(error, CTS_FAILED, "the solve failed: %s", summary->message);

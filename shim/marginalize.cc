@@ -1,0 +1,110 @@
+// Removes blocks from a problem, and leaves what their residuals knew as a prior on the others.
+#include <algorithm>
+#include <cstdlib>
+#include <memory>
+#include <vector>
+
+#include "c_api/blocks.h"
+#include "shim/frontal_problem.h"
+#include "shim/guard.h"
+#include "shim/problem.h"
+#include "shim/shim.h"
+
+namespace ctspline::shim {
+namespace {
+
+// The manifold that names a block's quaternion, so that it stays known as one.
+cts_manifold FormOf(const Inventory::Block &block) {
+  if (block.quaternion.at < 0 || block.manifold == nullptr) return CTS_MANIFOLD_EUCLIDEAN;
+  const cts_layout layout = {block.quaternion.wxyz, block.quaternion.at > 0, false};
+  const cts_manifold form = cts_manifold_of(layout, block.size == 7);
+  const bool fits =
+      (block.size == 4 || block.size == 7) && cts_quaternion_offset(form) == block.quaternion.at;
+  return fits ? form : CTS_MANIFOLD_EUCLIDEAN;
+}
+
+// One block's columns of the marginal, from `first` on, by its stored numbers.
+std::vector<double> ByStored(const cts_marginal &marginal, size_t first, const Tangent &tangent,
+                             size_t size) {
+  const size_t rows = static_cast<size_t>(marginal.row_count);
+  const size_t width = static_cast<size_t>(marginal.column_count) + 1;
+  std::vector<double> A(rows * size);
+  for (size_t row = 0; row < rows; ++row) {
+    for (size_t k = 0; k < tangent.by_stored.size() / size; ++k) {
+      for (size_t i = 0; i < size; ++i)
+        A[row * size + i] +=
+            marginal.rows[row * width + first + k] * tangent.by_stored[k * size + i];
+    }
+  }
+  return A;
+}
+
+cts_status MakePrior(const cts_solver_problem &problem, const cts_marginal &marginal,
+                     Inventory *inventory, Cost *prior, cts_error *error) {
+  std::vector<cts_prior_block> blocks;
+  std::vector<std::vector<double>> slopes;
+  slopes.reserve(static_cast<size_t>(problem.kept_count));
+  size_t column = 0;
+  for (int i = problem.free_count - problem.kept_count; i < problem.free_count; ++i) {
+    const Inventory::Block &block = inventory->blocks()[static_cast<size_t>(problem.order[i])];
+    CTS_TRY(inventory->Examine(block.values, error));
+    const Tangent tangent = FindTangent(block.manifold, block.correction, block.values, block.size);
+    slopes.push_back(ByStored(marginal, column, tangent, static_cast<size_t>(block.size)));
+    column += static_cast<size_t>(problem.blocks[problem.order[i]].tangent_size);
+    const int at = block.quaternion.at >= 0 ? block.quaternion.at : tangent.quaternion_at;
+    blocks.push_back(
+        {{block.values, block.size, FormOf(block), block.name, nullptr}, at, slopes.back().data()});
+  }
+  std::vector<double> r(static_cast<size_t>(marginal.row_count));
+  for (size_t row = 0; row < r.size(); ++row) r[row] = marginal.rows[row * (column + 1) + column];
+  prior->reset(cts_prior_create(blocks.data(), problem.kept_count, r.data(), marginal.row_count));
+  return *prior ? CTS_OK : CTS_NO_MEMORY(error);
+}
+
+// Null if the residuals know nothing of the blocks that remain.
+cts_status FindPrior(Inventory *inventory, const std::vector<bool> &is_kept, Cost *prior,
+                     cts_error *error) {
+  FrontalProblem frontal(*inventory);
+  for (const Inventory::Residual &residual : inventory->residuals()) {
+    const int *uses = inventory->uses().data() + residual.first_use;
+    const auto goes = [&](int block) { return !is_kept[static_cast<size_t>(block)]; };
+    if (std::any_of(uses, uses + residual.function->parameter_block_sizes().size(), goes))
+      frontal.Add(residual);
+  }
+  frontal.Prepare(INT_MAX, is_kept);
+  cts_marginal marginal;
+  const cts_status status = cts_find_marginal(frontal.system(), &marginal);
+  const std::unique_ptr<double, decltype(&std::free)> owner(marginal.rows, std::free);
+  frontal.Rethrow();
+  if (status == CTS_OUT_OF_MEMORY) return CTS_NO_MEMORY(error);
+  if (status != CTS_OK)
+    return CTS_FAIL(error, status, "a residual cannot be evaluated at the current values");
+  if (marginal.row_count == 0) return CTS_OK;
+  return MakePrior(frontal.problem(), marginal, inventory, prior, error);
+}
+
+}  // namespace
+
+extern "C" cts_status cts_shim_marginalize(cts_problem *problem, double *const *blocks,
+                                           size_t count, cts_error *error) {
+  return Guard(error, [&] {
+    Inventory inventory(&problem->ceres());
+    CTS_TRY(inventory.Refresh(error));
+    std::vector<bool> is_kept(inventory.blocks().size(), true);
+    for (size_t i = 0; i < count; ++i) {
+      const int index = inventory.IndexOf(blocks[i]);
+      if (index >= 0) is_kept[static_cast<size_t>(index)] = false;
+    }
+    Cost prior;
+    CTS_TRY(FindPrior(&inventory, is_kept, &prior, error));
+    if (prior) {
+      cts_problem::Prepared prepared;
+      CTS_TRY(problem->Prepare(std::move(prior), &prepared, error));
+      problem->Add(std::move(prepared));
+    }
+    for (size_t i = 0; i < count; ++i) CTS_TRY(cts_shim_remove_block(problem, blocks[i], error));
+    return CTS_OK;
+  });
+}
+
+}  // namespace ctspline::shim

@@ -1,0 +1,165 @@
+#include "solver/covariance.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The diagonal is raised by this fraction of itself, just above its rounding error. A variance that
+ * owes more than MOST_SHARE to that is of something undetermined. */
+static const double DAMPING = 1e-14, MOST_SHARE = 0.01;
+
+/* Six random probes estimate that share to within this factor, but for one time in a hundred. */
+static const double PROBE_ERROR = 10;
+
+/* A pivot that owes this share to the damping is left out of the recursion. It would put entries
+ * near 1 / DAMPING into the inverse, and their rounding would swamp the rest. */
+static const double NULL_PIVOT_SHARE = 0.1;
+
+/* Solving for six numbers costs about a fifth of the recursion. This many solves are made in its
+ * place, or after it for groups that the probes leave in doubt. */
+enum { MOST_SOLVES = 8 };
+
+typedef struct query {
+  const cts_system *system;
+  const cts_quantities *of;
+  double *damping; /* A vector. */
+  double *vectors; /* Six, with a tile a cell. */
+  double *covariances;
+  bool *determined;
+} query;
+
+static const cts_slope *first_slope(const query *q, size_t number) {
+  return q->of->slopes + q->of->starts[number];
+}
+
+/* A number's slopes times one of the six vectors. */
+static double along(const query *q, size_t number, size_t vector) {
+  double sum = 0;
+  for (const cts_slope *s = first_slope(q, number); s < first_slope(q, number + 1); ++s)
+    sum += s->value * q->vectors[CTS_CELL * (size_t)s->column + vector];
+  return sum;
+}
+
+/* The entry for two numbers of one group. */
+static double *entry(const query *q, size_t a, size_t b) {
+  return q->covariances + a * q->of->group_size + b % q->of->group_size;
+}
+
+/* With x = H^-1 g for a number's slopes g, its variance is g . x, of which x^T D x is due to the
+ * damping D. Takes up to six numbers from `first` on. */
+static void solve_for(const query *q, size_t first, size_t count) {
+  const cts_system *system = q->system;
+  memset(q->vectors, 0, (size_t)system->pattern.cell_count * CTS_TILE * sizeof(double));
+  for (size_t i = 0; i < count; ++i) {
+    for (const cts_slope *s = first_slope(q, first + i); s < first_slope(q, first + i + 1); ++s)
+      q->vectors[CTS_CELL * (size_t)s->column + i] += s->value;
+  }
+  system->kernels->solve_forward(&system->pattern, system->storage, q->vectors);
+  system->kernels->solve_backward(&system->pattern, system->storage, q->vectors);
+  double damped[CTS_CELL] = {0};
+  for (size_t column = 0; column < (size_t)system->column_count; ++column) {
+    const double *x = q->vectors + CTS_CELL * column;
+    for (int i = 0; i < CTS_CELL; ++i) damped[i] += q->damping[column] * x[i] * x[i];
+  }
+  for (size_t i = 0, number = first; i < count; ++i, ++number) {
+    const size_t group_end = (number / q->of->group_size + 1) * q->of->group_size;
+    for (size_t other = number; other < group_end; ++other)
+      *entry(q, number, other) = *entry(q, other, number) = along(q, other, i);
+    q->determined[number] = damped[i] <= MOST_SHARE * *entry(q, number, number);
+  }
+}
+
+/* Fills the vectors with H^-1 sqrt(D) times white noise, so that the mean square along a number's
+ * slopes is what its variance owes to the damping. Halfway there they tell the same of each pivot,
+ * which sets M. */
+static void send_probes(const query *q, double *M) {
+  const cts_system *system = q->system;
+  uint64_t state = 1;
+  for (size_t i = 0; i < CTS_CELL * (size_t)system->column_count; ++i) {
+    state = state * 6364136223846793005U + 1442695040888963407U;
+    const double uniform = (double)(state >> 11) * 0x1p-53 - 0.5;
+    q->vectors[i] = uniform * sqrt(12 * q->damping[i / CTS_CELL]);
+  }
+  system->kernels->solve_forward(&system->pattern, system->storage, q->vectors);
+  for (size_t column = 0; column < (size_t)system->column_count; ++column) {
+    const double *w = q->vectors + CTS_CELL * column;
+    double share = 0;
+    for (int i = 0; i < CTS_CELL; ++i) share += w[i] * w[i] / CTS_CELL;
+    M[column] = share < NULL_PIVOT_SHARE;
+  }
+  system->kernels->solve_backward(&system->pattern, system->storage, q->vectors);
+}
+
+static double read_covariance(const query *q, const double *inverse, size_t a, size_t b) {
+  double sum = 0;
+  for (const cts_slope *s = first_slope(q, a); s < first_slope(q, a + 1); ++s) {
+    double row = 0;
+    for (const cts_slope *t = first_slope(q, b); t < first_slope(q, b + 1); ++t)
+      row += inverse[cts_entry_at(&q->system->pattern, s->column, t->column)] * t->value;
+    sum += s->value * row;
+  }
+  return sum;
+}
+
+/* Returns whether the probes leave it in doubt which of the group's numbers are determined. */
+static bool read_group(const query *q, const double *inverse, size_t first) {
+  bool in_doubt = false;
+  for (size_t a = first; a < first + q->of->group_size; ++a) {
+    for (size_t b = first; b <= a; ++b)
+      *entry(q, a, b) = *entry(q, b, a) = read_covariance(q, inverse, a, b);
+    double damped = 0;
+    for (size_t i = 0; i < CTS_CELL; ++i) damped += along(q, a, i) * along(q, a, i) / CTS_CELL;
+    const double most = MOST_SHARE * *entry(q, a, a);
+    q->determined[a] = damped <= most;
+    in_doubt |= damped * PROBE_ERROR > most && damped < most * PROBE_ERROR;
+  }
+  return in_doubt;
+}
+
+static bool find_by_recursion(const query *q) {
+  const cts_system *system = q->system;
+  double *inverse = cts_new_numbers(cts_panel_at(&system->pattern, system->pattern.cell_count));
+  double *M = cts_new_numbers((size_t)system->column_count);
+  bool ok = inverse && M;
+  if (ok) send_probes(q, M);
+  ok = ok && system->kernels->invert(&system->pattern, system->storage, M, inverse);
+  size_t doubts[MOST_SOLVES], doubt_count = 0;
+  for (size_t first = 0; ok && first < q->of->count; first += q->of->group_size) {
+    if (read_group(q, inverse, first) && doubt_count < MOST_SOLVES) doubts[doubt_count++] = first;
+  }
+  for (size_t i = 0; i < doubt_count; ++i) solve_for(q, doubts[i], q->of->group_size);
+  free(inverse);
+  free(M);
+  return ok;
+}
+
+static cts_status factor(cts_system *system, const query *q) {
+  cts_point point;
+  const bool has_point = cts_point_init(system, &point);
+  const double cost = has_point ? cts_system_linearize(system, &point, q->vectors, q->damping) : 0;
+  cts_point_free(&point);
+  if (!has_point) return CTS_OUT_OF_MEMORY;
+  if (isnan(cost)) return CTS_FAILED;
+  for (int i = 0; i < system->column_count; ++i)
+    q->damping[i] = DAMPING * (q->damping[i] > 0 ? q->damping[i] : 1);
+  const cts_elimination how = {q->damping, q->damping, CTS_PIVOT_IS_RAISED};
+  return system->kernels->eliminate(&system->pattern, system->storage, how) ? CTS_OK : CTS_FAILED;
+}
+
+cts_status cts_find_covariances(cts_system *system, const cts_quantities *quantities,
+                                double *covariances, bool *determined) {
+  const size_t columns = (size_t)system->column_count, count = quantities->count;
+  const query q = {
+      system,      quantities, cts_new_numbers(columns), cts_new_numbers(CTS_CELL * columns),
+      covariances, determined};
+  cts_status status = q.damping && q.vectors ? factor(system, &q) : CTS_OUT_OF_MEMORY;
+  if (count > (size_t)MOST_SOLVES * CTS_CELL && quantities->group_size <= CTS_CELL) {
+    if (status == CTS_OK && !find_by_recursion(&q)) status = CTS_OUT_OF_MEMORY;
+  } else {
+    for (size_t first = 0; status == CTS_OK && first < count; first += CTS_CELL)
+      solve_for(&q, first, count - first < CTS_CELL ? count - first : CTS_CELL);
+  }
+  free(q.damping);
+  free(q.vectors);
+  return status;
+}

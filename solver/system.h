@@ -1,0 +1,121 @@
+/* A problem's normal equations, and the points at which it is evaluated.
+ *
+ * Each residual's J^T J and J^T r go straight into the panels, so no Jacobian is kept. Factoring
+ * works in place. Vectors in the tangent space have six numbers a cell, with zeros where a cell has
+ * columns to spare. */
+#ifndef CTS_SOLVER_SYSTEM_H
+#define CTS_SOLVER_SYSTEM_H
+
+#include "solver/pattern.h"
+
+/* Rows wait in a batch of this many, which fits the first-level cache, and are multiplied together.
+ */
+enum { CTS_BATCH_ROWS = 48 };
+
+/* Values for all blocks. */
+typedef struct cts_point {
+  double *values;  /* Those of the free blocks, one after the other. */
+  double **blocks; /* Where each block's are. A held block's stay in its own memory. */
+} cts_point;
+
+/* One cell's columns of the rows in a batch. Only rows from `first` to before `end` are not zero.
+ */
+typedef struct cts_strip {
+  int cell, first, end;
+  double *rows;
+} cts_strip;
+
+/* What one thread needs to evaluate residuals. */
+typedef struct cts_worker {
+  const double **parameters;
+  double **jacobians;
+  double *outputs; /* A residual's rows, and then its Jacobians. */
+  cts_strip *strips;
+  double *strip_memory;
+  int *strip_of_cell; /* -1 for none. */
+} cts_worker;
+
+/* How to treat a pivot of at most its column's `floor`. */
+typedef enum cts_small_pivot {
+  CTS_PIVOT_FAILS,
+  CTS_PIVOT_IS_RAISED,
+  CTS_PIVOT_IS_SKIPPED /* Nothing determines that unknown, so it is held. */
+} cts_small_pivot;
+
+typedef struct cts_elimination {
+  const double *damping; /* Added to the diagonal; NULL for none. */
+  const double *floors;  /* NULL for zeros. */
+  cts_small_pivot small_pivot;
+} cts_elimination;
+
+typedef struct cts_system cts_system;
+
+/* The routines that are compiled once for each instruction set. */
+typedef struct cts_solver_kernels {
+  /* Both give a share's cost; NaN if a residual fails. The second also sums its panels. */
+  double (*find_cost)(const cts_system *system, const cts_share *share, const cts_point *point,
+                      cts_worker *worker);
+  double (*linearize)(const cts_system *system, const cts_share *share, const cts_point *point,
+                      cts_worker *worker);
+
+  /* Cholesky's method, H = U^T U, up to the kept cells. The gradient g becomes U^-T g, and the kept
+   * cells' panels the Schur complement. False if a pivot fails. */
+  bool (*eliminate)(const cts_pattern *pattern, double *storage, cts_elimination how);
+
+  /* From that, the step -H^-1 g. */
+  void (*find_step)(const cts_pattern *pattern, const double *factor, double *step);
+
+  /* Replace six vectors, which take a tile a cell, by U^-T or U^-1 times them. */
+  void (*solve_forward)(const cts_pattern *pattern, const double *factor, double *vectors);
+  void (*solve_backward)(const cts_pattern *pattern, const double *factor, double *vectors);
+
+  /* The tiles of U^-1 M U^-T that the pattern has, where M is diagonal. */
+  bool (*invert)(const cts_pattern *pattern, const double *factor, const double *M,
+                 double *inverse);
+} cts_solver_kernels;
+
+extern const cts_solver_kernels cts_solver_kernels_portable, cts_solver_kernels_avx2;
+
+struct cts_system {
+  const cts_solver_problem *problem;
+  const cts_solver_kernels *kernels;
+  cts_pattern pattern;
+  int column_count;
+  int value_count; /* Of a point. */
+  double *storage;
+
+  /* For each block of CTS_TANGENT_OTHER, its PlusJacobian. */
+  double **plus_jacobians;
+  double *plus_jacobian_memory;
+
+  cts_worker *workers;
+  double *share_costs;
+};
+
+/* As cts_find_pattern. Free it also when this fails. */
+cts_status cts_system_init(cts_system *system, const cts_solver_problem *problem, int most_cells);
+void cts_system_free(cts_system *system);
+
+/* Zeroed and aligned for the kernels, with a vector's room to spare; for free(). */
+double *cts_new_numbers(size_t count);
+
+/* A copy of the blocks' own values. Free it also when this fails. */
+bool cts_point_init(const cts_system *system, cts_point *point);
+void cts_point_free(cts_point *point);
+
+/* Writes a point into the blocks' own memory. */
+void cts_point_store(const cts_system *system, const cts_point *point);
+
+/* to = from + scale * delta, on the manifolds and within the bounds. `scratch` is a vector. */
+bool cts_point_plus(const cts_system *system, const cts_point *from, double scale,
+                    const double *delta, double *scratch, cts_point *to);
+
+/* Half the sum of the squared residuals, after their losses; NaN if one fails. */
+double cts_system_cost(cts_system *system, const cts_point *point);
+
+/* The same, and fills the panels; also NaN if they are not finite. Writes their gradient and their
+ * diagonal into two vectors. */
+double cts_system_linearize(cts_system *system, const cts_point *point, double *gradient,
+                            double *diagonal);
+
+#endif
