@@ -74,6 +74,7 @@ set(solver_sources
   solver/pattern.c
   solver/point.c
   solver/prior.c
+  solver/scene.c
   solver/system.c)
 
 set(shim_sources

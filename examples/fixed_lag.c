@@ -1,7 +1,8 @@
 /* Fixed-lag smoothing: a 10 s window slides over a drive of any length, in constant memory.
  *
- * Each second the spline grows by ten knots, that second's samples join the problem, the oldest
- * second leaves it, and the problem is solved again.
+ * Each second the spline grows by ten knots, that second's samples join the problem, the problem is
+ * solved, and its oldest second is marginalised: a prior keeps what that second knew. So the gyro's
+ * bias goes on improving, although no window is long enough to find it that well.
  *
  * Usage: fixed_lag [SECONDS]    Default: 60. */
 #include <ctspline/ctspline.h>
@@ -16,6 +17,7 @@
 #define POSE_NS (SECOND_NS / 2)
 #define WHEELBASE 2.7
 #define POSITION_SIGMA 0.1
+#define YAW_RATE_BIAS 0.01
 
 enum { ORDER = 4 };
 
@@ -41,7 +43,7 @@ static readings truth_at(int64_t t_ns) {
   const double speed = hypot(vx, vy), heading = atan2(vy, vx), yaw_rate = vx * ay / (speed * speed);
   return (readings){
       .pose = {{0, 0, sin(heading / 2), cos(heading / 2)}, {vx * t, 8 * sin(t / 2), 0}},
-      .gyro = {0, 0, yaw_rate},
+      .gyro = {0, 0, yaw_rate + YAW_RATE_BIAS},
       .accel = {ay * sin(heading), ay * cos(heading), 9.81},
       .odometry = {speed, atan(yaw_rate * WHEELBASE / speed)}};
 }
@@ -55,9 +57,11 @@ static double noise(double sigma) {
 
 /* Blocks that live as long as the problem. */
 static double gravity[3] = {0, 0, -9.81};
+static double gyro_bias[3];
 static double wheelbase = WHEELBASE;
 
-static const cts_imu imu = {.gravity = gravity, .gyro_sigma = 0.003, .accel_sigma = 0.05};
+static const cts_imu imu = {
+    .gyro_bias = gyro_bias, .gravity = gravity, .gyro_sigma = 0.003, .accel_sigma = 0.05};
 static const cts_pose_sensor localizer = {.position_sigma = POSITION_SIGMA, .rotation_sigma = 0.01};
 static const cts_vehicle vehicle = {.wheelbase = &wheelbase,
                                     .yaw_rate_sigma = 0.02,
@@ -95,15 +99,6 @@ static void grow(cts_spline *spline, int64_t end_ns) {
   }
 }
 
-/* Retiring drops what the old samples knew. Holding the oldest knot that remains keeps the window
- * joined to the trajectory before it. */
-static void forget(cts_problem *problem, cts_spline *spline, int64_t before_ns) {
-  check(cts_problem_retire(problem, spline, before_ns, &error));
-  const cts_pose_blocks oldest = cts_spline_knot(spline, 0);
-  check(cts_problem_set_constant(problem, oldest.rotation, true, &error));
-  check(cts_problem_set_constant(problem, oldest.position, true, &error));
-}
-
 static double error_at(const cts_spline *spline, int64_t t_ns) {
   cts_state state;
   check(cts_spline_state(spline, t_ns, &state, &error));
@@ -119,8 +114,10 @@ int main(int argc, char **argv) {
     return 2;
   }
   const cts_spline_options shape = {.order = ORDER, .spacing_ns = KNOT_NS, .knot_count = ORDER};
-  const cts_solver_options solver = {
-      .function_tolerance = 1e-4, .parameter_tolerance = 1e-14, .initial_trust_region = 1e12};
+  const cts_solver_options solver = {.function_tolerance = 1e-4,
+                                     .parameter_tolerance = 1e-14,
+                                     .initial_trust_region = 1e12,
+                                     .solver = CTS_SOLVER_FRONTAL};
   cts_spline *spline = NULL;
   cts_problem *problem = NULL;
   check(cts_spline_create(&shape, &spline, &error));
@@ -130,8 +127,9 @@ int main(int argc, char **argv) {
   for (int64_t now_ns = SECOND_NS; now_ns <= seconds * SECOND_NS; now_ns += SECOND_NS) {
     grow(spline, now_ns);
     add_second(problem, spline, now_ns - SECOND_NS);
-    if (now_ns > WINDOW_NS) forget(problem, spline, now_ns - WINDOW_NS);
     check(cts_problem_solve(problem, &solver, NULL, &error));
+    if (now_ns > WINDOW_NS)
+      check(cts_problem_marginalize_knots(problem, spline, now_ns - WINDOW_NS, &error));
     squares += pow(error_at(spline, now_ns), 2);
   }
 
@@ -141,7 +139,12 @@ int main(int argc, char **argv) {
       "%ld s in a window of %zu knots: the newest position is off by %.3f m RMS, the poses by %.3f "
       "m\n",
       seconds, knots, rms, poses_rms);
+  double sigmas[3];
+  check(cts_problem_sigmas(problem, (double *[]){gyro_bias}, 1, 3, sigmas, &error));
+  printf("The yaw rate's bias is %.5f +- %.5f rad/s, and truly %.5f\n", gyro_bias[2], sigmas[2],
+         YAW_RATE_BIAS);
+  const bool found_bias = fabs(gyro_bias[2] - YAW_RATE_BIAS) < 4 * sigmas[2];
   cts_problem_destroy(problem);
   cts_spline_destroy(spline);
-  return rms < poses_rms && knots < WINDOW_NS / KNOT_NS + ORDER ? 0 : 1;
+  return rms < poses_rms && found_bias && knots < WINDOW_NS / KNOT_NS + ORDER ? 0 : 1;
 }

@@ -1,7 +1,9 @@
 // Removes blocks from a problem, and leaves what their residuals knew as a prior on the others.
+#include <Eigen/Core>
 #include <algorithm>
 #include <cstdlib>
 #include <memory>
+#include <string_view>
 #include <vector>
 
 #include "c_api/blocks.h"
@@ -23,41 +25,39 @@ cts_manifold FormOf(const Inventory::Block &block) {
   return fits ? form : CTS_MANIFOLD_EUCLIDEAN;
 }
 
-// One block's columns of the marginal, from `first` on, by its stored numbers.
-std::vector<double> ByStored(const cts_marginal &marginal, size_t first, const Tangent &tangent,
-                             size_t size) {
-  const size_t rows = static_cast<size_t>(marginal.row_count);
-  const size_t width = static_cast<size_t>(marginal.column_count) + 1;
-  std::vector<double> A(rows * size);
-  for (size_t row = 0; row < rows; ++row) {
-    for (size_t k = 0; k < tangent.by_stored.size() / size; ++k) {
-      for (size_t i = 0; i < size; ++i)
-        A[row * size + i] +=
-            marginal.rows[row * width + first + k] * tangent.by_stored[k * size + i];
-    }
-  }
-  return A;
+// The library's names for a trajectory's knots begin alike, and a prior passes them on.
+bool IsKnot(const Inventory::Block &block) {
+  return std::string_view(block.name).substr(0, 8) == "a knot's";
 }
 
 cts_status MakePrior(const cts_solver_problem &problem, const cts_marginal &marginal,
                      Inventory *inventory, Cost *prior, cts_error *error) {
+  using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+  const Eigen::Map<const Matrix> rows(marginal.rows, marginal.row_count, marginal.column_count + 1);
+  const int *kept = problem.order + problem.free_count - problem.kept_count;
+  int width = 0;
+  for (int i = 0; i < problem.kept_count; ++i) width += problem.blocks[kept[i]].size;
+
+  Matrix A(marginal.row_count, width);
   std::vector<cts_prior_block> blocks;
-  std::vector<std::vector<double>> slopes;
-  slopes.reserve(static_cast<size_t>(problem.kept_count));
-  size_t column = 0;
-  for (int i = problem.free_count - problem.kept_count; i < problem.free_count; ++i) {
-    const Inventory::Block &block = inventory->blocks()[static_cast<size_t>(problem.order[i])];
+  for (int i = 0, by_tangent = 0, by_stored = 0; i < problem.kept_count; ++i) {
+    const Inventory::Block &block = inventory->blocks()[static_cast<size_t>(kept[i])];
     CTS_TRY(inventory->Examine(block.values, error));
     const Tangent tangent = FindTangent(block.manifold, block.correction, block.values, block.size);
-    slopes.push_back(ByStored(marginal, column, tangent, static_cast<size_t>(block.size)));
-    column += static_cast<size_t>(problem.blocks[problem.order[i]].tangent_size);
-    const int at = block.quaternion.at >= 0 ? block.quaternion.at : tangent.quaternion_at;
-    blocks.push_back(
-        {{block.values, block.size, FormOf(block), block.name, nullptr}, at, slopes.back().data()});
+    const int count = problem.blocks[kept[i]].tangent_size;
+    A.middleCols(by_stored, block.size) =
+        rows.middleCols(by_tangent, count)
+            .lazyProduct(Eigen::Map<const Matrix>(tangent.by_stored.data(), count, block.size));
+    by_tangent += count;
+    by_stored += block.size;
+    blocks.push_back({{block.values, block.size, FormOf(block), block.name, nullptr},
+                      block.quaternion.at >= 0 ? block.quaternion.at : tangent.quaternion_at,
+                      block.quaternion.wxyz,
+                      IsKnot(block)});
   }
-  std::vector<double> r(static_cast<size_t>(marginal.row_count));
-  for (size_t row = 0; row < r.size(); ++row) r[row] = marginal.rows[row * (column + 1) + column];
-  prior->reset(cts_prior_create(blocks.data(), problem.kept_count, r.data(), marginal.row_count));
+  const Eigen::VectorXd r = rows.rightCols<1>();
+  prior->reset(
+      cts_prior_create(blocks.data(), problem.kept_count, A.data(), r.data(), marginal.row_count));
   return *prior ? CTS_OK : CTS_NO_MEMORY(error);
 }
 

@@ -18,6 +18,17 @@ if(CTSPLINE_WITH_CERES)
             shim/manifold_test.cc shim/pipeline_test.cc shim/solve_test.cc
     LIBRARIES ctspline_stage ctspline::ctspline Ceres::ceres)
   target_compile_definitions(library_test PRIVATE CTSPLINE_WITH_CERES)
+
+  add_library(solver_reference STATIC solver/reference.cc)
+  add_library(solver_on_examples OBJECT solver/on_examples.cc)
+  foreach(target solver_reference solver_on_examples)
+    ctspline_compile_options(${target})
+    target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${generated_includes}
+                               ${PROJECT_SOURCE_DIR}/c_api/include)
+    target_link_libraries(${target} PRIVATE Ceres::ceres)
+  endforeach()
+  ctspline_add_test(solver_test SOURCES solver/frontal_test.cc solver/marginal_test.cc
+    LIBRARIES solver_reference ctspline_stage ctspline::ctspline Ceres::ceres)
 else()
   ctspline_add_test(library_test SOURCES ${cost_tests} LIBRARIES ctspline_stage ctspline::costs)
 endif()
@@ -32,7 +43,7 @@ if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
     target_link_libraries(allocation_test PRIVATE ctspline::costs_static)
   endif()
   target_link_options(allocation_test PRIVATE
-    LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free)
+    LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc,--wrap=free)
 endif()
 
 set_source_files_properties(c_api/storage_test.cc PROPERTIES

@@ -17,7 +17,7 @@ ctspline_add_example(attitude/broad.c LIBRARIES example_common
 ctspline_add_example(object_tracking/object_tracking.c LIBRARIES example_common
   SOURCES object_tracking/scene.c object_tracking/window.c
   ARGUMENTS --quick)
-ctspline_add_example(object_tracking/object_velocity.c LIBRARIES example_common)
+ctspline_add_example(object_tracking/object_velocity.c NO_SOLVE LIBRARIES example_common)
 
 ctspline_add_example(pose_graph/pose_graph.c LIBRARIES example_common Ceres::ceres
   SOURCES pose_graph/continuous.c pose_graph/discrete.cc pose_graph/g2o.c

@@ -1,6 +1,7 @@
 // Each allocation of the library fails in turn: the call says so, and nothing leaks.
 #include <cstdio>
 #include <new>
+#include <utility>
 
 #include "tests/support/fixtures.h"
 
@@ -27,6 +28,7 @@ extern "C" {
 void *__real_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size);
 void *__real_realloc(void *block, size_t size);
+void *__real_aligned_alloc(size_t alignment, size_t size);
 void __real_free(void *block);
 
 void *__wrap_malloc(size_t size) {
@@ -39,6 +41,10 @@ void *__wrap_calloc(size_t count, size_t size) {
 
 void *__wrap_realloc(void *block, size_t size) {
   return Count(block == nullptr, [&] { return __real_realloc(block, size); });
+}
+
+void *__wrap_aligned_alloc(size_t alignment, size_t size) {
+  return Count(true, [&] { return __real_aligned_alloc(alignment, size); });
 }
 
 void __wrap_free(void *block) {
@@ -54,11 +60,9 @@ namespace {
 long news_left = -1;
 }
 
-// Ceres leaks its own records, and a loss that it was taking over. LeakSanitizer sees all else.
+// Ceres leaks its own records. LeakSanitizer sees all else.
 // NOLINTNEXTLINE(bugprone-reserved-identifier): the sanitizer chooses this name.
-extern "C" const char *__lsan_default_suppressions() {
-  return "leak:ceres::internal::\nleak:MakeLossFunction\n";
-}
+extern "C" const char *__lsan_default_suppressions() { return "leak:ceres::internal::\n"; }
 
 void *operator new(size_t size) {
   void *block = news_left >= 0 && news_left-- == 0 ? nullptr : __real_malloc(size);
@@ -181,6 +185,32 @@ TEST(Allocation, FailsCleanlyInAProblem) {
     EXPECT_EQ(status, CTS_OK);
     EXPECT_GT(allowed, 20);
   }
+}
+
+TEST(Allocation, FailsCleanlyInTheFrontalSolver) {
+  FailEachAllocation([](cts_error *error) {
+    const long allowed = std::exchange(allocations_left, -1);
+    Stage stage;
+    const Problem problem = MakeProblem();
+    std::vector<int64_t> times(12);
+    for (size_t i = 0; i < times.size(); ++i) {
+      times[i] = stage.Time(3, 0.25 * static_cast<double>(i));
+      Must(cts_add_cost, problem.get(),
+           stage.MakeCost(*case_named("body_pose"), times[i]).release());
+    }
+    allocations_left = allowed;
+    cts_solver_options frontal = {};
+    frontal.solver = CTS_SOLVER_FRONTAL;
+    std::vector<double> covariances(36 * times.size());
+    cts_status status = cts_problem_solve(problem.get(), &frontal, nullptr, error);
+    if (status == CTS_OK) {
+      status = cts_problem_pose_covariances(problem.get(), stage.spline, times.data(), times.size(),
+                                            covariances.data(), error);
+    }
+    return status != CTS_OK
+               ? status
+               : cts_problem_marginalize_knots(problem.get(), stage.spline, stage.Time(5), error);
+  });
 }
 #endif
 
