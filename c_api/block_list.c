@@ -5,23 +5,25 @@
 void cts_place_sample(const cts_spline *spline, int64_t t_ns, int64_t from_ns, int64_t to_ns,
                       unsigned parts, cts_placed_sample *placed) {
   const size_t first = cts_segment_at(spline, from_ns);
+  const int64_t start_ns = cts_segment_start(spline, first);
+  const size_t last = to_ns == from_ns ? first : cts_segment_at(spline, to_ns);
   cts_sample *sample = &placed->sample;
   *sample =
       (cts_sample){.evaluate = spline->approximate_jacobian ? spline->kernels->se3_approximate
                                                             : spline->kernels->kinds[spline->kind],
                    .basis = placed->basis,
                    .order = spline->order,
-                   .segment_count = (int)(cts_segment_at(spline, to_ns) - first) + 1,
+                   .segment_count = (int)(last - first) + 1,
                    .kind = spline->kind,
-                   .elapsed_ns = t_ns - cts_segment_start(spline, first),
+                   .elapsed_ns = t_ns - start_ns,
                    .spacing_ns = spline->spacing_ns};
   if (spline->times_ns) {
     for (int i = 0; i < cts_break_count(sample); ++i)
-      placed->breaks_ns[i] = spline->times_ns[first + (size_t)i] - t_ns;
+      placed->breaks_ns[i] = spline->times_ns[first + (size_t)i] - start_ns;
     sample->breaks_ns = placed->breaks_ns;
   }
   placed->first_knot = first;
-  placed->basis_size = cts_run_length(parts) * cts_basis_width(spline->order);
+  placed->basis_size = parts ? cts_basis_size(sample, cts_run_length(parts)) : 0;
   if (parts) cts_basis_at(sample, 0, cts_run_length(parts), placed->basis);
 }
 

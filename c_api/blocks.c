@@ -91,9 +91,16 @@ cts_status cts_check_cost(const cts_cost *cost, cts_error *error) {
   CTS_TRY(cts_check_given(cost->blocks, "the cost's list of blocks", error));
   CTS_TRY(cts_check_loss(cost->loss, error));
   double entries = 0;
+  uintptr_t low = UINTPTR_MAX, high = 0; /* The blocks so far lie between these. */
   for (int i = 0; i < cost->block_count; ++i) {
     CTS_TRY(cts_check_block(&cost->blocks[i], error));
-    for (int j = 0; j < i; ++j) CTS_TRY(check_apart(&cost->blocks[j], &cost->blocks[i], error));
+    /* Knots mostly come in order of address, and then need no comparison. */
+    const uintptr_t start = (uintptr_t)cost->blocks[i].values;
+    const uintptr_t end = (uintptr_t)(cost->blocks[i].values + cost->blocks[i].size);
+    for (int j = 0; j < i && start < high && end > low; ++j)
+      CTS_TRY(check_apart(&cost->blocks[j], &cost->blocks[i], error));
+    low = start < low ? start : low;
+    high = end > high ? end : high;
     entries += (double)cost->residual_count * cost->blocks[i].size;
   }
   if (entries > INT_MAX / 2) {

@@ -2,11 +2,10 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "c_api/block_list.h"
 #include "c_api/blocks.h"
+#include "cost_functions/packing.h"
 
 cts_status cts_weigh_by_sigma(cts_weight *weight, int count, double sigma, const char *what,
                               cts_error *error) {
@@ -31,6 +30,8 @@ static cts_status check_one_form(const cts_pose_blocks *pose, const char *what, 
 /* A residual while it is being made, with room for all that it points to. */
 typedef struct draft {
   cts_residual residual;
+  cts_setup setup;
+  double weight[CTS_MAX_WEIGHT_SIZE * (CTS_MAX_WEIGHT_SIZE + 3)];
   cts_timing timing;
   cts_placed_sample first, second;
   cts_block_list list;
@@ -63,6 +64,14 @@ static int64_t add_saturating(int64_t a, int64_t b) {
   return a < INT64_MIN - b ? INT64_MIN : a + b;
 }
 
+static cts_status check_moved_time(const cts_spline *spline, int64_t t_ns, const char *name,
+                                   cts_error *error) {
+  if (cts_spline_holds(spline, t_ns)) return CTS_OK;
+  char what[128];
+  (void)snprintf(what, sizeof what, "%s, moved to the end of its range of time offsets,", name);
+  return cts_check_time(spline, t_ns, what, error);
+}
+
 /* Places the first or the second instant in a window that holds all that the clocks can make of
  * it. */
 static cts_status place_moving(const cts_recipe *recipe, const cts_spline *spline, int64_t t_ns,
@@ -74,11 +83,8 @@ static cts_status place_moving(const cts_recipe *recipe, const cts_spline *splin
   const double readout = shutter.max_line_delay * shutter.most_lines[second];
   const int64_t from_ns = add_saturating(t_ns, llround(1e9 * (offset.min - readout)));
   const int64_t to_ns = add_saturating(t_ns, llround(1e9 * (offset.max + readout)));
-  char what[128];
-  (void)snprintf(what, sizeof what, "%s, moved to the end of its range of time offsets,",
-                 name_instant(recipe, second));
-  CTS_TRY(cts_check_time(spline, from_ns, what, error));
-  CTS_TRY(cts_check_time(spline, to_ns, what, error));
+  CTS_TRY(check_moved_time(spline, from_ns, name_instant(recipe, second), error));
+  CTS_TRY(check_moved_time(spline, to_ns, name_instant(recipe, second), error));
   const size_t segments = cts_segment_at(spline, to_ns) - cts_segment_at(spline, from_ns) + 1;
   if (segments > CTS_MAX_OFFSET_SEGMENTS) {
     return CTS_INVALID(error,
@@ -89,7 +95,7 @@ static cts_status place_moving(const cts_recipe *recipe, const cts_spline *splin
   d->timing = (cts_timing){.offset.limits = {offset.min, offset.max},
                            .line_delay.limits = {-shutter.max_line_delay, shutter.max_line_delay},
                            .reference_row = shutter.reference_row};
-  d->residual.timing = &d->timing;
+  d->setup.timing = &d->timing;
   cts_place_sample(spline, t_ns, from_ns, to_ns, 0, second ? &d->second : &d->first);
   return CTS_OK;
 }
@@ -130,7 +136,7 @@ static cts_status place_samples(const cts_recipe *recipe, const cts_spline *spli
     CTS_TRY(place_fixed(recipe->bias_spline, t_ns, CTS_PART_POSITION, "the sample's bias",
                         &d->second, error));
   }
-  if (recipe->second_ns || recipe->bias_spline) d->residual.second = &d->second.sample;
+  if (recipe->second_ns || recipe->bias_spline) d->setup.second = &d->second.sample;
   return CTS_OK;
 }
 
@@ -142,81 +148,68 @@ static void list_clock(draft *d, double *value, const char *name, cts_clock *clo
 static void list_blocks(const cts_recipe *recipe, const cts_spline *spline, draft *d) {
   d->list.count = 0;
   cts_list_knots(&d->list, spline, recipe->parts, &d->first, recipe->second_ns ? &d->second : NULL);
-  d->residual.extrinsic = cts_list_pose(&d->list, recipe->extrinsic, EXTRINSIC);
+  d->setup.extrinsic = cts_list_pose(&d->list, recipe->extrinsic, EXTRINSIC);
   if (recipe->bias_spline)
     cts_list_knots(&d->list, recipe->bias_spline, CTS_PART_POSITION, &d->second, NULL);
   for (int i = 0; i < CTS_MAX_PARAMETERS; ++i) {
-    d->residual.parameters[i] = cts_list_block(&d->list, recipe->parameters[i]);
+    d->setup.parameters[i] = cts_list_block(&d->list, recipe->parameters[i]);
   }
   if (recipe->keyframe) {
     const cts_pose_slots slots = cts_list_pose(&d->list, *recipe->keyframe, KEYFRAME);
-    d->residual.parameters[CTS_KEYFRAME_ROTATION] = slots.rotation;
-    d->residual.parameters[CTS_KEYFRAME_POSITION] = slots.position;
+    d->setup.parameters[CTS_KEYFRAME_ROTATION] = slots.rotation;
+    d->setup.parameters[CTS_KEYFRAME_POSITION] = slots.position;
   }
   list_clock(d, recipe->shutter.line_delay, "the line delay", &d->timing.line_delay);
   list_clock(d, recipe->time_offset.seconds, "the time offset", &d->timing.offset);
 }
 
-/* Copies things into one allocation. Without one, it only adds up their sizes. */
-typedef struct packer {
-  char *start;
-  size_t size;
-} packer;
-
-/* Keeps the alignment of a double. */
-static void *reserve(packer *p, size_t size) {
-  void *place = p->start && size > 0 ? p->start + p->size : NULL;
-  p->size += (size + sizeof(double) - 1) / sizeof(double) * sizeof(double);
-  return place;
-}
-
-static void *put(packer *p, const void *data, size_t size) {
-  void *place = reserve(p, size);
-  return place ? memcpy(place, data, size) : NULL;
-}
-
-static cts_sample put_arrays(packer *p, const cts_placed_sample *placed) {
-  cts_sample sample = placed->sample;
-  sample.basis = put(p, placed->basis, (size_t)placed->basis_size * sizeof(double));
-  if (sample.breaks_ns)
-    sample.breaks_ns =
-        put(p, placed->breaks_ns, (size_t)cts_break_count(&sample) * sizeof(int64_t));
-  return sample;
-}
-
-/* Packs all that a residual points to, with what evaluation reads at the front, and returns the
- * residual with its pointers set. */
-static cts_residual pack(packer *p, const draft *d, const cts_recipe *recipe) {
-  cts_residual residual = d->residual;
-  residual.sample = put_arrays(p, &d->first);
-  const int size = recipe->weight.size, height = cts_weight_height(size);
-  double columns[CTS_MAX_WEIGHT_SIZE * (CTS_MAX_WEIGHT_SIZE + 3)] = {0};
-  for (int r = 0; r < size; ++r) {
-    for (int c = 0; c < size; ++c) columns[c * height + r] = recipe->weight.entry[r][c];
+/* Lays the weight out by columns, and returns its size in bytes. */
+static uint16_t write_columns(const cts_weight *weight, double *columns) {
+  const int size = weight->size, height = cts_weight_height(size);
+  for (int c = 0; c < size; ++c) {
+    for (int r = 0; r < height; ++r) columns[c * height + r] = r < size ? weight->entry[r][c] : 0;
   }
-  residual.weight = put(p, columns, (size_t)size * (size_t)height * sizeof(double));
-  if (residual.second) {
-    const cts_sample second = put_arrays(p, &d->second);
-    residual.second = put(p, &second, sizeof second);
-  }
-  if (residual.timing) residual.timing = put(p, &d->timing, sizeof d->timing);
-  residual.settings = put(p, recipe->settings.data, recipe->settings.size);
-  residual.measured = put(p, recipe->measured.data, recipe->measured.size);
-  void *spare = reserve(p, recipe->spare_size);
-  if (spare) memset(spare, 0, recipe->spare_size);
-
-  cts_block *blocks = put(p, d->list.blocks, (size_t)d->list.count * sizeof *blocks);
-  residual.cost.blocks = blocks;
-  if (!blocks || !residual.timing) return residual;
-  const cts_clock *clocks[] = {&residual.timing->offset, &residual.timing->line_delay};
-  for (int i = 0; i < 2; ++i) {
-    if (clocks[i]->slot.block != CTS_ABSENT)
-      blocks[clocks[i]->slot.block].limits = clocks[i]->limits;
-  }
-  return residual;
+  return (uint16_t)((size_t)(size * height) * sizeof *columns);
 }
 
-static void destroy(cts_cost *cost) { free(cost); }
+/* Moves what is the residual's own out of a sample, and leaves what is its setup's. */
+static void take_instant(cts_placed_sample *placed, int instant, draft *d) {
+  d->residual.basis[instant] = placed->basis;
+  d->residual.elapsed_ns[instant] = placed->sample.elapsed_ns;
+  d->setup.basis_sizes[instant] = (uint16_t)((size_t)placed->basis_size * sizeof(double));
+  placed->sample.basis = NULL;
+  placed->sample.elapsed_ns = 0;
+}
+
+/* Fills in the rest of a draft whose samples are placed and whose blocks are listed. */
+static void complete(const cts_recipe *recipe, const cts_spline *spline, draft *d) {
+  cts_setup *setup = &d->setup;
+  setup->type = recipe->type;
+  setup->parts = (uint8_t)recipe->parts;
+  setup->plain =
+      !cts_is_coupled(spline->kind, recipe->parts) && spline->kind != CTS_KIND_AXIS_ANGLE;
+  setup->weight = d->weight;
+  setup->weight_size = write_columns(&recipe->weight, d->weight);
+  setup->settings = recipe->settings.data;
+  setup->settings_size = (uint16_t)recipe->settings.size;
+  setup->measured_size = recipe->measured.size;
+  setup->basis_sizes[CTS_SECOND_INSTANT] = 0;
+  d->residual =
+      (cts_residual){.cost = {.residual_count = recipe->rows ? recipe->rows : recipe->weight.size,
+                              .block_count = d->list.count,
+                              .blocks = d->list.blocks,
+                              .evaluate = spline->kernels->residuals[recipe->type],
+                              .loss = recipe->loss,
+                              .internal = setup},
+                     .measured = recipe->measured.data};
+  take_instant(&d->first, CTS_FIRST_INSTANT, d);
+  if (setup->second) take_instant(&d->second, CTS_SECOND_INSTANT, d);
+  setup->sample = d->first.sample;
+
+  cts_tuner *tune = spline->kernels->tuners[recipe->type];
+  cts_residual_kernel *tuned = tune ? tune(setup) : NULL;
+  if (tuned) d->residual.cost.evaluate = tuned;
+}
 
 cts_status cts_build_residual(const cts_recipe *recipe, const cts_spline *spline, int64_t t_ns,
                               cts_cost **cost, cts_error *error) {
@@ -224,28 +217,14 @@ cts_status cts_build_residual(const cts_recipe *recipe, const cts_spline *spline
   CTS_TRY(check_one_form(&recipe->extrinsic, EXTRINSIC.pose, error));
   CTS_TRY(check_one_form(recipe->keyframe, KEYFRAME.pose, error));
   draft d;
-  d.residual = (cts_residual){.type = recipe->type, .parts = (uint8_t)recipe->parts};
+  d.setup.second = NULL;
+  d.setup.timing = NULL;
   CTS_TRY(place_samples(recipe, spline, t_ns, &d, error));
   list_blocks(recipe, spline, &d);
-  const bool coupled = cts_is_coupled(spline->kind, recipe->parts);
-  d.residual.plain = !coupled && spline->kind != CTS_KIND_AXIS_ANGLE;
-  d.residual.cost = (cts_cost){.residual_count = recipe->rows ? recipe->rows : recipe->weight.size,
-                               .block_count = d.list.count,
-                               .blocks = d.list.blocks,
-                               .evaluate = spline->kernels->residuals[recipe->type],
-                               .destroy = destroy,
-                               .loss = recipe->loss};
+  complete(recipe, spline, &d);
   CTS_TRY(cts_check_cost(&d.residual.cost, error));
-
-  packer measure = {NULL, sizeof(cts_residual)};
-  pack(&measure, &d, recipe);
-  cts_residual *residual = malloc(measure.size);
-  if (!residual) return CTS_NO_MEMORY(error);
-  *residual = pack(&(packer){(char *)residual, sizeof *residual}, &d, recipe);
-  residual->cost.internal = &residual->type;
-  cts_tuner *tune = spline->kernels->tuners[recipe->type];
-  cts_residual_kernel *tuned = tune ? tune(residual) : NULL;
-  if (tuned) residual->cost.evaluate = tuned;
-  *cost = &residual->cost;
+  cts_cost *packed = cts_pack_residual(&d.residual, recipe->spare_size);
+  if (!packed) return CTS_NO_MEMORY(error);
+  *cost = packed;
   return CTS_OK;
 }

@@ -30,7 +30,7 @@ static bool is_frame(const cts_cost *cost) {
 /* How many points a cost that is no stack projects. */
 static int count_points(const cts_cost *cost) {
   if (is_frame(cost))
-    return ((const cts_lens *)((const cts_residual *)cost)->settings)->corner_count;
+    return ((const cts_lens *)cts_setup_of((const cts_residual *)cost)->settings)->corner_count;
   return has_type(cost, CTS_RESIDUAL_PROJECTION) || has_type(cost, CTS_RESIDUAL_INVERSE_DEPTH);
 }
 
@@ -61,25 +61,28 @@ static cts_status evaluate_now(const cts_cost *cost, double *rows, cts_error *er
  * no loss, and that marks the points outside. */
 static cts_status evaluate_points(const cts_residual *residual, int first, int count, double *rows,
                                   cts_error *error) {
-  cts_lens lens = *(const cts_lens *)residual->settings;
+  cts_setup setup = *cts_setup_of(residual);
+  cts_lens lens = *(const cts_lens *)setup.settings;
   lens.corner_loss = (cts_loss){0};
   lens.outside = CTS_OUTSIDE_IS_MARKED;
+  setup.settings = &lens;
   cts_residual part = *residual;
-  part.settings = &lens;
+  part.cost.internal = &setup;
   if (is_frame(&residual->cost)) {
     lens.corner_count = count;
     part.measured = (const cts_corner *)residual->measured + first;
     part.cost.residual_count = 2 * count;
   }
-  if (residual->type == CTS_RESIDUAL_COMPRESSED_FRAME) {
+  if (setup.type == CTS_RESIDUAL_COMPRESSED_FRAME) {
     part.cost.evaluate = cts_kernels_for(lens.isa)->residuals[CTS_RESIDUAL_PLAIN_FRAME];
   }
   return evaluate_now(&part.cost, rows, error);
 }
 
 static bool is_beyond_infinity(const cts_residual *residual) {
-  return residual->type == CTS_RESIDUAL_INVERSE_DEPTH &&
-         *residual->cost.blocks[residual->parameters[CTS_CAMERA_LANDMARK].block].values < 0;
+  const cts_setup *setup = cts_setup_of(residual);
+  return setup->type == CTS_RESIDUAL_INVERSE_DEPTH &&
+         *residual->cost.blocks[setup->parameters[CTS_CAMERA_LANDMARK].block].values < 0;
 }
 
 static cts_status walk_points(const cts_residual *residual, findings *found, cts_error *error) {

@@ -38,6 +38,8 @@ unsigned cts_parts_of(const cts_spline *spline);
 cts_status cts_check_parts(const cts_spline *spline, unsigned parts, const char *what,
                            cts_error *error);
 
+bool cts_spline_holds(const cts_spline *spline, int64_t t_ns);
+
 /* Checks that an instant is on the spline. `what` is the thing that has this time. */
 cts_status cts_check_time(const cts_spline *spline, int64_t t_ns, const char *what,
                           cts_error *error);

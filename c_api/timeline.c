@@ -67,18 +67,21 @@ cts_status cts_check_reach(double first_ns, double last_ns, cts_error *error) {
   return CTS_INVALID(error, "the spline's times would not fit 64 bits of nanoseconds");
 }
 
+bool cts_spline_holds(const cts_spline *spline, int64_t t_ns) {
+  return t_ns >= cts_segment_start(spline, 0) &&
+         t_ns <= cts_segment_start(spline, segment_count(spline));
+}
+
 cts_status cts_check_time(const cts_spline *spline, int64_t t_ns, const char *what,
                           cts_error *error) {
   CTS_TRY(cts_check_given(spline, "the spline", error));
+  if (cts_spline_holds(spline, t_ns)) return CTS_OK;
   const cts_spline_info info = cts_spline_describe(spline);
   if (t_ns < info.start_ns) {
     return CTS_FAIL(error, CTS_OUT_OF_RANGE, "%s at %.12g s is before the spline's start (%lld ns)",
                     what, seconds_between(info.start_ns, t_ns), (long long)info.start_ns);
   }
-  if (t_ns > info.end_ns) {
-    return CTS_FAIL(error, CTS_OUT_OF_RANGE, "%s at +%.12g s is past the spline's end (+%.12g s)",
-                    what, seconds_between(info.start_ns, t_ns),
-                    seconds_between(info.start_ns, info.end_ns));
-  }
-  return CTS_OK;
+  return CTS_FAIL(error, CTS_OUT_OF_RANGE, "%s at +%.12g s is past the spline's end (+%.12g s)",
+                  what, seconds_between(info.start_ns, t_ns),
+                  seconds_between(info.start_ns, info.end_ns));
 }

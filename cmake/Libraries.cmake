@@ -24,6 +24,7 @@ set(kernel_sources
   cost_functions/residuals/pose.c
   cost_functions/residuals/projection.c
   cost_functions/residuals/rate.c
+  cost_functions/residuals/rolling_frame.c
   cost_functions/residuals/vector.c
   cost_functions/spline/axis_angle.c
   cost_functions/spline/se3.c
@@ -58,6 +59,8 @@ set(cost_sources
   cost_functions/camera/fold.c
   cost_functions/composite.c
   cost_functions/dispatch.c
+  cost_functions/packing.c
+  cost_functions/setups.c
   cost_functions/spline/basis.c)
 
 set(shim_sources

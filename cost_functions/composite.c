@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "cost_functions/loss.h"
+#include "cost_functions/packing.h"
 
 _Static_assert((int)CTS_MAX_BLOCKS <= (int)CTS_MAX_STACKED_BLOCKS, "any residual can be a term");
 
@@ -78,17 +79,6 @@ static void clear(const cts_cost *cost, double *residuals, double **jacobians) {
   }
 }
 
-/* A solver goes through its costs in the order that they were made, so the next one, and the
- * solver's own records of it, mostly lie just above this one. Each term fetches its share of those.
- * A wrong guess does no harm. */
-static void fetch_ahead(const cts_composite *composite, size_t term) {
-  enum { SHARE = 1024, LINE = 64 };
-  const uintptr_t first = (uintptr_t)composite + (term + 1) * SHARE;
-  for (uintptr_t at = first; at < first + SHARE; at += LINE) {
-    __builtin_prefetch((const void *)at); /* NOLINT(performance-no-int-to-ptr) */
-  }
-}
-
 static bool evaluate(const cts_cost *cost, const double *const *parameters, double *residuals,
                      double **jacobians) {
   const cts_composite *composite = (const cts_composite *)cost;
@@ -98,7 +88,6 @@ static bool evaluate(const cts_cost *cost, const double *const *parameters, doub
   call.merged = composite->merged;
   int row = 0;
   for (size_t i = 0; i < composite->term_count; ++i) {
-    fetch_ahead(composite, i);
     call.term = composite->terms[i];
     for (int b = 0; b < call.term->block_count; ++b)
       call.parameters[b] = parameters[call.merged[b]];
@@ -119,8 +108,8 @@ static void destroy_terms(cts_cost *const *terms, size_t count) {
 
 static void destroy(cts_cost *cost) {
   cts_composite *composite = (cts_composite *)cost;
+  if (cost->blocks != composite->terms[0]->blocks) free((void *)cost->blocks);
   destroy_terms(composite->terms, composite->term_count);
-  free((void *)cost->blocks);
   free(composite);
 }
 
@@ -139,10 +128,30 @@ static int merge_block(const cts_block *block, cts_block *blocks, int *count) {
   return (*count)++;
 }
 
+/* Takes over `blocks`, which has room for those of every term. Returns what is left of it, or the
+ * first term's list if that has them all. */
+static const cts_block *merge_blocks(cts_composite *composite, cts_block *blocks) {
+  int *count = &composite->cost.block_count, *merged = composite->merged;
+  for (size_t i = 0; i < composite->term_count; ++i) {
+    const cts_cost *term = composite->terms[i];
+    for (int b = 0; b < term->block_count; ++b) {
+      *merged++ = merge_block(&term->blocks[b], blocks, count);
+    }
+  }
+  if (*count <= composite->terms[0]->block_count) {
+    free(blocks);
+    return composite->terms[0]->blocks;
+  }
+  const cts_block *trimmed = realloc(blocks, (size_t)*count * sizeof *blocks);
+  return trimmed ? trimmed : blocks;
+}
+
 cts_cost *cts_composite_create(cts_residual_type type, cts_cost *const *terms, size_t count) {
   size_t uses = (size_t)terms[0]->block_count;
   for (size_t i = 1; i < count; ++i) uses += (size_t)terms[i]->block_count;
-  cts_composite *made = malloc(sizeof *made + count * sizeof(cts_cost *) + uses * sizeof(int));
+  const size_t merged_room = uses + uses % 2; /* The terms that follow are aligned as doubles. */
+  cts_composite *made = malloc(sizeof *made + count * sizeof(cts_cost *) +
+                               merged_room * sizeof(int) + cts_packed_size(terms, count));
   cts_block *blocks = malloc(uses * sizeof *blocks);
   if (!made || !blocks) {
     free(made);
@@ -156,20 +165,18 @@ cts_cost *cts_composite_create(cts_residual_type type, cts_cost *const *terms, s
                       .term_count = count,
                       .terms = (cts_cost **)(made + 1)};
   made->merged = (int *)(made->terms + count);
-
   cts_cost *cost = &made->cost;
-  int *merged = made->merged;
-  for (size_t i = 0; i < count; ++i) {
-    made->terms[i] = terms[i];
-    if (i == 0 || type == CTS_RESIDUAL_STACK) cost->residual_count += terms[i]->residual_count;
-    for (int b = 0; b < terms[i]->block_count; ++b) {
-      *merged++ = merge_block(&terms[i]->blocks[b], blocks, &cost->block_count);
-    }
+  cost->blocks = blocks;
+  if (!cts_pack_terms(terms, count, made->merged + merged_room, made->terms)) {
+    destroy(cost);
+    return NULL;
   }
+
+  cost->blocks = merge_blocks(made, blocks);
   made->has_gaps = uses < count * (size_t)cost->block_count;
-  if (type == CTS_RESIDUAL_SUM) cost->loss = terms[0]->loss;
-  const size_t size = (size_t)cost->block_count * sizeof *blocks;
-  cts_block *trimmed = size > 0 ? realloc(blocks, size) : NULL;
-  cost->blocks = trimmed ? trimmed : blocks;
+  for (size_t i = 0; i < (type == CTS_RESIDUAL_STACK ? count : 1); ++i) {
+    cost->residual_count += made->terms[i]->residual_count;
+  }
+  if (type == CTS_RESIDUAL_SUM) cost->loss = made->terms[0]->loss;
   return cost;
 }

@@ -22,6 +22,7 @@ typedef struct cts_composite {
 } cts_composite;
 
 /* Takes ownership of one or more terms, and destroys them if it returns NULL for lack of memory.
+ * The library's residuals among them move into the composite's own allocation.
  * Blocks that terms share appear once, in order of first use. A sum has its first term's loss; a
  * stack applies each term's to that term's rows. */
 cts_cost *cts_composite_create(cts_residual_type type, cts_cost *const *terms, size_t count);

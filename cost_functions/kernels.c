@@ -24,4 +24,7 @@ const cts_kernels CTS_KERNEL(cts_kernels) = {
     .tuners = {[CTS_RESIDUAL_GYRO] = CTS_KERNEL(cts_tune_gyro),
                [CTS_RESIDUAL_ACCEL] = CTS_KERNEL(cts_tune_accel),
                [CTS_RESIDUAL_POSE] = CTS_KERNEL(cts_tune_pose),
+               [CTS_RESIDUAL_RATE] = CTS_KERNEL(cts_tune_rate),
+               [CTS_RESIDUAL_BICYCLE] = CTS_KERNEL(cts_tune_bicycle),
+               [CTS_RESIDUAL_ROLLING_FRAME] = CTS_KERNEL(cts_tune_rolling_frame),
                [CTS_RESIDUAL_PROJECTION] = CTS_KERNEL(cts_tune_projection)}};

@@ -20,8 +20,8 @@ typedef bool cts_state_kernel(const cts_sample *sample, const double *const *par
 typedef bool cts_camera_kernel(cts_camera_model model, const double *intrinsics, const double *from,
                                double *to);
 
-/* A faster kernel for just this residual, or NULL. */
-typedef cts_residual_kernel *cts_tuner(const cts_residual *residual);
+/* A faster kernel for just this setup, or NULL. */
+typedef cts_residual_kernel *cts_tuner(const cts_setup *setup);
 
 typedef struct cts_kernels {
   cts_isa isa;
@@ -57,6 +57,9 @@ CTS_DECLARE_KERNEL(cts_tuner, cts_tune_gyro)
 CTS_DECLARE_KERNEL(cts_tuner, cts_tune_accel)
 CTS_DECLARE_KERNEL(cts_tuner, cts_tune_pose)
 CTS_DECLARE_KERNEL(cts_tuner, cts_tune_projection)
+CTS_DECLARE_KERNEL(cts_tuner, cts_tune_rate)
+CTS_DECLARE_KERNEL(cts_tuner, cts_tune_bicycle)
+CTS_DECLARE_KERNEL(cts_tuner, cts_tune_rolling_frame)
 CTS_DECLARE_RESIDUAL(MODEL, model)
 CTS_RESIDUALS(CTS_DECLARE_RESIDUAL)
 

@@ -5,7 +5,7 @@
 #ifndef CTS_LOSS_H
 #define CTS_LOSS_H
 
-#include "cost_functions/lanes.h"
+#include "cost_functions/lie/series.h"
 #include "cost_functions/residual.h"
 
 /* r becomes gain r, and its derivative J becomes (gain I + bend r r^T) J. */
@@ -13,6 +13,18 @@ typedef struct cts_softening {
   lanes gain;
   lanes bend;
 } cts_softening;
+
+/* log(1 + x), for x >= 0. With 2^n the power of two nearest 1 + x, it is n log 2 + 2 atanh(z),
+ * where z = (1 + x - 2^n) / (1 + x + 2^n) is below 0.172. */
+CTS_INLINE lanes lanes_log1p(lanes x) {
+  typedef uint64_t bits __attribute__((vector_size(32)));
+  const double root_two = 1.4142135623730951, log_two = 0.6931471805599453;
+  const bits exponent = (bits)((1 + x) * root_two) >> 52;
+  const lanes power = (lanes)(exponent << 52);
+  const lanes n = (lanes)(exponent | (bits)splat(0x1p52)) - (0x1p52 + 1023);
+  const lanes z = (x + (1 - power)) / (x + (1 + power));
+  return n * log_two + (2 * z) * atan_series(-(z * z), 12);
+}
 
 /* False if the loss leaves every lane as it is. */
 CTS_INLINE bool soften(cts_loss loss, lanes s, cts_softening *softening) {
@@ -28,7 +40,7 @@ CTS_INLINE bool soften(cts_loss loss, lanes s, cts_softening *softening) {
     ratio = slope * (2 - slope);
   } else {
     slope = 1 / (1 + x);
-    ratio = (lanes){log1p(x[0]), log1p(x[1]), log1p(x[2]), log1p(x[3])} / x;
+    ratio = lanes_log1p(x) / x;
   }
   softening->gain = lanes_sqrt(ratio);
   softening->bend = (slope - ratio) / (softening->gain * s);

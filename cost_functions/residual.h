@@ -43,7 +43,7 @@ typedef enum cts_residual_type {
   CTS_RESIDUAL_STACK
 } cts_residual_type;
 
-/* Each sensor's own parameters, as indices into cts_residual.parameters. A sensor with just one
+/* Each sensor's own parameters, as indices into cts_setup.parameters. A sensor with just one
  * has it first. */
 enum { CTS_IMU_BIAS, CTS_IMU_GRAVITY, CTS_IMU_SCALE, CTS_IMU_G_SENSITIVITY };
 enum { CTS_KEYFRAME_ROTATION, CTS_KEYFRAME_POSITION };
@@ -93,9 +93,9 @@ typedef struct cts_anchored_pixel {
 
 /* The settings of a velocity or an acceleration, and of a vector, which reads only the first. */
 typedef struct cts_rate {
-  int derivative;
   cts_axes linear_axes;
   cts_axes angular_axes;
+  uint16_t derivative; /* Of a size that leaves no padding, since stacks compare the bytes. */
   bool linear;
   bool angular;
 } cts_rate;
@@ -113,29 +113,59 @@ typedef struct cts_timing {
   double reference_row;
 } cts_timing;
 
-/* The cost of one measurement. */
-typedef struct cts_residual {
-  cts_cost cost;
-  cts_residual_type type;
-  uint8_t parts; /* Those that it reads. */
-  bool plain;    /* Its knots are quaternions and independent positions. */
+/* All that a residual holds but its measurement and its instants. A sensor's residuals in one
+ * segment have the same, so a stack keeps it once. */
+typedef struct cts_setup {
+  cts_residual_type type; /* First, since the cost's `internal` points here. */
+  uint8_t parts;          /* Those that it reads. */
+  bool plain;             /* Its knots are quaternions and independent positions. */
   cts_pose_slots extrinsic;
   cts_slot parameters[CTS_MAX_PARAMETERS];
+
+  /* These lack the basis and elapsed_ns, which cts_sample_of adds. */
   cts_sample sample;
   const cts_sample *second; /* A second instant, or that of a bias spline; or NULL. */
   const cts_timing *timing; /* Or NULL. */
 
   /* The square matrix that multiplies the error, by columns, each cts_weight_height long. */
   const double *weight;
-  const void *measured; /* As the public call takes it; for a frame, see cts_mismatches. */
   const void *settings;
+
+  /* In bytes, for packing.c. */
+  size_t measured_size;
+  uint16_t basis_sizes[2], weight_size, settings_size;
+} cts_setup;
+
+enum { CTS_FIRST_INSTANT, CTS_SECOND_INSTANT };
+
+/* The cost of one measurement. */
+typedef struct cts_residual {
+  cts_cost cost;
+  const void *measured; /* As the public call takes it; for a frame, see cts_mismatches. */
+  const double *basis[2];
+  int64_t elapsed_ns[2];
 } cts_residual;
 
+static inline const cts_setup *cts_setup_of(const cts_residual *residual) {
+  return (const cts_setup *)residual->cost.internal;
+}
+
+static inline const cts_sample *cts_window_of(const cts_setup *setup, int instant) {
+  return instant == CTS_FIRST_INSTANT ? &setup->sample : setup->second;
+}
+
+static inline cts_sample cts_sample_of(const cts_residual *residual, int instant) {
+  cts_sample sample = *cts_window_of(cts_setup_of(residual), instant);
+  sample.basis = residual->basis[instant];
+  sample.elapsed_ns = residual->elapsed_ns[instant];
+  return sample;
+}
+
 /* A keyframe's residual has the cts_keyframe as its settings. */
-static inline cts_pose_slots cts_keyframe_slots(const cts_residual *residual) {
-  const cts_layout layout = ((const cts_keyframe *)residual->settings)->pose.layout;
-  const cts_pose_slots slots = {residual->parameters[CTS_KEYFRAME_ROTATION],
-                                residual->parameters[CTS_KEYFRAME_POSITION], layout.wxyz,
+static inline cts_pose_slots cts_keyframe_slots(const cts_setup *setup) {
+  const cts_layout layout = ((const cts_keyframe *)setup->settings)->pose.layout;
+  const cts_pose_slots slots = {setup->parameters[CTS_KEYFRAME_ROTATION],
+                                setup->parameters[CTS_KEYFRAME_POSITION], layout.wxyz,
                                 layout.angle_axis};
   return slots;
 }
@@ -143,7 +173,7 @@ static inline cts_pose_slots cts_keyframe_slots(const cts_residual *residual) {
 /* A frame has measured its corners. After those comes a flag for each: whether it was outside the
  * valid region when the cost was made. */
 static inline const bool *cts_mismatches(const cts_residual *frame) {
-  const int corner_count = ((const cts_lens *)frame->settings)->corner_count;
+  const int corner_count = ((const cts_lens *)cts_setup_of(frame)->settings)->corner_count;
   return (const bool *)((const cts_corner *)frame->measured + corner_count);
 }
 

@@ -110,7 +110,8 @@ cts_status cts_frame_cost(const cts_spline *spline, const cts_camera *camera, in
   CTS_TRY(describe_camera(spline, camera, &lens, &recipe, error));
   CTS_TRY(check_frame(frame, error));
   lens.corner_count = (int)frame->corner_count;
-  lens.corner_loss = camera->loss;
+  lens.corner_loss.type = camera->loss.type; /* Without its padding: stacks compare the bytes. */
+  lens.corner_loss.scale = camera->loss.scale;
   recipe.measured = (cts_bytes){frame->corners, frame->corner_count * sizeof(cts_corner)};
   recipe.spare_size = frame->corner_count * sizeof(bool);
   for (size_t i = 0; camera->line_delay && i < frame->corner_count; ++i) {

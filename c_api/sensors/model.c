@@ -91,7 +91,7 @@ cts_status cts_spline_jacobian(const cts_spline *spline, int64_t t_ns, cts_part 
     jacobians[b] = storage[b];
   }
   const bool finite = cost->evaluate(cost, parameters, residuals, jacobians);
-  const cts_pose_slots knots = ((const cts_residual *)cost)->sample.knots;
+  const cts_pose_slots knots = cts_setup_of((const cts_residual *)cost)->sample.knots;
   cts_cost_destroy(cost);
   if (!finite)
     return CTS_FAIL(error, CTS_FAILED, "the state overflows: the knots' values are too large");

@@ -51,7 +51,8 @@ static cts_status measure(int derivative, const cts_spline *spline, const cts_ra
     CTS_TRY(cts_weigh_by_sigma(&recipe.weight, 3, sensor->angular_sigma, "angular_sigma", error));
   }
   CTS_TRY(cts_check_finite(measured, (size_t)recipe.weight.size, recipe.what, error));
-  const cts_rate rate = {derivative, sensor->axes, sensor->axes, linear != NULL, angular != NULL};
+  const cts_rate rate = {sensor->axes, sensor->axes, (uint16_t)derivative, linear != NULL,
+                         angular != NULL};
   return build_rate(&recipe, &rate, spline, t_ns, cost, error);
 }
 
@@ -78,7 +79,7 @@ cts_status cts_vector_cost(const cts_spline *spline, const cts_vector_sensor *se
   if (sensor->derivative < 0 || sensor->derivative > 2) {
     return CTS_INVALID(error, "the derivative is %d; it must be from 0 to 2", sensor->derivative);
   }
-  const cts_rate rate = {.derivative = sensor->derivative};
+  const cts_rate rate = {.derivative = (uint16_t)sensor->derivative};
   const size_t size = (size_t)spline->position_size;
   cts_recipe recipe = {.type = CTS_RESIDUAL_VECTOR,
                        .what = "the measured vector",
@@ -105,8 +106,8 @@ static cts_status build_prior_node(const cts_spline *spline, const void *context
     return cts_vector_cost(spline, &sensor, node->t_ns, ZEROS, cost, error);
   }
   /* The norms are the same in any axes, and these need no rotation. */
-  const cts_rate rate = {prior->derivative, CTS_AXES_WORLD, CTS_AXES_BODY, linear_sigma != 0,
-                         angular_sigma != 0};
+  const cts_rate rate = {CTS_AXES_WORLD, CTS_AXES_BODY, (uint16_t)prior->derivative,
+                         linear_sigma != 0, angular_sigma != 0};
   cts_recipe recipe = {.what = PRIOR, .measured = {ZEROS, 0}};
   if (rate.linear)
     CTS_TRY(cts_weigh_by_sigma(&recipe.weight, 3, linear_sigma, "linear_density", error));

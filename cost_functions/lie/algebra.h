@@ -166,6 +166,12 @@ CTS_INLINE axial axial_complement(double identity, axial m) {
   return (axial){identity - m.a, m.b, -m.c};
 }
 
+/* x^T m, without forming m. */
+CTS_INLINE vec3 axial_pull_back(axial m, vec3 e, vec3 x) {
+  return vec3_add_scaled(vec3_add_scaled(vec3_scale(m.a, x), m.b, vec3_cross(x, e)),
+                         m.c * vec3_dot(e, x), e);
+}
+
 CTS_INLINE mat3 mat3_axial(axial m, vec3 e) {
   const lanes a = m.a;
   const vec3 ce = vec3_scale(m.c, e);
@@ -227,6 +233,12 @@ CTS_INLINE quat quat_mul(quat a, quat b) {
                  (a.w * b.v.y + a.v.y * b.w) + (a.v.z * b.v.x - a.v.x * b.v.z),
                  (a.w * b.v.z + a.v.z * b.w) + (a.v.x * b.v.y - a.v.y * b.v.x)},
                 (a.w * b.w - a.v.x * b.v.x) - (a.v.y * b.v.y + a.v.z * b.v.z)};
+}
+
+/* x, turned by a unit quaternion. */
+CTS_INLINE vec3 quat_rotate(quat unit, vec3 x) {
+  const vec3 twice = vec3_cross(vec3_add(unit.v, unit.v), x);
+  return vec3_add_cross(vec3_add_scaled(x, unit.w, twice), unit.v, twice);
 }
 
 /* The rotation matrix, given `two_over_norm2`, which callers often know early. */

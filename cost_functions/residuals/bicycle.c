@@ -1,12 +1,12 @@
 /* The kinematic bicycle model: the yaw rate of Hu et al. 2021, eq. 17, and a rear axle that moves
  * straight ahead at the measured speed. */
+#define CTS_TUNED_FILE
 #include "cost_functions/residuals/mount.h"
+#include "cost_functions/residuals/tuned.h"
 
-bool CTS_KERNEL(cts_evaluate_bicycle)(const cts_cost *cost, const double *const *parameters,
-                                      double *residuals, double **jacobians) {
+CTS_INLINE bool bicycle(cts_call call, double *residuals) {
   const unsigned parts = CTS_PART_ROTATION | CTS_PART_ANGULAR_VELOCITY | CTS_PART_VELOCITY;
-  const cts_call call = begin_call(cost, parameters, jacobians, 4);
-  const cts_slot *slots = call.residual->parameters;
+  const cts_slot *slots = call.setup->parameters;
   const cts_odometry *odometry = call.residual->measured;
 
   /* What the odometry says. */
@@ -20,8 +20,10 @@ bool CTS_KERNEL(cts_evaluate_bicycle)(const cts_cost *cost, const double *const 
 
   /* What the trajectory says, in the body's axes. */
   cts_reading reading;
-  const cts_motion *motion = read_state(call, parts, &reading);
+  begin_reading(call, parts, &reading);
   const cts_mount mount = read_mount(call);
+  finish_reading(call, parts, 0, &reading);
+  const cts_motion *motion = &reading.motion;
   const vec3 omega = motion->of[CTS_ANGULAR_VELOCITY];
   const vec3 body_velocity = mat3_apply_transposed(motion->R, motion->of[CTS_VELOCITY]);
   const vec3 axle_velocity = vec3_add(body_velocity, vec3_cross(omega, mount.p));
@@ -34,7 +36,7 @@ bool CTS_KERNEL(cts_evaluate_bicycle)(const cts_cost *cost, const double *const 
   const lanes rows =
       vec3_dot(by_omega, omega) + vec3_dot(by_axle_velocity, axle_velocity) + by_speed * speed;
   if (!write_residuals(call, rows, residuals)) return false;
-  if (!jacobians) return true;
+  if (!call.jacobians) return true;
 
   const lanes by_curvature = -speed * by_yaw_rate;
   const lanes by_steering = by_curvature * ((1 + tangent * tangent) * per_wheelbase * per_ratio);
@@ -52,4 +54,15 @@ bool CTS_KERNEL(cts_evaluate_bicycle)(const cts_cost *cost, const double *const 
   gradient.by[CTS_VELOCITY] = mat3_apply(motion->R, by_axle_velocity);
   write_knots(call, parts, &reading, &gradient);
   return true;
+}
+
+CTS_TUNED_COPIES(bicycle, 4);
+
+cts_residual_kernel *CTS_KERNEL(cts_tune_bicycle)(const cts_setup *setup) {
+  return tuned_copy(bicycle_copies, setup);
+}
+
+bool CTS_KERNEL(cts_evaluate_bicycle)(const cts_cost *cost, const double *const *parameters,
+                                      double *residuals, double **jacobians) {
+  return bicycle(begin_call(cost, parameters, jacobians, 4), residuals);
 }

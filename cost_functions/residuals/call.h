@@ -12,6 +12,7 @@
 /* One call of a kernel, and the rows that it is working on. */
 typedef struct cts_call {
   const cts_residual *residual;
+  const cts_setup *setup;
   const double *const *parameters;
   double **jacobians;
   int first_row;
@@ -21,7 +22,7 @@ typedef struct cts_call {
 
 CTS_INLINE cts_call begin_call(const cts_cost *cost, const double *const *parameters,
                                double **jacobians, int rows) {
-  return (cts_call){(const cts_residual *)cost, parameters, jacobians, 0, rows, 0};
+  return (cts_call){(const cts_residual *)cost, cost->internal, parameters, jacobians, 0, rows, 0};
 }
 
 /* The call narrowed to the rows of one group of lanes. */
@@ -48,7 +49,7 @@ CTS_INLINE double read_scalar(cts_call call, cts_slot slot, double if_absent) {
 
 /* A column of the weight, whose size is `size`, at the call's rows. */
 CTS_INLINE lanes weight_column(cts_call call, int size, int column) {
-  return lanes_load(call.residual->weight + (ptrdiff_t)column * cts_weight_height(size) +
+  return lanes_load(call.setup->weight + (ptrdiff_t)column * cts_weight_height(size) +
                     call.first_row);
 }
 

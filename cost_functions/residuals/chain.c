@@ -1,31 +1,23 @@
 #include "cost_functions/residuals/chain.h"
 
-static bool is_within_reach(const cts_sample *window, double shift) {
-  const int first = window->order - 2, last = first + window->segment_count;
-  return shift >= 1e-9 * (double)cts_break_ns(window, first) - CTS_WINDOW_MARGIN_S &&
-         shift <= 1e-9 * (double)cts_break_ns(window, last) + CTS_WINDOW_MARGIN_S;
-}
-
-void CTS_KERNEL(cts_read_moving)(const cts_call *call, const cts_sample *window, unsigned parts,
+void CTS_KERNEL(cts_read_moving)(const cts_call *call, int instant, unsigned parts,
                                  double image_row, cts_reading *reading) {
-  const cts_timing *timing = call->residual->timing;
-  reading->window = window;
-  reading->line = image_row - timing->reference_row;
-  const double shift = read_scalar(*call, timing->offset.slot, 0) +
-                       reading->line * read_scalar(*call, timing->line_delay.slot, 0);
+  cts_sample *sample = &reading->sample;
+  *sample = cts_sample_of(call->residual, instant);
+  reading->window = cts_window_of(call->setup, instant);
+  reading->line = image_row - call->setup->timing->reference_row;
+  const double shift = read_shift(*call, reading->line);
 
   /* The derivative by time takes each part's next one. */
   const unsigned differentiated = call->jacobians ? parts : 0;
   parts |= differentiated << 1;
-  reading->segment = cts_basis_at(window, shift, cts_run_length(parts), reading->basis);
-  if (!is_within_reach(window, shift)) { /* Every sensor fails on a state that is not finite. */
+  reading->segment = cts_basis_at(sample, shift, cts_run_length(parts), reading->basis);
+  if (!cts_is_within_reach(sample, shift)) { /* Every sensor fails on a state that is not finite. */
     for (int i = 0; i < CTS_MAX_BASIS_SIZE; ++i) reading->basis[i] = NAN;
   }
-  reading->moved = *window;
-  reading->moved.basis = reading->basis;
-  reading->moved.knots = cts_later_knot(window->knots, reading->segment);
-  reading->sample = &reading->moved;
-  window->evaluate(reading->sample, call->parameters, parts, differentiated, &reading->motion);
+  sample->basis = reading->basis;
+  sample->knots = cts_later_knot(reading->window->knots, reading->segment);
+  sample->evaluate(sample, call->parameters, parts, differentiated, &reading->motion);
 }
 
 static void clear_knot(const cts_call *call, cts_slot slot, int knot) {
@@ -58,10 +50,10 @@ void CTS_KERNEL(cts_write_timing)(const cts_call *call, const cts_reading *readi
   for (int g = 0; LANES * g < call->rows; ++g) {
     lanes by_time = splat(0);
     for (int part = 0; part + 1 < CTS_PART_COUNT; ++part) {
-      if (!(call->residual->parts & CTS_PART(part))) continue;
+      if (!(call->setup->parts & CTS_PART(part))) continue;
       by_time += vec3_dot(gradients[g].by[part], reading->motion.of[part + 1]);
     }
-    const cts_timing *timing = call->residual->timing;
+    const cts_timing *timing = call->setup->timing;
     const cts_call group = row_group(*call, g);
     write_clock(group, timing->offset.slot, by_time, add);
     write_clock(group, timing->line_delay.slot, by_time * reading->line, add);
@@ -115,11 +107,11 @@ static void (*const WRITERS[LANES])(const cts_call *, const cts_chain *) = {writ
 
 void CTS_KERNEL(cts_write_any_knots)(const cts_call *call, const cts_reading *reading,
                                      const cts_gradient *gradients, bool add) {
-  if (call->residual->timing) CTS_KERNEL(cts_write_timing)(call, reading, gradients, add);
-  const unsigned parts = call->residual->parts;
-  const cts_kind kind = reading->sample->kind;
+  if (call->setup->timing) CTS_KERNEL(cts_write_timing)(call, reading, gradients, add);
+  const unsigned parts = call->setup->parts;
+  const cts_kind kind = reading->sample.kind;
   for (int g = 0; LANES * g < call->rows; ++g) {
-    cts_chain chain = {reading->sample,
+    cts_chain chain = {&reading->sample,
                        parts,
                        &reading->motion,
                        &gradients[g],

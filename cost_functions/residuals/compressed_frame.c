@@ -108,7 +108,7 @@ bool CTS_KERNEL(cts_evaluate_compressed_frame)(const cts_cost *cost,
     if (!write_residuals(group, lanes_load(&U[0][row]), residuals)) return false;
     if (!jacobians) continue;
     for (int i = 0; i < view.free_count; ++i) {
-      write_column(group, call.residual->parameters[CTS_CAMERA_INTRINSICS], i,
+      write_column(group, call.setup->parameters[CTS_CAMERA_INTRINSICS], i,
                    lanes_load(&U[INTRINSICS + i][row]));
     }
     const vec3 by_shift = mat3_apply(view.mount.R, load_columns(U, SHIFT, row));

@@ -4,8 +4,8 @@
 bool CTS_KERNEL(cts_evaluate_direction)(const cts_cost *cost, const double *const *parameters,
                                         double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 3);
-  const cts_slot bias = call.residual->parameters[0];
-  const vec3 in_world = vec3_splat(call.residual->settings);
+  const cts_slot bias = call.setup->parameters[0];
+  const vec3 in_world = vec3_splat(call.setup->settings);
   cts_reading reading;
   const cts_motion *motion = read_state(call, CTS_PART_ROTATION, &reading);
   const cts_mount mount = read_mount(call);

@@ -16,7 +16,7 @@ bool CTS_KERNEL(cts_evaluate_euler)(const cts_cost *cost, const double *const *p
                                     double *residuals, double **jacobians) {
   const unsigned parts = CTS_PART_ANGULAR_VELOCITY | CTS_PART_ANGULAR_ACCELERATION;
   const cts_call call = begin_call(cost, parameters, jacobians, 3);
-  const cts_slot slot = call.residual->parameters[0];
+  const cts_slot slot = call.setup->parameters[0];
   const double *i = slot_values(call, slot);
   const mat3 inertia = {{splat(i[0]), splat(i[3]), splat(i[4])},
                         {splat(i[3]), splat(i[1]), splat(i[5])},

@@ -53,23 +53,41 @@ CTS_INLINE void compare_batch(cts_call call, const cts_view *view, int first_lan
   }
 }
 
-/* Fills in the batch's errors, before their loss. Lanes past the frame's end have zeros. */
-CTS_INLINE void project_batch(cts_call call, const cts_view *view, int first_lane, int repeat,
-                              cts_batch *batch) {
+CTS_INLINE void size_batch(const cts_view *view, int first_lane, int repeat, cts_batch *batch) {
   const int groups_left = (repeat * view->lens->corner_count - first_lane + LANES - 1) / LANES;
   batch->count = groups_left < CTS_BATCH ? groups_left : CTS_BATCH;
-  for (int g = 0; g < batch->count; ++g) {
-    const cts_corner *c = find_corners(call, view, first_lane + LANES * g, repeat, batch);
-    const cts_corner *second = c + 1 / repeat, *third = c + 2 / repeat, *fourth = c + 3 / repeat;
-    const double *points[LANES] = {c->point, second->point, third->point, fourth->point};
-    batch->u[g] = (lanes){c->pixel[0], second->pixel[0], third->pixel[0], fourth->pixel[0]};
-    batch->v[g] = (lanes){c->pixel[1], second->pixel[1], third->pixel[1], fourth->pixel[1]};
-    batch->points[g] = mat3_apply_transposed(batch->R, vec3_sub(vec3_gather(points), batch->p));
-  }
+}
+
+/* Fills in a group's measured pixels, and returns its points in the world. */
+CTS_INLINE vec3 load_corners(cts_call call, const cts_view *view, int first_lane, int repeat, int g,
+                             cts_batch *batch) {
+  const cts_corner *c = find_corners(call, view, first_lane + LANES * g, repeat, batch);
+  const cts_corner *second = c + 1 / repeat, *third = c + 2 / repeat, *fourth = c + 3 / repeat;
+  const double *points[LANES] = {c->point, second->point, third->point, fourth->point};
+  batch->u[g] = (lanes){c->pixel[0], second->pixel[0], third->pixel[0], fourth->pixel[0]};
+  batch->v[g] = (lanes){c->pixel[1], second->pixel[1], third->pixel[1], fourth->pixel[1]};
+  return vec3_gather(points);
+}
+
+/* Fills in the errors of the batch's points, before their loss. Lanes past the frame's end have
+ * zeros. */
+CTS_INLINE void find_errors(cts_call call, const cts_view *view, int first_lane, int repeat,
+                            cts_batch *batch) {
   project_points(view, batch->points, batch->count, batch->errors);
   const int used = repeat * view->lens->corner_count - first_lane - LANES * (batch->count - 1);
   batch->errors[batch->count - 1].valid &= (mask)((lanes){0, 1, 2, 3} < (double)used);
   compare_batch(call, view, first_lane, repeat, batch);
+}
+
+/* Fills in the whole batch, for a camera whose pose begin_frame has read. */
+CTS_INLINE void project_batch(cts_call call, const cts_view *view, int first_lane, int repeat,
+                              cts_batch *batch) {
+  size_batch(view, first_lane, repeat, batch);
+  for (int g = 0; g < batch->count; ++g) {
+    const vec3 in_world = load_corners(call, view, first_lane, repeat, g, batch);
+    batch->points[g] = mat3_apply_transposed(batch->R, vec3_sub(in_world, batch->p));
+  }
+  find_errors(call, view, first_lane, repeat, batch);
 }
 
 #endif

@@ -6,18 +6,18 @@
 
 /* A bias is one block, or the knots of a spline. */
 CTS_INLINE vec3 read_bias(cts_call call) {
-  const cts_sample *spline = call.residual->second;
-  if (!spline) return read_vector(call, call.residual->parameters[CTS_IMU_BIAS]);
-  return r3_spline_evaluate(spline, call.parameters, spline->knots.position, 0);
+  if (!call.setup->second) return read_vector(call, call.setup->parameters[CTS_IMU_BIAS]);
+  const cts_sample spline = cts_sample_of(call.residual, CTS_SECOND_INSTANT);
+  return r3_spline_evaluate(&spline, call.parameters, spline.knots.position, 0);
 }
 
 CTS_INLINE void write_bias(cts_call call, vec3 by_bias) {
-  write_vector(call, call.residual->parameters[CTS_IMU_BIAS], by_bias);
-  if (!call.residual->second) return;
+  write_vector(call, call.setup->parameters[CTS_IMU_BIAS], by_bias);
+  if (!call.setup->second) return;
+  const cts_sample spline = cts_sample_of(call.residual, CTS_SECOND_INSTANT);
   cts_gradient gradient;
   gradient.by[CTS_POSITION] = by_bias;
-  write_position_knots(
-      call, (cts_chain){call.residual->second, CTS_PART_POSITION, .gradient = &gradient});
+  write_position_knots(call, (cts_chain){&spline, CTS_PART_POSITION, .gradient = &gradient});
 }
 
 /* A matrix is 9 numbers, or the 6 of its lower triangle. */
@@ -45,7 +45,7 @@ CTS_INLINE void write_matrix(cts_call call, cts_slot slot, vec3 by_product, vec3
 
 /* R^T (acceleration - gravity), at the body's origin. */
 CTS_INLINE vec3 specific_force(cts_call call, const cts_motion *motion) {
-  const vec3 gravity = read_vector(call, call.residual->parameters[CTS_IMU_GRAVITY]);
+  const vec3 gravity = read_vector(call, call.setup->parameters[CTS_IMU_GRAVITY]);
   return mat3_apply_transposed(motion->R, vec3_sub(motion->of[CTS_ACCELERATION], gravity));
 }
 
@@ -53,7 +53,7 @@ CTS_INLINE void pull_back_force(cts_call call, const cts_motion *motion, vec3 fo
                                 cts_gradient *gradient) {
   gradient->by[CTS_ROTATION] = vec3_cross(by_force, force);
   gradient->by[CTS_ACCELERATION] = mat3_apply(motion->R, by_force);
-  write_vector(call, call.residual->parameters[CTS_IMU_GRAVITY],
+  write_vector(call, call.setup->parameters[CTS_IMU_GRAVITY],
                vec3_negate(gradient->by[CTS_ACCELERATION]));
 }
 
@@ -81,8 +81,8 @@ CTS_INLINE bool gyro(cts_call call, double *residuals) {
 
 CTS_TUNED_COPIES(gyro, 3);
 
-cts_residual_kernel *CTS_KERNEL(cts_tune_gyro)(const cts_residual *residual) {
-  return tuned_copy(gyro_copies, residual);
+cts_residual_kernel *CTS_KERNEL(cts_tune_gyro)(const cts_setup *setup) {
+  return tuned_copy(gyro_copies, setup);
 }
 
 bool CTS_KERNEL(cts_evaluate_gyro)(const cts_cost *cost, const double *const *parameters,
@@ -106,8 +106,8 @@ CTS_INLINE bool accel(cts_call call, double *residuals) {
 
 CTS_TUNED_COPIES(accel, 3);
 
-cts_residual_kernel *CTS_KERNEL(cts_tune_accel)(const cts_residual *residual) {
-  return tuned_copy(accel_copies, residual);
+cts_residual_kernel *CTS_KERNEL(cts_tune_accel)(const cts_setup *setup) {
+  return tuned_copy(accel_copies, setup);
 }
 
 bool CTS_KERNEL(cts_evaluate_accel)(const cts_cost *cost, const double *const *parameters,
@@ -119,8 +119,8 @@ bool CTS_KERNEL(cts_evaluate_accel)(const cts_cost *cost, const double *const *p
 static bool evaluate_full(bool is_gyro, const cts_cost *cost, const double *const *parameters,
                           double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 3);
-  const cts_slot scale = call.residual->parameters[CTS_IMU_SCALE];
-  const cts_slot force_slot = is_gyro ? call.residual->parameters[CTS_IMU_G_SENSITIVITY] : scale;
+  const cts_slot scale = call.setup->parameters[CTS_IMU_SCALE];
+  const cts_slot force_slot = is_gyro ? call.setup->parameters[CTS_IMU_G_SENSITIVITY] : scale;
   const mat3 on_rate = is_gyro ? read_matrix(call, scale, mat3_identity()) : mat3_zero();
   const mat3 on_force = read_matrix(call, force_slot, is_gyro ? mat3_zero() : mat3_identity());
 

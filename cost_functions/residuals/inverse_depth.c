@@ -9,11 +9,11 @@ bool CTS_KERNEL(cts_evaluate_inverse_depth)(const cts_cost *cost, const double *
                                             double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 2);
   const cts_anchored_pixel *measured = call.residual->measured;
-  const cts_slot slot = call.residual->parameters[CTS_CAMERA_LANDMARK];
+  const cts_slot slot = call.setup->parameters[CTS_CAMERA_LANDMARK];
   cts_view view;
   cts_reading anchor;
   if (!read_view(call, measured->pixel[1], &view)) return false;
-  read_sample(call, call.residual->second, CTS_POSE_PARTS, measured->anchor.row, &anchor);
+  read_sample(call, CTS_SECOND_INSTANT, CTS_POSE_PARTS, measured->anchor.row, &anchor);
 
   /* From the anchor's camera to its body, to the body now, and to the camera. */
   const cts_motion *then = &anchor.motion, *now = &view.reading.motion;

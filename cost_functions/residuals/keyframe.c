@@ -10,8 +10,8 @@ typedef struct keyframe_pose {
 } keyframe_pose;
 
 CTS_INLINE keyframe_pose read_keyframe(cts_call call) {
-  const cts_keyframe *keyframe = call.residual->settings;
-  const cts_pose_slots slots = cts_keyframe_slots(call.residual);
+  const cts_keyframe *keyframe = call.setup->settings;
+  const cts_pose_slots slots = cts_keyframe_slots(call.setup);
   keyframe_pose pose = {slots, keyframe->inverse, read_rotation(call, slots),
                         read_vector(call, slots.position)};
   if (!pose.inverse) return pose;

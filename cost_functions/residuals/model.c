@@ -22,13 +22,12 @@ static void gather_gradient(const cts_state_gradient rows[LANES], cts_gradient *
 bool CTS_KERNEL(cts_evaluate_model)(const cts_cost *cost, const double *const *parameters,
                                     double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, cost->residual_count);
-  const cts_model *model = call.residual->settings;
-  const int instants = call.residual->second ? 2 : 1;
-  const cts_sample *samples[2] = {&call.residual->sample, call.residual->second};
+  const cts_model *model = call.setup->settings;
+  const int instants = call.setup->second ? 2 : 1;
   cts_reading readings[2];
   cts_state states[2];
   for (int i = 0; i < instants; ++i) {
-    read_sample(call, samples[i], model->parts, 0, &readings[i]);
+    read_sample(call, i, model->parts, 0, &readings[i]);
     if (!CTS_KERNEL(cts_store_state)(&readings[i].motion, model->parts, &states[i])) return false;
   }
 

@@ -18,7 +18,7 @@ typedef struct cts_by_mount {
 } cts_by_mount;
 
 CTS_INLINE cts_mount read_mount(cts_call call) {
-  const cts_pose_slots slots = call.residual->extrinsic;
+  const cts_pose_slots slots = call.setup->extrinsic;
   const vec3 p = read_vector(call, slots.position);
   if (!is_present(slots.rotation)) return (cts_mount){quat_identity(), mat3_identity(), p};
   const quat q = read_rotation(call, slots);
@@ -26,8 +26,8 @@ CTS_INLINE cts_mount read_mount(cts_call call) {
 }
 
 CTS_INLINE void write_mount(cts_call call, cts_by_mount by) {
-  write_rotation(call, call.residual->extrinsic, by.turn);
-  write_vector(call, call.residual->extrinsic.position, by.shift);
+  write_rotation(call, call.setup->extrinsic, by.turn);
+  write_vector(call, call.setup->extrinsic.position, by.shift);
 }
 
 CTS_INLINE cts_by_mount by_mount_add(cts_by_mount a, cts_by_mount b) {

@@ -8,12 +8,13 @@ typedef struct point_rows {
 } point_rows;
 
 static point_rows fallback(const cts_residual *residual, const cts_sightings *seen, int lane) {
-  const cts_lens *lens = residual->settings;
+  const cts_lens *lens = cts_setup_of(residual)->settings;
   const double x = seen->point.x[lane], y = seen->point.y[lane], z = seen->point.z[lane];
   const double off_centre =
       hypot(seen->u[lane] - lens->intrinsics[CX], seen->v[lane] - lens->intrinsics[CY]);
   const double rho = hypot(x, y), distance = hypot(rho, z), slope = lens->least_fallback;
-  const double length = residual->weight[0] * off_centre + slope * (1 + atan2(rho, z));
+  const double length =
+      cts_setup_of(residual)->weight[0] * off_centre + slope * (1 + atan2(rho, z));
   if (!(distance > CTS_CAMERA_CENTRE)) return (point_rows){.value = {length, 0}};
 
   /* Straight behind the camera, the length has a peak. Its slope along +x lets a solve leave that.
@@ -43,7 +44,7 @@ static void set_lane(const point_rows *rows, int lane, int free_count, cts_pixel
  * what replaces it. */
 static bool find_rows(const cts_residual *residual, const cts_sightings *seen, int lane,
                       const cts_pixels *errors, point_rows *rows) {
-  const cts_lens *lens = residual->settings;
+  const cts_lens *lens = cts_setup_of(residual)->settings;
   const bool valid = errors->valid[lane] != 0, in_frame = lens->corner_count > 0;
   const int corner = (seen->first_lane + lane) / seen->repeat;
   if (in_frame && corner >= lens->corner_count) return true;

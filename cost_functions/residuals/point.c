@@ -4,9 +4,9 @@
 bool CTS_KERNEL(cts_evaluate_object_point)(const cts_cost *cost, const double *const *parameters,
                                            double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 3);
-  const cts_pose *camera = call.residual->settings;
+  const cts_pose *camera = call.setup->settings;
   const mat3 R_camera = quat_matrix(quat_splat(camera->q, false));
-  const cts_slot slot = call.residual->parameters[0];
+  const cts_slot slot = call.setup->parameters[0];
   const vec3 point = read_vector(call, slot);
   cts_reading reading;
   const cts_motion *motion = read_state(call, CTS_POSE_PARTS, &reading);

@@ -54,14 +54,13 @@ CTS_INLINE bool sensor_pose(cts_call call, double *residuals) {
 CTS_TUNED_COPIES(body_pose, 6);
 CTS_TUNED_COPIES(sensor_pose, 6);
 
-cts_residual_kernel *CTS_KERNEL(cts_tune_pose)(const cts_residual *residual) {
-  bool separate =
-      !is_present(residual->extrinsic.rotation) && !is_present(residual->extrinsic.position);
+cts_residual_kernel *CTS_KERNEL(cts_tune_pose)(const cts_setup *setup) {
+  bool separate = !is_present(setup->extrinsic.rotation) && !is_present(setup->extrinsic.position);
   for (int column = 0; column < 6; ++column) {
-    const double *weights = residual->weight + (ptrdiff_t)column * cts_weight_height(6);
+    const double *weights = setup->weight + (ptrdiff_t)column * cts_weight_height(6);
     for (int row = 0; row < 6; ++row) separate &= row / 3 == column / 3 || weights[row] == 0;
   }
-  return tuned_copy(separate ? body_pose_copies : sensor_pose_copies, residual);
+  return tuned_copy(separate ? body_pose_copies : sensor_pose_copies, setup);
 }
 
 bool CTS_KERNEL(cts_evaluate_pose)(const cts_cost *cost, const double *const *parameters,
@@ -73,7 +72,7 @@ bool CTS_KERNEL(cts_evaluate_pose)(const cts_cost *cost, const double *const *pa
 bool CTS_KERNEL(cts_evaluate_position)(const cts_cost *cost, const double *const *parameters,
                                        double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 3);
-  const vec3 arm = read_vector(call, call.residual->extrinsic.position);
+  const vec3 arm = read_vector(call, call.setup->extrinsic.position);
   cts_reading reading;
   const cts_motion *motion = read_chosen_state(call, &reading);
   const vec3 error = body_to_world(motion, arm, vec3_splat(call.residual->measured));

@@ -1,5 +1,5 @@
 /* Points that each have a camera pose of their own: one landmark, or the corners of a frame under a
- * rolling shutter. */
+ * rolling shutter, where rolling_frame.c does not serve. */
 #define CTS_TUNED_FILE
 #include "cost_functions/camera/models.h"
 #include "cost_functions/residuals/reprojection.h"
@@ -27,22 +27,22 @@ CTS_INLINE bool write_point(cts_call call, const double point[3], const double p
     reproject_point(call, &view, in_camera, pixel, &errors);
   }
   if (call.jacobians) {
-    write_vector(call, call.residual->parameters[CTS_CAMERA_LANDMARK],
+    write_vector(call, call.setup->parameters[CTS_CAMERA_LANDMARK],
                  write_point_rows(call, &view, in_body, &errors));
   }
   return write_residuals(call, interleave(errors.u.value, errors.v.value), residuals);
 }
 
 CTS_INLINE bool landmark(cts_call call, double *residuals) {
-  const double *point = slot_values(call, call.residual->parameters[CTS_CAMERA_LANDMARK]);
+  const double *point = slot_values(call, call.setup->parameters[CTS_CAMERA_LANDMARK]);
   return write_point(call, point, call.residual->measured, residuals);
 }
 
 CTS_TUNED_COPIES(landmark, 2);
 
-cts_residual_kernel *CTS_KERNEL(cts_tune_projection)(const cts_residual *residual) {
-  if (is_present(residual->parameters[CTS_CAMERA_INTRINSICS])) return NULL;
-  return tuned_copy(landmark_copies, residual);
+cts_residual_kernel *CTS_KERNEL(cts_tune_projection)(const cts_setup *setup) {
+  if (is_present(setup->parameters[CTS_CAMERA_INTRINSICS])) return NULL;
+  return tuned_copy(landmark_copies, setup);
 }
 
 bool CTS_KERNEL(cts_evaluate_projection)(const cts_cost *cost, const double *const *parameters,

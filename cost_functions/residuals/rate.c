@@ -1,5 +1,6 @@
 /* A velocity or an acceleration: linear, angular or both, in the axes that cts_rate names. */
-#include "cost_functions/residuals/chain.h"
+#define CTS_TUNED_FILE
+#include "cost_functions/residuals/tuned.h"
 
 /* Whether it is the twist's derivative, which lacks omega x velocity. */
 CTS_INLINE bool is_twist_rate(const cts_rate *rate) {
@@ -53,11 +54,11 @@ CTS_INLINE void pull_back_angular(const cts_rate *rate, const cts_motion *motion
 }
 
 CTS_INLINE bool evaluate(cts_call call, double *residuals) {
-  const cts_rate *rate = call.residual->settings;
+  const cts_rate *rate = call.setup->settings;
   const double *measured = call.residual->measured;
   const int last = call.rows - 3; /* The linear rows come first, and the angular ones last. */
   cts_reading reading;
-  const cts_motion *motion = read_state(call, call.residual->parts, &reading);
+  const cts_motion *motion = read_state(call, call.setup->parts, &reading);
   vec3 errors[2] = {vec3_zero(), vec3_zero()};
   if (rate->linear) errors[0] = vec3_sub(linear_rate(rate, motion), vec3_splat(measured));
   if (rate->angular)
@@ -75,6 +76,36 @@ CTS_INLINE bool evaluate(cts_call call, double *residuals) {
   }
   write_any_knots(call, &reading, gradients);
   return true;
+}
+
+/* For tuned copies, if the build has any: an angular part alone, in the body's axes. */
+CTS_INLINE bool body_rate(cts_call call, int part, double *residuals) {
+  cts_reading reading;
+  const cts_motion *motion = read_state(call, CTS_PART(part), &reading);
+  const vec3 error = vec3_sub(motion->of[part], vec3_splat(call.residual->measured));
+  if (!write_weighted(call, &error, residuals)) return false;
+  if (!call.jacobians) return true;
+
+  cts_gradient gradient;
+  gradient.by[part] = weight_columns(call, 3, 0);
+  write_knots(call, CTS_PART(part), &reading, &gradient);
+  return true;
+}
+
+__attribute__((unused)) CTS_INLINE bool omega(cts_call call, double *residuals) {
+  return body_rate(call, CTS_ANGULAR_VELOCITY, residuals);
+}
+
+__attribute__((unused)) CTS_INLINE bool alpha(cts_call call, double *residuals) {
+  return body_rate(call, CTS_ANGULAR_ACCELERATION, residuals);
+}
+
+CTS_TUNED_COPIES(omega, 3);
+CTS_TUNED_COPIES(alpha, 3);
+
+cts_residual_kernel *CTS_KERNEL(cts_tune_rate)(const cts_setup *setup) {
+  if (setup->parts == CTS_PART_ANGULAR_VELOCITY) return tuned_copy(omega_copies, setup);
+  return setup->parts == CTS_PART_ANGULAR_ACCELERATION ? tuned_copy(alpha_copies, setup) : NULL;
 }
 
 bool CTS_KERNEL(cts_evaluate_rate)(const cts_cost *cost, const double *const *parameters,

@@ -17,20 +17,26 @@ typedef struct cts_view {
 } cts_view;
 
 /* Returns whether the intrinsics are finite, lest a NaN pass for a point out of sight. */
-CTS_INLINE bool read_view(cts_call call, double image_row, cts_view *view) {
-  const cts_slot intrinsics = call.residual->parameters[CTS_CAMERA_INTRINSICS];
-  view->lens = call.residual->settings;
+CTS_INLINE bool read_lens(cts_call call, cts_view *view) {
+  const cts_slot intrinsics = call.setup->parameters[CTS_CAMERA_INTRINSICS];
+  view->lens = call.setup->settings;
   /* Free intrinsics have no tuned copy. */
-  view->free_count = !call.order && is_present(intrinsics) ? intrinsics.size : 0;
-  view->intrinsics = view->free_count ? slot_values(call, intrinsics) : view->lens->intrinsics;
-  view->weight = call.residual->weight[0];
+  const int count = !call.order && is_present(intrinsics) ? intrinsics.size : 0;
+  view->free_count = call.jacobians ? count : 0;
+  view->intrinsics = count ? slot_values(call, intrinsics) : view->lens->intrinsics;
+  view->weight = call.setup->weight[0];
+  double sum = 0;
+  for (int i = 0; i < count; ++i) sum += view->intrinsics[i];
+  return isfinite(sum);
+}
+
+/* Returns what read_lens does. */
+CTS_INLINE bool read_view(cts_call call, double image_row, cts_view *view) {
+  const bool finite = read_lens(call, view);
   begin_reading(call, CTS_POSE_PARTS, &view->reading);
   view->mount = read_mount(call);
   finish_reading(call, CTS_POSE_PARTS, image_row, &view->reading);
-
-  double sum = 0;
-  for (int i = 0; i < view->free_count; ++i) sum += view->intrinsics[i];
-  return isfinite(sum);
+  return finite;
 }
 
 CTS_INLINE void soften_column(const cts_pixels *errors, cts_softening by, lanes *du, lanes *dv) {
@@ -81,11 +87,16 @@ CTS_INLINE void reproject_point(cts_call call, const cts_view *view, vec3 point,
 /* Rows u, v, u, v, from errors that hold each of two points twice. */
 CTS_INLINE lanes interleave(lanes u, lanes v) { return SHUFFLE(u, v, 0, 5, 2, 7); }
 
-/* Pulls rows back from a shift of the scene and a turn of the body about its origin, both in the
- * body's frame. Returns their derivative by the scene's shift in the world. */
-CTS_INLINE vec3 write_view(cts_call call, cts_view *view, vec3 by_turn, vec3 by_shift) {
+/* Pulls rows back to the extrinsic from a shift of the scene and a turn of the body about its
+ * origin, both in the body's frame. */
+CTS_INLINE void write_view_mount(cts_call call, const cts_view *view, vec3 by_turn, vec3 by_shift) {
   write_mount(call, (cts_by_mount){vec3_add_cross(by_turn, view->mount.p, by_shift),
                                    vec3_negate(by_shift)});
+}
+
+/* The same to the knots as well. Returns the rows' derivative by the scene's shift in the world. */
+CTS_INLINE vec3 write_view(cts_call call, cts_view *view, vec3 by_turn, vec3 by_shift) {
+  write_view_mount(call, view, by_turn, by_shift);
   const vec3 by_world_shift = mat3_apply(view->reading.motion.R, by_shift);
   cts_gradient gradient;
   gradient.by[CTS_ROTATION] = by_turn;
@@ -99,7 +110,7 @@ CTS_INLINE vec3 write_view(cts_call call, cts_view *view, vec3 by_turn, vec3 by_
 CTS_INLINE vec3 pull_back_pixels(cts_call call, const cts_view *view, const cts_pixels *errors) {
   const cts_coordinate *u = &errors->u, *v = &errors->v;
   for (int i = 0; i < view->free_count; ++i) {
-    write_column(call, call.residual->parameters[CTS_CAMERA_INTRINSICS], i,
+    write_column(call, call.setup->parameters[CTS_CAMERA_INTRINSICS], i,
                  interleave(u->by_intrinsic[i], v->by_intrinsic[i]));
   }
   const vec3 by_point = {interleave(u->by_point.x, v->by_point.x),

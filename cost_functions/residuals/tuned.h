@@ -29,9 +29,9 @@
 
 /* NULL if no copy suits the residual. */
 static inline cts_residual_kernel *tuned_copy(cts_residual_kernel *const *copies,
-                                              const cts_residual *residual) {
-  const bool suits = residual->plain && !residual->timing && !residual->extrinsic.angle_axis;
-  return suits ? copies[residual->sample.order] : NULL;
+                                              const cts_setup *setup) {
+  const bool suits = setup->plain && !setup->timing && !setup->extrinsic.angle_axis;
+  return suits ? copies[setup->sample.order] : NULL;
 }
 
 #endif

@@ -82,7 +82,7 @@ struct cts_sample {
 
   int64_t elapsed_ns; /* Since the window began. */
   int64_t spacing_ns;
-  const int64_t *breaks_ns; /* In place of those two, for segments of unequal length. */
+  const int64_t *breaks_ns; /* From the window's start, for segments of unequal length; or NULL. */
 };
 
 static inline int cts_break_count(const cts_sample *sample) {
@@ -96,7 +96,7 @@ static inline int cts_window_knots(const cts_sample *sample) {
 /* The segment boundaries that shape the window, from the instant. Segment s begins at break
  * order - 2 + s. */
 static inline int64_t cts_break_ns(const cts_sample *sample, int i) {
-  if (sample->breaks_ns) return sample->breaks_ns[i];
+  if (sample->breaks_ns) return sample->breaks_ns[i] - sample->elapsed_ns;
   return (i - (sample->order - 2)) * sample->spacing_ns - sample->elapsed_ns;
 }
 

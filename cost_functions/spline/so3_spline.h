@@ -113,9 +113,13 @@ CTS_INLINE void so3_derivatives(const cts_sample *sample, int length, so3_group 
   }
 }
 
-/* lambda Jr(lambda e) Jr^-1(e) */
+/* lambda Jr(lambda e) Jr^-1(e), about the difference's axis e in any frame. */
+CTS_INLINE axial so3_turn(so3_arc arc, so3_partial_arc rest) {
+  return axial_complement(1, so3_partial_jacobian(arc, rest));
+}
+
 CTS_INLINE mat3 so3_turn_map(const so3_group *group) {
-  return mat3_axial(axial_complement(1, so3_partial_jacobian(group->arc, group->rest)), group->e);
+  return mat3_axial(so3_turn(group->arc, group->rest), group->e);
 }
 
 /* Let knot j turn against knot j - 1 by a small world-frame angle, which Q takes to xi. Then the

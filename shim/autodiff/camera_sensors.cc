@@ -31,7 +31,7 @@ template <typename T>
                         : ceres::sqrt(point.x() * point.x() + point.y() * point.y());
   const T theta =
       at_centre ? T(std::atan2(radius, Value(point.z()))) : ceres::atan2(rho, point.z());
-  const T length = call.residual.weight[0] *
+  const T length = call.setup.weight[0] *
                    (std::hypot(pixel[0] - k[2], pixel[1] - k[3]) + per_radian * (1.0 + theta));
   if (valid && std::hypot(Value(rows[0]), Value(rows[1])) <= Value(length)) return;
   rows[0] = on_axis ? length : length * point.x() / rho;
@@ -49,7 +49,7 @@ CTS_FLATTEN [[gnu::noinline]] bool Reproject(const Call<T> &call, const Vector3<
           ? Projection<T, T>(lens.model, call.Values(CTS_CAMERA_INTRINSICS))(point, rows, rows + 1)
           : Projection<T, double>(lens.model, lens.intrinsics)(point, rows, rows + 1);
   for (int i = 0; i < 2; ++i)
-    rows[i] = valid ? (rows[i] - pixel[i]) * call.residual.weight[0] : T(0.0);
+    rows[i] = valid ? (rows[i] - pixel[i]) * call.setup.weight[0] : T(0.0);
   const double error2 = Value(rows[0]) * Value(rows[0]) + Value(rows[1]) * Value(rows[1]);
   if (lens.outside == CTS_OUTSIDE_PULLS &&
       (valid ? error2 > lens.least_fallback * lens.least_fallback : !mismatched)) {
@@ -122,7 +122,7 @@ CTS_TWIN(plain_frame, Frame)
 
 // Compressed rows are not a differentiable residual, so autodiff has only the plain ones.
 std::unique_ptr<ceres::CostFunction> compressed_frame(const Request &request) {
-  const auto *lens = static_cast<const cts_lens *>(request.residual->settings);
+  const auto *lens = static_cast<const cts_lens *>(cts_setup_of(request.residual.get())->settings);
   return Differentiate(request, {Frame<double>, Frame<Jet>}, 2 * lens->corner_count);
 }
 

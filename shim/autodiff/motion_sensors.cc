@@ -7,7 +7,7 @@ namespace {
 // A parameter of 9 numbers, or of a lower triangle's 6, times x.
 template <typename T>
 Vector3<T> ApplyMatrix(const Call<T> &call, int parameter, const Vector3<T> &x) {
-  const bool full = call.residual.parameters[parameter].size == 9;
+  const bool full = call.setup.parameters[parameter].size == 9;
   const T *entry = call.Values(parameter);
   Vector3<T> product = Vector3<T>::Zero();
   for (int row = 0; row < 3; ++row) {
@@ -85,9 +85,9 @@ CTS_FLATTEN bool Vector(const Call<T> &call) {
   for (int i = 0; i < call.residual.cost.residual_count; ++i) {
     T sum = (call.template settings<cts_rate>().derivative == 0 ? knots[0][i] : T(0.0)) -
             call.measured()[i];
-    for (size_t j = 1; j < static_cast<size_t>(call.residual.sample.order); ++j)
+    for (size_t j = 1; j < static_cast<size_t>(call.setup.sample.order); ++j)
       sum += lambda[j] * (knots[j][i] - knots[j - 1][i]);
-    call.residuals[i] = sum * call.residual.weight[0];
+    call.residuals[i] = sum * call.setup.weight[0];
     if (!std::isfinite(Value(sum))) return false;
   }
   return true;

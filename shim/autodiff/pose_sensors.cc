@@ -49,7 +49,7 @@ bool RelativePose(const Call<T> &call) {
 template <typename T>
 bool Keyframe(const Call<T> &call) {
   using G = Geometry<T>;
-  const cts_pose_slots slots = cts_keyframe_slots(&call.residual);
+  const cts_pose_slots slots = cts_keyframe_slots(&call.setup);
   Pose<T> keyframe = {call.Rotation(slots), ToVector(SlotValues(call.parameters, slots.position))};
   if (call.template settings<cts_keyframe>().inverse) {
     keyframe = {keyframe.rotation.conjugate(),

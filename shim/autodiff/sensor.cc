@@ -14,13 +14,13 @@ T ReadClock(const T *const *parameters, const cts_clock &clock) {
 template <typename T>
 State<T> ReadInstant(const Call<T> &call, const Trajectory &trajectory, double image_row) {
   State<T> state;
-  if (const cts_timing *timing = call.residual.timing) {
+  if (const cts_timing *timing = call.setup.timing) {
     const T shift =
         ReadClock(call.parameters, timing->offset) +
         ReadClock(call.parameters, timing->line_delay) * (image_row - timing->reference_row);
-    trajectory.Read(call.parameters, call.residual.parts, &shift, &state);
+    trajectory.Read(call.parameters, call.setup.parts, &shift, &state);
   } else {
-    trajectory.Read<T>(call.parameters, call.residual.parts, nullptr, &state);
+    trajectory.Read<T>(call.parameters, call.setup.parts, nullptr, &state);
   }
   return state;
 }
@@ -32,23 +32,28 @@ class Functor {
  public:
   Functor(const Request &request, Twin twin)
       : residual_(request.residual),
+        setup_(*cts_setup_of(residual_.get())),
         twin_(twin),
-        trajectory_(residual_->sample, residual_->timing != nullptr, request.product_rule) {
-    if (residual_->second == nullptr) return;
-    const bool moves = residual_->timing != nullptr && !IsBias(*residual_->second);
-    second_ = std::make_unique<Trajectory>(*residual_->second, moves, request.product_rule);
+        trajectory_(cts_sample_of(residual_.get(), CTS_FIRST_INSTANT), setup_.timing != nullptr,
+                    request.product_rule) {
+    if (setup_.second == nullptr) return;
+    const bool moves = setup_.timing != nullptr && !IsBias(*setup_.second);
+    second_ = std::make_unique<Trajectory>(cts_sample_of(residual_.get(), CTS_SECOND_INSTANT),
+                                           moves, request.product_rule);
   }
 
   bool operator()(const double *const *parameters, double *residuals) const {
-    return twin_.on_doubles({*residual_, trajectory_, second_.get(), parameters, residuals});
+    return twin_.on_doubles(
+        {*residual_, setup_, trajectory_, second_.get(), parameters, residuals});
   }
 
   bool operator()(const Jet *const *parameters, Jet *residuals) const {
-    return twin_.on_jets({*residual_, trajectory_, second_.get(), parameters, residuals});
+    return twin_.on_jets({*residual_, setup_, trajectory_, second_.get(), parameters, residuals});
   }
 
  private:
   std::shared_ptr<const cts_residual> residual_;
+  const cts_setup &setup_;
   Twin twin_;
   Trajectory trajectory_;
   std::unique_ptr<Trajectory> second_;
@@ -63,7 +68,7 @@ State<T> Call<T>::Read(double image_row) const {
 
 template <typename T>
 State<T> Call<T>::ReadSecond(double image_row) const {
-  if (!IsBias(*residual.second)) return ReadInstant(*this, *second, image_row);
+  if (!IsBias(*setup.second)) return ReadInstant(*this, *second, image_row);
   State<T> state;
   second->Read<T>(parameters, CTS_PART_POSITION, nullptr, &state);
   return state;
@@ -78,18 +83,17 @@ Quaternion<T> Call<T>::Rotation(cts_pose_slots pose) const {
 
 template <typename T>
 const T *Call<T>::LeverArm() const {
-  return autodiff::Has(residual.extrinsic.position)
-             ? SlotValues(parameters, residual.extrinsic.position)
-             : nullptr;
+  return autodiff::Has(setup.extrinsic.position) ? SlotValues(parameters, setup.extrinsic.position)
+                                                 : nullptr;
 }
 
 template <typename T>
 Pose<T> Call<T>::SensorPose(const State<T> &state) const {
   using G = Geometry<T>;
-  const cts_pose_slots extrinsic = residual.extrinsic;
+  const cts_pose_slots extrinsic = setup.extrinsic;
   Pose<T> pose = {Quaternion<T>::Identity(), Vector3<T>::Zero()};
-  if (residual.parts & CTS_PART_ROTATION) pose.rotation = state.rotation;
-  if (residual.parts & CTS_PART_POSITION) {
+  if (setup.parts & CTS_PART_ROTATION) pose.rotation = state.rotation;
+  if (setup.parts & CTS_PART_POSITION) {
     pose.position = state.linear[0];
     if (LeverArm() != nullptr) pose.position += G::Rotate(pose.rotation, ToVector(LeverArm()));
   }
@@ -102,7 +106,7 @@ Pose<T> Call<T>::SensorPose(const State<T> &state) const {
 template <typename T>
 Vector3<T> Call<T>::ToSensorAxes(const Vector3<T> &vector) const {
   using G = Geometry<T>;
-  const cts_pose_slots extrinsic = residual.extrinsic;
+  const cts_pose_slots extrinsic = setup.extrinsic;
   if (!autodiff::Has(extrinsic.rotation)) return vector;
   return G::RotateBack(Rotation(extrinsic), vector);
 }
@@ -112,7 +116,7 @@ CTS_FLATTEN bool Call<T>::Weigh(const T *error, int size) const {
   for (int row = 0; row < size; ++row) {
     residuals[row] = T(0.0);
     for (int column = 0; column < size; ++column) {
-      const double weight = residual.weight[column * cts_weight_height(size) + row];
+      const double weight = setup.weight[column * cts_weight_height(size) + row];
       if (weight != 0) residuals[row] += weight * error[column];
     }
     if (!std::isfinite(Value(residuals[row]))) return false;

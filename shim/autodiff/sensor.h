@@ -14,9 +14,9 @@ namespace ctspline::autodiff {
 // Compiled for double and Jet.
 template <typename T>
 struct Call {
-  bool Has(int parameter) const { return autodiff::Has(residual.parameters[parameter]); }
+  bool Has(int parameter) const { return autodiff::Has(setup.parameters[parameter]); }
   const T *Values(int parameter) const {
-    return SlotValues(parameters, residual.parameters[parameter]);
+    return SlotValues(parameters, setup.parameters[parameter]);
   }
 
   template <typename Measured = double>
@@ -26,7 +26,7 @@ struct Call {
 
   template <typename Settings>
   const Settings &settings() const {
-    return *static_cast<const Settings *>(residual.settings);
+    return *static_cast<const Settings *>(setup.settings);
   }
 
   // The state at the residual's instant or at its second, as its clocks move them.
@@ -51,6 +51,7 @@ struct Call {
   bool WeighAgainst(Vector3<T> predicted, const double *reading) const;
 
   const cts_residual &residual;
+  const cts_setup &setup;
   const Trajectory &trajectory;
   const Trajectory *second;
   const T *const *parameters;

@@ -11,7 +11,7 @@ namespace ctspline::autodiff {
 // The templates exist for double and Jet.
 class Trajectory {
  public:
-  // `sample` must outlive this. With `moves`, it can be read anywhere in its window.
+  // The sample's breaks must outlive this. With `moves`, it can be read anywhere in its window.
   Trajectory(const cts_sample &sample, bool moves, bool product_rule);
 
   // The state at the instant, or `shift` seconds after it. It is NaN out of the window's reach.
@@ -31,7 +31,7 @@ class Trajectory {
   void Evaluate(const T *const *parameters, int segment, const Basis<double> &basis, unsigned parts,
                 State<T> *state) const;
 
-  const cts_sample &sample_;
+  cts_sample sample_;
   bool product_rule_;
   Basis<double> basis_ = {};
   std::vector<Eigen::MatrixXd> polynomials_;  // Of each segment, if it moves.

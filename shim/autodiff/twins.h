@@ -26,7 +26,7 @@ CTS_RESIDUALS(CTS_DECLARE_TWIN)
 inline std::unique_ptr<ceres::CostFunction> MakeTwin(const Request &request) {
 #define CTS_LIST_TWIN(NAME, name) name,
   static constexpr TwinFactory *kFactories[] = {CTS_RESIDUALS(CTS_LIST_TWIN)};
-  return kFactories[request.residual->type](request);
+  return kFactories[cts_setup_of(request.residual.get())->type](request);
 }
 
 }  // namespace ctspline::autodiff
