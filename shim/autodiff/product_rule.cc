@@ -8,104 +8,189 @@ namespace ctspline::autodiff {
 namespace {
 
 // The 4x4 matrix [R t; 0 corner], whose corner is 1 for a pose and 0 for a derivative of one. On
-// SO(3), t is left alone.
-template <typename T>
+// SO(3) there is only R.
+template <typename T, bool kSe3>
 struct Matrix {
-  Eigen::Matrix<T, 3, 3> R;
-  Vector3<T> t;
-  bool corner;
+  static constexpr int kColumns = kSe3 ? 4 : 3;
+  Eigen::Matrix<T, 3, kColumns> top;
+  bool corner = false;
 };
 
-template <typename T>
-CTS_FLATTEN [[gnu::noinline]] Matrix<T> Multiply(const Matrix<T> &a, const Matrix<T> &b, bool se3) {
-  Matrix<T> product;
-  product.corner = a.corner && b.corner;
+template <typename T, bool kSe3>
+CTS_FLATTEN [[gnu::noinline]] void Multiply(const Matrix<T, kSe3> &a, const Matrix<T, kSe3> &b,
+                                            Matrix<T, kSe3> *product) {
+  product->corner = a.corner && b.corner;
   for (int row = 0; row < 3; ++row) {
-    const auto times = [&](const auto &column) {
-      return T(a.R(row, 0) * column[0] + a.R(row, 1) * column[1] + a.R(row, 2) * column[2]);
-    };
-    for (int column = 0; column < 3; ++column) product.R(row, column) = times(b.R.col(column));
-    product.t[row] = !se3 ? T(0.0) : b.corner ? T(times(b.t) + a.t[row]) : times(b.t);
+    for (int column = 0; column < b.kColumns; ++column) {
+      product->top(row, column) = a.top(row, 0) * b.top(0, column) +
+                                  a.top(row, 1) * b.top(1, column) +
+                                  a.top(row, 2) * b.top(2, column);
+    }
+    if (kSe3 && b.corner) product->top(row, b.kColumns - 1) += a.top(row, a.kColumns - 1);
   }
-  return product;
 }
 
-template <typename T>
-CTS_FLATTEN [[gnu::noinline]] void AddScaled(const Matrix<T> &b, double s, Matrix<T> *a) {
-  for (int i = 0; i < 9; ++i) a->R(i) += b.R(i) * s;
-  for (int i = 0; i < 3; ++i) a->t[i] += b.t[i] * s;
-}
-
-template <typename T>
-Matrix<T> Zero() {
-  return {Eigen::Matrix<T, 3, 3>::Zero(), Vector3<T>::Zero(), false};
-}
-
-template <typename T>
-Matrix<T> Hat(const Twist<T> &twist) {
-  Matrix<T> hat = Zero<T>();
-  for (int i = 0; i < 3; ++i) {
-    hat.R((i + 2) % 3, (i + 1) % 3) = twist.angular[i];
-    hat.R((i + 1) % 3, (i + 2) % 3) = -twist.angular[i];
+// a hat(twist), skipping the hat's zeros.
+template <typename T, bool kSe3>
+CTS_FLATTEN [[gnu::noinline]] void MultiplyByHat(const Matrix<T, kSe3> &a, const Twist<T> &twist,
+                                                 Matrix<T, kSe3> *product) {
+  for (int row = 0; row < 3; ++row) {
+    for (int column = 0; column < 3; ++column) {
+      const int i = (column + 1) % 3, j = (column + 2) % 3;
+      product->top(row, column) =
+          a.top(row, i) * twist.angular[j] - a.top(row, j) * twist.angular[i];
+    }
+    if constexpr (kSe3) {
+      product->top(row, 3) = a.top(row, 0) * twist.linear[0] + a.top(row, 1) * twist.linear[1] +
+                             a.top(row, 2) * twist.linear[2];
+    }
   }
-  hat.t = twist.linear;
-  return hat;
+}
+
+template <typename T, bool kSe3>
+CTS_FLATTEN [[gnu::noinline]] void AddScaled(const Matrix<T, kSe3> &b, double s,
+                                             Matrix<T, kSe3> *a) {
+  for (int i = 0; i < b.top.size(); ++i) a->top(i) += b.top(i) * s;
+}
+
+template <typename T>
+CTS_FLATTEN [[gnu::noinline]] Eigen::Matrix<T, 3, 3> ToMatrix(const Quaternion<T> &unit) {
+  return unit.toRotationMatrix();
 }
 
 // The vector of the skew-symmetric part of R^T M.
-template <typename T>
-Vector3<T> Vee(const Matrix<T> &X, const Matrix<T> &M) {
-  const Matrix<T> body = Multiply({X.R.transpose(), X.t, true}, M, false);
-  return {0.5 * (body.R(2, 1) - body.R(1, 2)), 0.5 * (body.R(0, 2) - body.R(2, 0)),
-          0.5 * (body.R(1, 0) - body.R(0, 1))};
+template <typename T, bool kSe3>
+CTS_FLATTEN [[gnu::noinline]] Vector3<T> Vee(const Eigen::Matrix<T, 3, 3> &R,
+                                             const Matrix<T, kSe3> &M) {
+  Vector3<T> vee;
+  for (int axis = 0; axis < 3; ++axis) {
+    const int i = (axis + 1) % 3, j = (axis + 2) % 3;
+    vee[axis] = 0.5 * (R.col(j).dot(M.top.col(i)) - R.col(i).dot(M.top.col(j)));
+  }
+  return vee;
+}
+
+// The product of a segment's factors A_j, which leads from its first knot to the pose.
+template <typename T, bool kSe3>
+class Product {
+ public:
+  using M = Matrix<T, kSe3>;
+
+  // With the factors' derivatives below the `length`th.
+  Product(const Segment<T, double> &segment, int length) : factors_(segment.order - 1) {
+    using G = Geometry<T>;
+    for (size_t j = 1; j < segment.order; ++j) {
+      Twist<T> d;
+      Pose<T> step;
+      auto &[A, dA, ddA] = factors_[j - 1];
+      if constexpr (kSe3) {
+        d = segment.Difference(j);
+        step = segment.Exp(d, segment.lambda[0][j]);
+        A.top.col(3) = step.position;
+      } else {
+        d.angular = G::Log(G::Multiply(segment.Knot(j - 1).conjugate(), segment.Knot(j)));
+        step.rotation = G::Exp(d.angular * segment.lambda[0][j]);
+      }
+      rotation_ = j == 1 ? step.rotation : G::Multiply(rotation_, step.rotation);
+      A.top.template leftCols<3>() = ToMatrix(step.rotation);
+      A.corner = true;
+
+      M &AD = scratch_[0], &ADD = scratch_[1];  // Eq. 31.
+      const double rate = segment.lambda[1][j];
+      MultiplyByHat(A, d, &AD);
+      AddScaled(AD, rate, &dA);
+      if (length < 3) continue;
+      MultiplyByHat(AD, d, &ADD);
+      AddScaled(AD, segment.lambda[2][j], &ddA);
+      AddScaled(ADD, rate * rate, &ddA);
+    }
+  }
+
+  const Quaternion<T> &rotation() const { return rotation_; }
+
+  M Value() { return Term(kNone, kNone); }
+
+  M FirstDerivative() {
+    M sum = Zero();
+    for (size_t a = 0; a < factors_.size(); ++a) AddScaled(Term(a, kNone), 1, &sum);
+    return sum;
+  }
+
+  M SecondDerivative() {
+    M sum = Zero();
+    for (size_t a = 0; a < factors_.size(); ++a) {
+      for (size_t b = a; b < factors_.size(); ++b) AddScaled(Term(a, b), a == b ? 1 : 2, &sum);
+    }
+    return sum;
+  }
+
+ private:
+  static constexpr size_t kNone = CTS_MAX_ORDER;
+
+  static M Zero() { return {decltype(M::top)::Zero()}; }
+
+  struct Factor {
+    M value, first = Zero(), second = Zero();
+  };
+
+  // The product with factors a and b differentiated. It lasts until the next call.
+  const M &Term(size_t a, size_t b) {
+    const auto factor = [&](size_t j) -> const M & {
+      if (j != a && j != b) return factors_[j].value;
+      return a == b ? factors_[j].second : factors_[j].first;
+    };
+    const M *product = &factor(0);
+    for (size_t j = 1; j < factors_.size(); ++j) {
+      Multiply(*product, factor(j), &scratch_[j % 2]);
+      product = &scratch_[j % 2];
+    }
+    return *product;
+  }
+
+  std::vector<Factor> factors_;
+  Quaternion<T> rotation_;
+  std::array<M, 2> scratch_;
+};
+
+template <typename T, bool kSe3>
+void Differentiate(const Segment<T, double> &segment, unsigned parts, int length, State<T> *state) {
+  using G = Geometry<T>;
+  Product<T, kSe3> product(segment, length);
+  const Eigen::Matrix<T, 3, 3> R = ToMatrix(product.rotation());
+  Quaternion<T> first;
+  if (kSe3 || parts & CTS_PART_ROTATION) {
+    first = G::Normalized(segment.Knot(0));
+    state->rotation = G::Multiply(first, product.rotation());
+  }
+  const auto set_linear = [&](size_t n, const Matrix<T, kSe3> &derivative) {
+    if (kSe3) state->linear[n] = G::Rotate(first, derivative.top.template rightCols<1>());
+  };
+  if (kSe3 && parts & CTS_PART_POSITION) {
+    set_linear(0, product.Value());
+    state->linear[0] += ToVector(segment.positions[0]);
+  }
+  if (parts & (CTS_PART_ANGULAR_VELOCITY | CTS_PART_VELOCITY)) {
+    const Matrix<T, kSe3> dX = product.FirstDerivative();
+    state->omega = Vee(R, dX);
+    set_linear(1, dX);
+  }
+  if (length > 2) {
+    const Matrix<T, kSe3> ddX = product.SecondDerivative();
+    state->alpha = Vee(R, ddX);
+    set_linear(2, ddX);
+  }
 }
 
 }  // namespace
 
 template <typename T, typename S>
 void Segment<T, S>::EvaluateByProductRule(unsigned parts, State<T> *state) const {
-  using G = Geometry<T>;
   const bool se3 = kind == CTS_KIND_SE3 && parts & CTS_LINEAR_PARTS;
   const int length = cts_run_length(se3 ? parts : parts & CTS_ANGULAR_PARTS);
   if (length < 2 || kind == CTS_KIND_AXIS_ANGLE) return Evaluate(parts, state);
-
-  // Each factor with its first and second derivatives; the first knot is factor 0.
-  std::vector<std::array<Matrix<T>, 3>> A(order);
-  state->rotation = G::Normalized(Knot(0));
-  A[0][0] = {state->rotation.toRotationMatrix(), Vector3<T>::Zero(), true};
-  for (size_t j = 1; j < order; ++j) {
-    const Twist<T> d =
-        se3 ? Difference(j)
-            : Twist<T>{G::Log(G::Multiply(Knot(j - 1).conjugate(), Knot(j))), A[0][0].t};
-    const Pose<T> factor =
-        se3 ? Exp(d, lambda[0][j]) : Pose<T>{G::Exp(d.angular * lambda[0][j]), d.linear};
-    if (parts & CTS_PART_ROTATION) state->rotation = G::Multiply(state->rotation, factor.rotation);
-    A[j] = {Matrix<T>{factor.rotation.toRotationMatrix(), factor.position, true}, Zero<T>(),
-            Zero<T>()};
-    const Matrix<T> AD = Multiply(A[j][0], Hat(d), se3);
-    AddScaled(AD, lambda[1][j], &A[j][1]);  // Eq. 31.
-    if (length < 3) continue;
-    AddScaled(AD, lambda[2][j], &A[j][2]);
-    AddScaled(Multiply(A[j][1], Hat(d), se3), lambda[1][j], &A[j][2]);
-  }
-
-  // The product with factors a and b differentiated; 0 stands for neither.
-  const auto product = [&](size_t a, size_t b) {
-    Matrix<T> result = A[0][0];
-    for (size_t j = 1; j < order; ++j)
-      result = Multiply(result, A[j][size_t{j == a} + size_t{j == b}], se3);
-    return result;
-  };
-  const Matrix<T> X = product(0, 0);
-  Matrix<T> dX = Zero<T>(), ddX = Zero<T>();
-  for (size_t a = 1; a < order; ++a) {
-    AddScaled(product(a, 0), 1, &dX);
-    for (size_t b = a; length > 2 && b < order; ++b) AddScaled(product(a, b), a == b ? 1 : 2, &ddX);
-  }
-  state->omega = Vee(X, dX);
-  if (length > 2) state->alpha = Vee(X, ddX);
-  if (!se3) return LinearParts(parts, state);
-  state->linear = {X.t + ToVector(positions[0]), dX.t, ddX.t};
+  if (se3) return Differentiate<T, true>(*this, parts, length, state);
+  Differentiate<T, false>(*this, parts & CTS_ANGULAR_PARTS, length, state);
+  LinearParts(parts, state);
 }
 
 template void Segment<double, double>::EvaluateByProductRule(unsigned, State<double> *) const;
