@@ -13,7 +13,7 @@ typedef struct row_batch {
   const cts_point *point;
   cts_worker *worker;
   int rows, strip_count;
-  double residuals[CTS_BATCH_ROWS];
+  double residuals[CTS_BATCH_ROWS + LANES];
 } row_batch;
 
 /* A cell's own panel, or the share's spare for it. */
@@ -135,6 +135,14 @@ CTS_INLINE void place_rows(row_batch *batch, int b, const double *J, int rows) {
     place_columns(block, P, first, left < CTS_CELL ? left : CTS_CELL, J, rows,
                   claim_rows(batch, column + first, rows));
   }
+}
+
+/* Completes those rows with their residuals, of which a whole vector can be read. */
+CTS_INLINE void end_rows(row_batch *batch, const double *residuals, int rows) {
+  lanes_store(batch->residuals + batch->rows, lanes_load(residuals));
+  if (rows > LANES)
+    memcpy(batch->residuals + batch->rows, residuals, (size_t)rows * sizeof(double));
+  batch->rows += rows;
 }
 
 #endif

@@ -53,6 +53,27 @@ CTS_INLINE void find_loss(const cts_system *system, const void *loss, double s, 
   if (loss && isfinite(s)) system->problem->host.loss(system->problem->host.context, loss, s, rho);
 }
 
+/* Costs are visited in order of elimination, which the processor cannot foresee. So while one is
+ * evaluated, this fetches the next, whose data lie right behind its struct, and the struct of the
+ * one after that. */
+CTS_INLINE void fetch_ahead(const cts_system *system, int index) {
+  enum { LINE = 64, STRUCT_BYTES = 128, RESIDUAL_BYTES = 512, MOST_BYTES = 2048 };
+  if (index + 3 >= system->problem->residual_count) return;
+  const int *order = system->pattern.residuals + index;
+  const cts_solver_residual *residuals = system->problem->residuals;
+  const cts_solver_residual *next = &residuals[order[1]], *after = &residuals[order[2]];
+  __builtin_prefetch(&residuals[order[3]]);
+  __builtin_prefetch(after->blocks);
+  if (!next->cost || !after->cost) return;
+  for (int at = 0; at < STRUCT_BYTES; at += LINE)
+    __builtin_prefetch((const char *)after->cost + at);
+  const cts_composite *stack = cts_as_stack(next->cost);
+  size_t bytes = RESIDUAL_BYTES * (stack ? stack->term_count : 1);
+  if (bytes > MOST_BYTES) bytes = MOST_BYTES;
+  for (size_t at = STRUCT_BYTES; at < bytes; at += LINE)
+    __builtin_prefetch((const char *)next->cost + at);
+}
+
 double CTS_KERNEL(cts_find_cost)(const cts_system *system, const cts_share *share,
                                  const cts_point *point, cts_worker *worker) {
   const cts_pattern *pattern = &system->pattern;
@@ -60,6 +81,7 @@ double CTS_KERNEL(cts_find_cost)(const cts_system *system, const cts_share *shar
   for (int i = pattern->residual_starts[share->first_cell];
        i < pattern->residual_starts[share->end_cell]; ++i) {
     const cts_solver_residual *residual = &system->problem->residuals[pattern->residuals[i]];
+    fetch_ahead(system, i);
     if (residual->rows == 0) continue;
     if (!call(system, point, whole_of(residual), false, worker)) return NAN;
     double rho[3];
@@ -112,7 +134,7 @@ CTS_INLINE double add_term(row_batch *batch, term t) {
       const ptrdiff_t skipped = (ptrdiff_t)first * system->problem->blocks[block].size;
       place_rows(batch, block, worker->jacobians[b] + skipped, rows);
     }
-    for (int i = 0; i < rows; ++i) batch->residuals[batch->rows++] = worker->outputs[first + i];
+    end_rows(batch, worker->outputs + first, rows);
   }
   return rho[0];
 }
@@ -151,8 +173,10 @@ double CTS_KERNEL(cts_linearize)(const cts_system *system, const cts_share *shar
   row_batch batch = {.system = system, .share = share, .point = point, .worker = worker};
   double sum = 0;
   for (int cell = share->first_cell; cell < share->end_cell && !isnan(sum); ++cell) {
-    for (int i = pattern->residual_starts[cell]; i < pattern->residual_starts[cell + 1]; ++i)
+    for (int i = pattern->residual_starts[cell]; i < pattern->residual_starts[cell + 1]; ++i) {
+      fetch_ahead(system, i);
       sum += add_residual(&batch, &system->problem->residuals[pattern->residuals[i]]);
+    }
     flush(&batch);
   }
   return sum / 2;
