@@ -74,6 +74,7 @@ set(solver_sources
   solver/line_search.c
   solver/marginal.c
   solver/minimize.c
+  solver/numbers.c
   solver/pattern.c
   solver/point.c
   solver/prior.c

@@ -128,7 +128,8 @@ static bool restore_sums(minimizer *m) {
     return true;
   }
   if (isnan(linearize(m, &m->x))) return end(m, CTS_ENDED_BY_EVALUATION, 0, 0);
-  if (panel_bytes(m) <= MOST_KEPT_SUMS * sizeof(double)) m->kept_sums = malloc(panel_bytes(m));
+  const size_t count = panel_bytes(m) / sizeof(double);
+  if (count <= MOST_KEPT_SUMS) m->kept_sums = cts_new_unwritten_numbers(count);
   if (m->kept_sums) memcpy(m->kept_sums, m->system->storage, panel_bytes(m));
   return true;
 }

@@ -48,7 +48,7 @@ static int *find_parents(const cts_solver_problem *problem, const int *places,
     uses += (size_t)problem->residuals[r].block_count;
   struct link {
     int first, next;
-  } *links = malloc((uses + 1) * sizeof *links);
+  } *links = calloc(uses + 1, sizeof *links);
   int *heads = new_ints(count, -1), *ancestors = new_ints(count, -1),
       *parents = new_ints(count, -1);
   const bool ok = links && heads && ancestors && parents;

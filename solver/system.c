@@ -6,19 +6,6 @@
 
 #include "cost_functions/kernels.h"
 
-enum { ALIGNMENT = 64, SPARE_NUMBERS = 4 };
-
-static double *new_unwritten_numbers(size_t count) {
-  const size_t lines = ((count + SPARE_NUMBERS) * sizeof(double) + ALIGNMENT - 1) / ALIGNMENT;
-  return aligned_alloc(ALIGNMENT, lines * ALIGNMENT);
-}
-
-double *cts_new_numbers(size_t count) {
-  double *numbers = new_unwritten_numbers(count);
-  if (numbers) memset(numbers, 0, (count + SPARE_NUMBERS) * sizeof *numbers);
-  return numbers;
-}
-
 static const cts_solver_kernels *kernels_for(cts_isa isa) {
 #ifdef CTS_HAVE_AVX2
   if (cts_kernels_for(isa)->isa == CTS_ISA_AVX2) return &cts_solver_kernels_avx2;
@@ -33,7 +20,7 @@ static bool init_worker(const cts_system *system, size_t most_blocks, size_t mos
   const size_t cells = (size_t)system->pattern.cell_count + 1;
   *worker = (cts_worker){.parameters = malloc(most_blocks * sizeof(double *)),
                          .jacobians = malloc(most_blocks * sizeof(double *)),
-                         .outputs = calloc(most_outputs + SPARE_NUMBERS, sizeof(double)),
+                         .outputs = calloc(most_outputs + CTS_SPARE_NUMBERS, sizeof(double)),
                          .strips = malloc(strips * sizeof(cts_strip)),
                          .strip_memory = cts_new_numbers(strips * CTS_BATCH_ROWS * CTS_CELL),
                          .strip_of_cell = malloc(cells * sizeof(int))};
@@ -88,7 +75,7 @@ cts_status cts_system_init(cts_system *system, const cts_solver_problem *problem
   system->column_count = CTS_CELL * system->pattern.cell_count;
   for (int i = 0; i < problem->free_count; ++i)
     system->value_count += problem->blocks[problem->order[i]].size;
-  system->storage = new_unwritten_numbers(system->pattern.storage_size);
+  system->storage = cts_new_unwritten_numbers(system->pattern.storage_size);
   system->share_costs = cts_new_numbers((size_t)system->pattern.share_count);
   const bool ok =
       system->storage && system->share_costs && init_workers(system) && init_plus_jacobians(system);

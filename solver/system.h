@@ -6,6 +6,7 @@
 #ifndef CTS_SOLVER_SYSTEM_H
 #define CTS_SOLVER_SYSTEM_H
 
+#include "solver/numbers.h"
 #include "solver/pattern.h"
 
 /* Rows wait in a batch of this many, which fits the first-level cache, and are multiplied together.
@@ -95,9 +96,6 @@ struct cts_system {
 /* As cts_find_pattern. Free it also when this fails. */
 cts_status cts_system_init(cts_system *system, const cts_solver_problem *problem, int most_cells);
 void cts_system_free(cts_system *system);
-
-/* Zeroed and aligned for the kernels, with a vector's room to spare; for free(). */
-double *cts_new_numbers(size_t count);
 
 /* A copy of the blocks' own values. Free it also when this fails. */
 bool cts_point_init(const cts_system *system, cts_point *point);
