@@ -1,6 +1,7 @@
 #include "c_api/blocks.h"
 
 #include <limits.h>
+#include <math.h>
 
 double *cts_rotation_of(cts_pose_blocks pose) {
   return pose.pose ? pose.pose + (pose.layout.position_first ? 3 : 0) : pose.rotation;
@@ -54,6 +55,18 @@ static cts_status check_direction(const cts_block *block, cts_error *error) {
   return CTS_INVALID(error, "%s is zero, so it cannot move on a sphere", cts_block_name(block));
 }
 
+/* Whether the values are sure to pass the checks below, by one sum in place of a test for each. */
+static bool is_ordinary(const cts_block *block) {
+  const double *x = block->values;
+  if (!x || block->manifold >= CTS_MANIFOLD_SPHERE) return false;
+  double sum = 0;
+  for (int i = 0; i < block->size; ++i) sum += x[i];
+  const int offset = cts_quaternion_offset(block->manifold);
+  if (offset < 0) return isfinite(sum);
+  const double *q = x + offset, norm2 = q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3];
+  return isfinite(sum) && norm2 > 0.5 && norm2 < 2;
+}
+
 cts_status cts_check_block(const cts_block *block, cts_error *error) {
   const char *name = cts_block_name(block);
   const cts_manifold manifold = block->manifold;
@@ -65,6 +78,7 @@ cts_status cts_check_block(const cts_block *block, cts_error *error) {
                        block->size, MANIFOLDS[manifold].max_size == INT_MAX ? "at least " : "",
                        MANIFOLDS[manifold].min_size);
   }
+  if (is_ordinary(block)) return CTS_OK;
   CTS_TRY(cts_check_finite(block->values, (size_t)block->size, name, error));
   if (manifold == CTS_MANIFOLD_SPHERE) return check_direction(block, error);
   if (manifold == CTS_MANIFOLD_INTERVAL) return check_interval(block, error);

@@ -39,6 +39,45 @@ static bool add_term(term_call *call, double *residuals, double **jacobians) {
   return true;
 }
 
+/* Two columns at once, which every instruction set can hold in a register. */
+typedef double pair __attribute__((vector_size(16)));
+
+CTS_INLINE pair load_pair(const double *from, int count) {
+  return (pair){from[0], from[count - 1]};
+}
+
+/* Multiplies one column or two of a row-major block by gain I + bend r r^T. */
+CTS_INLINE void soften_columns(const cts_softening *by, const double *restrict r, int rows,
+                               ptrdiff_t stride, int count, double *restrict top) {
+  pair along = {0, 0};
+  for (int i = 0; i < rows; ++i) along += r[i] * load_pair(top + i * stride, count);
+  along *= by->bend[0];
+  const double gain = by->gain[0];
+  for (int i = 0; i < rows; ++i) {
+    const pair softened = gain * load_pair(top + i * stride, count) + r[i] * along;
+    memcpy(top + i * stride, &softened, (size_t)count * sizeof *top);
+  }
+}
+
+CTS_INLINE void soften_rows(const cts_softening *by, const double *r, int rows, int size,
+                            double *block) {
+  for (int column = 0; column + 1 < size; column += 2)
+    soften_columns(by, r, rows, size, 2, block + column);
+  if (size % 2) soften_columns(by, r, rows, size, 1, block + size - 1);
+}
+
+/* A pose's count of rows gets a copy without loops over them, and so does a vector's. */
+static void soften_block(const cts_softening *by, const double *r, int rows, int size,
+                         double *block) {
+  if (rows == 6) {
+    soften_rows(by, r, 6, size, block);
+  } else if (rows == 3) {
+    soften_rows(by, r, 3, size, block);
+  } else {
+    soften_rows(by, r, rows, size, block);
+  }
+}
+
 static void apply_loss(const cts_cost *term, double *r, double **jacobians) {
   const int rows = term->residual_count;
   double s = 0;
@@ -46,14 +85,7 @@ static void apply_loss(const cts_cost *term, double *r, double **jacobians) {
   cts_softening by;
   if (!soften(term->loss, splat(s), &by)) return;
   for (int b = 0; jacobians && b < term->block_count; ++b) {
-    const int size = term->blocks[b].size;
-    for (double *column = jacobians[b]; column && column < jacobians[b] + size; ++column) {
-      double along = 0;
-      for (int i = 0; i < rows; ++i) along += r[i] * column[i * size];
-      for (int i = 0; i < rows; ++i) {
-        column[i * size] = by.gain[0] * column[i * size] + by.bend[0] * along * r[i];
-      }
-    }
+    if (jacobians[b]) soften_block(&by, r, rows, term->blocks[b].size, jacobians[b]);
   }
   for (int i = 0; i < rows; ++i) r[i] *= by.gain[0];
 }

@@ -90,7 +90,9 @@ static copy basis_of(const cts_residual *residual, int instant) {
 }
 
 static bool begins_with(copy basis, copy start) {
-  return start.size <= basis.size && is_same(basis.original, start.original, start.size);
+  if (start.size > basis.size) return false;
+  const double *a = basis.original, *b = start.original;
+  return a[1] == b[1] && is_same(a, b, start.size); /* lambda_1 tells most apart. */
 }
 
 /* Neighbours at one stamp share the basis of the one that reads more derivatives. */
@@ -110,15 +112,20 @@ static void release(cts_cost *cost) { cts_release_setup(cost->internal); }
 
 /* For lack of memory, the moved term has no setup. */
 static cts_cost *put_term(packer *p, const cts_residual *term, const cts_residual *next) {
-  cts_residual *place = reserve(&p->arena, sizeof *place);
-  cts_residual moved = *term;
-  moved.cost.destroy = release;
-  moved.cost.internal = place ? cts_share_setup(cts_setup_of(term)) : NULL;
-  moved.cost.blocks = share_blocks(p, &term->cost, moved.cost.internal);
-  for (int i = 0; i < 2; ++i) moved.basis[i] = share_basis(p, term, next, i);
-  moved.measured = put(&p->arena, term->measured, cts_setup_of(term)->measured_size);
-  if (place) *place = moved;
-  return (cts_cost *)place;
+  cts_residual *moved = put(&p->arena, term, sizeof *term);
+  const cts_setup *setup = moved ? cts_share_setup(cts_setup_of(term)) : NULL;
+  const cts_block *blocks = share_blocks(p, &term->cost, setup);
+  for (int i = 0; i < 2; ++i) {
+    const double *basis = share_basis(p, term, next, i);
+    if (moved) moved->basis[i] = basis;
+  }
+  const void *measured = put(&p->arena, term->measured, cts_setup_of(term)->measured_size);
+  if (!moved) return NULL;
+  moved->measured = measured;
+  moved->cost.blocks = blocks;
+  moved->cost.destroy = release;
+  moved->cost.internal = setup;
+  return &moved->cost;
 }
 
 static const cts_residual *as_movable(const cts_cost *cost) {

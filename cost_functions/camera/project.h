@@ -28,4 +28,8 @@ typedef struct cts_pixels {
 void CTS_KERNEL(cts_project)(cts_camera_model model, const double *intrinsics, double weight,
                              const vec3 *points, int count, bool by_intrinsics, cts_pixels *pixels);
 
+/* The same without any derivative. */
+void CTS_KERNEL(cts_project_values)(cts_camera_model model, const double *intrinsics, double weight,
+                                    const vec3 *points, int count, cts_pixels *pixels);
+
 #endif

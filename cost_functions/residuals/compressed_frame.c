@@ -50,8 +50,6 @@ CTS_INLINE void sum_corners(cts_call call, const cts_view *view, cts_batch *batc
   for (int c = 0; c < view->lens->corner_count;) {
     project_batch(call, view, c, 1, batch);
     for (int g = 0; g < batch->count; ++g, c += LANES) {
-      apply_corner_loss(view->lens->corner_loss, size > INTRINSICS ? size - INTRINSICS : 0,
-                        &batch->errors[g]);
       add_products(&batch->errors[g], batch->points[g], size, sums);
     }
   }

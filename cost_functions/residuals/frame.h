@@ -69,7 +69,7 @@ CTS_INLINE vec3 load_corners(cts_call call, const cts_view *view, int first_lane
   return vec3_gather(points);
 }
 
-/* Fills in the errors of the batch's points, before their loss. Lanes past the frame's end have
+/* Fills in the errors of the batch's points, under their loss. Lanes past the frame's end have
  * zeros. */
 CTS_INLINE void find_errors(cts_call call, const cts_view *view, int first_lane, int repeat,
                             cts_batch *batch) {
@@ -77,6 +77,8 @@ CTS_INLINE void find_errors(cts_call call, const cts_view *view, int first_lane,
   const int used = repeat * view->lens->corner_count - first_lane - LANES * (batch->count - 1);
   batch->errors[batch->count - 1].valid &= (mask)((lanes){0, 1, 2, 3} < (double)used);
   compare_batch(call, view, first_lane, repeat, batch);
+  if (view->lens->corner_loss.type == CTS_LOSS_NONE) return;
+  for (int g = 0; g < batch->count; ++g) apply_corner_loss(view, &batch->errors[g]);
 }
 
 /* Fills in the whole batch, for a camera whose pose begin_frame has read. */

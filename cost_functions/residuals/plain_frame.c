@@ -7,8 +7,7 @@ enum { REPEAT = 2 };
 /* The call's rows belong to one corner or to two. */
 CTS_INLINE bool write_corners(cts_call call, cts_view *view, cts_batch *batch, int g,
                               double *residuals) {
-  cts_pixels *errors = &batch->errors[g];
-  apply_corner_loss(view->lens->corner_loss, view->free_count, errors);
+  const cts_pixels *errors = &batch->errors[g];
   if (call.jacobians)
     write_point_rows(call, view, sensor_to_body(&view->mount, batch->points[g]), errors);
   return write_residuals(call, interleave(errors->u.value, errors->v.value), residuals);

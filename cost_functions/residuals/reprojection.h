@@ -10,6 +10,7 @@
 typedef struct cts_view {
   const cts_lens *lens;
   const double *intrinsics;
+  bool differentiates;
   int free_count; /* How many intrinsics to differentiate by. */
   double weight;
   cts_mount mount;
@@ -22,7 +23,8 @@ CTS_INLINE bool read_lens(cts_call call, cts_view *view) {
   view->lens = call.setup->settings;
   /* Free intrinsics have no tuned copy. */
   const int count = !call.order && is_present(intrinsics) ? intrinsics.size : 0;
-  view->free_count = call.jacobians ? count : 0;
+  view->differentiates = call.jacobians != NULL;
+  view->free_count = view->differentiates ? count : 0;
   view->intrinsics = count ? slot_values(call, intrinsics) : view->lens->intrinsics;
   view->weight = call.setup->weight[0];
   double sum = 0;
@@ -45,14 +47,16 @@ CTS_INLINE void soften_column(const cts_pixels *errors, cts_softening by, lanes 
   *dv = by.gain * *dv + along * errors->v.value;
 }
 
-CTS_INLINE void apply_corner_loss(cts_loss loss, int free_count, cts_pixels *errors) {
+CTS_INLINE void apply_corner_loss(const cts_view *view, cts_pixels *errors) {
   cts_coordinate *u = &errors->u, *v = &errors->v;
   cts_softening by;
-  if (!soften(loss, u->value * u->value + v->value * v->value, &by)) return;
-  soften_column(errors, by, &u->by_point.x, &v->by_point.x);
-  soften_column(errors, by, &u->by_point.y, &v->by_point.y);
-  soften_column(errors, by, &u->by_point.z, &v->by_point.z);
-  for (int i = 0; i < free_count; ++i)
+  if (!soften(view->lens->corner_loss, u->value * u->value + v->value * v->value, &by)) return;
+  if (view->differentiates) {
+    soften_column(errors, by, &u->by_point.x, &v->by_point.x);
+    soften_column(errors, by, &u->by_point.y, &v->by_point.y);
+    soften_column(errors, by, &u->by_point.z, &v->by_point.z);
+  }
+  for (int i = 0; i < view->free_count; ++i)
     soften_column(errors, by, &u->by_intrinsic[i], &v->by_intrinsic[i]);
   u->value *= by.gain;
   v->value *= by.gain;
@@ -60,8 +64,13 @@ CTS_INLINE void apply_corner_loss(cts_loss loss, int free_count, cts_pixels *err
 
 CTS_INLINE void project_points(const cts_view *view, const vec3 *points, int count,
                                cts_pixels *pixels) {
-  CTS_KERNEL(cts_project)
-  (view->lens->model, view->intrinsics, view->weight, points, count, view->free_count > 0, pixels);
+  const cts_camera_model model = view->lens->model;
+  const double *k = view->intrinsics;
+  if (view->differentiates) {
+    CTS_KERNEL(cts_project)(model, k, view->weight, points, count, view->free_count > 0, pixels);
+  } else {
+    CTS_KERNEL(cts_project_values)(model, k, view->weight, points, count, pixels);
+  }
 }
 
 /* Turns weighted pixels into their errors against the measured u and v. Returns the lanes in which
@@ -81,7 +90,7 @@ CTS_INLINE void reproject_point(cts_call call, const cts_view *view, vec3 point,
     const cts_sightings seen = {point, u, v, LANES * (call.first_row / 2), LANES};
     CTS_KERNEL(cts_replace_outside)(call.residual, &seen, view->free_count, errors);
   }
-  apply_corner_loss(view->lens->corner_loss, view->free_count, errors);
+  apply_corner_loss(view, errors);
 }
 
 /* Rows u, v, u, v, from errors that hold each of two points twice. */

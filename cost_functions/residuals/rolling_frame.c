@@ -57,9 +57,6 @@ CTS_INLINE bool project_corners(cts_call call, int first_lane, int repeat, rolli
   const cts_call copy = call;
   if (!place_points(&copy, f)) return false;
   find_errors(call, &f->view, first_lane, repeat, batch);
-  for (int g = 0; g < batch->count; ++g) {
-    apply_corner_loss(f->view.lens->corner_loss, f->view.free_count, &batch->errors[g]);
-  }
   return true;
 }
 
