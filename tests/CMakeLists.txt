@@ -10,6 +10,7 @@ set(cost_tests
   cost_functions/jacobian_test.cc
   cost_functions/outside_test.cc
   cost_functions/properties_test.cc
+  cost_functions/stack_test.cc
   cost_functions/values_test.cc)
 
 if(CTSPLINE_WITH_CERES)

@@ -1,4 +1,6 @@
 // Each allocation of the library fails in turn: the call says so, and nothing leaks.
+#include <malloc.h>
+
 #include <cstdio>
 #include <new>
 
@@ -9,6 +11,7 @@ namespace {
 long allocations_left = -1;  // Negative: no limit.
 long live_blocks = 0;
 bool has_failed = false;
+size_t live_bytes = 0;  // With the allocator's rounding.
 
 template <typename Allocate>
 void *Count(bool is_new, Allocate allocate) {
@@ -17,7 +20,9 @@ void *Count(bool is_new, Allocate allocate) {
     return nullptr;
   }
   live_blocks += is_new ? 1 : 0;
-  return allocate();
+  void *block = allocate();
+  live_bytes += malloc_usable_size(block);
+  return block;
 }
 
 }  // namespace
@@ -38,11 +43,15 @@ void *__wrap_calloc(size_t count, size_t size) {
 }
 
 void *__wrap_realloc(void *block, size_t size) {
-  return Count(block == nullptr, [&] { return __real_realloc(block, size); });
+  return Count(block == nullptr, [&] {
+    live_bytes -= malloc_usable_size(block);
+    return __real_realloc(block, size);
+  });
 }
 
 void __wrap_free(void *block) {
   live_blocks -= block != nullptr ? 1 : 0;
+  live_bytes -= malloc_usable_size(block);
   __real_free(block);
 }
 }
@@ -108,6 +117,29 @@ TEST(Allocation, FailsCleanlyInEveryCost) {
       return status;
     });
   }
+}
+
+// Without any sharing, a sample takes over 700 bytes.
+TEST(Allocation, IsSmallForASampleInAStack) {
+  ab_stage_options options = StageOptions(4);
+  options.whole_poses = true;
+  Stage stage(options);
+  cts_imu imu = stage.imu;
+  imu.gyro_bias = imu.accel_bias = nullptr;
+  imu.gyro_bias_spline = imu.accel_bias_spline = stage.bias_spline;
+  constexpr size_t kTerms = 8;
+  std::vector<Cost> stacks(STAGE_SEGMENTS);
+  const size_t before = live_bytes;
+  for (size_t segment = 0; segment < stacks.size(); ++segment) {
+    cts_cost *terms[kTerms];
+    for (size_t i = 0; i < kTerms; i += 2) {
+      const int64_t t_ns = stage.Time(static_cast<int>(segment), static_cast<double>(i) / kTerms);
+      Must(cts_gyro_cost, stage.spline, &imu, t_ns, stage.gravity, &terms[i]);
+      Must(cts_accel_cost, stage.spline, &imu, t_ns, stage.gravity, &terms[i + 1]);
+    }
+    stacks[segment] = Make<Cost>(cts_cost_stack, terms, kTerms);
+  }
+  EXPECT_LE((live_bytes - before) / (stacks.size() * kTerms), 360U);
 }
 
 TEST(Allocation, IsAbsentFromEvaluation) {

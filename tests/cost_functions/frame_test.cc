@@ -1,4 +1,5 @@
 // Frames of every camera model, size, loss and kind of intrinsics.
+#include <algorithm>
 #include <cmath>
 #include <tuple>
 
@@ -119,6 +120,51 @@ TEST_P(Frames, ApplyTheLossToEachCorner) {
     corners.pop_back();  // A small step takes the point straight behind into sight of some models.
     Check(corners);
     corners.push_back(CornerAt({0, 0, -1}));
+  }
+}
+
+// The readout takes from no time to more segments than are evaluated together, in either direction.
+TEST_P(Frames, RollThroughAnyNumberOfSegments) {
+  std::vector<cts_corner> corners = Corners(37);
+  corners[4].pixel[0] += 40;
+  corners.insert(corners.begin() + 19, 2, CornerAt({0, 0, -1}));
+  const auto [top, bottom] = std::minmax_element(
+      corners.begin(), corners.end(),
+      [](const cts_corner &a, const cts_corner &b) { return a.pixel[1] < b.pixel[1]; });
+  const double segment_s = 1e-9 * static_cast<double>(stage_.Time(4) - stage_.Time(3));
+  const double segment_a_frame = segment_s / (bottom->pixel[1] - top->pixel[1]);
+  cts_camera &camera = stage_.camera;
+  camera.line_delay = &stage_.line_delay;
+  camera.max_line_delay = 5 * segment_a_frame;
+  camera.reference_row = 0.5 * (top->pixel[1] + bottom->pixel[1]);
+  camera.loss = {CTS_LOSS_CAUCHY, 2};
+  for (const double segments : {0.0, 0.3, 1.0, -1.0, 2.5, 4.5}) {
+    SCOPED_TRACE(segments);
+    stage_.line_delay = segments * segment_a_frame;
+    camera.free_intrinsics = segments > 0;
+    ExpectMatchesTwin([&] { return MakeFrame(corners, CTS_FRAME_PLAIN); });
+
+    const Cost cost = MakeFrame(corners, CTS_FRAME_PLAIN);
+    const Linearization all(cost.get());
+    std::vector<double> alone(2 * corners.size());
+    ASSERT_TRUE(cost->evaluate(cost.get(), all.parameters, alone.data(), nullptr));
+    EXPECT_TRUE(Near(all.residuals, alone, 1e-12));
+  }
+}
+
+TEST_P(Frames, HaveCauchysLossToRoundingAtAnyError) {
+  const std::vector<cts_corner> corners = Corners(4);
+  const std::vector<double> r =
+      Linearization(MakeFrame(corners, CTS_FRAME_PLAIN).get()).Residuals();
+  for (int step = -200; step <= 200; ++step) {
+    const double scale = std::pow(1.2, step), scale2 = scale * scale;
+    stage_.camera.loss = {CTS_LOSS_CAUCHY, scale};
+    const std::vector<double> soft =
+        Linearization(MakeFrame(corners, CTS_FRAME_PLAIN).get()).Residuals();
+    for (size_t i = 0; i < r.size(); i += 2) {
+      const double loss = scale2 * std::log1p(SquaredNorm({r[i], r[i + 1]}) / scale2);
+      EXPECT_NEAR(SquaredNorm({soft[i], soft[i + 1]}) / loss, 1, 2e-15) << scale;
+    }
   }
 }
 
