@@ -11,3 +11,7 @@ target_include_directories(hu_fusion PRIVATE ${PROJECT_SOURCE_DIR})
 add_executable(padded_manifold padded_manifold.cc)
 target_link_libraries(padded_manifold PRIVATE ctspline::ctspline)
 ctspline_compile_options(padded_manifold)
+
+add_executable(fixed_size_autodiff fixed_size_autodiff.cc)
+target_link_libraries(fixed_size_autodiff PRIVATE ctspline::ctspline)
+ctspline_compile_options(fixed_size_autodiff)
