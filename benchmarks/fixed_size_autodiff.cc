@@ -1,6 +1,7 @@
 // The analytic costs beside a fixed-size AutoDiffCostFunction, written for one order and one layout
 // with the O(k) recursion of Sommer et al. 2020. Its basis is computed when it is made, and it
-// trusts the knots to be unit quaternions. The library's twins, which are dynamic, run too.
+// trusts the knots to be unit quaternions. It is built for the analytic kernels' instruction set.
+// The library's twins, which are dynamic and built for the baseline, run too.
 #include <ceres/autodiff_cost_function.h>
 
 #include <Eigen/Geometry>

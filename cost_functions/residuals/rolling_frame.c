@@ -108,7 +108,6 @@ CTS_INLINE bool write_corners(cts_call call, const rolling_frame *f, int g, doub
 static bool write_all(cts_call call, rolling_frame *f, double *residuals) {
   const int row_count = call.rows;
   cts_call two = call;
-  two.order = 0;
   two.rows = LANES;
   bool finite = true;
   while (two.first_row < row_count) {

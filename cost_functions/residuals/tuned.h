@@ -27,7 +27,7 @@
   static cts_residual_kernel *const sensor##_copies[CTS_MAX_ORDER + 1] = {NULL}
 #endif
 
-/* NULL if no copy suits the residual. */
+/* NULL if no copy suits the setup. */
 static inline cts_residual_kernel *tuned_copy(cts_residual_kernel *const *copies,
                                               const cts_setup *setup) {
   const bool suits = setup->plain && !setup->timing && !setup->extrinsic.angle_axis;
