@@ -1,5 +1,6 @@
 // Time derivatives by the product rule on matrices, eq. 30 to 32 of Sommer et al. 2020: the first
 // takes O(k^2) products and the second O(k^3).
+#include <type_traits>
 #include <vector>
 
 #include "shim/autodiff/segment.h"
@@ -12,6 +13,12 @@ namespace {
 template <typename T, bool kSe3>
 struct Matrix {
   static constexpr int kColumns = kSe3 ? 4 : 3;
+
+  // Zero. A Jet starts as that, and a double does not.
+  Matrix() {
+    if constexpr (std::is_same_v<T, double>) top.setZero();
+  }
+
   Eigen::Matrix<T, 3, kColumns> top;
   bool corner = false;
 };
@@ -53,19 +60,25 @@ CTS_FLATTEN [[gnu::noinline]] void AddScaled(const Matrix<T, kSe3> &b, double s,
   for (int i = 0; i < b.top.size(); ++i) a->top(i) += b.top(i) * s;
 }
 
-template <typename T>
-CTS_FLATTEN [[gnu::noinline]] Eigen::Matrix<T, 3, 3> ToMatrix(const Quaternion<T> &unit) {
-  return unit.toRotationMatrix();
+template <typename T, bool kSe3>
+CTS_FLATTEN [[gnu::noinline]] void SetRotation(const Quaternion<T> &unit, Matrix<T, kSe3> *a) {
+  const T *v = unit.coeffs().data();
+  for (int axis = 0; axis < 3; ++axis) {
+    const int i = (axis + 1) % 3, j = (axis + 2) % 3;
+    const T symmetric = v[i] * v[j], skew = unit.w() * v[axis];
+    a->top(axis, axis) = 1.0 - 2.0 * (v[i] * v[i] + v[j] * v[j]);
+    a->top(i, j) = 2.0 * (symmetric - skew);
+    a->top(j, i) = 2.0 * (symmetric + skew);
+  }
 }
 
-// The vector of the skew-symmetric part of R^T M.
+// The vector of the skew-symmetric part of R^T M, where R is the rotation of X.
 template <typename T, bool kSe3>
-CTS_FLATTEN [[gnu::noinline]] Vector3<T> Vee(const Eigen::Matrix<T, 3, 3> &R,
-                                             const Matrix<T, kSe3> &M) {
+CTS_FLATTEN [[gnu::noinline]] Vector3<T> Vee(const Matrix<T, kSe3> &X, const Matrix<T, kSe3> &M) {
   Vector3<T> vee;
   for (int axis = 0; axis < 3; ++axis) {
     const int i = (axis + 1) % 3, j = (axis + 2) % 3;
-    vee[axis] = 0.5 * (R.col(j).dot(M.top.col(i)) - R.col(i).dot(M.top.col(j)));
+    vee[axis] = 0.5 * (X.top.col(j).dot(M.top.col(i)) - X.top.col(i).dot(M.top.col(j)));
   }
   return vee;
 }
@@ -77,12 +90,13 @@ class Product {
   using M = Matrix<T, kSe3>;
 
   // With the factors' derivatives below the `length`th.
-  Product(const Segment<T, double> &segment, int length) : factors_(segment.order - 1) {
+  Product(const Segment<T, double> &segment, int length)
+      : count_(segment.order - 1), factors_(count_ * static_cast<size_t>(length)) {
     using G = Geometry<T>;
     for (size_t j = 1; j < segment.order; ++j) {
       Twist<T> d;
       Pose<T> step;
-      auto &[A, dA, ddA] = factors_[j - 1];
+      M &A = Factor(j - 1, 0);
       if constexpr (kSe3) {
         d = segment.Difference(j);
         step = segment.Exp(d, segment.lambda[0][j]);
@@ -92,17 +106,17 @@ class Product {
         step.rotation = G::Exp(d.angular * segment.lambda[0][j]);
       }
       rotation_ = j == 1 ? step.rotation : G::Multiply(rotation_, step.rotation);
-      A.top.template leftCols<3>() = ToMatrix(step.rotation);
+      SetRotation(step.rotation, &A);
       A.corner = true;
 
       M &AD = scratch_[0], &ADD = scratch_[1];  // Eq. 31.
       const double rate = segment.lambda[1][j];
       MultiplyByHat(A, d, &AD);
-      AddScaled(AD, rate, &dA);
+      AddScaled(AD, rate, &Factor(j - 1, 1));
       if (length < 3) continue;
       MultiplyByHat(AD, d, &ADD);
-      AddScaled(AD, segment.lambda[2][j], &ddA);
-      AddScaled(ADD, rate * rate, &ddA);
+      AddScaled(AD, segment.lambda[2][j], &Factor(j - 1, 2));
+      AddScaled(ADD, rate * rate, &Factor(j - 1, 2));
     }
   }
 
@@ -111,15 +125,15 @@ class Product {
   M Value() { return Term(kNone, kNone); }
 
   M FirstDerivative() {
-    M sum = Zero();
-    for (size_t a = 0; a < factors_.size(); ++a) AddScaled(Term(a, kNone), 1, &sum);
+    M sum;
+    for (size_t a = 0; a < count_; ++a) AddScaled(Term(a, kNone), 1, &sum);
     return sum;
   }
 
   M SecondDerivative() {
-    M sum = Zero();
-    for (size_t a = 0; a < factors_.size(); ++a) {
-      for (size_t b = a; b < factors_.size(); ++b) AddScaled(Term(a, b), a == b ? 1 : 2, &sum);
+    M sum;
+    for (size_t a = 0; a < count_; ++a) {
+      for (size_t b = a; b < count_; ++b) AddScaled(Term(a, b), a == b ? 1 : 2, &sum);
     }
     return sum;
   }
@@ -127,27 +141,23 @@ class Product {
  private:
   static constexpr size_t kNone = CTS_MAX_ORDER;
 
-  static M Zero() { return {decltype(M::top)::Zero()}; }
-
-  struct Factor {
-    M value, first = Zero(), second = Zero();
-  };
+  M &Factor(size_t j, size_t derivative) { return factors_[derivative * count_ + j]; }
 
   // The product with factors a and b differentiated. It lasts until the next call.
   const M &Term(size_t a, size_t b) {
     const auto factor = [&](size_t j) -> const M & {
-      if (j != a && j != b) return factors_[j].value;
-      return a == b ? factors_[j].second : factors_[j].first;
+      return Factor(j, size_t{j == a} + size_t{j == b});
     };
     const M *product = &factor(0);
-    for (size_t j = 1; j < factors_.size(); ++j) {
+    for (size_t j = 1; j < count_; ++j) {
       Multiply(*product, factor(j), &scratch_[j % 2]);
       product = &scratch_[j % 2];
     }
     return *product;
   }
 
-  std::vector<Factor> factors_;
+  size_t count_;
+  std::vector<M> factors_;
   Quaternion<T> rotation_;
   std::array<M, 2> scratch_;
 };
@@ -156,7 +166,8 @@ template <typename T, bool kSe3>
 void Differentiate(const Segment<T, double> &segment, unsigned parts, int length, State<T> *state) {
   using G = Geometry<T>;
   Product<T, kSe3> product(segment, length);
-  const Eigen::Matrix<T, 3, 3> R = ToMatrix(product.rotation());
+  Matrix<T, kSe3> X;
+  SetRotation(product.rotation(), &X);
   Quaternion<T> first;
   if (kSe3 || parts & CTS_PART_ROTATION) {
     first = G::Normalized(segment.Knot(0));
@@ -171,12 +182,12 @@ void Differentiate(const Segment<T, double> &segment, unsigned parts, int length
   }
   if (parts & (CTS_PART_ANGULAR_VELOCITY | CTS_PART_VELOCITY)) {
     const Matrix<T, kSe3> dX = product.FirstDerivative();
-    state->omega = Vee(R, dX);
+    state->omega = Vee(X, dX);
     set_linear(1, dX);
   }
   if (length > 2) {
     const Matrix<T, kSe3> ddX = product.SecondDerivative();
-    state->alpha = Vee(R, ddX);
+    state->alpha = Vee(X, ddX);
     set_linear(2, ddX);
   }
 }
