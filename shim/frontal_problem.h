@@ -30,7 +30,7 @@ class FrontalProblem {
   void Link(std::vector<int> blocks);
 
   // Returns whether the block has any.
-  bool ReadBounds(size_t block);
+  bool ReadBounds(size_t index);
 
   // Orders the blocks, with those for which `is_kept` last, and lays out the system. Gives
   // CTS_UNSUPPORTED if a front would have more than `most_cells`, and throws for lack of memory.
