@@ -78,6 +78,7 @@ set(solver_sources
   solver/pattern.c
   solver/point.c
   solver/prior.c
+  solver/rotate.c
   solver/scene.c
   solver/system.c)
 

@@ -134,7 +134,6 @@ std::string Solve::ReadProblem(bool may_have_bounds) {
   for (size_t b = 0; b < inventory_.blocks().size(); ++b) {
     const cts_solver_block &block = this->block(b);
     const bool is_bounded = may_have_bounds && ReadBounds(b), is_free = block.tangent_size > 0;
-    minimizer_.is_constrained |= is_bounded && is_free;
     for (int i = 0; i < block.size; ++i) {
       const double x = block.values[i];
       if (!std::isfinite(x)) return "a parameter is not finite";
@@ -143,8 +142,6 @@ std::string Solve::ReadProblem(bool may_have_bounds) {
         return "the bounds cannot be kept";
     }
   }
-  if (minimizer_.is_constrained && options_.line_search_interpolation_type != ceres::CUBIC)
-    return "the frontal solver does not support this line_search_interpolation_type";
 
   bool is_prepared = evaluation_callback() == nullptr;
   minimizer_.jacobians_are_cheap = is_prepared;
@@ -165,6 +162,10 @@ std::string Solve::LayOut() {
         "the front would be over %d unknowns wide, as under many loop closures or long tracks",
         CTS_CELL * kWidestFront);
   }
+  for (int i = 0; i < problem().free_count; ++i)
+    minimizer_.is_constrained |= problem().blocks[problem().order[i]].lower != nullptr;
+  if (minimizer_.is_constrained && options_.line_search_interpolation_type != ceres::CUBIC)
+    return "the frontal solver does not support this line_search_interpolation_type";
   return problem().free_count == 0 ? "no block is free" : "";
 }
 

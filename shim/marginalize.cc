@@ -1,6 +1,7 @@
 // Removes blocks from a problem, and leaves what their residuals knew as a prior on the others.
 #include <Eigen/Core>
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <memory>
 #include <string_view>
@@ -14,6 +15,8 @@
 
 namespace ctspline::shim {
 namespace {
+
+using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 // The manifold that names a block's quaternion, so that it stays known as one.
 cts_manifold FormOf(const Inventory::Block &block) {
@@ -30,15 +33,37 @@ bool IsKnot(const Inventory::Block &block) {
   return std::string_view(block.name).substr(0, 8) == "a knot's";
 }
 
+// A stored number is an angle that wraps if a step of its own moves just it, and Plus takes a full
+// turn of that step, in radians or degrees, back to where it began.
+void FindPeriods(const Inventory::Block &block, const std::vector<double> &tangent_by_stored,
+                 double *periods) {
+  if (block.manifold == nullptr || block.given != nullptr) return;
+  const int count = block.manifold->TangentSize();
+  const Eigen::Map<const Eigen::VectorXd> x(block.values, block.size);
+  const Eigen::Map<const Matrix> steps(tangent_by_stored.data(), count, block.size);
+  const auto lands_at = [&](const Eigen::VectorXd &step, const Eigen::VectorXd &expected) {
+    Eigen::VectorXd sum(block.size);
+    return block.manifold->Plus(x.data(), step.data(), sum.data()) &&
+           (sum - expected).norm() < 1e-6;
+  };
+  for (int i = 0; i < block.size; ++i) {
+    const Eigen::VectorXd step = steps.col(i), half = Eigen::VectorXd::Unit(block.size, i) / 2;
+    if (!lands_at(step / 2, x + half) && !lands_at(-step / 2, x - half)) continue;
+    for (const double period : {2 * M_PI, 360.0}) {
+      if (lands_at(period * step, x)) periods[i] = period;
+    }
+  }
+}
+
 cts_status MakePrior(const cts_solver_problem &problem, const cts_marginal &marginal,
                      Inventory *inventory, Cost *prior, cts_error *error) {
-  using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
   const Eigen::Map<const Matrix> rows(marginal.rows, marginal.row_count, marginal.column_count + 1);
   const int *kept = problem.order + problem.free_count - problem.kept_count;
   int width = 0;
   for (int i = 0; i < problem.kept_count; ++i) width += problem.blocks[kept[i]].size;
 
   Matrix A(marginal.row_count, width);
+  std::vector<double> all_periods(static_cast<size_t>(width));
   std::vector<cts_prior_block> blocks;
   for (int i = 0, by_tangent = 0, by_stored = 0; i < problem.kept_count; ++i) {
     const Inventory::Block &block = inventory->blocks()[static_cast<size_t>(kept[i])];
@@ -48,12 +73,15 @@ cts_status MakePrior(const cts_solver_problem &problem, const cts_marginal &marg
     A.middleCols(by_stored, block.size) =
         rows.middleCols(by_tangent, count)
             .lazyProduct(Eigen::Map<const Matrix>(tangent.by_stored.data(), count, block.size));
+    double *periods = all_periods.data() + by_stored;
+    FindPeriods(block, tangent.by_stored, periods);
     by_tangent += count;
     by_stored += block.size;
     blocks.push_back({{block.values, block.size, FormOf(block), block.name, nullptr},
                       block.quaternion.at >= 0 ? block.quaternion.at : tangent.quaternion_at,
                       block.quaternion.wxyz,
-                      IsKnot(block)});
+                      IsKnot(block),
+                      periods});
   }
   const Eigen::VectorXd r = rows.rightCols<1>();
   prior->reset(
@@ -70,6 +98,9 @@ cts_status FindPrior(Inventory *inventory, const std::vector<bool> &is_kept, Cos
     const auto goes = [&](int block) { return !is_kept[static_cast<size_t>(block)]; };
     if (std::any_of(uses, uses + residual.function->parameter_block_sizes().size(), goes))
       frontal.Add(residual);
+  }
+  for (size_t block = 0; block < is_kept.size(); ++block) {
+    if (!is_kept[block]) frontal.ReadBounds(block);
   }
   frontal.Prepare(INT_MAX, is_kept);
   cts_marginal marginal;

@@ -36,14 +36,13 @@ CTS_INLINE void sort_strips(cts_strip *strips, int count) {
   }
 }
 
-/* Adds the batch's J^T J and J^T r to the panels, and empties it. */
-static void flush(row_batch *batch) {
-  cts_strip *strips = batch->worker->strips, *end = strips + batch->strip_count;
-  sort_strips(strips, batch->strip_count);
+/* Adds the batch's J^T J and J^T r to the panels. */
+CTS_INLINE void add_products(const row_batch *batch) {
+  const cts_strip *strips = batch->worker->strips, *end = strips + batch->strip_count;
   for (const cts_strip *a = strips; a < end; ++a) {
     double *panel = panel_to_add_to(batch, a->cell), *tile = panel + cts_tile_at(0);
-    double *own_rows = a->rows + CTS_CELL * a->first;
-    head_add_atx(panel, 1, own_rows, batch->residuals + a->first, a->end - a->first);
+    head_add_atx(panel, 1, a->rows + CTS_CELL * a->first, batch->residuals + a->first,
+                 a->end - a->first);
     const int *front = cts_front(&batch->system->pattern, a->cell);
     for (const cts_strip *b = a; b < end; ++b) {
       const int first = a->first > b->first ? a->first : b->first;
@@ -52,7 +51,21 @@ static void flush(row_batch *batch) {
       for (; *front != b->cell; ++front) tile += CTS_TILE;
       tile_add_atb(tile, 1, a->rows + CTS_CELL * first, b->rows + CTS_CELL * first, depth);
     }
-    memset(own_rows, 0, (size_t)(a->end - a->first) * CTS_CELL * sizeof(double));
+  }
+}
+
+static void flush(row_batch *batch) {
+  cts_strip *strips = batch->worker->strips;
+  sort_strips(strips, batch->strip_count);
+  const cts_row_sink sink = batch->system->sink;
+  if (sink.take) {
+    sink.take(sink.context, strips, batch->strip_count, batch->residuals, batch->rows);
+  } else {
+    add_products(batch);
+  }
+  for (const cts_strip *a = strips; a < strips + batch->strip_count; ++a) {
+    memset(a->rows + CTS_CELL * a->first, 0,
+           (size_t)(a->end - a->first) * CTS_CELL * sizeof(double));
     batch->worker->strip_of_cell[a->cell] = -1;
   }
   batch->rows = batch->strip_count = 0;

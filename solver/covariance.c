@@ -4,9 +4,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "solver/rotate.h"
+
 /* The diagonal is raised by this fraction of itself, just above its rounding error. A variance that
  * owes more than MOST_SHARE to that is of something undetermined. */
 static const double DAMPING = 1e-14, MOST_SHARE = 0.01;
+
+/* What that leaves undetermined gets a second look, by rotations, which need less damping. It stays
+ * above what the error of numeric Jacobians can make of a free gauge. */
+static const double FINE_DAMPING = 1e-18;
 
 /* Six random probes estimate that share to within this factor, but for one time in a hundred. */
 static const double PROBE_ERROR = 10;
@@ -133,17 +139,58 @@ static bool find_by_recursion(const query *q) {
   return ok;
 }
 
-static cts_status factor(cts_system *system, const query *q) {
-  cts_point point;
-  const bool has_point = cts_point_init(system, &point);
-  const double cost = has_point ? cts_system_linearize(system, &point, q->vectors, q->damping) : 0;
-  cts_point_free(&point);
-  if (!has_point) return CTS_OUT_OF_MEMORY;
-  if (isnan(cost)) return CTS_FAILED;
+static cts_status find_all(const query *q) {
+  const size_t count = q->of->count;
+  if (count > (size_t)MOST_SOLVES * CTS_CELL && q->of->group_size <= CTS_CELL)
+    return find_by_recursion(q) ? CTS_OK : CTS_OUT_OF_MEMORY;
+  for (size_t first = 0; first < count; first += CTS_CELL)
+    solve_for(q, first, count - first < CTS_CELL ? count - first : CTS_CELL);
+  return CTS_OK;
+}
+
+static cts_status find_by_cholesky(cts_system *system, const cts_point *point, const query *q) {
+  if (isnan(cts_system_linearize(system, point, q->vectors, q->damping))) return CTS_FAILED;
   for (int i = 0; i < system->column_count; ++i)
     q->damping[i] = DAMPING * (q->damping[i] > 0 ? q->damping[i] : 1);
-  const cts_elimination how = {q->damping, q->damping, CTS_PIVOT_IS_RAISED};
-  return system->kernels->eliminate(&system->pattern, system->storage, how) ? CTS_OK : CTS_FAILED;
+  const bool ok = system->kernels->eliminate(&system->pattern, system->storage, q->damping,
+                                             CTS_PIVOT_IS_RAISED);
+  return ok ? find_all(q) : CTS_FAILED;
+}
+
+static cts_status find_by_rotations(cts_system *system, const cts_point *point, const query *q) {
+  for (int i = 0; i < system->column_count; ++i) q->damping[i] *= FINE_DAMPING / DAMPING;
+  const cts_status status = cts_rotate_rows(system, point, (cts_rotation){.damping = q->damping});
+  if (status != CTS_OK) return status;
+  for (int i = 0; i < system->column_count; ++i) {
+    double *pivot = system->storage + cts_entry_at(&system->pattern, i, i);
+    *pivot = 1 / *pivot; /* As elimination leaves it. */
+  }
+  return find_all(q);
+}
+
+static size_t count_determined(const query *q, size_t first, size_t count) {
+  size_t sum = 0;
+  for (size_t i = first; i < first + count; ++i) sum += q->determined[i];
+  return sum;
+}
+
+/* A group takes the second result only if more of it is determined there. */
+static cts_status look_again(cts_system *system, const cts_point *point, const query *q) {
+  const size_t count = q->of->count, size = q->of->group_size;
+  query fine = *q;
+  fine.covariances = cts_new_numbers(count * size);
+  fine.determined = calloc(count, sizeof *fine.determined);
+  const cts_status status = fine.covariances && fine.determined
+                                ? find_by_rotations(system, point, &fine)
+                                : CTS_OUT_OF_MEMORY;
+  for (size_t first = 0; status == CTS_OK && first < count; first += size) {
+    if (count_determined(&fine, first, size) <= count_determined(q, first, size)) continue;
+    memcpy(entry(q, first, first), entry(&fine, first, first), size * size * sizeof(double));
+    memcpy(q->determined + first, fine.determined + first, size * sizeof *q->determined);
+  }
+  free(fine.covariances);
+  free(fine.determined);
+  return status;
 }
 
 cts_status cts_find_covariances(cts_system *system, const cts_quantities *quantities,
@@ -152,13 +199,13 @@ cts_status cts_find_covariances(cts_system *system, const cts_quantities *quanti
   const query q = {
       system,      quantities, cts_new_numbers(columns), cts_new_numbers(CTS_CELL * columns),
       covariances, determined};
-  cts_status status = q.damping && q.vectors ? factor(system, &q) : CTS_OUT_OF_MEMORY;
-  if (count > (size_t)MOST_SOLVES * CTS_CELL && quantities->group_size <= CTS_CELL) {
-    if (status == CTS_OK && !find_by_recursion(&q)) status = CTS_OUT_OF_MEMORY;
-  } else {
-    for (size_t first = 0; status == CTS_OK && first < count; first += CTS_CELL)
-      solve_for(&q, first, count - first < CTS_CELL ? count - first : CTS_CELL);
-  }
+  cts_point point;
+  cts_status status = cts_point_init(system, &point) && q.damping && q.vectors
+                          ? find_by_cholesky(system, &point, &q)
+                          : CTS_OUT_OF_MEMORY;
+  if (status == CTS_OK && count_determined(&q, 0, count) < count)
+    status = look_again(system, &point, &q);
+  cts_point_free(&point);
   free(q.damping);
   free(q.vectors);
   return status;

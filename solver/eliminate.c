@@ -2,31 +2,27 @@
 #include "solver/kernels.h"
 #include "solver/tile.h"
 
-/* The reciprocal of a pivot that is not above its floor: NaN if it fails, and 0 to skip it. */
-static double invert_small_pivot(cts_small_pivot rule, double floor) {
-  if (rule == CTS_PIVOT_FAILS) return NAN;
-  return rule == CTS_PIVOT_IS_RAISED ? 1 / floor : 0;
-}
-
 /* Factors a cell's diagonal tile, and carries its gradient along. The roots are left for the end,
- * since each pivot waits for the one before. Spare columns are skipped. */
-CTS_INLINE bool factor_diagonal(double *panel, int cell, int width, cts_elimination how) {
+ * since each pivot waits for the one before. Spare columns are skipped. A pivot that fails gets an
+ * infinite reciprocal. */
+CTS_INLINE bool factor_diagonal(double *panel, int cell, int width, const double *damping,
+                                cts_small_pivot rule) {
   double *R = panel + cts_tile_at(0);
   double A[CTS_CELL][CTS_CELL + 1], reciprocals[CTS_CELL], sum = 0;
 #pragma GCC unroll 6
   for (int i = 0; i < CTS_CELL; ++i) {
 #pragma GCC unroll 6
     for (int j = i; j < CTS_CELL; ++j) A[i][j] = R[CTS_CELL * i + j];
-    if (how.damping) A[i][i] += how.damping[CTS_CELL * cell + i];
+    A[i][i] += damping[CTS_CELL * cell + i];
     A[i][CTS_CELL] = panel[i];
   }
 #pragma GCC unroll 6
   for (int k = 0; k < CTS_CELL; ++k) {
-    const double floor = how.floors ? how.floors[CTS_CELL * cell + k] : 0;
+    const double floor = rule == CTS_PIVOT_IS_RAISED ? damping[CTS_CELL * cell + k] : 0;
     if (CTS_LIKELY(k < width && A[k][k] > floor)) {
       reciprocals[k] = 1 / A[k][k];
     } else {
-      reciprocals[k] = k < width ? invert_small_pivot(how.small_pivot, floor) : 0;
+      reciprocals[k] = k < width ? 1 / floor : 0;
     }
 #pragma GCC unroll 6
     for (int i = k + 1; i < CTS_CELL; ++i) {
@@ -62,10 +58,11 @@ CTS_INLINE void update_front(const cts_pattern *pattern, int cell, const double 
   }
 }
 
-bool CTS_KERNEL(cts_eliminate)(const cts_pattern *pattern, double *storage, cts_elimination how) {
-  for (int cell = 0; cell < pattern->first_kept_cell; ++cell) {
+bool CTS_KERNEL(cts_eliminate)(const cts_pattern *pattern, double *storage, const double *damping,
+                               cts_small_pivot rule) {
+  for (int cell = 0; cell < pattern->cell_count; ++cell) {
     double *panel = storage + cts_panel_at(pattern, cell);
-    if (!factor_diagonal(panel, cell, pattern->widths[cell], how)) return false;
+    if (!factor_diagonal(panel, cell, pattern->widths[cell], damping, rule)) return false;
     for (int i = 1; i < cts_front_size(pattern, cell); ++i)
       tile_substitute(panel + cts_tile_at(0), true, panel + cts_tile_at(i));
     update_front(pattern, cell, panel, storage);

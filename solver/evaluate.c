@@ -169,7 +169,7 @@ static void clear_panels(const cts_pattern *pattern, const cts_share *share, dou
 double CTS_KERNEL(cts_linearize)(const cts_system *system, const cts_share *share,
                                  const cts_point *point, cts_worker *worker) {
   const cts_pattern *pattern = &system->pattern;
-  clear_panels(pattern, share, system->storage);
+  if (!system->sink.take) clear_panels(pattern, share, system->storage);
   row_batch batch = {.system = system, .share = share, .point = point, .worker = worker};
   double sum = 0;
   for (int cell = share->first_cell; cell < share->end_cell && !isnan(sum); ++cell) {

@@ -9,7 +9,8 @@ double CTS_KERNEL(cts_find_cost)(const cts_system *system, const cts_share *shar
                                  const cts_point *point, cts_worker *worker);
 double CTS_KERNEL(cts_linearize)(const cts_system *system, const cts_share *share,
                                  const cts_point *point, cts_worker *worker);
-bool CTS_KERNEL(cts_eliminate)(const cts_pattern *pattern, double *storage, cts_elimination how);
+bool CTS_KERNEL(cts_eliminate)(const cts_pattern *pattern, double *storage, const double *damping,
+                               cts_small_pivot rule);
 void CTS_KERNEL(cts_find_step)(const cts_pattern *pattern, const double *factor, double *step);
 void CTS_KERNEL(cts_solve_forward)(const cts_pattern *pattern, const double *factor,
                                    double *vectors);

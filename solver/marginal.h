@@ -1,5 +1,5 @@
-/* Stops the elimination before the kept blocks. The front is then all that the residuals know of
- * those, whatever the others are. */
+/* The kept blocks come last in the factor. Their rows of it are then all that the residuals know of
+ * them, whatever the others are. */
 #ifndef CTS_SOLVER_MARGINAL_H
 #define CTS_SOLVER_MARGINAL_H
 

@@ -146,8 +146,8 @@ static double find_step(minimizer *m) {
     m->damping[i] = scaled / (m->scales2[i] * m->radius);
   }
   m->summed = NULL;
-  const cts_elimination how = {.damping = m->damping, .small_pivot = CTS_PIVOT_FAILS};
-  if (!system->kernels->eliminate(&system->pattern, system->storage, how)) return NAN;
+  if (!system->kernels->eliminate(&system->pattern, system->storage, m->damping, CTS_PIVOT_FAILS))
+    return NAN;
   system->kernels->find_step(&system->pattern, system->storage, m->step);
   double twice = 0;
   for (int i = 0; i < system->column_count; ++i)

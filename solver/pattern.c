@@ -81,12 +81,11 @@ static int *find_parents(const cts_solver_problem *problem, const int *places,
  * two then have nearly the same front. Turns each block's place into its first cell. */
 static bool pack_cells(const cts_solver_problem *problem, const int *parents, int *keys,
                        cts_pattern *pattern) {
-  const int first_kept = problem->free_count - problem->kept_count;
   int column = 0;
   for (int place = 0; place < problem->free_count; ++place) {
     const int block = problem->order[place], size = problem->blocks[block].tangent_size;
-    const bool related = place > 0 && place != first_kept &&
-                         (parents[place - 1] == place || parents[place - 1] == parents[place]);
+    const bool related =
+        place > 0 && (parents[place - 1] == place || parents[place - 1] == parents[place]);
     if (!related || column % CTS_CELL + size > CTS_CELL)
       column = (column + CTS_CELL - 1) / CTS_CELL * CTS_CELL;
     pattern->columns[block] = column;
@@ -94,8 +93,6 @@ static bool pack_cells(const cts_solver_problem *problem, const int *parents, in
     column += size;
   }
   pattern->cell_count = (column + CTS_CELL - 1) / CTS_CELL;
-  pattern->first_kept_cell =
-      problem->kept_count > 0 ? keys[problem->order[first_kept]] : pattern->cell_count;
   pattern->widths = calloc((size_t)pattern->cell_count + 1, 1);
   for (int place = 0; pattern->widths && place < problem->free_count; ++place) {
     const int block = problem->order[place];

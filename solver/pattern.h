@@ -31,7 +31,6 @@ typedef struct cts_spare {
 typedef struct cts_pattern {
   int *columns; /* Each block's first; -1 if it is not free. */
   int cell_count;
-  int first_kept_cell;
   uint8_t *widths; /* How many of each cell's columns are in use. */
 
   int *residuals;       /* Sorted by their first cell. */

@@ -8,7 +8,7 @@
 typedef struct prior {
   cts_cost cost;
   cts_scene scene;
-  const double *r;
+  const double *r, *periods;
 } prior;
 
 /* The scene's turn since x0. */
@@ -102,12 +102,16 @@ static void turn_back(const cts_scene *scene, const cts_piece *piece, const doub
 static void add_piece(const prior *self, const cts_piece *piece, const scene_turn *turn,
                       const double *x, double *residuals, double *J) {
   const cts_scene *scene = &self->scene;
-  double turned[4];
+  const double *A = scene->A + piece->column, *x0 = scene->x0 + piece->column;
+  double unwrapped[4] = {0}, turned[4];
+  for (int i = 0; i < piece->size; ++i) {
+    const double period = self->periods[piece->column + i];
+    unwrapped[i] = period > 0 ? x0[i] + remainder(x[i] - x0[i], period) : x[i];
+  }
   lanes by_own[4], by_anchor[4];
-  turn_back(scene, piece, x, turn->back, turned, by_own);
+  turn_back(scene, piece, unwrapped, turn->back, turned, by_own);
   cts_turn_piece(piece->role, turned, scene->centre, turn->back_by_anchor, by_anchor);
   const int stride = self->cost.blocks[piece->block].size;
-  const double *A = scene->A + piece->column, *x0 = scene->x0 + piece->column;
   for (int row = 0; row < scene->rows; ++row, A += scene->columns) {
     for (int i = 0; i < piece->size; ++i) residuals[row] += A[i] * (turned[i] - x0[i]);
     if (J) lanes_store_first(J + row * stride, piece->size, cts_row_times(A, piece->size, by_own));
@@ -156,20 +160,23 @@ cts_cost *cts_prior_create(const cts_prior_block *blocks, int block_count, const
   const size_t count = (size_t)block_count, height = (size_t)rows;
   size_t width = 0;
   for (size_t b = 0; b < count; ++b) width += (size_t)blocks[b].block.size;
-  const size_t numbers = height * width + height + width + 3 * height;
+  const size_t numbers = height * width + height + 2 * width + 3 * height;
   prior *made = calloc(1, sizeof *made + numbers * sizeof(double) + count * sizeof(cts_block) +
                               width * sizeof(cts_piece));
   if (!made) return NULL;
   double *own_A = memcpy(made + 1, A, height * width * sizeof *A);
   double *own_r = memcpy(own_A + height * width, r, height * sizeof *r), *x0 = own_r + height;
+  double *periods = x0 + width;
   cts_block *list = (cts_block *)(own_A + numbers);
-  *made =
-      (prior){{rows, block_count, list, .evaluate = evaluate, .destroy = destroy},
-              {rows, (int)width, 0, own_A, x0, (cts_piece *)(list + count), .by_turn = x0 + width},
-              own_r};
+  *made = (prior){
+      {rows, block_count, list, .evaluate = evaluate, .destroy = destroy},
+      {rows, (int)width, 0, own_A, x0, (cts_piece *)(list + count), .by_turn = periods + width},
+      own_r,
+      periods};
   for (int b = 0, column = 0; b < block_count; column += list[b++].size) {
     list[b] = blocks[b].block;
     memcpy(x0 + column, list[b].values, (size_t)list[b].size * sizeof *x0);
+    memcpy(periods + column, blocks[b].periods, (size_t)list[b].size * sizeof *periods);
     cut_pieces(&blocks[b], b, column, &made->scene);
   }
   if (cts_find_scene(&made->scene)) return &made->cost;

@@ -12,10 +12,11 @@
 #include "ctspline/cost.h"
 
 typedef struct cts_prior_block {
-  cts_block block;   /* Its values now are x0. */
-  int quaternion_at; /* Or -1. As in every cost, a quaternion's sign and norm do not matter. */
-  bool wxyz;         /* Read only for a knot. */
-  bool is_knot;      /* Of a trajectory, and so in the world frame. */
+  cts_block block;       /* Its values now are x0. */
+  int quaternion_at;     /* Or -1. As in every cost, a quaternion's sign and norm do not matter. */
+  bool wxyz;             /* Read only for a knot. */
+  bool is_knot;          /* Of a trajectory, and so in the world frame. */
+  const double *periods; /* For each number: a full turn if it is an angle that wraps, or else 0. */
 } cts_prior_block;
 
 /* A is row-major, with the columns of each block in turn. Copies all. NULL for lack of memory. */

@@ -61,8 +61,8 @@ typedef struct cts_solver_problem {
   const cts_solver_residual *residuals; /* Each uses a free block. */
   int residual_count;
 
-  /* The free blocks that residuals use, in order of elimination. The last `kept_count` of them
-   * share no cell with the others, so that elimination can stop before them. */
+  /* The free blocks that residuals use, in order of elimination. Marginalisation keeps the last
+   * `kept_count` of them. */
   const int *order;
   int free_count, kept_count;
 

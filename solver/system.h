@@ -36,18 +36,18 @@ typedef struct cts_worker {
   int *strip_of_cell; /* -1 for none. */
 } cts_worker;
 
-/* How to treat a pivot of at most its column's `floor`. */
-typedef enum cts_small_pivot {
-  CTS_PIVOT_FAILS,
-  CTS_PIVOT_IS_RAISED,
-  CTS_PIVOT_IS_SKIPPED /* Nothing determines that unknown, so it is held. */
-} cts_small_pivot;
+/* Takes a batch's rows, whose strips are in order of cell. */
+typedef struct cts_row_sink {
+  void (*take)(void *context, const cts_strip *strips, int strip_count, const double *residuals,
+               int rows);
+  void *context;
+} cts_row_sink;
 
-typedef struct cts_elimination {
-  const double *damping; /* Added to the diagonal; NULL for none. */
-  const double *floors;  /* NULL for zeros. */
-  cts_small_pivot small_pivot;
-} cts_elimination;
+/* How to treat a pivot that rounding has made too small. */
+typedef enum cts_small_pivot {
+  CTS_PIVOT_FAILS,    /* If it is not positive. */
+  CTS_PIVOT_IS_RAISED /* To its damping. */
+} cts_small_pivot;
 
 typedef struct cts_system cts_system;
 
@@ -59,9 +59,10 @@ typedef struct cts_solver_kernels {
   double (*linearize)(const cts_system *system, const cts_share *share, const cts_point *point,
                       cts_worker *worker);
 
-  /* Cholesky's method, H = U^T U, up to the kept cells. The gradient g becomes U^-T g, and the kept
-   * cells' panels the Schur complement. False if a pivot fails. */
-  bool (*eliminate)(const cts_pattern *pattern, double *storage, cts_elimination how);
+  /* Cholesky's method, H + damping = U^T U. The gradient g becomes U^-T g. False if a pivot fails.
+   */
+  bool (*eliminate)(const cts_pattern *pattern, double *storage, const double *damping,
+                    cts_small_pivot rule);
 
   /* From that, the step -H^-1 g. */
   void (*find_step)(const cts_pattern *pattern, const double *factor, double *step);
@@ -84,6 +85,7 @@ struct cts_system {
   int column_count;
   int value_count; /* Of a point. */
   double *storage;
+  cts_row_sink sink; /* If set, it gets the rows, and the panels are left alone. */
 
   /* For each block of CTS_TANGENT_OTHER, its PlusJacobian. */
   double **plus_jacobians;

@@ -1,4 +1,6 @@
 // Marginalisation: against the problem that keeps everything.
+#include <ceres/autodiff_cost_function.h>
+#include <ceres/autodiff_manifold.h>
 #include <ceres/gradient_checker.h>
 #include <ceres/manifold.h>
 
@@ -292,6 +294,118 @@ TEST(Marginalization, CountsTheUsersResidualsAndManifolds) {
   SolveInCeres(&problem);
   EXPECT_NEAR(poses[2][0], 6, 1e-7);
   EXPECT_NEAR(2 * std::atan(poses[2][5] / poses[2][6]), 0.06, 1e-5);
+}
+
+// (x - value) / sigma, or the same of y - x. With a period, that difference is an angle.
+struct Scalar {
+  double value, sigma, period;
+  template <typename T>
+  static T Wrap(T x, double period) {
+    return period > 0 ? x - period * ceres::floor(x / period + 0.5) : x;
+  }
+  template <typename T>
+  bool operator()(const T *x, T *residual) const {
+    *residual = Wrap(*x - value, period) / sigma;
+    return true;
+  }
+  template <typename T>
+  bool operator()(const T *x, const T *y, T *residual) const {
+    const T difference = *y - *x;
+    return (*this)(&difference, residual);
+  }
+};
+
+struct Chain {
+  void Measure(double *x, Scalar scalar) {
+    problem.AddResidualBlock(new ceres::AutoDiffCostFunction<Scalar, 1, 1>(new Scalar(scalar)),
+                             nullptr, x);
+  }
+  void Link(double *x, double *y, Scalar scalar) {
+    problem.AddResidualBlock(new ceres::AutoDiffCostFunction<Scalar, 1, 1, 1>(new Scalar(scalar)),
+                             nullptr, x, y);
+  }
+  void Retire(double *x) { Must(cts_problem_marginalize, handle.get(), &x, 1U); }
+  std::vector<double> Sigmas(const std::vector<double *> &blocks) {
+    std::vector<double> sigmas(blocks.size());
+    Must(cts_problem_sigmas, handle.get(), blocks.data(), blocks.size(), sigmas.size(),
+         sigmas.data());
+    return sigmas;
+  }
+
+  ceres::Problem problem;
+  Problem handle = Attach(&problem);
+};
+
+TEST(Marginalization, KeepsWeakInformationBesideStiffLinks) {
+  Chain chain;
+  double x[50] = {};
+  chain.Measure(x, {0, 1, 0});
+  for (int i = 1; i < 50; ++i) {
+    chain.Link(x + i - 1, x + i, {0, 1e-8, 0});
+    chain.Retire(x + i - 1);
+  }
+  chain.Measure(x + 49, {2, 1, 0});
+  SolveInCeres(&chain.problem);
+  EXPECT_NEAR(x[49], 1, 1e-6);
+  EXPECT_NEAR(chain.Sigmas({x + 49})[0], std::sqrt(0.5), 1e-6);
+}
+
+// The fix is 10^-15 of the links' information, summed. One sigma is solved for, and all recur.
+TEST(Covariance, FindsWhatOnlyAWeakFixDetermines) {
+  Chain chain;
+  std::vector<double> x(1000);
+  std::vector<double *> blocks = {x.data()};
+  chain.Measure(x.data(), {0, 1, 0});
+  for (size_t i = 1; i < x.size(); ++i) {
+    chain.Link(&x[i - 1], &x[i], {0, 1.4e-6, 0});
+    blocks.push_back(&x[i]);
+  }
+  EXPECT_NEAR(chain.Sigmas({blocks.back()})[0], 1, 1e-3);
+  EXPECT_TRUE(Near(chain.Sigmas(blocks).data(), std::vector<double>(x.size(), 1), 1e-3));
+}
+
+TEST(Marginalization, HoldsWhatLeavesAgainstABound) {
+  for (const double measured : {-5, 5}) {
+    Chain chain;
+    double x = 0, y = 0;
+    chain.Measure(&x, {measured, 1, 0});
+    chain.Link(&x, &y, {0, 1, 0});
+    chain.problem.SetParameterLowerBound(&x, 0, 0);
+    chain.Retire(&x);
+    SolveInCeres(&chain.problem);
+    EXPECT_NEAR(y, std::max(measured, 0.0), 1e-6);
+  }
+}
+
+struct WrappedAngle {
+  double period;
+  template <typename T>
+  bool Plus(const T *x, const T *delta, T *sum) const {
+    *sum = Scalar::Wrap(*x + *delta, period);
+    return true;
+  }
+  template <typename T>
+  bool Minus(const T *, const T *, T *) const {
+    return false;
+  }
+};
+
+TEST(Marginalization, FollowsAnAngleThatWraps) {
+  for (const double period : {2 * M_PI, 360.0}) {
+    Chain chain;
+    const double edge = period / 2;
+    double x = edge - 0.01, y = x;
+    for (double *angle : {&x, &y}) {
+      chain.problem.AddParameterBlock(
+          angle, 1, new ceres::AutoDiffManifold<WrappedAngle, 1, 1>(new WrappedAngle{period}));
+    }
+    chain.Measure(&x, {x, 0.03, period});
+    chain.Link(&x, &y, {0, 0.04, period});
+    chain.Retire(&x);
+    chain.Measure(&y, {edge + 0.05, 0.05, period});
+    SolveInCeres(&chain.problem);
+    EXPECT_NEAR(y, 0.02 - edge, 1e-6);
+  }
 }
 
 }  // namespace
