@@ -38,6 +38,7 @@ add_library(ctspline_cli STATIC
   core/options.c
   core/output_files.c
   core/progress.c
+  core/solver.c
   core/solves.c
   core/stack.c
   core/suggestion.c
@@ -50,6 +51,7 @@ add_library(ctspline_cli STATIC
   formats/json_input.c
   formats/kalibr_input.c
   formats/kalibr_output.c
+  formats/number_text.c
   formats/odometry_file.c
   formats/pose_file.c
   formats/readings.c

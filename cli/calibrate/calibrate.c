@@ -49,12 +49,12 @@ static const cli_option options[] = {
     {"--isa", OPTION_CHOICE, FIELD(isa), .choices = isa_choices,
      .help = "the instruction set of the analytic Jacobians"},
     {"--solver", OPTION_CHOICE, FIELD(solver), .choices = solver_choices,
-     .help = "(default: frontal; ceres under --preset paper or autodiff)"},
+     .help = "default: frontal; ceres under --preset paper, autodiff or product-rule"},
     {"--threads", OPTION_INTEGER, FIELD(threads), .value_name = "N", .min = 1,
-     .max = CTS_MAX_THREADS, .help = "threads for the solver"},
+     .max = CTS_MAX_THREADS, .help = "to work on (default: 2; 1 under --preset paper or in Ceres)"},
     {0}};
 
-static const cli_calibrate_settings defaults = {.order = 5, .threads = 1};
+static const cli_calibrate_settings defaults = {.order = 5};
 
 static bool check_settings(const cli_calibrate_settings *settings, cli_diagnostics *d) {
   if (!settings->preset) {

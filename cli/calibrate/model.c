@@ -15,9 +15,12 @@ enum { MAX_SEGMENTS_PER_SAMPLE = 2 };
 #define MIN_READOUT_RANGE_S 0.02
 
 cli_model model_of_rig(const cli_calibrate_settings *settings, const cli_rig *rig) {
-  cli_model model = {.settings = settings,
-                     .calibration.rig = *rig,
-                     .offset_range_s = settings->preset ? 0 : OFFSET_RANGE_S};
+  cli_model model = {
+      .settings = settings,
+      .solver = solver_choose(settings->solver, settings->threads,
+                              (cts_jacobians)settings->jacobians, settings->preset == PRESET_PAPER),
+      .calibration.rig = *rig,
+      .offset_range_s = settings->preset ? 0 : OFFSET_RANGE_S};
   for (size_t i = 0; i < rig->camera_count; i++) model.weights.pixel[i] = 1;
   for (size_t i = 0; i < rig->imu_count; i++) {
     cli_imu_model *imu = &model.calibration.rig.imus[i];

@@ -3,6 +3,7 @@
 #define CTSPLINE_CLI_CALIBRATE_MODEL_H
 
 #include "calibrate/recording.h"
+#include "core/solver.h"
 #include "formats/calibration.h"
 
 enum { GYRO = 0, ACCEL = 1 };
@@ -15,6 +16,7 @@ typedef struct cli_weights {
 
 typedef struct cli_model {
   const cli_calibrate_settings *settings;
+  cli_solver solver;
   cli_interval interval; /**< Measurements outside it play no part. */
   cts_spline *spline;    /**< T_target_imu */
   /** Each IMU's drifting biases, with a knot in the interval's middle. NULL under the preset. */

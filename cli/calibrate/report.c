@@ -61,8 +61,9 @@ static void print_solve(FILE *stream, const cli_calibration_report *report) {
           to_seconds(interval.end_ns - interval.start_ns), fit->imu_samples, fit->counts.corners,
           fit->frames);
   fprintf(stream, "Spline  %s\n", spline_phrase(report->model->spline).text);
-  fprintf(stream, "Solve   %d iterations to a cost of %.9g; %s Jacobians", summary->iterations,
-          summary->final_cost, choice_name(jacobians_choices, settings->jacobians));
+  fprintf(stream, "Solve   %d iterations to a cost of %.9g in %s; %s Jacobians",
+          summary->iterations, summary->final_cost, solver_phrase(summary->solver),
+          choice_name(jacobians_choices, settings->jacobians));
   if (settings->jacobians == CTS_JACOBIANS_ANALYTIC) {
     fprintf(
         stream, " (%s), %s frames", choice_name(isa_choices, (int)spline.isa),
@@ -146,10 +147,11 @@ static json_t *json_of_imu_sigmas(const cli_imu_sigmas *sigmas) {
 static json_t *json_of_solve(const cli_solution *solution) {
   const cts_summary *summary = &solution->summary;
   const cli_corner_counts *counts = &solution->fit.counts;
-  return json_pack("{sI sI sI si so so sf sf sf}",
+  return json_pack("{sI sI sI ss si so so sf sf sf}",
       "imu_samples", (json_int_t)solution->fit.imu_samples,
       "corners", (json_int_t)counts->corners,
       "outliers", (json_int_t)counts->outliers,
+      "solver", solver_name(summary->solver),
       "iterations", summary->iterations,
       "final_cost", json_of_number(summary->final_cost),
       "mean_reprojection_px", json_of_number(mean_reprojection(counts)),

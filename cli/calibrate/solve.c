@@ -1,6 +1,5 @@
 #include "calibrate/solve.h"
 
-#include "core/choices.h"
 #include "core/progress.h"
 #include "core/solves.h"
 
@@ -41,14 +40,11 @@ static bool solve_stage(const cli_recording *recording, const stage *how, cli_mo
   problem_free(problem);
   if (!problem_build(recording, model, how->losses, problem, d)) return false;
   cts_solver_options solver = how->solver;
-  solver.threads = model->settings->threads;
-  solver.solver =
-      solver_of(model->settings->solver, model->settings->preset || model->settings->jacobians);
   solver.progress = progress_of_solve;
   solver.context = how->name;
   cts_summary summary;
   cts_error error;
-  if (!solve_problem(problem->handle, &solver, &summary, &error)) {
+  if (!solver_run(&model->solver, problem->handle, solver, &summary, &error, d)) {
     return FAIL_LIBRARY(d, &error);
   }
   solution->summary = summary_after(&solution->summary, summary);

@@ -13,11 +13,4 @@ extern const cli_choice frame_rows_choices[]; /**< cts_frame_rows */
 /** One more than cts_solver, so that 0 is no choice. */
 extern const cli_choice solver_choices[];
 
-/** The solver that was chosen. Otherwise the frontal one, unless the run is Ceres' by its nature.
- */
-static inline cts_solver solver_of(int choice, bool measures_ceres) {
-  if (choice != 0) return (cts_solver)(choice - 1);
-  return measures_ceres ? CTS_SOLVER_CERES : CTS_SOLVER_FRONTAL;
-}
-
 #endif

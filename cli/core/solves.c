@@ -1,10 +1,5 @@
 #include "core/solves.h"
 
-#include <limits.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 #include "core/choices.h"
 #include "core/seconds.h"
 
@@ -34,27 +29,6 @@ bool residuals_of_cost(const cts_cost *cost, double *residuals, double *by_last_
   }
   *error = (cts_error){CTS_FAILED, "a residual is not finite"};
   return false;
-}
-
-/* Each iteration allocates its Cholesky factor anew. Left to itself, glibc returns so large a block
- * to the system, and faulting it in again takes up to a tenth of the solve. */
-static void keep_freed_memory(bool keep) {
-#ifdef __GLIBC__
-  enum { USUAL_MMAP_MAX = 65536, USUAL_TRIM_THRESHOLD = 128 * 1024 };
-  mallopt(M_MMAP_MAX, keep ? 0 : USUAL_MMAP_MAX);
-  mallopt(M_TRIM_THRESHOLD, keep ? INT_MAX : USUAL_TRIM_THRESHOLD);
-  if (!keep) malloc_trim(0);
-#else
-  (void)keep;
-#endif
-}
-
-bool solve_problem(cts_problem *problem, const cts_solver_options *options, cts_summary *summary,
-                   cts_error *error) {
-  keep_freed_memory(true);
-  const cts_status status = cts_problem_solve(problem, options, summary, error);
-  keep_freed_memory(false);
-  return status == CTS_OK;
 }
 
 cts_summary summary_after(const cts_summary *before, cts_summary last) {

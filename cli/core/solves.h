@@ -19,10 +19,6 @@ cli_phrase spline_phrase(const cts_spline *spline);
 bool residuals_of_cost(const cts_cost *cost, double *residuals, double *by_last_block,
                        cts_error *error);
 
-/** cts_problem_solve, with the allocator set to suit it. */
-bool solve_problem(cts_problem *problem, const cts_solver_options *options, cts_summary *summary,
-                   cts_error *error);
-
 /** `last`, with the iterations and times of the solves before it added. */
 cts_summary summary_after(const cts_summary *before, cts_summary last);
 

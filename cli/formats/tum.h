@@ -11,7 +11,4 @@ void tum_write_header(FILE *stream);
 /** One line. It reads back to the same nanosecond and the same doubles. */
 void tum_write_pose(FILE *stream, int64_t t_ns, const cts_pose *pose);
 
-/** A stamp in seconds, with nine decimals. */
-void tum_write_stamp(FILE *stream, int64_t t_ns);
-
 #endif

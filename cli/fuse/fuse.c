@@ -69,12 +69,12 @@ static const cli_option options[] = {
     {"--jacobians", OPTION_CHOICE, FIELD(jacobians), .choices = jacobians_choices,
      .help = "how derivatives are computed"},
     {"--solver", OPTION_CHOICE, FIELD(solver), .choices = solver_choices,
-     .help = "(default: frontal; ceres with autodiff)"},
+     .help = "default: frontal; ceres with autodiff or product-rule Jacobians"},
     {"--threads", OPTION_INTEGER, FIELD(threads), .value_name = "N", .min = 1,
-     .max = CTS_MAX_THREADS, .help = "threads for the solver"},
+     .max = CTS_MAX_THREADS, .help = "to work on (default: 2; 1 in Ceres)"},
     {0}};
 
-static const fuse_settings defaults = {.order = 4, .threads = 1};
+static const fuse_settings defaults = {.order = 4};
 
 static bool check_settings(const fuse_settings *s, cli_diagnostics *d) {
   const struct {

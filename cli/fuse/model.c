@@ -61,6 +61,8 @@ fuse_model fuse_model_start(const fuse_settings *settings, const fuse_recording 
   const bool mount = settings->estimate_extrinsic;
   const double ratio = first_given(settings->steering_ratio, 0, DEFAULT_STEERING_RATIO);
   fuse_model model = {
+      .solver = solver_choose(settings->solver, settings->threads,
+                              (cts_jacobians)settings->jacobians, false),
       .wheelbase_m = settings->wheelbase_m,
       .parameters = {
           [SENSOR_POSITION] = {"sensor_position", 3, mount, .prior_sigma = 0.5},

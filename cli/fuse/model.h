@@ -2,6 +2,7 @@
 #ifndef CTSPLINE_CLI_FUSE_MODEL_H
 #define CTSPLINE_CLI_FUSE_MODEL_H
 
+#include "core/solver.h"
 #include "ctspline/state.h"
 #include "fuse/recording.h"
 
@@ -29,6 +30,7 @@ typedef struct fuse_parameter {
 } fuse_parameter;
 
 typedef struct fuse_model {
+  cli_solver solver;
   fuse_span span; /**< Where it answers. The splines may reach a little further. */
   cts_spline *spline;
   cts_spline *gyro_bias; /**< Both NULL without an IMU. */

@@ -7,12 +7,13 @@
 #include "core/array.h"
 #include "core/output_files.h"
 #include "ctspline/storage.h"
+#include "formats/number_text.h"
 #include "formats/tum.h"
 #include "fuse/page.h"
 
 #define DEFAULT_RATE_HZ 100.0
 
-enum { ROWS_BETWEEN_CHECKS = 10000 };
+enum { ROWS_BETWEEN_CHECKS = 10000, CSV_COLUMNS = 20, RATE_DIGITS = 9 };
 
 bool fuse_output_check(const fuse_settings *settings, cli_diagnostics *d) {
   enum { OUTPUTS = 3 };
@@ -55,10 +56,6 @@ static const char csv_header[] =
     "wx [rad/s],wy [rad/s],wz [rad/s],ax [m/s^2],ay [m/s^2],az [m/s^2],"
     "alpha_x [rad/s^2],alpha_y [rad/s^2],alpha_z [rad/s^2]\n";
 
-static void write_cells(FILE *stream, const double *values, int count, int digits) {
-  for (int i = 0; i < count; i++) fprintf(stream, ",%.*g", digits, values[i]);
-}
-
 static bool write_row(FILE *stream, const cts_spline *spline, int64_t t_ns, bool as_csv) {
   cts_state state;
   if (cts_spline_state(spline, t_ns, &state, NULL) != CTS_OK) return false;
@@ -66,14 +63,17 @@ static bool write_row(FILE *stream, const cts_spline *spline, int64_t t_ns, bool
     tum_write_pose(stream, t_ns, &state.pose);
     return !ferror(stream);
   }
-  tum_write_stamp(stream, t_ns);
-  write_cells(stream, state.pose.p, 3, 17);
-  write_cells(stream, state.pose.q, 4, 17);
-  write_cells(stream, state.velocity, 3, 9);
-  write_cells(stream, state.angular_velocity, 3, 9);
-  write_cells(stream, state.acceleration, 3, 9);
-  write_cells(stream, state.angular_acceleration, 3, 9);
-  return fputc('\n', stream) != EOF;
+  char row[CSV_COLUMNS * NUMBER_TEXT_SIZE];
+  char *end = stamp_text(row, t_ns);
+  end = cells_text(end, ',', state.pose.p, 3, EXACT_DIGITS);
+  end = cells_text(end, ',', state.pose.q, 4, EXACT_DIGITS);
+  end = cells_text(end, ',', state.velocity, 3, RATE_DIGITS);
+  end = cells_text(end, ',', state.angular_velocity, 3, RATE_DIGITS);
+  end = cells_text(end, ',', state.acceleration, 3, RATE_DIGITS);
+  end = cells_text(end, ',', state.angular_acceleration, 3, RATE_DIGITS);
+  *end++ = '\n';
+  fwrite(row, 1, (size_t)(end - row), stream);
+  return !ferror(stream);
 }
 
 static bool write_trajectory(FILE *stream, const void *context) {

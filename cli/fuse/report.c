@@ -67,8 +67,8 @@ void fuse_report_print(FILE *stream, const fuse_run *run) {
           run->fit.stray_poses, run->recording.poses.dropouts, channels[CHANNEL_GYRO].count,
           channels[CHANNEL_SPEED].count);
   fprintf(stream, "Spline  %s\n", spline_phrase(model->spline).text);
-  fprintf(stream, "Solve   %d iterations in %d solves to a cost of %.9g; %s Jacobians\n",
-          summary->iterations, run->solves, summary->final_cost,
+  fprintf(stream, "Solve   %d iterations in %d solves to a cost of %.9g in %s; %s Jacobians\n",
+          summary->iterations, run->solves, summary->final_cost, solver_phrase(summary->solver),
           choice_name(jacobians_choices, run->settings->jacobians));
   if (run->windows > 1) {
     fprintf(stream, "Windows %d of about %.0f s in each solve\n", run->windows, model->window_s);
@@ -156,12 +156,13 @@ static json_t *json_of_vehicle(const fuse_model *model) {
 static json_t *json_of_solve(const fuse_run *run) {
   const cts_summary *summary = &run->summary;
   const fuse_errors *channels = run->fit.channels;
-  return json_pack("{sI sI sI sI sI si si so sf sf sf so so}",
+  return json_pack("{sI sI sI sI sI ss si si so sf sf sf so so}",
       "poses", (json_int_t)channels[CHANNEL_POSITION].count,
       "stray_poses", (json_int_t)run->fit.stray_poses,
       "dropouts", (json_int_t)run->recording.poses.dropouts,
       "imu_samples", (json_int_t)channels[CHANNEL_GYRO].count,
       "odometry_samples", (json_int_t)channels[CHANNEL_SPEED].count,
+      "solver", solver_name(summary->solver),
       "iterations", summary->iterations,
       "windows", run->windows,
       "final_cost", json_of_number(summary->final_cost),

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "core/choices.h"
 #include "core/progress.h"
 #include "core/solves.h"
 #include "fuse/first_guess.h"
@@ -63,18 +62,16 @@ static bool hold_weak(cts_problem *problem, fuse_model *model, bool final, cts_e
   return true;
 }
 
-static bool minimise(cts_problem *problem, const fuse_settings *settings, bool final,
-                     cts_summary *summary, cts_error *error) {
+static bool minimise(cts_problem *problem, cli_solver *solver, bool final, cts_summary *summary,
+                     cts_error *error, cli_diagnostics *d) {
   /* An IMU makes the slow motions many orders softer than the quick ones. Under Ceres' default
    * damping they would hardly move, so this starts as Gauss-Newton. */
   const cts_solver_options options = {.max_iterations = final ? FINAL_ITERATIONS : ROUGH_ITERATIONS,
-                                      .threads = settings->threads,
                                       .function_tolerance = final ? 1e-6 : 1e-3,
                                       .parameter_tolerance = 1e-11,
                                       .initial_trust_region = 1e13,
-                                      .progress = progress_of_solve,
-                                      .solver = solver_of(settings->solver, settings->jacobians)};
-  return solve_problem(problem, &options, summary, error);
+                                      .progress = progress_of_solve};
+  return solver_run(solver, problem, options, summary, error, d);
 }
 
 /* A survey begins a solve. Its windows add their costs, and keep any failure to converge. */
@@ -98,7 +95,7 @@ static bool solve_scope(fuse_run *run, fuse_scope scope, bool final, cli_diagnos
   const bool ok = cts_problem_create(&options, &problem, &error) == CTS_OK &&
                   fuse_problem_fill(problem, &run->recording, model, &scope, &error) &&
                   (scope.is_window || hold_weak(problem, model, final, &error)) &&
-                  minimise(problem, run->settings, final, &summary, &error);
+                  minimise(problem, &model->solver, final, &summary, &error, d);
   cts_problem_destroy(problem);
   progress_clear();
   if (!ok && error.status == CTS_OUT_OF_MEMORY) {

@@ -101,9 +101,9 @@ TEST(Tum, WritesStampsExactly) {
   const cts_pose pose = {{0, 0, 0, 1}, {0.5, 2, 3}};
   EXPECT_EQ(Written([&](FILE *stream) {
               tum_write_pose(stream, 1700000000023456789, &pose);
-              tum_write_stamp(stream, -5);
+              tum_write_pose(stream, -5, &pose);
             }),
-            "1700000000.023456789 0.5 2 3 0 0 0 1\n-0.000000005");
+            "1700000000.023456789 0.5 2 3 0 0 0 1\n-0.000000005 0.5 2 3 0 0 0 1\n");
 }
 
 TEST(Quantile, PicksTheValueOfThatRank) {

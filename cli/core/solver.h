@@ -1,0 +1,28 @@
+/* Which solver a run uses, and on how many threads. */
+#ifndef CTSPLINE_CLI_CORE_SOLVER_H
+#define CTSPLINE_CLI_CORE_SOLVER_H
+
+#include "core/diagnostics.h"
+#include "ctspline/problem.h"
+
+typedef struct cli_solver {
+  cts_solver kind;
+  int threads;
+  int ceres_threads; /**< Should Ceres have to take over. */
+} cli_solver;
+
+/** From --solver, which is one of solver_choices, and --threads; each is 0 if it was not given. */
+cli_solver solver_choose(int choice, int threads, cts_jacobians jacobians, bool is_paper_preset);
+
+/** cts_problem_solve, with the options' solver and threads filled in. If Ceres has to take over,
+ *  it warns, and leaves Ceres in `solver` for the rest of the run. */
+bool solver_run(cli_solver *solver, cts_problem *problem, cts_solver_options options,
+                cts_summary *summary, cts_error *error, cli_diagnostics *d);
+
+/** Its name for --solver. */
+const char *solver_name(cts_solver kind);
+
+/** "the frontal solver" or "Ceres". */
+const char *solver_phrase(cts_solver kind);
+
+#endif
