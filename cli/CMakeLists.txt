@@ -6,6 +6,7 @@ if(NOT JANSSON_INCLUDE_DIR OR NOT JANSSON_LIBRARY OR NOT YAML_INCLUDE_DIR OR NOT
   message(FATAL_ERROR "The ctspline command needs Jansson and LibYAML (Debian: libjansson-dev, "
                       "libyaml-dev). Install them, or configure with -DCTSPLINE_BUILD_COMMAND=OFF.")
 endif()
+find_package(Threads REQUIRED)
 
 # Everything but main, so that tests can link it.
 add_library(ctspline_cli STATIC
@@ -37,6 +38,7 @@ add_library(ctspline_cli STATIC
   core/json_output.c
   core/options.c
   core/output_files.c
+  core/parallel.c
   core/progress.c
   core/solver.c
   core/solves.c
@@ -75,6 +77,7 @@ add_library(ctspline_cli STATIC
   fuse/recording.c
   fuse/report.c
   fuse/solve.c
+  fuse/stacks.c
   fuse/strays.c
   fuse/vehicle.c
   fuse/windows.c
@@ -100,7 +103,7 @@ target_include_directories(ctspline_cli PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_include_directories(ctspline_cli SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}" "${YAML_INCLUDE_DIR}")
 target_compile_definitions(ctspline_cli PRIVATE _XOPEN_SOURCE=700)
 target_link_libraries(ctspline_cli PUBLIC ctspline_stage ctspline::ctspline_static
-                      "${JANSSON_LIBRARY}" "${YAML_LIBRARY}" m)
+                      "${JANSSON_LIBRARY}" "${YAML_LIBRARY}" Threads::Threads m)
 ctspline_compile_options(ctspline_cli)
 
 add_executable(ctspline_command main.c)

@@ -172,8 +172,8 @@ bool first_guess_from_all_frames(cli_recording *recording, cli_model *model, cli
   bool ok = recording_overlap(recording, &overlap, d) && stamps_check(recording, d);
   for (size_t i = 0; ok && i < recording->rig.camera_count; i++) {
     progress_show("finding the poses of camera %zu", i);
-    ok =
-        track_find(&recording->rig.cameras[i], &recording->cameras[i], max_error_px, &tracks[i], d);
+    ok = track_find(&recording->rig.cameras[i], &recording->cameras[i], max_error_px,
+                    model->solver.threads, &tracks[i], d);
     model->weights.pixel[i] = tracks[i].noise_px;
   }
   if (ok) progress_show("aligning the sensors");

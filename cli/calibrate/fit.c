@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "calibrate/residuals.h"
+#include "core/parallel.h"
 #include "core/solves.h"
 #include "math/geometry.h"
 #include "math/statistics.h"
@@ -81,19 +82,39 @@ static void summarise_camera(cli_camera_fit *fit, double *distances, bool robust
   }
 }
 
+typedef struct measuring {
+  cli_model *model;
+  size_t camera;
+  const cli_corner_file *file;
+  double (*errors)[2];
+} measuring;
+
+static bool measure_frame(const void *context, size_t index, cts_error *error) {
+  const measuring *job = context;
+  cli_model *model = job->model;
+  const cli_frame *frame = &job->file->frames[index];
+  double(*errors)[2] = job->errors + (frame->corners - job->file->corners);
+  if (!model_uses_frame(model, job->camera, frame)) {
+    for (size_t k = 0; k < frame->corner_count; k++) errors[k][0] = errors[k][1] = NAN;
+    return true;
+  }
+  const int64_t t_ns = frame_time(&model->calibration.rig.cameras[job->camera], frame);
+  return residuals_of_frame(model->spline, model_camera(model, job->camera), t_ns, frame, errors,
+                            error);
+}
+
 static bool measure_camera(cli_model *model, size_t index, const cli_corner_file *file,
                            cli_camera_fit *fit, cts_error *error) {
-  const cts_camera sensor = model_camera(model, index);
   fit->errors = malloc(file->corner_count * sizeof *fit->errors);
   double *distances = malloc(file->corner_count * sizeof *distances);
-  bool ok = fit->errors && distances;
+  const measuring job = {model, index, file, fit->errors};
+  const bool ok =
+      fit->errors && distances &&
+      parallel_for(model->solver.threads, file->frame_count, measure_frame, &job, error);
   for (size_t i = 0; ok && i < file->frame_count; i++) {
     const cli_frame *frame = &file->frames[i];
     double(*errors)[2] = fit->errors + (frame->corners - file->corners);
-    for (size_t k = 0; k < frame->corner_count; k++) errors[k][0] = errors[k][1] = NAN;
     if (!model_uses_frame(model, index, frame)) continue;
-    const int64_t t_ns = frame_time(&model->calibration.rig.cameras[index], frame);
-    ok = residuals_of_frame(model->spline, sensor, t_ns, frame, errors, error);
     fit->frames++;
     for (size_t k = 0; k < frame->corner_count; k++) {
       distances[fit->counts.corners++] = pixel_distance(errors[k]);

@@ -12,6 +12,9 @@
 
 enum { MAX_ATTEMPTS = 6, MAX_STEPS = 20, POSE_SIZE = 7, FRAME_ROWS = 7 };
 
+/* So many corners from all over a frame start its pose as well as all would. */
+enum { ENOUGH_CORNERS = 24 };
+
 /* A step is measured in radians, and in distances from the target. */
 #define LAST_STEP 1e-6
 #define FIRST_REACH 0.25
@@ -78,13 +81,14 @@ static void draw_few(int attempt, size_t count, cli_sighting *sightings) {
   }
 }
 
-/* The first attempt starts from all corners, and the others from a few that may hold no stray. */
-static bool guess(const cli_camera *camera, const cli_frame *frame, int attempt, const workspace *w,
-                  cts_pose *T_target_cam) {
+/* Starts from all sightings, or on a later attempt from a few that may hold no stray. Of the
+ * frame's corners, it sights one in `stride`. */
+static bool guess(const cli_camera *camera, const cli_frame *frame, int attempt, size_t stride,
+                  const workspace *w, cts_pose *T_target_cam) {
   const cts_pose T_target_plane = closest_plane(frame);
   const cts_pose T_plane_target = pose_inverse(&T_target_plane);
   size_t count = 0;
-  for (size_t i = 0; i < frame->corner_count; i++) {
+  for (size_t i = 0; i < frame->corner_count; i += stride) {
     double point[3];
     pose_apply(&T_plane_target, frame->corners[i].point, point);
     w->sightings[count] = (cli_sighting){.point = {point[0], point[1]}};
@@ -192,10 +196,14 @@ bool frame_pose_find(const cli_camera *camera, const cli_frame *frame, cli_frame
   const workspace w = {malloc(count * sizeof *w.sightings), malloc(count * sizeof *w.errors),
                        malloc(count * sizeof *w.distances)};
   bool ok = w.sightings && w.errors && w.distances;
-  for (int i = 0; ok && i < MAX_ATTEMPTS && pose->error_px > FRAME_POSE_MAX_ERROR_PX; i++) {
+  /* A full frame is first tried from some of its corners. An odd stride takes each of a tag's four.
+   */
+  const size_t stride = count < 3 * ENOUGH_CORNERS ? 1 : (count / ENOUGH_CORNERS - 1) | 1;
+  for (int i = stride > 1 ? -1 : 0;
+       ok && i < MAX_ATTEMPTS && pose->error_px > FRAME_POSE_MAX_ERROR_PX; i++) {
     cts_pose found;
     cts_error error;
-    if (!guess(camera, frame, i, &w, &found)) continue;
+    if (!guess(camera, frame, i, i < 0 ? stride : 1, &w, &found)) continue;
     if (!refine(*camera, frame, &w, &found, &error)) {
       ok = error.status != CTS_OUT_OF_MEMORY;
       continue;

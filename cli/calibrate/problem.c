@@ -25,8 +25,9 @@ static bool add_samples(cli_problem *problem, const cli_model *model, size_t ind
   const cli_sample_range range = model_samples(model, index, file);
   cli_stack gyros = {.problem = problem->handle, .spline = cts_spline_describe(model->spline)};
   cli_stack accels = gyros;
-  /* One block for both is faster, unless each would get the columns of the other's bias spline. */
-  cli_stack *for_accel = imu->gyro_bias_spline ? &accels : &gyros;
+  /* With constant biases, the two have so many blocks in common that one stack suits Ceres too. */
+  const bool mixes = solver_mixes_sensors(&model->solver) || !imu->gyro_bias_spline;
+  cli_stack *for_accel = mixes ? &gyros : &accels;
   bool ok = true;
   for (size_t i = range.first; ok && i < range.end; i++) {
     const cli_imu_sample *sample = &file->samples[i];

@@ -4,6 +4,7 @@
 
 #include "calibrate/frame_pose.h"
 #include "calibrate/residuals.h"
+#include "core/parallel.h"
 #include "math/geometry.h"
 #include "math/statistics.h"
 
@@ -58,13 +59,26 @@ bool track_settle_numbering(cli_recording *recording, cli_diagnostics *d) {
   return true;
 }
 
+typedef struct finding {
+  const cli_camera *camera;
+  const cli_frame *frames;
+  cli_frame_pose *found;
+} finding;
+
+static bool find_pose(const void *context, size_t index, cts_error *error) {
+  const finding *job = context;
+  cli_diagnostics d = {0};
+  return frame_pose_find(job->camera, &job->frames[index], &job->found[index], &d) ||
+         out_of_memory(error);
+}
+
 /* `errors` and `scratch` have room for every frame. */
-static bool find_poses(const cli_camera *camera, const cli_corner_file *file, double max_error_px,
-                       double *errors, double *scratch, cli_track *track, cli_diagnostics *d) {
+static bool keep_good_poses(const cli_frame_pose *found, const cli_corner_file *file,
+                            double max_error_px, double *errors, double *scratch, cli_track *track,
+                            cli_diagnostics *d) {
   size_t count = 0;
   for (size_t i = 0; i < file->frame_count; i++) {
-    cli_frame_pose pose;
-    if (!frame_pose_find(camera, &file->frames[i], &pose, d)) return false;
+    const cli_frame_pose pose = found[i];
     if (isinf(pose.error_px)) continue;
     /* The pose takes up 6 of the frame's degrees of freedom. */
     const double corners = (double)file->frames[i].corner_count;
@@ -123,13 +137,18 @@ static bool check_turning(const cli_track *track, cli_diagnostics *d) {
 }
 
 bool track_find(const cli_camera *camera, const cli_corner_file *file, double max_error_px,
-                cli_track *track, cli_diagnostics *d) {
+                int threads, cli_track *track, cli_diagnostics *d) {
   const size_t count = file->frame_count;
   *track = (cli_track){.path = file->path, .poses = malloc(count * sizeof *track->poses)};
   double *errors = malloc(2 * count * sizeof *errors);
-  const bool ok = ((track->poses && errors) || FAIL_MEMORY(d)) &&
-                  find_poses(camera, file, max_error_px, errors, errors + count, track, d) &&
-                  check_turning(track, d);
+  const finding job = {camera, file->frames, malloc(count * sizeof *job.found)};
+  cts_error error;
+  const bool ok =
+      ((track->poses && errors && job.found) || FAIL_MEMORY(d)) &&
+      (parallel_for(threads, count, find_pose, &job, &error) || FAIL_LIBRARY(d, &error)) &&
+      keep_good_poses(job.found, file, max_error_px, errors, errors + count, track, d) &&
+      check_turning(track, d);
+  free(job.found);
   free(errors);
   return ok;
 }

@@ -24,7 +24,7 @@ bool track_settle_numbering(cli_recording *recording, cli_diagnostics *d);
 /** Leaves out frames that fit badly. Fails if most do, or if the camera does not turn about two
  *  axes. Free the track also when this fails. */
 bool track_find(const cli_camera *camera, const cli_corner_file *file, double max_error_px,
-                cli_track *track, cli_diagnostics *d);
+                int threads, cli_track *track, cli_diagnostics *d);
 
 void track_free(cli_track *track);
 

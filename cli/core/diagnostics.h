@@ -31,6 +31,12 @@ CLI_PRINTF(2) void diagnostics_warn(cli_diagnostics *d, const char *format, ...)
 
 void diagnostics_free(cli_diagnostics *d);
 
+/** For code that reports as the library does. It is false. */
+static inline bool out_of_memory(cts_error *error) {
+  *error = (cts_error){CTS_OUT_OF_MEMORY, "out of memory"};
+  return false;
+}
+
 /* Each records a failure and is false, for `return FAIL_INPUT(d, ...)`. They are macros so that
  * compilers and analysers see the value. */
 #define FAIL_INPUT(d, ...) (diagnostics_fail(d, CLI_BAD_INPUT, __VA_ARGS__), false)

@@ -13,7 +13,8 @@ enum { FRONTAL_THREADS = 2 };
 
 cli_solver solver_choose(int choice, int threads, cts_jacobians jacobians, bool is_paper_preset) {
   const bool is_baseline = is_paper_preset || jacobians != CTS_JACOBIANS_ANALYTIC;
-  cli_solver solver = {.kind = is_baseline ? CTS_SOLVER_CERES : CTS_SOLVER_FRONTAL};
+  cli_solver solver = {.kind = is_baseline ? CTS_SOLVER_CERES : CTS_SOLVER_FRONTAL,
+                       .jacobians = jacobians};
   if (choice != 0) solver.kind = (cts_solver)(choice - 1);
   solver.threads = solver.ceres_threads = threads > 0 ? threads : 1;
   if (threads == 0 && solver.kind == CTS_SOLVER_FRONTAL && !is_paper_preset) {
@@ -50,6 +51,10 @@ bool solver_run(cli_solver *solver, cts_problem *problem, cts_solver_options opt
     solver->threads = solver->ceres_threads;
   }
   return true;
+}
+
+bool solver_mixes_sensors(const cli_solver *solver) {
+  return solver->kind == CTS_SOLVER_FRONTAL && solver->jacobians == CTS_JACOBIANS_ANALYTIC;
 }
 
 const char *solver_name(cts_solver kind) { return choice_name(solver_choices, 1 + (int)kind); }

@@ -7,6 +7,7 @@
 
 typedef struct cli_solver {
   cts_solver kind;
+  cts_jacobians jacobians;
   int threads;
   int ceres_threads; /**< Should Ceres have to take over. */
 } cli_solver;
@@ -18,6 +19,10 @@ cli_solver solver_choose(int choice, int threads, cts_jacobians jacobians, bool 
  *  it warns, and leaves Ceres in `solver` for the rest of the run. */
 bool solver_run(cli_solver *solver, cts_problem *problem, cts_solver_options options,
                 cts_summary *summary, cts_error *error, cli_diagnostics *d);
+
+/** Whether a segment's samples of several sensors are best in one stack. The frontal solver walks a
+ *  stack term by term; Ceres would give each sensor the columns of the others' blocks. */
+bool solver_mixes_sensors(const cli_solver *solver);
 
 /** Its name for --solver. */
 const char *solver_name(cts_solver kind);

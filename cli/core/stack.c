@@ -1,12 +1,18 @@
 #include "core/stack.h"
 
+bool stack_join(cts_cost *const *costs, size_t count, cts_cost **joined, cts_error *error) {
+  if (count > 1) return cts_cost_stack(costs, count, joined, error) == CTS_OK;
+  *joined = costs[0];
+  return true;
+}
+
 bool stack_finish(cli_stack *stack, bool ok, cts_error *error) {
   const size_t count = stack->count;
   stack->count = 0;
   for (size_t i = 0; !ok && i < count; i++) cts_cost_destroy(stack->costs[i]);
   if (!ok || count == 0) return ok;
-  cts_cost *cost = stack->costs[0];
-  return (count == 1 || cts_cost_stack(stack->costs, count, &cost, error) == CTS_OK) &&
+  cts_cost *cost = NULL;
+  return stack_join(stack->costs, count, &cost, error) &&
          cts_add_cost(stack->problem, cost, error) == CTS_OK;
 }
 

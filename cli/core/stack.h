@@ -21,4 +21,7 @@ bool stack_add(cli_stack *stack, int64_t t_ns, cts_cost *cost, cts_error *error)
 /** Adds the costs that still wait if `ok`, or else frees them. True if all went well. */
 bool stack_finish(cli_stack *stack, bool ok, cts_error *error);
 
+/** Makes one cost of `count` > 0, and takes ownership of them, also when it fails. */
+bool stack_join(cts_cost *const *costs, size_t count, cts_cost **joined, cts_error *error);
+
 #endif

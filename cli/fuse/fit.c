@@ -3,7 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/solves.h"
+#include "core/array.h"
+#include "core/parallel.h"
+#include "core/stack.h"
 #include "math/geometry.h"
 #include "math/statistics.h"
 
@@ -26,60 +28,90 @@ static const double floors[] = {[CHANNEL_POSITION] = 1e-3,
                                 [CHANNEL_GYRO] = 2e-4,
                                 [CHANNEL_ACCEL] = 3e-3};
 
-static bool weighted_rows(const fuse_sensors *sensors, fuse_sensor sensor, size_t index,
-                          double rows[MAX_SENSOR_ROWS], cli_diagnostics *d) {
-  cts_cost *cost = NULL;
-  cts_error error;
-  if (sample_cost(sensors, sensor, index, &cost, &error) != CTS_OK) {
-    return FAIL_RESULT(d, "the solve went astray: %s", error.message);
-  }
-  const bool ok = residuals_of_cost(cost, rows, NULL, &error);
-  cts_cost_destroy(cost);
-  return ok || FAIL_RESULT(d, "the solve left an unusable trajectory");
-}
-
 bool fuse_fit_is_outlier(const fuse_fit *fit, const fuse_model *model, fuse_channel channel,
                          size_t index) {
   return fabs(fit->channels[channel].errors[index]) > OUTLIER_SIGMAS * model->sigmas[channel];
 }
 
-/* True if it is an outlier in any channel. */
-static bool record(const fuse_model *model, fuse_sensor sensor, int64_t t_ns, const double *rows,
-                   fuse_fit *fit) {
-  bool any = false;
+typedef struct measuring {
+  fuse_sensors sensors;
+  const fuse_stacks *stacks;
+  size_t first[SENSOR_COUNT]; /* The sample that each sensor's errors begin with. */
+  fuse_fit *fit;
+} measuring;
+
+static void record(const measuring *job, fuse_sensor sensor, size_t sample, const double *rows) {
+  const fuse_model *model = job->sensors.model;
+  const size_t index = sample - job->first[sensor];
+  int64_t t_ns = 0;
+  sample_time(&job->sensors, sensor, sample, &t_ns);
   for (int i = 0; i < CHANNEL_COUNT; i++) {
     const fuse_channel_info *info = &channel_infos[i];
-    fuse_errors *channel = &fit->channels[i];
+    fuse_errors *channel = &job->fit->channels[i];
     if (info->sensor != sensor) continue;
     const double *own = rows + info->first_row;
-    const double error = model->sigmas[i] * (info->rows == 1 ? *own : vector_norm(own));
-    channel->seconds[channel->count] = to_seconds(t_ns - model->span.start_ns);
-    channel->errors[channel->count] = error;
-    if (fuse_fit_is_outlier(fit, model, (fuse_channel)i, channel->count++)) {
-      channel->outliers++;
-      any = true;
-    } else {
-      const double inliers = (double)(channel->count - channel->outliers);
-      const double mean_square = channel->rms * channel->rms;
-      channel->rms = sqrt(mean_square + (error * error / info->rows - mean_square) / inliers);
-    }
+    channel->seconds[index] = to_seconds(t_ns - model->span.start_ns);
+    channel->errors[index] = model->sigmas[i] * (info->rows == 1 ? *own : vector_norm(own));
   }
-  return any;
 }
 
-static bool measure_sensor(const fuse_sensors *sensors, fuse_sensor sensor, fuse_fit *fit,
-                           cli_diagnostics *d) {
-  for (size_t i = 0; i < sample_count(sensors, sensor); i++) {
-    int64_t t_ns = 0;
-    double rows[MAX_SENSOR_ROWS] = {0};
-    if (!sample_time(sensors, sensor, i, &t_ns)) continue;
-    if (!weighted_rows(sensors, sensor, i, rows, d)) return false;
-    if (record(sensors->model, sensor, t_ns, rows, fit) && sensor == SENSOR_POSE &&
-        fit->stray_poses++ == 0) {
-      fit->first_stray_line = sensors->recording->poses.samples[i].line;
+static bool measure_stack(const void *context, size_t index, cts_error *error) {
+  const measuring *job = context;
+  const fuse_stack *stack = &job->stacks->items[index];
+  double rows[STACK_CAPACITY * MAX_SENSOR_ROWS];
+  cts_cost *made = NULL;
+  const bool ok = (stack->cost || fuse_stack_cost(&job->sensors, stack, &made, error)) &&
+                  cts_cost_raw_residuals(made ? made : stack->cost, rows, COUNT_OF(rows), NULL,
+                                         error) == CTS_OK;
+  cts_cost_destroy(made);
+  const double *next = rows;
+  for (int s = 0; ok && s < SENSOR_COUNT; s++) {
+    for (size_t i = 0; i < stack->counts[s]; i++, next += sensor_rows[s]) {
+      record(job, (fuse_sensor)s, stack->first[s] + i, next);
     }
   }
+  return ok;
+}
+
+static bool make_room(measuring *job) {
+  size_t counts[SENSOR_COUNT] = {0};
+  for (size_t i = 0; i < job->stacks->count; i++) {
+    const fuse_stack *stack = &job->stacks->items[i];
+    for (int s = 0; s < SENSOR_COUNT; s++) {
+      if (counts[s] == 0) job->first[s] = stack->first[s];
+      counts[s] += stack->counts[s];
+    }
+  }
+  for (int i = 0; i < CHANNEL_COUNT; i++) {
+    fuse_errors *channel = &job->fit->channels[i];
+    channel->count = counts[channel_infos[i].sensor];
+    channel->seconds = calloc(channel->count + 1, sizeof *channel->seconds);
+    channel->errors = calloc(channel->count + 1, sizeof *channel->errors);
+    if (!channel->seconds || !channel->errors) return false;
+  }
   return true;
+}
+
+static void summarise(fuse_fit *fit, const fuse_model *model, fuse_channel id) {
+  fuse_errors *channel = &fit->channels[id];
+  double squares = 0;
+  for (size_t i = 0; i < channel->count; i++) {
+    if (fuse_fit_is_outlier(fit, model, id, i)) {
+      channel->outliers++;
+    } else {
+      squares += channel->errors[i] * channel->errors[i];
+    }
+  }
+  const double inliers = (double)(channel->count - channel->outliers);
+  channel->rms = inliers > 0 ? sqrt(squares / (inliers * channel_infos[id].rows)) : 0;
+}
+
+static void count_strays(fuse_fit *fit, const fuse_model *model, const cli_pose_sample *poses) {
+  for (size_t i = 0; i < fit->channels[CHANNEL_POSITION].count; i++) {
+    const bool is_stray = fuse_fit_is_outlier(fit, model, CHANNEL_POSITION, i) ||
+                          fuse_fit_is_outlier(fit, model, CHANNEL_ROTATION, i);
+    if (is_stray && fit->stray_poses++ == 0) fit->first_stray_line = poses[i].line;
+  }
 }
 
 /* Stray poses of every size would swell an RMS. An IMU's large errors, though, are its noise in
@@ -97,24 +129,18 @@ static bool find_noise(fuse_errors *channel, fuse_sensor sensor, double sigma) {
   return true;
 }
 
-bool fuse_fit_measure(const fuse_recording *recording, fuse_model *model, fuse_fit *fit,
-                      cli_diagnostics *d) {
+bool fuse_fit_measure(const fuse_recording *recording, fuse_model *model, const fuse_stacks *stacks,
+                      fuse_fit *fit, cts_error *error) {
   fuse_fit_free(fit);
-  const fuse_sensors sensors = sensors_of(recording, model);
+  measuring job = {sensors_of(recording, model), stacks, .fit = fit};
+  if (!make_room(&job)) return out_of_memory(error);
+  if (!parallel_for(model->solver.threads, stacks->count, measure_stack, &job, error)) return false;
   for (int i = 0; i < CHANNEL_COUNT; i++) {
-    const size_t room = sample_count(&sensors, channel_infos[i].sensor) + 1;
-    fuse_errors *channel = &fit->channels[i];
-    channel->seconds = calloc(room, sizeof *channel->seconds);
-    channel->errors = calloc(room, sizeof *channel->errors);
-    if (!channel->seconds || !channel->errors) return FAIL_MEMORY(d);
-  }
-  for (int i = 0; i < SENSOR_COUNT; i++) {
-    if (!measure_sensor(&sensors, (fuse_sensor)i, fit, d)) return false;
-  }
-  for (int i = 0; i < CHANNEL_COUNT; i++) {
+    summarise(fit, model, (fuse_channel)i);
     if (!find_noise(&fit->channels[i], channel_infos[i].sensor, model->sigmas[i]))
-      return FAIL_MEMORY(d);
+      return out_of_memory(error);
   }
+  count_strays(fit, model, recording->poses.samples + job.first[SENSOR_POSE]);
   return true;
 }
 

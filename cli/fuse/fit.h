@@ -2,7 +2,7 @@
 #ifndef CTSPLINE_CLI_FUSE_FIT_H
 #define CTSPLINE_CLI_FUSE_FIT_H
 
-#include "fuse/measurements.h"
+#include "fuse/stacks.h"
 
 typedef struct fuse_errors {
   size_t count;    /**< Samples on the spline. */
@@ -20,9 +20,10 @@ typedef struct fuse_fit {
   size_t first_stray_line; /**< In their file. */
 } fuse_fit;
 
-/** Replaces an earlier measurement. */
-bool fuse_fit_measure(const fuse_recording *recording, fuse_model *model, fuse_fit *fit,
-                      cli_diagnostics *d);
+/** Replaces an earlier measurement with that of the stacks, which hold all the samples. Costs that
+ *  they have must be weighted by the model's sigmas. */
+bool fuse_fit_measure(const fuse_recording *recording, fuse_model *model, const fuse_stacks *stacks,
+                      fuse_fit *fit, cts_error *error);
 
 void fuse_fit_free(fuse_fit *fit);
 

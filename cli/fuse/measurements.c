@@ -4,6 +4,9 @@
 #define OFFSET_REACH_S 0.02
 #define OFFSET_REACH_SEGMENTS 4
 
+const int sensor_rows[SENSOR_COUNT] = {
+    [SENSOR_POSE] = 6, [SENSOR_GYRO] = 3, [SENSOR_ACCEL] = 3, [SENSOR_ODOMETRY] = 4};
+
 const fuse_channel_info channel_infos[CHANNEL_COUNT] = {
     [CHANNEL_POSITION] = {"position", "position", "m", SENSOR_POSE, 0, 3},
     [CHANNEL_ROTATION] = {"rotation", "rotation", "rad", SENSOR_POSE, 3, 3},

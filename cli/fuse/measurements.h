@@ -14,6 +14,8 @@ typedef enum fuse_sensor {
 
 enum { MAX_SENSOR_ROWS = 6 };
 
+extern const int sensor_rows[SENSOR_COUNT];
+
 typedef struct fuse_channel_info {
   const char *key; /**< In JSON, and with dashes in its option. */
   const char *label;

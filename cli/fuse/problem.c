@@ -1,27 +1,11 @@
 #include "fuse/problem.h"
 
 #include "core/array.h"
-#include "core/stack.h"
-#include "fuse/measurements.h"
 #include "fuse/prior.h"
 
 /* Of the first bias about zero. Without turns, nothing else tells it from gravity. */
 #define GYRO_BIAS_SIGMA 0.05
 #define ACCEL_BIAS_SIGMA 0.2
-
-static bool add_samples(cts_problem *problem, const fuse_sensors *sensors, fuse_sensor sensor,
-                        cts_error *error) {
-  cli_stack stack = {.problem = problem, .spline = cts_spline_describe(sensors->model->spline)};
-  bool ok = true;
-  for (size_t i = 0; ok && i < sample_count(sensors, sensor); i++) {
-    int64_t t_ns = 0;
-    cts_cost *cost = NULL;
-    ok = !sample_time(sensors, sensor, i, &t_ns) ||
-         (sample_cost(sensors, sensor, i, &cost, error) == CTS_OK &&
-          stack_add(&stack, t_ns, cost, error));
-  }
-  return stack_finish(&stack, ok, error);
-}
 
 /* Beside an IMU the prior weighs next to nothing, so it is spared where that has samples. */
 static bool add_motion_prior(cts_problem *problem, const cli_imu_file *imu, const fuse_model *model,
@@ -31,10 +15,11 @@ static bool add_motion_prior(cts_problem *problem, const cli_imu_file *imu, cons
   const cts_smoothness prior = {.derivative = info.order > 2 ? 2 : 1,
                                 .linear_density = model->linear_motion,
                                 .angular_density = model->angular_motion};
+  size_t end = imu_file_seek(imu, span.start_ns);
   for (int64_t from_ns = span.start_ns; from_ns < span.end_ns; from_ns += info.spacing_ns) {
     const int64_t until_ns = from_ns + info.spacing_ns;
-    const size_t first = imu_file_seek(imu, from_ns);
-    const size_t end = imu_file_seek(imu, until_ns);
+    const size_t first = end;
+    while (end < imu->count && imu->samples[end].t_ns < until_ns) end++;
     const bool is_inner = from_ns > span.start_ns && until_ns < span.end_ns;
     if (is_inner && end - first >= 2) continue;
     if (cts_add_smoothness(problem, spline, &prior, from_ns, until_ns, error) != CTS_OK)
@@ -43,14 +28,12 @@ static bool add_motion_prior(cts_problem *problem, const cli_imu_file *imu, cons
   return true;
 }
 
-static bool add_span(cts_problem *problem, fuse_sensors sensors, fuse_span span, cts_error *error) {
+static bool add_span(cts_problem *problem, fuse_sensors sensors, fuse_span span,
+                     fuse_stacks *stacks, cts_error *error) {
   /* A sample at the very end belongs to the next segment, if there is one. */
   sensors.reach = (fuse_span){span.start_ns, span.end_ns - (span.end_ns < sensors.reach.end_ns)};
-  bool ok = add_motion_prior(problem, &sensors.recording->imu, sensors.model, span, error);
-  for (int i = 0; ok && i < SENSOR_COUNT; i++) {
-    ok = add_samples(problem, &sensors, (fuse_sensor)i, error);
-  }
-  return ok;
+  return add_motion_prior(problem, &sensors.recording->imu, sensors.model, span, error) &&
+         fuse_stacks_list(&sensors, stacks, error);
 }
 
 /* Holds the knots that also shape the spline before a time, where earlier windows settled it. */
@@ -102,17 +85,18 @@ static bool add_constants(cts_problem *problem, fuse_model *model, bool held, ct
 }
 
 bool fuse_problem_fill(cts_problem *problem, const fuse_recording *recording, fuse_model *model,
-                       const fuse_scope *scope, cts_error *error) {
+                       const fuse_scope *scope, fuse_stacks *stacks, cts_error *error) {
   fuse_sensors sensors = sensors_of(recording, model);
   if (scope->is_window) sensors.pose.time_offset = (cts_time_offset){0};
   for (int i = 0; i < scope->span_count; i++) {
-    if (!add_span(problem, sensors, scope->spans[i], error)) return false;
+    if (!add_span(problem, sensors, scope->spans[i], stacks, error)) return false;
   }
   /* The biases' walk also joins a survey's stretches. */
   const cts_spline_info spline = cts_spline_describe(model->spline);
   const fuse_span all =
       scope->is_window ? scope->spans[0] : (fuse_span){spline.start_ns, spline.end_ns};
-  return hold_past(problem, model->spline, all.start_ns, error) &&
+  return fuse_stacks_add(problem, &sensors, stacks, error) &&
+         hold_past(problem, model->spline, all.start_ns, error) &&
          add_constants(problem, model, scope->is_window, error) &&
          (!model->gyro_bias || (add_bias_priors(problem, model->gyro_bias, all, model->gyro_walk,
                                                 GYRO_BIAS_SIGMA, error) &&

@@ -3,10 +3,12 @@
 #define CTSPLINE_CLI_FUSE_PROBLEM_H
 
 #include "ctspline/problem.h"
+#include "fuse/stacks.h"
 #include "fuse/windows.h"
 
-/** Adds the scope's samples and priors, weighted by the model's current sigmas. */
+/** Adds the scope's samples and priors, weighted by the model's current sigmas. Free the stacks
+ * also when this fails. */
 bool fuse_problem_fill(cts_problem *problem, const fuse_recording *recording, fuse_model *model,
-                       const fuse_scope *scope, cts_error *error);
+                       const fuse_scope *scope, fuse_stacks *stacks, cts_error *error);
 
 #endif

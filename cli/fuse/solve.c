@@ -86,24 +86,43 @@ static void add_summary(cts_summary *all, cts_summary part, bool is_window) {
   memcpy(all->message, before.message, sizeof all->message);
 }
 
+static bool fail_solve(const cts_error *error, cli_diagnostics *d) {
+  if (error->status == CTS_OUT_OF_MEMORY) {
+    return FAIL_RESULT(d, "out of memory; a shorter --window takes less");
+  }
+  return FAIL_RESULT(d, "the solve went astray: %s", error->message);
+}
+
+/* A problem of the whole recording also gives the fit, from the costs that it has. */
 static bool solve_scope(fuse_run *run, fuse_scope scope, bool final, cli_diagnostics *d) {
   const cts_problem_options options = {.jacobians = (cts_jacobians)run->settings->jacobians};
   fuse_model *model = &run->model;
   cts_problem *problem = NULL;
+  fuse_stacks stacks = {0};
   cts_summary summary;
   cts_error error;
   const bool ok = cts_problem_create(&options, &problem, &error) == CTS_OK &&
-                  fuse_problem_fill(problem, &run->recording, model, &scope, &error) &&
+                  fuse_problem_fill(problem, &run->recording, model, &scope, &stacks, &error) &&
                   (scope.is_window || hold_weak(problem, model, final, &error)) &&
-                  minimise(problem, &model->solver, final, &summary, &error, d);
+                  minimise(problem, &model->solver, final, &summary, &error, d) &&
+                  (fuse_needs_windows(model) ||
+                   fuse_fit_measure(&run->recording, model, &stacks, &run->fit, &error));
+  fuse_stacks_free(&stacks);
   cts_problem_destroy(problem);
   progress_clear();
-  if (!ok && error.status == CTS_OUT_OF_MEMORY) {
-    return FAIL_RESULT(d, "out of memory; a shorter --window takes less");
-  }
-  if (!ok) return FAIL_RESULT(d, "the solve went astray: %s", error.message);
+  if (!ok) return fail_solve(&error, d);
   add_summary(&run->summary, summary, scope.is_window);
   return true;
+}
+
+static bool measure_windows(fuse_run *run, cli_diagnostics *d) {
+  const fuse_sensors sensors = sensors_of(&run->recording, &run->model);
+  fuse_stacks stacks = {0};
+  cts_error error;
+  const bool ok = fuse_stacks_list(&sensors, &stacks, &error) &&
+                  fuse_fit_measure(&run->recording, &run->model, &stacks, &run->fit, &error);
+  fuse_stacks_free(&stacks);
+  return ok || fail_solve(&error, d);
 }
 
 static bool solve_windows(fuse_run *run, bool final, cli_diagnostics *d) {
@@ -114,7 +133,7 @@ static bool solve_windows(fuse_run *run, bool final, cli_diagnostics *d) {
     if (!solve_scope(run, fuse_next_window(&run->recording, &run->model, &start_ns), final, d))
       return false;
   }
-  return true;
+  return measure_windows(run, d);
 }
 
 static bool solve_once(fuse_run *run, bool final, cli_diagnostics *d) {
@@ -122,8 +141,7 @@ static bool solve_once(fuse_run *run, bool final, cli_diagnostics *d) {
   run->solves++;
   run->windows = 1;
   return solve_scope(run, fuse_survey(&run->recording, model), final, d) &&
-         (!fuse_needs_windows(model) || solve_windows(run, final, d)) &&
-         check_trajectory(model, d) && fuse_fit_measure(&run->recording, model, &run->fit, d);
+         (!fuse_needs_windows(model) || solve_windows(run, final, d)) && check_trajectory(model, d);
 }
 
 static bool add_vehicle(fuse_run *run, cli_diagnostics *d) {
@@ -133,13 +151,31 @@ static bool add_vehicle(fuse_run *run, cli_diagnostics *d) {
            check_trajectory(&run->model, d)));
 }
 
+/* The round that is likely the last, and so is solved to the end; -1 if none is. The first round
+ * finds the free sigmas, and with an IMU the second nearly always confirms them. Constants need a
+ * final solve of their own, which holds the weak ones. */
+static int likely_last_round(const fuse_run *run) {
+  const fuse_model *model = &run->model;
+  const bool has_imu = run->recording.imu.count > 0;
+  bool has_constants = run->recording.odometry_count > 0;
+  for (int i = 0; i < PARAMETER_COUNT; i++) has_constants |= model->parameters[i].estimated;
+  if (has_constants) return -1;
+  for (int i = 0; i <= (has_imu ? CHANNEL_ACCEL : CHANNEL_ROTATION); i++) {
+    if (model->sigma_is_free[i]) return has_imu ? 1 : -1;
+  }
+  return 0;
+}
+
 bool fuse_solve(fuse_run *run, cli_diagnostics *d) {
   if (!check_trajectory(&run->model, d)) return false;
+  const int likely_last = likely_last_round(run);
   for (int round = 0; round < MAX_ROUNDS; round++) {
-    if (!solve_once(run, false, d)) return false;
+    const bool final = round == likely_last;
+    if (!solve_once(run, final, d)) return false;
     const bool adds_vehicle = round == 0 && run->recording.odometry_count;
     if (adds_vehicle && !add_vehicle(run, d)) return false;
     const bool moved = fuse_fit_update_sigmas(&run->fit, &run->recording, &run->model);
+    if (final && !moved) return true;
     if (!moved && !adds_vehicle && !run->summary.offset_at_limit) break;
   }
   return solve_once(run, true, d);
