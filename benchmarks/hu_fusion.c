@@ -9,6 +9,7 @@
 
 #include "core/array.h"
 #include "core/choices.h"
+#include "core/solver.h"
 #include "core/stack.h"
 #include "ctspline/ctspline.h"
 #include "math/geometry.h"
@@ -40,6 +41,7 @@ typedef struct trial {
   cts_kind kind;
   bool stacked;
   cts_jacobians jacobians;
+  cts_solver solver;
 } trial;
 
 typedef struct outcome {
@@ -138,7 +140,7 @@ static bool run_once(const recording *data, const trial *setup, outcome *result,
                                     .spacing_ns = KNOT_NS,
                                     .whole_poses = setup->kind != CTS_KIND_AXIS_ANGLE};
   const cts_problem_options options = {.jacobians = setup->jacobians};
-  const cts_solver_options solver = {.initial_trust_region = 1e13};
+  const cts_solver_options solver = {.initial_trust_region = 1e13, .solver = setup->solver};
   const int64_t *times = data->pose_times + setup->first / SAMPLES_A_POSE;
   const cts_pose *poses = data->poses + setup->first / SAMPLES_A_POSE;
   const size_t pose_count = setup->count / SAMPLES_A_POSE;
@@ -159,25 +161,36 @@ static bool run_once(const recording *data, const trial *setup, outcome *result,
   return ok;
 }
 
-/* The two kinds of Jacobians take turns, so that a change in the machine's load hits both. */
+/* The methods take turns, so that a change in the machine's load hits all. The first is the
+ * baseline. */
 static bool compare(const recording *data, trial setup, int runs, cts_error *error) {
-  outcome best[2] = {{.seconds = INFINITY}, {.seconds = INFINITY}};
-  for (int i = 0; i < 2 * runs; i++) {
-    setup.jacobians = i % 2 ? CTS_JACOBIANS_AUTODIFF : CTS_JACOBIANS_ANALYTIC;
+  enum { METHODS = 3 };
+  static const cts_jacobians jacobians[METHODS] = {CTS_JACOBIANS_AUTODIFF};
+  static const cts_solver solvers[METHODS] = {[METHODS - 1] = CTS_SOLVER_FRONTAL};
+  outcome best[METHODS] = {{.seconds = INFINITY}, {.seconds = INFINITY}, {.seconds = INFINITY}};
+  for (int i = 0; i < METHODS * runs; i++) {
+    setup.jacobians = jacobians[i % METHODS];
+    setup.solver = solvers[i % METHODS];
     outcome result;
     if (!run_once(data, &setup, &result, error)) return false;
-    if (result.seconds < best[i % 2].seconds) best[i % 2] = result;
+    if (result.summary.solver != setup.solver) give_up(result.summary.why_ceres);
+    if (result.seconds < best[i % METHODS].seconds) best[i % METHODS] = result;
   }
-  for (int i = 0; i < 2; i++) {
+  for (int i = 0; i < METHODS; i++) {
     const cts_summary *summary = &best[i].summary;
-    printf("%-11s %-10s %-9s %8.1f %10.1f %8.1f %6d %12.4f %9.1f",
+    printf("%-11s %-10s %-9s %-8s %8.1f %8.1f %10.1f %8.1f %6d %12.4f %9.1f",
            choice_name(trajectory_choices, (int)setup.kind),
-           setup.stacked ? "a segment" : "a sample", i ? "autodiff" : "analytic",
-           1e3 * best[i].seconds, 1e3 * summary->jacobian_seconds,
+           setup.stacked ? "a segment" : "a sample",
+           choice_name(jacobians_choices, (int)jacobians[i]), solver_name(solvers[i]),
+           1e3 * best[i].seconds, 1e3 * summary->solve_seconds, 1e3 * summary->jacobian_seconds,
            1e3 * summary->linear_solver_seconds, summary->iterations, summary->final_cost,
            1e3 * best[i].rms_error_m);
-    if (i == 0) printf(" %8.2fx", best[1].seconds / best[0].seconds);
+    if (i > 0) {
+      printf(" %8.2fx %8.2fx", best[0].seconds / best[i].seconds,
+             best[0].summary.solve_seconds / summary->solve_seconds);
+    }
     putchar('\n');
+    require_same_cost(best[0].summary.final_cost, summary->final_cost);
   }
   return true;
 }
@@ -194,9 +207,9 @@ int main(int argc, char **argv) {
   simulate(&data);
   for (size_t i = 0; i < COUNT_OF(cases); i++) {
     printf("%s%s, on a 7th-generation Core i7.\n", i ? "\n" : "", cases[i].title);
-    printf("%-11s %-10s %-9s %8s %10s %8s %6s %12s %9s %9s\n", "trajectory", "one block",
-           "Jacobians", "all [ms]", "Jacobians", "linear", "iter.", "final cost", "RMS [mm]",
-           "speed-up");
+    printf("%-11s %-10s %-9s %-8s %8s %8s %10s %8s %6s %12s %9s %9s %9s\n", "trajectory",
+           "one block", "Jacobians", "solver", "all [ms]", "solve", "Jacobians", "linear", "iter.",
+           "final cost", "RMS [mm]", "speed-up", "of solve");
     for (int variant = 0; variant < 4; variant++) {
       const trial setup = {cases[i].first, cases[i].count,
                            variant < 2 ? CTS_KIND_AXIS_ANGLE : CTS_KIND_SPLIT,

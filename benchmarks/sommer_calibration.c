@@ -1,5 +1,6 @@
 /* Tables 2 and 3 of Sommer et al. 2020: the camera-IMU calibration by each method, in time and in
- * how far the results lie from their mean. Without the recording, it simulates one of that size.
+ * how far the results lie from their mean; and what Jacobians, compressed frames and the frontal
+ * solver each add to the speed. Without the recording, it simulates one of that size.
  *
  * Usage: sommer_calibration [REPEATS [FOLDER]], where FOLDER holds the tumvi_calib recording. */
 #include <math.h>
@@ -11,16 +12,26 @@
 #include "simulate/simulate.h"
 #include "support.h"
 
-enum { METHODS = 6, FILES = 5, PATH_SIZE = 4096 };
+enum { FILES = 5, PATH_SIZE = 4096 };
+
+/* From AUTODIFF on, each adds one thing to the one before. */
+enum { PRODUCT_RULE, AUTODIFF, ANALYTIC, COMPRESSED, FRONTAL, WAYS };
+enum { TRAJECTORIES = 2, METHODS = TRAJECTORIES * WAYS };
 
 static const struct {
-  char *trajectory, *jacobians;
+  char *jacobians, *frames, *solver;
+} WAY[WAYS] = {{"product-rule", "plain", "ceres"},
+               {"autodiff", "plain", "ceres"},
+               {"analytic", "plain", "ceres"},
+               {"analytic", "compressed", "ceres"},
+               {"analytic", "compressed", "frontal"}};
+
+static const struct {
+  char *name;
   /* 0 if there is none. The analytic one is in the authors' own solver. That of SE(3) autodiff
    * follows from their 36.7% less than the product rule. */
-  double published_s;
-} METHOD[METHODS] = {{"split", "analytic", 5.82},      {"split", "autodiff", 14.18},
-                     {"split", "product-rule", 15.09}, {"se3", "analytic", 0},
-                     {"se3", "autodiff", 23.5},        {"se3", "product-rule", 37.14}};
+  double published_s[WAYS];
+} TRAJECTORY[TRAJECTORIES] = {{"split", {15.09, 14.18, [FRONTAL] = 5.82}}, {"se3", {37.14, 23.5}}};
 
 static char *const OPTIONS[FILES] = {"--imu", "--corners", "--corners", "--target", "--rig"};
 static const char *const RECORDED[FILES] = {"imu.csv", "corners_cam0.csv", "corners_cam1.csv",
@@ -53,14 +64,20 @@ static char *join(char path[PATH_SIZE], const char *folder, const char *name) {
 
 static json_t *calibrate(int method, const char *folder, const char *const *names) {
   char paths[FILES][PATH_SIZE];
-  char *argv[6 + 2 * FILES] = {"--preset",     "paper",
-                               "--trajectory", METHOD[method].trajectory,
-                               "--jacobians",  METHOD[method].jacobians};
+  enum { SETTINGS = 10 };
+  char *argv[SETTINGS + 2 * FILES] = {"--preset",     "paper",
+                                      "--trajectory", TRAJECTORY[method / WAYS].name,
+                                      "--jacobians",  WAY[method % WAYS].jacobians,
+                                      "--frames",     WAY[method % WAYS].frames,
+                                      "--solver",     WAY[method % WAYS].solver};
   for (int i = 0; i < FILES; i++) {
-    argv[6 + 2 * i] = OPTIONS[i];
-    argv[7 + 2 * i] = join(paths[i], folder, names[i]);
+    argv[SETTINGS + 2 * i] = OPTIONS[i];
+    argv[SETTINGS + 2 * i + 1] = join(paths[i], folder, names[i]);
   }
-  return run(&calibrate_command, 6 + 2 * FILES, argv);
+  json_t *result = run(&calibrate_command, SETTINGS + 2 * FILES, argv);
+  if (strcmp(json_string_value(json_object_get(result, "solver")), WAY[method % WAYS].solver) != 0)
+    give_up("Another solver ran than the one that was asked for.");
+  return result;
 }
 
 static double number(const json_t *result, const char *key) {
@@ -92,17 +109,36 @@ static double largest_deviation(json_t *const *results, int camera, const char *
   return largest;
 }
 
-static void print_tables(json_t *const *results) {
+static void print_times(json_t *const *results) {
   puts(
-      "Table 3: seconds to solve\n\ntrajectory  Jacobians     published  ctspline  Jacobians  "
+      "Table 3: seconds to solve\n\ntrajectory  Jacobians     frames      solver   published  "
+      "ctspline  Jacobians  "
       "linear solver  iterations         cost");
   for (int m = 0; m < METHODS; m++) {
-    printf("%-11s %-13s ", METHOD[m].trajectory, METHOD[m].jacobians);
-    METHOD[m].published_s > 0 ? printf("%9.2f", METHOD[m].published_s) : printf("%9s", "-");
-    printf(" %9.2f %10.2f %14.2f %11.0f %12.5f\n", number(results[m], "solve_seconds"),
+    const double published_s = TRAJECTORY[m / WAYS].published_s[m % WAYS];
+    printf("%-11s %-13s %-11s %-8s ", TRAJECTORY[m / WAYS].name, WAY[m % WAYS].jacobians,
+           WAY[m % WAYS].frames, WAY[m % WAYS].solver);
+    published_s > 0 ? printf("%9.2f", published_s) : printf("%9s", "-");
+    printf(" %9.3f %10.3f %14.3f %11.0f %12.5f\n", number(results[m], "solve_seconds"),
            number(results[m], "jacobian_seconds"), number(results[m], "linear_solver_seconds"),
            number(results[m], "iterations"), number(results[m], "final_cost"));
   }
+}
+
+static void print_speed_ups(json_t *const *results) {
+  puts(
+      "\nSpeed-up over autodiff in Ceres, as a product\n\ntrajectory  Jacobians  compression  "
+      "frontal solver    in all");
+  for (int t = 0; t < TRAJECTORIES; t++) {
+    double seconds[WAYS];
+    for (int w = 0; w < WAYS; w++) seconds[w] = number(results[t * WAYS + w], "solve_seconds");
+    printf("%-11s %8.2fx %11.2fx %14.2fx %8.1fx\n", TRAJECTORY[t].name,
+           seconds[AUTODIFF] / seconds[ANALYTIC], seconds[ANALYTIC] / seconds[COMPRESSED],
+           seconds[COMPRESSED] / seconds[FRONTAL], seconds[AUTODIFF] / seconds[FRONTAL]);
+  }
+}
+
+static void print_deviations(json_t *const *results) {
   static const struct {
     const char *name;
     int camera;
@@ -143,7 +179,13 @@ int main(int argc, char **argv) {
     json_decref(faster ? *best : result);
     if (faster) *best = result;
   }
-  print_tables(fastest);
+  print_times(fastest);
+  print_speed_ups(fastest);
+  print_deviations(fastest);
+  for (int m = 0; m < METHODS; m++) {
+    require_same_cost(number(fastest[m - m % WAYS], "final_cost"),
+                      number(fastest[m], "final_cost"));
+  }
 
   for (int m = 0; m < METHODS; m++) json_decref(fastest[m]);
   for (size_t i = 0; simulated && i < sizeof SIMULATED / sizeof *SIMULATED; i++)

@@ -1,5 +1,6 @@
 /* Table 1 of Sommer et al. 2020: the time to fit a spline to 25 poses and 2020 velocities or
- * accelerations, with time derivatives by the product rule, in O(k) under autodiff, and analytic.
+ * accelerations, with time derivatives by the product rule, in O(k) under autodiff, and analytic,
+ * all in Ceres, and analytic in the frontal solver.
  *
  * Usage: sommer_table1 [REPEATS] */
 #include <math.h>
@@ -10,7 +11,11 @@
 #include "simulate/noise.h"
 #include "support.h"
 
-enum { SEGMENTS = 101, RATES_A_SEGMENT = 20, METHODS = 3 };
+enum { SEGMENTS = 101, RATES_A_SEGMENT = 20 };
+enum { PRODUCT_RULE, AUTODIFF, ANALYTIC, FRONTAL, METHODS };
+
+/* The measurements are exact, so the optimum is the true trajectory [m + rad]. */
+static const double MAX_ERROR = 1e-6;
 static const int64_t SPACING_NS = 2000000000, POSE_INTERVAL_NS = 8000000000;
 
 typedef struct row {
@@ -123,15 +128,21 @@ static double largest_error(const cts_spline *truth, const cts_spline *spline) {
   return largest;
 }
 
-static cts_summary solve(const row *r, cts_jacobians jacobians, double *largest) {
+static cts_summary solve(const row *r, int method, double *largest) {
+  static const cts_jacobians JACOBIANS[METHODS] = {
+      [PRODUCT_RULE] = CTS_JACOBIANS_PRODUCT_RULE, [AUTODIFF] = CTS_JACOBIANS_AUTODIFF};
   cts_spline *truth = make_spline(r, false), *spline = make_spline(r, true);
   cts_problem *problem = NULL;
-  MUST(cts_problem_create, &(cts_problem_options){jacobians}, &problem);
+  MUST(cts_problem_create, &(cts_problem_options){JACOBIANS[method]}, &problem);
   add_measurements(r, truth, spline, problem);
   const cts_solver_options options = {
-      .max_iterations = 200, .function_tolerance = 1e-12, .gradient_tolerance = 1e-12};
+      .max_iterations = 200,
+      .function_tolerance = 1e-12,
+      .gradient_tolerance = 1e-12,
+      .solver = method == FRONTAL ? CTS_SOLVER_FRONTAL : CTS_SOLVER_CERES};
   cts_summary summary;
   MUST(cts_problem_solve, problem, &options, &summary);
+  if (summary.solver != options.solver) give_up(summary.why_ceres);
   *largest = fmax(*largest, largest_error(truth, spline));
   cts_problem_destroy(problem);
   cts_spline_destroy(spline);
@@ -139,31 +150,34 @@ static cts_summary solve(const row *r, cts_jacobians jacobians, double *largest)
   return summary;
 }
 
-int main(int argc, char **argv) {
-  static const cts_jacobians JACOBIANS[METHODS] = {CTS_JACOBIANS_PRODUCT_RULE,
-                                                   CTS_JACOBIANS_AUTODIFF, CTS_JACOBIANS_ANALYTIC};
-  const int repeats = repeats_from(argc, argv, 5);
-  printf("Seconds to solve, the best of %d.\n\n%22s%-19s%s\n", repeats, "", "published",
-         "ctspline");
-  puts(
-      "group  k  measured    product     O(k)    product     O(k)  analytic  speed-up  iterations  "
-      "  error");
-  for (const row *r = ROWS; r < ROWS + sizeof ROWS / sizeof *ROWS; r++) {
-    double seconds[METHODS] = {INFINITY, INFINITY, INFINITY}, largest = 0;
-    int iterations[METHODS] = {0};
-    for (int i = 0; i < repeats * METHODS; i++) {
-      const cts_summary summary = solve(r, JACOBIANS[i % METHODS], &largest);
-      seconds[i % METHODS] = fmin(seconds[i % METHODS], summary.solve_seconds);
-      iterations[i % METHODS] = summary.iterations;
-    }
-    printf("%s  %d  %-10s %8.3f %8.3f   %8.4f %8.4f  %8.4f  %7.1fx    %2d %2d %2d  %.1e\n",
-           r->kind == CTS_KIND_SE3 ? "SE(3)" : "SO(3)", r->order, r->acceleration ? "acc." : "vel.",
-           r->published_product_rule_s, r->published_s, seconds[0], seconds[1], seconds[2],
-           seconds[1] / seconds[2], iterations[0], iterations[1], iterations[2], largest);
+static void compare(const row *r, int repeats) {
+  double seconds[METHODS] = {INFINITY, INFINITY, INFINITY, INFINITY}, largest = 0;
+  int iterations[METHODS] = {0};
+  for (int i = 0; i < repeats * METHODS; i++) {
+    const cts_summary summary = solve(r, i % METHODS, &largest);
+    seconds[i % METHODS] = fmin(seconds[i % METHODS], summary.solve_seconds);
+    iterations[i % METHODS] = summary.iterations;
   }
+  printf("%s  %d  %-9s %8.3f %6.3f ", r->kind == CTS_KIND_SE3 ? "SE(3)" : "SO(3)", r->order,
+         r->acceleration ? "acc." : "vel.", r->published_product_rule_s, r->published_s);
+  for (int m = 0; m < METHODS; m++) printf(" %8.4f", seconds[m]);
+  for (int m = ANALYTIC; m < METHODS; m++) printf(" %8.1fx", seconds[AUTODIFF] / seconds[m]);
+  for (int m = 0; m < METHODS; m++) printf(" %2d", iterations[m]);
+  printf("  %.1e\n", largest);
+  if (!(largest <= MAX_ERROR)) give_up("A method did not reach the optimum.");
+}
+
+int main(int argc, char **argv) {
+  const int repeats = repeats_from(argc, argv, 5);
+  printf("Seconds to solve, the best of %d.\n\n%21s%-18s%-36s%s\n", repeats, "", "published",
+         "ctspline", "speed-up");
+  printf("group  k  %-9s %8s %6s  %8s %8s %8s %8s %9s %9s %11s  %7s\n", "measured", "product",
+         "O(k)", "product", "O(k)", "analytic", "frontal", "analytic", "frontal", "iterations",
+         "error");
+  for (const row *r = ROWS; r < ROWS + sizeof ROWS / sizeof *ROWS; r++) compare(r, repeats);
   puts(
-      "\nspeed-up: analytic over O(k) autodiff. iterations: of the three methods, with iteration "
-      "0.\n"
+      "\nfrontal: analytic Jacobians in the frontal solver; the others are in Ceres.\n"
+      "speed-up: over O(k) autodiff. iterations: of the four methods, with iteration 0.\n"
       "error: the farthest that any of them ends from the true trajectory [m + rad].");
   return EXIT_SUCCESS;
 }

@@ -2,6 +2,7 @@
 #ifndef CTSPLINE_BENCHMARKS_SUPPORT_H
 #define CTSPLINE_BENCHMARKS_SUPPORT_H
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -18,6 +19,15 @@ static inline _Noreturn void give_up(const char *message) {
     cts_error must_error;                                                          \
     if (function(__VA_ARGS__, &must_error) != CTS_OK) give_up(must_error.message); \
   } while (0)
+
+/* Ends the program unless two solves of one problem ended at the same cost, to within Ceres'
+ * default function tolerance. */
+static inline void require_same_cost(double cost, double other) {
+  const double tolerance = 1e-6;
+  if (fabs(cost - other) <= tolerance * cost) return;
+  fprintf(stderr, "The methods end at different costs: %.12g and %.12g.\n", cost, other);
+  exit(EXIT_FAILURE);
+}
 
 /* The number of repeats, from the first argument if there is one. */
 static inline int repeats_from(int argc, char **argv, int otherwise) {

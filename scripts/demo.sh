@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Builds the command and the libraries, simulates a camera and IMU rig, and calibrates it with
-# analytic Jacobians and with automatic differentiation. Arguments go to `ctspline simulate`, as in
-# --seconds 10 --seed 3.
+# Builds the command and the libraries, simulates a camera and IMU rig, and calibrates it three ways:
+# by automatic differentiation in Ceres, and with analytic Jacobians in Ceres and in the frontal
+# solver. Arguments go to `ctspline simulate`, as in --seconds 10 --seed 3.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/setup.sh"
@@ -9,13 +9,13 @@ source "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/setup.sh"
 ctspline=$build_dir/bin/ctspline
 data=$build_dir/demo
 
-# calibrate JACOBIANS: prints the result and keeps it in JACOBIANS.txt.
+# calibrate JACOBIANS SOLVER: prints the result and keeps it in JACOBIANS_SOLVER.txt.
 calibrate() {
-  say "Calibrating with $1 Jacobians"
-  "$ctspline" calibrate --preset paper --jacobians "$1" --imu "$data/imu.csv" \
+  say "Calibrating with --jacobians $1 --solver $2"
+  "$ctspline" calibrate --preset paper --jacobians "$1" --solver "$2" --imu "$data/imu.csv" \
     --corners "$data/corners_cam0.csv" --corners "$data/corners_cam1.csv" \
     --target "$data/target.json" --rig "$data/rig.json" --truth "$data/truth.json" |
-    tee "$data/$1.txt"
+    tee "$data/$1_$2.txt"
 }
 
 # shellcheck disable=SC2119  # The demo needs no further packages.
@@ -28,16 +28,18 @@ build ctspline_installed
 
 say "Simulating a rig"
 "$ctspline" simulate --output "$data" "$@"
-calibrate analytic
-calibrate autodiff
+calibrate autodiff ceres
+calibrate analytic ceres
+calibrate analytic frontal
 
-say "Speed-up on one thread"
+say "The solve on one thread"
 LC_ALL=C awk '
-  $1 == "Time" { n++; solve[n] = $2; jacobians[n] = $7 }
-  function row(label, seconds) {
-    printf "%-12s analytic %7.3f s   autodiff %7.3f s   %5.1f times as fast\n",
-      label, seconds[1], seconds[2], seconds[2] / (seconds[1] > 0 ? seconds[1] : 0.001)
+  BEGIN { split("autodiff in Ceres,analytic in Ceres,analytic in the frontal solver", labels, ",") }
+  $1 == "Time" {
+    if (++n == 1) baseline = $2
+    printf "%-31s %7.3f s", labels[n], $2
+    if (n > 1) printf "   %5.1f times as fast", baseline / ($2 > 0 ? $2 : 0.001)
+    printf "\n"
   }
-  END { row("Whole solve", solve); row("Jacobians", jacobians) }
-' "$data/analytic.txt" "$data/autodiff.txt"
+' "$data/autodiff_ceres.txt" "$data/analytic_ceres.txt" "$data/analytic_frontal.txt"
 printf '\nThe command is %s; try it with --help.\n' "$ctspline"
