@@ -13,6 +13,12 @@
 /* The fit is smoothed until the poses' scatter gives no more than this acceleration [m/s^2]. */
 #define FIT_ACCELERATION 5.0
 
+/* Beside an IMU, a start that is smooth saves more iterations than one that is close to every pose.
+ * It is smoothed until this acceleration [m/s^2] would put it one sigma off the poses, and its
+ * attitude is tied to poses this far apart [s], whose noise would otherwise pass for turning. */
+#define HARDEST_ACCELERATION 50.0
+#define ANCHOR_SPACING_S 0.3
+
 /* A sigma starts wide, so that the robust loss gives up no good pose for a poor first guess. */
 static const double least_first_sigmas[] = {[CHANNEL_POSITION] = 0.05, [CHANNEL_ROTATION] = 0.02};
 
@@ -115,8 +121,16 @@ static bool fit_poses(const guess *g, double smoothing_s, cli_diagnostics *d) {
   return ok;
 }
 
+/* Whether the gyro bridges a waypoint: it is soon after the last anchor, and no gap is near. */
+static bool is_bridged(const guess *g, const fuse_waypoint *anchor, const fuse_waypoint *waypoint,
+                       double spacing_s) {
+  return waypoint + 1 < g->waypoints + g->count &&
+         to_seconds(waypoint->t_ns - anchor->t_ns) < spacing_s &&
+         fabs(waypoint[1].blind_s - anchor->blind_s) < 2 * g->imu_period;
+}
+
 /* Between two poses the body may turn any distance, and only the gyro knows which way. */
-static bool follow_gyro(const guess *g, cli_diagnostics *d) {
+static bool follow_gyro(const guess *g, double anchor_spacing_s, cli_diagnostics *d) {
   cts_spline *spline = g->model->spline;
   const fuse_waypoint *next = g->waypoints;
   while (next->stray) next++;
@@ -126,7 +140,7 @@ static bool follow_gyro(const guess *g, cli_diagnostics *d) {
   for (size_t i = 0; i < knot_count; i++) {
     const int64_t t_ns = cts_spline_knot_time(spline, i);
     for (; after->t_ns < t_ns && next < g->waypoints + g->count; next++) {
-      if (next->stray) continue;
+      if (next->stray || is_bridged(g, after, next, anchor_spacing_s)) continue;
       before = after;
       after = next;
     }
@@ -176,10 +190,13 @@ static bool make_guess(const fuse_settings *settings, const guess *g, cli_diagno
   for (int i = CHANNEL_POSITION; i <= CHANNEL_ROTATION; i++) {
     if (g->model->sigma_is_free[i]) g->model->sigmas[i] = fmax(scatters[i], least_first_sigmas[i]);
   }
-  const double smoothing_s = sqrt(scatters[CHANNEL_POSITION] / FIT_ACCELERATION);
+  const double beside_imu =
+      g->attitudes ? g->model->sigmas[CHANNEL_POSITION] / HARDEST_ACCELERATION : 0;
+  const double smoothing_s = sqrt(fmax(scatters[CHANNEL_POSITION] / FIT_ACCELERATION, beside_imu));
   return fuse_model_create_splines(settings, g->recording, g->model, d) &&
          fit_poses(g, fmax(smoothing_s, g->recording->pose_period / 10), d) &&
-         (!g->attitudes || (follow_gyro(g, d) && guess_gravity(imu, g->model, d)));
+         (!g->attitudes ||
+          (follow_gyro(g, ANCHOR_SPACING_S, d) && guess_gravity(imu, g->model, d)));
 }
 
 /* Fills in the rest of a guess; call guess_end also if this fails. */
@@ -221,7 +238,7 @@ bool fuse_guess_turns_from_odometry(const fuse_recording *recording, fuse_model 
     quaternion_rotate(model->parameters[VEHICLE_ROTATION].values, turn, gyro.samples[i].gyro);
   }
   guess g = {recording, model, &gyro, .imu_period = recording->odometry_period};
-  const bool ok = guess_begin(&g, d) && take_out_gyro(&g, d) && follow_gyro(&g, d);
+  const bool ok = guess_begin(&g, d) && take_out_gyro(&g, d) && follow_gyro(&g, 0, d);
   guess_end(&g);
   free(gyro.samples);
   return ok;

@@ -14,10 +14,16 @@
 #define BIAS_SPACING_S 2.0
 #define MAX_SEGMENTS 1e7
 
-/* A problem's memory grows as its order times its samples, and a segment counts for some samples.
- * This much of that takes about 1 GB. */
-#define WINDOW_LOAD 2e6
+/* In Ceres, a problem's memory grows as its order times its samples, and a segment counts for some
+ * samples. This much of that takes about 1 GB. */
+#define CERES_WINDOW_LOAD 2e6
 #define SAMPLES_A_SEGMENT 4
+
+/* The frontal solver keeps no Jacobian, so that only a segment's memory grows with the order. Its
+ * window has room for an hour of a 200 Hz IMU and poses at 100 Hz. */
+#define FRONTAL_WINDOW_BYTES 1.45e9
+#define SAMPLE_BYTES 300.0
+#define SEGMENT_BYTES_AN_ORDER 1100.0
 
 /* An outage is solved in one piece. */
 #define MAX_OUTAGE_WINDOWS 2
@@ -91,10 +97,14 @@ static double choose_spacing(const fuse_settings *settings, const fuse_recording
 static double rate_of(double period) { return period > 0 ? 1 / period : 0; }
 
 static double usual_window(const fuse_settings *settings, const fuse_recording *recording,
-                           double spacing) {
+                           const cli_solver *solver, double spacing) {
   const double samples = rate_of(recording->pose_period) + 2 * rate_of(recording->imu_period) +
-                         rate_of(recording->odometry_period) + SAMPLES_A_SEGMENT / spacing;
-  return WINDOW_LOAD / (settings->order * samples);
+                         rate_of(recording->odometry_period);
+  if (solver->kind == CTS_SOLVER_CERES || solver->jacobians != CTS_JACOBIANS_ANALYTIC) {
+    return CERES_WINDOW_LOAD / (settings->order * (samples + SAMPLES_A_SEGMENT / spacing));
+  }
+  return FRONTAL_WINDOW_BYTES /
+         (SAMPLE_BYTES * samples + SEGMENT_BYTES_AN_ORDER * settings->order / spacing);
 }
 
 /* The usual cause of either fault is one wild stamp, which lies beside the longest gap. */
@@ -125,7 +135,7 @@ bool fuse_model_create_splines(const fuse_settings *settings, const fuse_recordi
   model->span = fuse_recording_span(recording, to_ns(model->parameters[TIME_OFFSET].values[0]));
   const double spacing = choose_spacing(settings, recording);
   const double seconds = to_seconds(model->span.end_ns - model->span.start_ns);
-  const double usual_s = usual_window(settings, recording, spacing);
+  const double usual_s = usual_window(settings, recording, &model->solver, spacing);
   model->window_s = first_given(settings->window_s, 0, usual_s);
   if (!check_length(&recording->poses, seconds, spacing, fmax(usual_s, model->window_s), d))
     return false;

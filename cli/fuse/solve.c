@@ -138,6 +138,7 @@ static bool solve_windows(fuse_run *run, bool final, cli_diagnostics *d) {
 
 static bool solve_once(fuse_run *run, bool final, cli_diagnostics *d) {
   fuse_model *model = &run->model;
+  fuse_fit_free(&run->fit); /* The solve can use its memory. */
   run->solves++;
   run->windows = 1;
   return solve_scope(run, fuse_survey(&run->recording, model), final, d) &&
