@@ -55,15 +55,27 @@ static const cli_reading *first_out_of_order(const cli_readings *readings, compa
   return NULL;
 }
 
+static void sort_each_stamp(cli_readings *readings, comparison *compare) {
+  for (size_t first = 0, end = 0; first < readings->count; first = end) {
+    cli_reading *reading = readings_at(readings, first);
+    while (end < readings->count && readings_at(readings, end)->t_ns == reading->t_ns) end++;
+    const cli_readings part = {
+        .data = (char *)reading, .count = end - first, .width = readings->width};
+    if (first_out_of_order(&part, compare))
+      qsort(reading, part.count, reading_size(readings), compare);
+  }
+}
+
 static void sort(const char *path, cli_readings *readings, comparison *compare,
                  cli_diagnostics *d) {
-  if (!first_out_of_order(readings, compare)) return;
   const cli_reading *early = first_out_of_order(readings, by_time);
   if (early) {
     diagnostics_warn(d, "%s:%zu: the stamps go backwards here; the rows were sorted by time", path,
                      early->line);
+    qsort(readings->data, readings->count, reading_size(readings), compare);
+  } else if (compare != by_time) {
+    sort_each_stamp(readings, compare);
   }
-  qsort(readings->data, readings->count, reading_size(readings), compare);
 }
 
 static bool drop_repeats(const char *path, cli_readings *readings, comparison *compare,

@@ -15,9 +15,10 @@ typedef struct row_reader {
   cli_lines lines;
   char mark; /* The file's decimal mark, once it has shown one. */
   size_t mark_line;
-  cli_span stamp;  /* Of the row before; all the corners of a frame repeat it. */
-  bool is_plain;   /* The columns are the format's, in order, and the first is the stamp. */
-  size_t decimals; /* In the last cell of the row before. */
+  cli_span stamp; /* Of the row before; all the corners of a frame repeat it. */
+  bool is_plain;  /* The columns are the format's, and the first is the stamp. */
+  size_t wanted_in[TABLE_MAX_WANTED]; /* If so, the format's index of each. */
+  size_t decimals;                    /* In the last cell of the row before. */
   size_t rows_with_those_decimals;
 } row_reader;
 
@@ -90,35 +91,57 @@ static bool read_row(row_reader *reader, cli_span line, cli_row *row, cli_span *
   return true;
 }
 
-/* The quick way through most rows of a long recording, which repeat the stamp of the row before
- * and go on with short, bare numbers. False for any other row. */
-static bool read_plain_row(const row_reader *reader, cli_span line, cli_row *row,
-                           cli_span *last_cell) {
-  const size_t stamp_length = span_length(reader->stamp);
-  if (!reader->is_plain || !stamp_length || span_length(line) <= stamp_length ||
-      reader->mark == reader->table->delimiter ||
-      memcmp(line.begin, reader->stamp.begin, stamp_length) != 0) {
+/* A row's first cell, if that is the stamp of the row before or a bare number. */
+static bool read_plain_stamp(const row_reader *reader, cli_span line, cli_span *cell,
+                             int64_t *t_ns) {
+  const size_t length = span_length(reader->stamp);
+  *cell = (cli_span){line.begin, line.begin};
+  if (span_length(line) > length && line.begin[length] == reader->table->delimiter &&
+      memcmp(line.begin, reader->stamp.begin, length) == 0) {
+    cell->end += length;
+    return true;
+  }
+  cell->end = memchr(line.begin, reader->table->delimiter, span_length(line));
+  cli_decimal decimal;
+  return cell->end && decimal_parse(*cell, &decimal) &&
+         (!decimal.mark || decimal.mark == reader->mark) &&
+         decimal_to_stamp(&decimal, reader->sources[0].stamp_shift, t_ns);
+}
+
+/* The quick way through most rows of a long recording, which have a stamp and then short, bare
+ * numbers. False for any other row. */
+static bool read_plain_row(row_reader *reader, cli_span line, cli_row *row, cli_span *last_cell) {
+  cli_span stamp;
+  int64_t t_ns = row->t_ns;
+  if (!reader->is_plain || !span_length(reader->stamp) ||
+      reader->mark == reader->table->delimiter || !read_plain_stamp(reader, line, &stamp, &t_ns)) {
     return false;
   }
-  const char *c = line.begin + stamp_length;
-  for (size_t i = 1; i < reader->format->column_count; i++) {
+  const char *c = stamp.end;
+  for (size_t column = 1; column < reader->format->column_count; column++) {
     if (*c != reader->table->delimiter) return false;
     last_cell->begin = c + 1;
     double value = 0;
     c = decimal_scan_short(c + 1, reader->mark, &value);
     if (!c) return false;
-    row->values[i] = value * reader->sources[i].factor;
+    const size_t wanted = reader->wanted_in[column];
+    row->values[wanted] = value * reader->sources[wanted].factor;
   }
+  if (c != line.end) return false;
   last_cell->end = c;
-  return c == line.end;
+  reader->stamp = stamp;
+  row->t_ns = t_ns;
+  return true;
 }
 
-static bool has_plain_columns(const row_reader *reader) {
+static void find_plain_columns(row_reader *reader) {
   const cli_table_format *format = reader->format;
-  bool plain = format->columns[0].quantity == QUANTITY_TIME &&
-               format->column_count == (size_t)reader->table->column_count;
-  for (size_t i = 0; i < format->column_count; i++) plain &= reader->sources[i].index == (int)i;
-  return plain;
+  reader->is_plain = format->columns[0].quantity == QUANTITY_TIME &&
+                     reader->sources[0].index == 0 &&
+                     format->column_count == (size_t)reader->table->column_count;
+  for (size_t i = 0; reader->is_plain && i < format->column_count; i++) {
+    reader->wanted_in[reader->sources[i].index] = i;
+  }
 }
 
 /* Whether the file ends in the middle of this row's last number. */
@@ -140,7 +163,7 @@ bool table_read(const cli_table *table, const cli_table_format *format, cli_row_
                 void *context, cli_diagnostics *d) {
   row_reader reader = {.table = table, .format = format, .lines = table->rows};
   if (!columns_match(table, format, reader.sources, d)) return false;
-  reader.is_plain = has_plain_columns(&reader);
+  find_plain_columns(&reader);
   cli_row row = {0};
   for (cli_span line; lines_next(&reader.lines, &line);) {
     cli_span last_cell = line;
