@@ -33,7 +33,8 @@ void diagnostics_free(cli_diagnostics *d);
 
 /** For code that reports as the library does. It is false. */
 static inline bool out_of_memory(cts_error *error) {
-  *error = (cts_error){CTS_OUT_OF_MEMORY, "out of memory"};
+  const cts_error no_memory = {CTS_OUT_OF_MEMORY, "out of memory"};
+  *error = no_memory;
   return false;
 }
 

@@ -5,7 +5,6 @@
 
 #include "core/array.h"
 #include "core/parallel.h"
-#include "core/stack.h"
 #include "math/geometry.h"
 #include "math/statistics.h"
 
@@ -64,11 +63,12 @@ static bool measure_stack(const void *context, size_t index, cts_error *error) {
                   cts_cost_raw_residuals(made ? made : stack->cost, rows, COUNT_OF(rows), NULL,
                                          error) == CTS_OK;
   cts_cost_destroy(made);
+  fuse_term terms[STACK_CAPACITY];
+  const size_t count = fuse_stack_terms(stack, terms);
   const double *next = rows;
-  for (int s = 0; ok && s < SENSOR_COUNT; s++) {
-    for (size_t i = 0; i < stack->counts[s]; i++, next += sensor_rows[s]) {
-      record(job, (fuse_sensor)s, stack->first[s] + i, next);
-    }
+  for (size_t i = 0; ok && i < count; i++) {
+    record(job, terms[i].sensor, terms[i].sample, next);
+    next += sensor_rows[terms[i].sensor];
   }
   return ok;
 }

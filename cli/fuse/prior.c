@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "core/diagnostics.h"
 #include "math/geometry.h"
 
 /* Its rows are linear: slopes * values - offsets. */
@@ -32,8 +33,8 @@ cts_status prior_add(cts_problem *problem, double *values, int size, const doubl
                      double sigma, cts_error *error) {
   prior *made = malloc(sizeof *made);
   if (!made) {
-    *error = (cts_error){CTS_OUT_OF_MEMORY, "out of memory"};
-    return CTS_OUT_OF_MEMORY;
+    out_of_memory(error);
+    return error->status;
   }
   const bool is_rotation = size == 4;
   *made = (prior){

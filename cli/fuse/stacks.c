@@ -2,7 +2,6 @@
 
 #include "core/array.h"
 #include "core/parallel.h"
-#include "core/stack.h"
 
 /* Where the walk over one sensor's samples stands. */
 typedef struct cursor {
@@ -57,17 +56,29 @@ bool fuse_stacks_list(const fuse_sensors *sensors, fuse_stacks *stacks, cts_erro
   return true;
 }
 
+/* The sensors take turns, since neighbours at one stamp share the spline's basis. */
+size_t fuse_stack_terms(const fuse_stack *stack, fuse_term terms[STACK_CAPACITY]) {
+  size_t count = 0;
+  for (size_t turn = 0;; turn++) {
+    const size_t before = count;
+    for (int s = 0; s < SENSOR_COUNT; s++) {
+      if (turn < stack->counts[s])
+        terms[count++] = (fuse_term){(fuse_sensor)s, stack->first[s] + turn};
+    }
+    if (count == before) return count;
+  }
+}
+
 bool fuse_stack_cost(const fuse_sensors *sensors, const fuse_stack *stack, cts_cost **cost,
                      cts_error *error) {
   cts_cost *costs[STACK_CAPACITY] = {NULL};
-  size_t count = 0;
-  for (int s = 0; s < SENSOR_COUNT; s++) {
-    for (size_t i = 0; i < stack->counts[s]; i++, count++) {
-      if (sample_cost(sensors, (fuse_sensor)s, stack->first[s] + i, &costs[count], error) == CTS_OK)
-        continue;
-      while (count > 0) cts_cost_destroy(costs[--count]);
-      return false;
-    }
+  fuse_term terms[STACK_CAPACITY];
+  const size_t count = fuse_stack_terms(stack, terms);
+  for (size_t i = 0; i < count; i++) {
+    if (sample_cost(sensors, terms[i].sensor, terms[i].sample, &costs[i], error) == CTS_OK)
+      continue;
+    while (i > 0) cts_cost_destroy(costs[--i]);
+    return false;
   }
   return stack_join(costs, count, cost, error);
 }

@@ -2,9 +2,10 @@
 #ifndef CTSPLINE_CLI_FUSE_STACKS_H
 #define CTSPLINE_CLI_FUSE_STACKS_H
 
+#include "core/stack.h"
 #include "fuse/measurements.h"
 
-/** Some consecutive samples of each sensor. Its cost has their rows, sensor after sensor. */
+/** Some consecutive samples of each sensor. */
 typedef struct fuse_stack {
   size_t first[SENSOR_COUNT];
   uint8_t counts[SENSOR_COUNT];
@@ -20,6 +21,14 @@ typedef struct fuse_stacks {
 
 /** Appends the samples that are in the sensors' reach, in order of time. */
 bool fuse_stacks_list(const fuse_sensors *sensors, fuse_stacks *stacks, cts_error *error);
+
+typedef struct fuse_term {
+  fuse_sensor sensor;
+  size_t sample;
+} fuse_term;
+
+/** A stack's samples in the order of its rows. Returns their number. */
+size_t fuse_stack_terms(const fuse_stack *stack, fuse_term terms[STACK_CAPACITY]);
 
 /** Makes a stack's cost, which is the caller's. */
 bool fuse_stack_cost(const fuse_sensors *sensors, const fuse_stack *stack, cts_cost **cost,
