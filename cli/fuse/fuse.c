@@ -65,7 +65,7 @@ static const cli_option options[] = {
     {"--knot-spacing", OPTION_NUMBER, FIELD(knot_spacing_s), .value_name = "SECONDS", .min = 1e-4,
      .max = 10, .help = "the time from one knot to the next (default: by the sensors)"},
     {"--window", OPTION_NUMBER, FIELD(window_s), .value_name = "SECONDS", .min = 5, .max = 1e6,
-     .help = "the most to solve at once (default: what takes about 1 GB)"},
+     .help = "the most to solve at once (default: what takes 1 to 1.5 GB)"},
     {"--jacobians", OPTION_CHOICE, FIELD(jacobians), .choices = jacobians_choices,
      .help = "how derivatives are computed"},
     {"--solver", OPTION_CHOICE, FIELD(solver), .choices = solver_choices,

@@ -21,9 +21,9 @@
 
 /* The frontal solver keeps no Jacobian, so that only a segment's memory grows with the order. Its
  * window has room for an hour of a 200 Hz IMU and poses at 100 Hz. */
-#define FRONTAL_WINDOW_BYTES 1.45e9
-#define SAMPLE_BYTES 300.0
-#define SEGMENT_BYTES_AN_ORDER 1100.0
+#define FRONTAL_WINDOW_BYTES 1.5e9
+#define SAMPLE_BYTES 270.0
+#define SEGMENT_BYTES_AN_ORDER 1300.0
 
 /* An outage is solved in one piece. */
 #define MAX_OUTAGE_WINDOWS 2

@@ -67,9 +67,9 @@ void fuse_report_print(FILE *stream, const fuse_run *run) {
           run->fit.stray_poses, run->recording.poses.dropouts, channels[CHANNEL_GYRO].count,
           channels[CHANNEL_SPEED].count);
   fprintf(stream, "Spline  %s\n", spline_phrase(model->spline).text);
-  fprintf(stream, "Solve   %d iterations in %d solves to a cost of %.9g in %s; %s Jacobians\n",
-          summary->iterations, run->solves, summary->final_cost, solver_phrase(summary->solver),
-          choice_name(jacobians_choices, run->settings->jacobians));
+  fprintf(stream, "Solve   %d iterations in %d solve%s to a cost of %.9g in %s; %s Jacobians\n",
+          summary->iterations, run->solves, run->solves == 1 ? "" : "s", summary->final_cost,
+          solver_phrase(summary->solver), choice_name(jacobians_choices, run->settings->jacobians));
   if (run->windows > 1) {
     fprintf(stream, "Windows %d of about %.0f s in each solve\n", run->windows, model->window_s);
   }

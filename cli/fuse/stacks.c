@@ -32,9 +32,30 @@ static int64_t earliest_segment(const cursor cursors[SENSOR_COUNT]) {
   return segment;
 }
 
+/* Takes samples of the segment from the cursors. A sensor's only one stays alone: in a stack its
+ * loss would be linearised another way, and the two solvers' steps would differ. */
+static fuse_stack take_stack(const fuse_sensors *sensors, const cts_spline_info *spline,
+                             int64_t segment, cursor cursors[SENSOR_COUNT]) {
+  const bool mixes_sensors = solver_mixes_sensors(&sensors->model->solver);
+  fuse_stack stack = {0};
+  for (int s = 0, size = 0; s < SENSOR_COUNT; s++) {
+    cursor next = cursors[s];
+    int count = 0;
+    for (; next.segment == segment && size + count < STACK_CAPACITY; count++) {
+      next = cursor_at(sensors, spline, (fuse_sensor)s, next.index + 1);
+    }
+    if (count == 0 || (count == 1 && size > 0)) continue;
+    stack.first[s] = cursors[s].index;
+    stack.counts[s] = (uint8_t)count;
+    cursors[s] = next;
+    size += count;
+    if (count == 1 || !mixes_sensors) break;
+  }
+  return stack;
+}
+
 bool fuse_stacks_list(const fuse_sensors *sensors, fuse_stacks *stacks, cts_error *error) {
   const cts_spline_info spline = cts_spline_describe(sensors->model->spline);
-  const bool mixes_sensors = solver_mixes_sensors(&sensors->model->solver);
   cursor cursors[SENSOR_COUNT];
   for (int s = 0; s < SENSOR_COUNT; s++)
     cursors[s] = cursor_at(sensors, &spline, (fuse_sensor)s, 0);
@@ -43,15 +64,7 @@ bool fuse_stacks_list(const fuse_sensors *sensors, fuse_stacks *stacks, cts_erro
         array_make_room(stacks->items, stacks->count, &stacks->capacity, sizeof *items);
     if (!items) return out_of_memory(error);
     stacks->items = items;
-    fuse_stack *stack = &items[stacks->count++];
-    *stack = (fuse_stack){0};
-    for (int s = 0, size = 0; s < SENSOR_COUNT && (mixes_sensors || size == 0); s++) {
-      stack->first[s] = cursors[s].index;
-      for (; cursors[s].segment == segment && size < STACK_CAPACITY; size++) {
-        stack->counts[s]++;
-        cursors[s] = cursor_at(sensors, &spline, (fuse_sensor)s, cursors[s].index + 1);
-      }
-    }
+    items[stacks->count++] = take_stack(sensors, &spline, segment, cursors);
   }
   return true;
 }
