@@ -1,6 +1,6 @@
 ctspline_add_test(cli_test
   SOURCES ab_test.cc calibrate_rig_test.cc calibrate_test.cc core_test.cc formats_test.cc report_test.cc
-          rig_files_test.cc simulate_test.cc support.cc table_test.cc
+          rig_files_test.cc simulate_test.cc solver_test.cc support.cc table_test.cc
           fuse_formats_test.cc fuse_recording_test.cc fuse_test.cc ../support/drive.c
   LIBRARIES ctspline_cli)
 add_dependencies(cli_test ctspline_command)

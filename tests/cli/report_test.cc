@@ -1,10 +1,12 @@
 // What calibrate and fuse share: the report's parts, and the alignment of angular rates.
 #include <cmath>
 #include <functional>
+#include <random>
 
 #include "support.h"
 
 extern "C" {
+#include "formats/number_text.h"
 #include "formats/tum.h"
 #include "math/geometry.h"
 #include "math/rate_alignment.h"
@@ -104,6 +106,29 @@ TEST(Tum, WritesStampsExactly) {
               tum_write_pose(stream, -5, &pose);
             }),
             "1700000000.023456789 0.5 2 3 0 0 0 1\n-0.000000005 0.5 2 3 0 0 0 1\n");
+}
+
+TEST(NumberText, IsWhatPrintfGives) {
+  std::vector<double> values = {0, -0.0, NAN, INFINITY, 1e-310, -1.7e308};
+  for (int exponent = -7; exponent <= 19; exponent++) {
+    for (const double digits : {1.0, 9.5, 9.999999995, 1.000000005, 2.5}) {
+      const double value = digits * std::pow(10, exponent);
+      values.insert(values.end(), {value, std::nextafter(value, 0), std::nextafter(value, 1e99)});
+    }
+  }
+  std::mt19937_64 random(1);
+  for (int i = 0; i < 20000; i++) {
+    // Short binary fractions end in a 5, and so give ties.
+    const auto bits = static_cast<double>(random() >> (11 + random() % 50));
+    values.push_back(std::ldexp(i % 2 ? bits : -bits, -static_cast<int>(random() % 64)));
+  }
+  for (const double value : values) {
+    for (int digits = 1; digits <= EXACT_DIGITS; digits++) {
+      char expected[NUMBER_TEXT_SIZE * 2], text[NUMBER_TEXT_SIZE];
+      snprintf(expected, sizeof expected, "%.*g", digits, value);
+      ASSERT_EQ(std::string(text, number_text(text, value, digits)), expected) << digits;
+    }
+  }
 }
 
 TEST(Quantile, PicksTheValueOfThatRank) {
