@@ -38,12 +38,12 @@ static char *fixed_point(char *text, bool negative, uint64_t scaled, int decimal
 
 char *number_text(char *text, double value, int digits) {
   const double size = fabs(value);
-  const int most_decimals = digits - 1 - LEAST_PLAIN_EXPONENT;
-  /* A product that rounds up to the limit may belong on either side of it, and is printf's. */
-  int decimals = most_decimals;
-  while (decimals > 0 && size * powers[decimals] > powers[digits]) decimals--;
+  const double limit = powers[digits];
+  int decimals = digits - 1 - LEAST_PLAIN_EXPONENT;
+  while (decimals > 0 && size * powers[decimals] > limit) decimals--;
   const double scaled = size * powers[decimals];
-  if (!(scaled > powers[digits - 1] && scaled < powers[digits] - 1)) {
+  /* Left to printf: what needs an exponent, and what may round across a power of ten. */
+  if (!(scaled > limit / 10 && scaled < limit - 1)) {
     return text + snprintf(text, NUMBER_TEXT_SIZE, "%.*g", digits, value);
   }
   uint64_t rounded = rounded_product(size, powers[decimals]);
