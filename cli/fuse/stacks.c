@@ -45,7 +45,7 @@ static fuse_stack take_stack(const fuse_sensors *sensors, const cts_spline_info 
       next = cursor_at(sensors, spline, (fuse_sensor)s, next.index + 1);
     }
     if (count == 0 || (count == 1 && size > 0)) continue;
-    stack.first[s] = cursors[s].index;
+    stack.first[s] = (uint32_t)cursors[s].index;
     stack.counts[s] = (uint8_t)count;
     cursors[s] = next;
     size += count;

@@ -7,7 +7,7 @@
 
 /** Some consecutive samples of each sensor. */
 typedef struct fuse_stack {
-  size_t first[SENSOR_COUNT];
+  uint32_t first[SENSOR_COUNT]; /**< A table, of at most 1 GiB, has no more rows than this holds. */
   uint8_t counts[SENSOR_COUNT];
   cts_cost *cost; /**< The problem's; NULL if it is in none. */
 } fuse_stack;
