@@ -130,7 +130,9 @@ static std::string Compare(ceres::Solver::Options options, bool frontal, ceres::
   for (size_t i = 0; i < std::min(ours.iterations.size(), theirs.iterations.size()); ++i) {
     const ceres::IterationSummary &a = ours.iterations[i], &b = theirs.iterations[i];
     d.Check("cost", i, a.cost, b.cost, tolerance * b.cost + floor);
-    d.Check("step", i, a.step_norm, b.step_norm, tolerance * (1 + b.step_norm));
+    // From 2.2 on, Ceres records no step's norm until one has succeeded.
+    if (b.step_norm != 0)
+      d.Check("step", i, a.step_norm, b.step_norm, tolerance * (1 + b.step_norm));
     d.Check("radius", i, a.trust_region_radius, b.trust_region_radius,
             0.01 * b.trust_region_radius);
   }
