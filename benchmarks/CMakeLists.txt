@@ -17,7 +17,7 @@ target_link_libraries(fixed_size_autodiff PRIVATE ctspline::ctspline)
 ctspline_compile_options(fixed_size_autodiff)
 # Autodiff gets the analytic kernels' instruction set, so this program needs AVX2 where they have it.
 # GCC's own way to clear a Jet, with `rep stos`, would add nearly half to its time.
-if(TARGET ctspline_avx2_kernels)
+if(TARGET ctspline_cost_avx2)
   target_compile_options(fixed_size_autodiff PRIVATE -mavx2 -mfma -ffp-contract=fast
     "$<$<CXX_COMPILER_ID:GNU>:-mstringop-strategy=libcall>")
 endif()
