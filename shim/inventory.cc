@@ -50,6 +50,7 @@ Inventory::Inventory(ceres::Problem *problem) : problem_(problem) {
     Block &block = blocks_[index];
     if (!block.in_our_costs && part.name != nullptr) block.name = part.name;
     block.in_our_costs = true;
+    has_intervals_ |= part.manifold == CTS_MANIFOLD_INTERVAL;
     if (block.quaternion.at < 0) block.quaternion = QuaternionOf(part.manifold, place.offset);
   });
 }
@@ -100,6 +101,7 @@ cts_status Inventory::Refresh(cts_error *error) {
       residual.ours->Correct(static_cast<int>(i), BlockOf(residual, i).correction);
     }
   }
+  if (!has_intervals_) return CTS_OK;
   ForEachPart([&](Function *function, Function::Place place, const cts_block &part, size_t index) {
     function->Limit(part, place.offset, blocks_[index].given);
   });
@@ -107,6 +109,7 @@ cts_status Inventory::Refresh(cts_error *error) {
 }
 
 bool Inventory::AnyAtLimit() const {
+  if (!has_intervals_) return false;
   bool any = false;
   ForEachPart([&](Function *, Function::Place, const cts_block &part, size_t index) {
     any |= part.manifold == CTS_MANIFOLD_INTERVAL && !blocks_[index].constant &&

@@ -77,6 +77,7 @@ class Inventory {
   std::vector<int> uses_;
   std::unordered_map<const double *, int> indices_;
   Correction likely_;
+  bool has_intervals_ = false;
 };
 
 }  // namespace ctspline::shim

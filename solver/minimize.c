@@ -31,7 +31,7 @@ typedef struct minimizer {
   double *kept_sums;       /* Those of x, or NULL. */
 
   double *scales2; /* The squares of Jacobi's column scales. */
-  double *damping, *step, *scratch;
+  double *step, *scratch;
   double radius, decrease_factor;
   bool has_moved;
   int invalid_steps;
@@ -139,19 +139,20 @@ static bool restore_sums(minimizer *m) {
 static double find_step(minimizer *m) {
   const cts_system *system = m->system;
   const cts_minimizer_options *options = m->options;
+  double *damping = m->scratch;
   for (int i = 0; i < system->column_count; ++i) {
     double scaled = m->at_x.diagonal[i] * m->scales2[i];
     if (scaled < options->min_diagonal) scaled = options->min_diagonal;
     if (scaled > options->max_diagonal) scaled = options->max_diagonal;
-    m->damping[i] = scaled / (m->scales2[i] * m->radius);
+    damping[i] = scaled / (m->scales2[i] * m->radius);
   }
   m->summed = NULL;
-  if (!system->kernels->eliminate(&system->pattern, system->storage, m->damping, CTS_PIVOT_FAILS))
+  if (!system->kernels->eliminate(&system->pattern, system->storage, damping, CTS_PIVOT_FAILS))
     return NAN;
   system->kernels->find_step(&system->pattern, system->storage, m->step);
   double twice = 0;
   for (int i = 0; i < system->column_count; ++i)
-    twice += m->step[i] * (m->damping[i] * m->step[i] - m->at_x.gradient[i]);
+    twice += m->step[i] * (damping[i] * m->step[i] - m->at_x.gradient[i]);
   return isfinite(twice) ? twice / 2 : (double)NAN;
 }
 
@@ -276,7 +277,6 @@ cts_minimizer_result cts_minimize(cts_system *system, const cts_minimizer_option
                               &m.at_candidate.gradient,
                               &m.at_candidate.diagonal,
                               &m.scales2,
-                              &m.damping,
                               &m.step,
                               &m.scratch};
   const size_t count = sizeof vectors / sizeof *vectors, length = (size_t)system->column_count;
