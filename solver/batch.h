@@ -109,10 +109,6 @@ CTS_INLINE void place_quaternion(const cts_solver_block *block, const double *va
 CTS_INLINE void place_columns(const cts_solver_block *block, const double *P, int first, int width,
                               const double *J, int rows, double *out) {
   for (int i = 0; i < rows; ++i, J += block->size, out += CTS_CELL) {
-    if (!P && width == 3) {
-      memcpy(out, J + first, 3 * sizeof *J);
-      continue;
-    }
     lanes sums[2] = {splat(0), splat(0)};
     for (int k = 0; P && k < block->size; ++k) {
       sums[0] += J[k] * lanes_load(P + k * block->tangent_size + first);
@@ -140,6 +136,11 @@ CTS_INLINE void place_rows(row_batch *batch, int b, const double *J, int rows) {
   if (is_all_zeros(J, rows * block->size)) return;
   if (block->tangent == CTS_TANGENT_QUATERNION) {
     place_quaternion(block, batch->point->blocks[b], J, rows, claim_rows(batch, column, rows));
+    return;
+  }
+  if (block->tangent == CTS_TANGENT_IDENTITY && block->size == 3) {
+    double *out = claim_rows(batch, column, rows);
+    for (int i = 0; i < rows; ++i) memcpy(out + CTS_CELL * i, J + 3 * i, 3 * sizeof *J);
     return;
   }
   const double *P = block->tangent == CTS_TANGENT_OTHER ? system->plus_jacobians[b] : NULL;

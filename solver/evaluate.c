@@ -108,6 +108,19 @@ static void add_curvature(const cts_system *system, term t, double s, const doub
   for (int i = 0; i < t.rows; ++i) r[i] /= 1 - alpha;
 }
 
+/* Moves some of a term's rows from the worker's outputs to the batch. */
+CTS_INLINE void place_term(row_batch *batch, term t, int first, int rows) {
+  const cts_worker *worker = batch->worker;
+  if (batch->rows + rows > CTS_BATCH_ROWS) flush(batch);
+  for (int b = 0; b < t.block_count; ++b) {
+    if (!worker->jacobians[b]) continue;
+    const int block = block_of(t, b);
+    const ptrdiff_t skipped = (ptrdiff_t)first * batch->system->problem->blocks[block].size;
+    place_rows(batch, block, worker->jacobians[b] + skipped, rows);
+  }
+  end_rows(batch, worker->outputs + first, rows);
+}
+
 /* Returns twice its cost, or NaN. */
 CTS_INLINE double add_term(row_batch *batch, term t) {
   const cts_system *system = batch->system;
@@ -125,17 +138,12 @@ CTS_INLINE double add_term(row_batch *batch, term t) {
     for (size_t i = 0; i < count; ++i) worker->outputs[i] *= gain;
   }
 
-  for (int first = 0; first < t.rows; first += CTS_BATCH_ROWS) {
-    const int rows = t.rows - first < CTS_BATCH_ROWS ? t.rows - first : CTS_BATCH_ROWS;
-    if (batch->rows + rows > CTS_BATCH_ROWS) flush(batch);
-    for (int b = 0; b < t.block_count; ++b) {
-      if (!worker->jacobians[b]) continue;
-      const int block = block_of(t, b);
-      const ptrdiff_t skipped = (ptrdiff_t)first * system->problem->blocks[block].size;
-      place_rows(batch, block, worker->jacobians[b] + skipped, rows);
-    }
-    end_rows(batch, worker->outputs + first, rows);
+  if (t.rows == 3) { /* Most terms have three, and get a copy without loops over them. */
+    place_term(batch, t, 0, 3);
+    return rho[0];
   }
+  for (int first = 0; first < t.rows; first += CTS_BATCH_ROWS)
+    place_term(batch, t, first, t.rows - first < CTS_BATCH_ROWS ? t.rows - first : CTS_BATCH_ROWS);
   return rho[0];
 }
 
