@@ -148,23 +148,50 @@ static void choose_all_roles(const cts_scene *scene, bool *is_knot, motions *row
   }
 }
 
-bool cts_find_scene(cts_scene *scene) {
-  scene->anchor = best_known(scene, 4);
-  if (scene->anchor < 0) {
-    for (int p = 0; p < scene->piece_count; ++p) scene->pieces[p].role = CTS_STAYS;
-    return true;
-  }
+static void find_centre(cts_scene *scene) {
   const int centre = best_known(scene, 3);
   if (centre >= 0)
     memcpy(scene->centre, scene->x0 + scene->pieces[centre].column, sizeof scene->centre);
+}
+
+/* Without a knot, the quaternion that is known best stands in for one. The search starts with all
+ * quaternions turning, in either order, and with all threes as points or with none. */
+static void guess_all_roles(cts_scene *scene, bool *is_anchor, motions *rows) {
+  enum { STARTS = 4 };
+  double least = INFINITY;
+  for (int trial = 0, best = 0; trial <= STARTS; ++trial) {
+    const int start = trial < STARTS ? trial : best;
+    for (cts_piece *piece = scene->pieces; piece < scene->pieces + scene->piece_count; ++piece) {
+      if (piece->size == 4) piece->role = start % 2 ? CTS_WXYZ : CTS_XYZW;
+      if (piece->size == 3) piece->role = start / 2 ? CTS_STAYS : CTS_POINT;
+    }
+    scene->anchor = best_known(scene, 4);
+    if (scene->anchor < 0) return;
+    if (trial == 0) find_centre(scene);
+    for (int p = 0; p < scene->piece_count; ++p) is_anchor[p] = p == scene->anchor;
+    const double turn_volume = choose_roles(scene, is_anchor, rows);
+    if (turn_volume < least) least = turn_volume, best = start;
+  }
+}
+
+bool cts_find_scene(cts_scene *scene) {
   motions *rows = malloc((size_t)scene->rows * sizeof *rows + (size_t)scene->piece_count);
   if (!rows) return false;
-  choose_all_roles(scene, (bool *)(rows + scene->rows), rows);
-  find_axis(inform(scene, rows).on_turn, scene->axis);
+  bool *is_settled = (bool *)(rows + scene->rows);
+  scene->anchor = best_known(scene, 4);
+  if (scene->anchor >= 0) {
+    find_centre(scene);
+    choose_all_roles(scene, is_settled, rows);
+  } else {
+    guess_all_roles(scene, is_settled, rows);
+  }
+  for (int p = 0; scene->anchor < 0 && p < scene->piece_count; ++p)
+    scene->pieces[p].role = CTS_STAYS;
 
   /* Afresh, without the rounding of all those trials. */
   memset(rows, 0, (size_t)scene->rows * sizeof *rows);
   for (int p = 0; p < scene->piece_count; ++p) add_piece(scene, &scene->pieces[p], 1, rows);
+  find_axis(inform(scene, rows).on_turn, scene->axis);
   for (int row = 0; row < scene->rows; ++row)
     memcpy(scene->by_turn + 3 * row, rows[row] + TURN, 3 * sizeof(double));
   free(rows);

@@ -32,7 +32,7 @@ typedef struct cts_scene {
 
   /* The results. */
   int anchor;       /* The piece whose turn stands for the scene's; -1 if there is none. */
-  double centre[3]; /* A knot's position. */
+  double centre[3]; /* One of the points. */
   double axis[3];   /* The one about which a turn changes the rows least. */
   double *by_turn;  /* Three numbers a row: its derivatives by a turn of the scene. */
 } cts_scene;

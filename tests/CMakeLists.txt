@@ -28,7 +28,8 @@ if(CTSPLINE_WITH_CERES)
                                ${PROJECT_SOURCE_DIR}/c_api/include)
     target_link_libraries(${target} PRIVATE Ceres::ceres)
   endforeach()
-  ctspline_add_test(solver_test SOURCES solver/frontal_test.cc solver/marginal_test.cc
+  ctspline_add_test(solver_test
+    SOURCES solver/frontal_test.cc solver/marginal_test.cc solver/prior_test.cc
     LIBRARIES solver_reference ctspline_stage ctspline::ctspline Ceres::ceres)
 else()
   ctspline_add_test(library_test SOURCES ${cost_tests} LIBRARIES ctspline_stage ctspline::costs)
