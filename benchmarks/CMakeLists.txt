@@ -20,4 +20,6 @@ ctspline_compile_options(fixed_size_autodiff)
 if(TARGET ctspline_cost_avx2)
   target_compile_options(fixed_size_autodiff PRIVATE -mavx2 -mfma -ffp-contract=fast
     "$<$<CXX_COMPILER_ID:GNU>:-mstringop-strategy=libcall>")
+  # Clang's tools refuse that flag, and borrow the flags of a neighbour.
+  set_target_properties(fixed_size_autodiff PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 endif()

@@ -107,8 +107,8 @@ Vector<T> AngularVelocity(const Knots<T> &q, const Lambda &lambda, const Lambda 
                           const Vector<T> &before) {
   const Arc<T> d = Difference(q[j - 1], q[j]);
   const Vector<T> turned = RotateBack(Exp(d, lambda[j]), before);
-  const Vector<T> sum = {turned.x + d.vector.x * rate[j], turned.y + d.vector.y * rate[j],
-                         turned.z + d.vector.z * rate[j]};
+  Vector<T> sum = {turned.x + d.vector.x * rate[j], turned.y + d.vector.y * rate[j],
+                   turned.z + d.vector.z * rate[j]};
   if constexpr (j + 1 < kOrder) {
     return AngularVelocity<j + 1>(q, lambda, rate, sum);
   } else {
