@@ -15,6 +15,10 @@ ctspline_compile_options(padded_manifold)
 add_executable(fixed_size_autodiff fixed_size_autodiff.cc)
 target_link_libraries(fixed_size_autodiff PRIVATE ctspline::ctspline)
 ctspline_compile_options(fixed_size_autodiff)
+# With sanitizers, its inlined Jets take minutes to compile.
+if(CTSPLINE_SANITIZE)
+  set_target_properties(fixed_size_autodiff PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
 # Autodiff gets the analytic kernels' instruction set, so this program needs AVX2 where they have it.
 # GCC's own way to clear a Jet, with `rep stos`, would add nearly half to its time.
 if(TARGET ctspline_cost_avx2)

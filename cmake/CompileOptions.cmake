@@ -19,7 +19,9 @@ function(ctspline_compile_options target)
       set(sanitizers -fsanitize=thread)
     endif()
     target_compile_options(${target} PRIVATE ${sanitizers} -fno-omit-frame-pointer)
-    target_compile_definitions(${target} PRIVATE CTS_SANITIZE)
+    # Under AddressSanitizer, Eigen would allocate in another way than in the Ceres that is linked.
+    target_compile_definitions(${target} PRIVATE CTS_SANITIZE
+      $<$<COMPILE_LANGUAGE:CXX>:EIGEN_MALLOC_ALREADY_ALIGNED=1>)
     target_link_options(${target} PRIVATE ${sanitizers})
   endif()
 endfunction()
