@@ -10,12 +10,12 @@
  * owes more than MOST_SHARE to that is of something undetermined. */
 static const double DAMPING = 1e-14, MOST_SHARE = 0.01;
 
-/* What that leaves undetermined gets a second look, by rotations, which need less damping. It stays
- * above what the error of numeric Jacobians can make of a free gauge. */
-static const double FINE_DAMPING = 1e-18;
-
 /* Six random probes estimate that share to within this factor, but for one time in a hundred. */
 static const double PROBE_ERROR = 10;
+
+/* What seems undetermined gets a second look, by rotations, which need less damping. A free gauge
+ * stays undetermined there as long as the Jacobians are right to about eight digits. */
+static const double FINE_DAMPING = 1e-18;
 
 /* A pivot that owes this share to the damping is left out of the recursion. It would put entries
  * near 1 / DAMPING into the inverse, and their rounding would swamp the rest. */
