@@ -7,15 +7,15 @@
 #include <math.h>
 #include <time.h>
 
-#include "core/array.h"
-#include "core/choices.h"
-#include "core/solver.h"
-#include "core/stack.h"
+#include "cli/core/solver.h"
+#include "cli/core/stack.h"
 #include "ctspline/ctspline.h"
-#include "math/geometry.h"
-#include "simulate/noise.h"
 #include "support.h"
 #include "tests/support/drive.h"
+#include "toolkit/base/array.h"
+#include "toolkit/io/choices.h"
+#include "toolkit/math/geometry.h"
+#include "toolkit/math/noise.h"
 
 enum { SAMPLES = 12000, SAMPLES_A_POSE = 10 };
 #define SAMPLE_NS INT64_C(10000000)
@@ -68,7 +68,7 @@ static double now(void) { return (double)clock() / CLOCKS_PER_SEC; }
 static drive_state truth_at(int64_t t_ns) { return drive_at(&plan, 1e-9 * (double)t_ns); }
 
 static void simulate(recording *data) {
-  cli_noise noise = noise_create(1, 0);
+  tk_noise noise = noise_create(1, 0);
   for (size_t i = 0; i < SAMPLES; i++) {
     const drive_state imu = truth_at((int64_t)i * SAMPLE_NS + IMU_PHASE_NS);
     for (int k = 0; k < 3; k++) {
@@ -104,7 +104,7 @@ static bool add_samples(cts_problem *problem, const recording *data, const trial
   vehicle.wheelbase = &fit->wheelbase;
   bool ok = true;
   for (int sensor = 0; sensor < 3; sensor++) {
-    cli_stack stack = {.problem = problem, .spline = cts_spline_describe(fit->spline)};
+    tk_stack stack = {.problem = problem, .spline = cts_spline_describe(fit->spline)};
     for (size_t i = setup->first; ok && i < setup->first + setup->count; i++) {
       const int64_t t_ns = (int64_t)i * SAMPLE_NS + (sensor < 2 ? IMU_PHASE_NS : ODOMETRY_PHASE_NS);
       cts_cost *cost = NULL;

@@ -1,6 +1,6 @@
 /* The time of one analytic evaluation, with all Jacobians, against the spline's order. */
-#include "ab/trial.h"
 #include "support.h"
+#include "toolkit/catalog/trial.h"
 
 static const struct {
   const char *residual, *heading;
@@ -23,7 +23,7 @@ int main(void) {
     for (int c = 0; c < COLUMN_COUNT; c++) {
       const ab_stage_options stage = {.kind = COLUMNS[c].kind, .order = order, .knot_angle = 0.05};
       ab_result result;
-      cli_diagnostics d = {0};
+      tk_diagnostics d = {0};
       if (!run_trial(case_named(COLUMNS[c].residual), &stage, 0.1, &result, &d)) give_up(d.message);
       printf("%9.0f (%3.0f)", result.analytic_ns, result.analytic_ns / order);
     }

@@ -2,10 +2,10 @@
  * the approximation of Botashev and Ferrer beside the exact one. */
 #include <math.h>
 
-#include "ab/linearization.h"
-#include "ab/trial.h"
-#include "math/geometry.h"
 #include "support.h"
+#include "toolkit/catalog/linearization.h"
+#include "toolkit/catalog/trial.h"
+#include "toolkit/math/geometry.h"
 
 enum { POSES = 50 };
 static const int64_t SECOND = 1000000000;
@@ -19,7 +19,7 @@ static cts_spline *make_spline(int order, bool approximate, double knot_angle) {
                                       .approximate_jacobian = approximate};
   cts_spline *spline = NULL;
   MUST(cts_spline_create, &options, &spline);
-  cli_noise noise = noise_create(1, 0);
+  tk_noise noise = noise_create(1, 0);
   cts_pose knot = random_pose(&noise, 1, 1);
   for (size_t i = 0; i < (size_t)order; i++) {
     MUST(cts_spline_set_knot, spline, i, &knot);
@@ -103,7 +103,7 @@ static void print_tirado(void) {
 static cts_summary fit(cts_spline *spline) {
   cts_problem *problem = NULL;
   MUST(cts_problem_create, NULL, &problem);
-  cli_noise noise = noise_create(2, 0);
+  tk_noise noise = noise_create(2, 0);
   for (int i = 0; i < POSES; i++) {
     const int64_t t_ns = SECOND * i / (POSES - 1);
     cts_state state;

@@ -7,10 +7,10 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "calibrate/calibrate.h"
-#include "math/geometry.h"
-#include "simulate/simulate.h"
+#include "cli/calibrate/calibrate.h"
+#include "cli/simulate.h"
 #include "support.h"
+#include "toolkit/math/geometry.h"
 
 enum { FILES = 5, PATH_SIZE = 4096 };
 
@@ -46,8 +46,8 @@ static json_t *run(const cli_command *command, int argc, char **argv) {
   json_t *result = json_object();
   if (!settings || !result) give_up("out of memory");
   memcpy(settings, command->defaults, command->settings_size);
-  cli_common_options common;
-  cli_diagnostics d = {0};
+  tk_common_options common;
+  tk_diagnostics d = {0};
   if (!options_parse(command->options, argc, argv, settings, &common, &d) ||
       !command->run(settings, result, &d))
     give_up(d.message);

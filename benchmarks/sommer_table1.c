@@ -7,9 +7,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "math/geometry.h"
-#include "simulate/noise.h"
 #include "support.h"
+#include "toolkit/math/geometry.h"
+#include "toolkit/math/noise.h"
 
 enum { SEGMENTS = 101, RATES_A_SEGMENT = 20 };
 enum { PRODUCT_RULE, AUTODIFF, ANALYTIC, FRONTAL, METHODS };
@@ -34,7 +34,7 @@ static const row ROWS[] = {
     {CTS_KIND_SE3, 6, true, 0.644, 2.332}, {CTS_KIND_SE3, 6, false, 0.590, 0.936}};
 
 /* Exp of a twist whose six entries are uniform in +-limit. */
-static cts_pose random_screw(cli_noise *noise, double limit) {
+static cts_pose random_screw(tk_noise *noise, double limit) {
   double turn[3], shift[3], once[3], twice[3];
   for (int i = 0; i < 3; i++) turn[i] = limit * (2 * noise_uniform(noise) - 1);
   for (int i = 0; i < 3; i++) shift[i] = limit * (2 * noise_uniform(noise) - 1);
@@ -59,7 +59,7 @@ static cts_spline *make_spline(const row *r, bool perturbed) {
                                       .whole_poses = r->kind == CTS_KIND_SE3};
   cts_spline *spline = NULL;
   MUST(cts_spline_create, &options, &spline);
-  cli_noise noise = noise_create(1, 0);
+  tk_noise noise = noise_create(1, 0);
   for (size_t i = 0; i < cts_spline_describe(spline).knot_count; i++) {
     const cts_pose knot = random_screw(&noise, 1), step = random_screw(&noise, 1 / 3.1);
     const cts_pose moved = pose_compose(&knot, &step);

@@ -1,16 +1,17 @@
-#include "dispatch.h"
+#include "cli/dispatch.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "ab/ab.h"
-#include "calibrate/calibrate.h"
-#include "core/command.h"
-#include "core/json_output.h"
-#include "core/suggestion.h"
-#include "fuse/fuse.h"
-#include "simulate/simulate.h"
+#include "cli/ab.h"
+#include "cli/calibrate/calibrate.h"
+#include "cli/command.h"
+#include "cli/fuse/fuse.h"
+#include "cli/simulate.h"
+#include "toolkit/base/suggestion.h"
+#include "toolkit/io/json_output.h"
+#include "toolkit/io/progress.h"
 
 static const cli_command *const commands[] = {
     &calibrate_command, &fuse_command, &ab_command, &simulate_command, NULL,
@@ -38,39 +39,39 @@ static void print_help(const cli_command *command) {
   options_print_help(stdout, command->options, command->defaults);
 }
 
-static const cli_command *find_command(const char *word, cli_diagnostics *d) {
-  cli_suggestion best = {0};
+static const cli_command *find_command(const char *word, tk_diagnostics *d) {
+  tk_suggestion best = {0};
   for (const cli_command *const *command = commands; *command; command++) {
     if (strcmp((*command)->name, word) == 0) return *command;
     suggestion_consider(&best, word, strlen(word), (*command)->name);
   }
   if (best.name) {
-    diagnostics_fail(d, CLI_BAD_INPUT, "unknown command '%s'; did you mean %s?", word, best.name);
+    diagnostics_fail(d, TK_BAD_INPUT, "unknown command '%s'; did you mean %s?", word, best.name);
   } else {
-    diagnostics_fail(d, CLI_BAD_INPUT, "unknown command '%s'; 'ctspline --help' lists them", word);
+    diagnostics_fail(d, TK_BAD_INPUT, "unknown command '%s'; 'ctspline --help' lists them", word);
   }
   return NULL;
 }
 
-static void print_json(json_t *json, cli_diagnostics *d) {
+static void print_json(json_t *json, tk_diagnostics *d) {
   json_t *warnings = d->warnings ? json_incref(d->warnings) : json_array();
   json_add_members(json, json_pack("{so}", "warnings", warnings), d);
-  if (d->status != CLI_DONE) json_object_set_new(json, "error", json_of_text(d->message));
+  if (d->status != TK_DONE) json_object_set_new(json, "error", json_of_text(d->message));
   if (json_write(stdout, json)) return;
   if (json_ran_out()) {
     puts("{\"warnings\": [], \"error\": \"out of memory\"}");
     (void)FAIL_MEMORY(d);
-  } else if (d->status == CLI_DONE) {
-    diagnostics_fail(d, CLI_NO_RESULT, "cannot write the result: %s", strerror(errno));
+  } else if (d->status == TK_DONE) {
+    diagnostics_fail(d, TK_NO_RESULT, "cannot write the result: %s", strerror(errno));
   }
 }
 
-static void run(const cli_command *command, int argc, char *const *argv, cli_diagnostics *d) {
+static void run(const cli_command *command, int argc, char *const *argv, tk_diagnostics *d) {
   void *settings = malloc(command->settings_size);
   json_t *json = json_object();
   if (settings && json) {
     memcpy(settings, command->defaults, command->settings_size);
-    cli_common_options common;
+    tk_common_options common;
     const bool parsed = options_parse(command->options, argc, argv, settings, &common, d);
     if (common.help) {
       print_help(command);
@@ -85,13 +86,13 @@ static void run(const cli_command *command, int argc, char *const *argv, cli_dia
   free(settings);
 }
 
-cli_status dispatch(int argc, char *const *argv) {
+tk_status dispatch(int argc, char *const *argv) {
   if (argc < 2) {
     print_overview(stderr);
-    return CLI_BAD_INPUT;
+    return TK_BAD_INPUT;
   }
   json_watch_memory();
-  cli_diagnostics d = {0};
+  tk_diagnostics d = {.show_warning = progress_warn};
   const char *word = argv[1];
   const bool help = !strcmp(word, "--help") || !strcmp(word, "-h") || !strcmp(word, "help");
   if (strcmp(word, "--version") == 0) {
@@ -103,10 +104,11 @@ cli_status dispatch(int argc, char *const *argv) {
     if (command && help) print_help(command);
     if (command && !help) run(command, argc - 2, argv + 2, &d);
   }
-  if ((fflush(stdout) != 0 || ferror(stdout)) && d.status == CLI_DONE) {
-    diagnostics_fail(&d, CLI_NO_RESULT, "cannot write to standard output: %s", strerror(errno));
+  if ((fflush(stdout) != 0 || ferror(stdout)) && d.status == TK_DONE) {
+    diagnostics_fail(&d, TK_NO_RESULT, "cannot write to standard output: %s", strerror(errno));
   }
-  if (d.status != CLI_DONE) fprintf(stderr, "ctspline: %s\n", d.message);
+  progress_clear();
+  if (d.status != TK_DONE) fprintf(stderr, "ctspline: %s\n", d.message);
   diagnostics_free(&d);
   return d.status;
 }

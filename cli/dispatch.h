@@ -2,9 +2,9 @@
 #ifndef CTSPLINE_CLI_DISPATCH_H
 #define CTSPLINE_CLI_DISPATCH_H
 
-#include "core/diagnostics.h"
+#include "toolkit/io/diagnostics.h"
 
 /** Takes main's arguments. */
-cli_status dispatch(int argc, char *const *argv);
+tk_status dispatch(int argc, char *const *argv);
 
 #endif

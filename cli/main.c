@@ -1,3 +1,3 @@
-#include "dispatch.h"
+#include "cli/dispatch.h"
 
 int main(int argc, char **argv) { return (int)dispatch(argc, argv); }

@@ -8,7 +8,7 @@ function(ctspline_add_example source)
   ctspline_compile_options(example_${name})
   target_link_libraries(example_${name} PRIVATE ctspline::ctspline ${arg_LIBRARIES} m)
   set_target_properties(example_${name} PROPERTIES
-    OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
+    OUTPUT_NAME ${name} RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/examples")
   if(CTSPLINE_BUILD_TESTS)
     add_test(NAME example.${name} COMMAND example_${name} ${arg_ARGUMENTS})
     set_tests_properties(example.${name} PROPERTIES SKIP_RETURN_CODE 77)
@@ -36,7 +36,3 @@ ctspline_add_example(fixed_lag.c)
 ctspline_add_example(imu_and_poses.c)
 ctspline_add_example(visual_inertial/visual_inertial.cc
   SOURCES visual_inertial/pipeline.cc visual_inertial/simulation.cc)
-
-if(TARGET ctspline_cli)
-  include(common/papers.cmake)
-endif()

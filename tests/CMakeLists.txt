@@ -17,7 +17,7 @@ if(CTSPLINE_WITH_CERES)
   ctspline_add_test(library_test
     SOURCES ${cost_tests} c_api/functor_test.cc shim/handle_test.cc shim/landmark_test.cc
             shim/manifold_test.cc shim/pipeline_test.cc shim/solve_test.cc
-    LIBRARIES ctspline_stage ctspline::ctspline Ceres::ceres)
+    LIBRARIES toolkit_catalog ctspline::ctspline Ceres::ceres)
   target_compile_definitions(library_test PRIVATE CTSPLINE_WITH_CERES)
 
   add_library(solver_reference STATIC solver/reference.cc)
@@ -30,14 +30,14 @@ if(CTSPLINE_WITH_CERES)
   endforeach()
   ctspline_add_test(solver_test
     SOURCES solver/frontal_test.cc solver/marginal_test.cc solver/prior_test.cc
-    LIBRARIES solver_reference ctspline_stage ctspline::ctspline Ceres::ceres)
+    LIBRARIES solver_reference toolkit_catalog ctspline::ctspline Ceres::ceres)
 else()
-  ctspline_add_test(library_test SOURCES ${cost_tests} LIBRARIES ctspline_stage ctspline::costs)
+  ctspline_add_test(library_test SOURCES ${cost_tests} LIBRARIES toolkit_catalog ctspline::costs)
 endif()
 
 # The linker sends the static library's allocations to the test, which fails each in turn.
 if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
-  ctspline_add_test(allocation_test SOURCES c_api/allocation_test.cc LIBRARIES ctspline_stage)
+  ctspline_add_test(allocation_test SOURCES c_api/allocation_test.cc LIBRARIES toolkit_catalog)
   if(CTSPLINE_WITH_CERES)
     target_link_libraries(allocation_test PRIVATE ctspline::ctspline_static)
     target_compile_definitions(allocation_test PRIVATE CTSPLINE_WITH_CERES)
@@ -53,5 +53,6 @@ set_source_files_properties(c_api/storage_test.cc PROPERTIES
 
 if(CTSPLINE_BUILD_COMMAND)
   add_subdirectory(cli)
+  add_subdirectory(io)
   add_subdirectory(fuzz)
 endif()

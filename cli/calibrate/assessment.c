@@ -1,9 +1,9 @@
-#include "calibrate/assessment.h"
+#include "cli/calibrate/assessment.h"
 
 #include <stdio.h>
 
-#include "core/solves.h"
-#include "math/geometry.h"
+#include "cli/core/solves.h"
+#include "toolkit/math/geometry.h"
 
 /* docs/calibrate.md lists these. */
 #define DOUBTFUL_REPROJECTION_PX 0.7
@@ -23,8 +23,8 @@
 
 enum { NAME_SIZE = 48 };
 
-static bool judge_camera(size_t index, const cli_camera_fit *fit, cli_diagnostics *d) {
-  const cli_corner_counts *counts = &fit->counts;
+static bool judge_camera(size_t index, const tk_camera_fit *fit, tk_diagnostics *d) {
+  const tk_corner_counts *counts = &fit->counts;
   if (2 * counts->lost > counts->corners) {
     return FAIL_RESULT(d,
                        "camera %zu: %zu of %zu corners do not project; check its T_imu_cam and its "
@@ -60,12 +60,12 @@ static bool judge_camera(size_t index, const cli_camera_fit *fit, cli_diagnostic
 
 /* A rig may understate its noise. But where the corners fit badly too, it is not the noise; nor,
  * since only the preset then keeps its weights, where the error rivals the motion. */
-static bool judge_imu(const cli_model *model, const cli_fit *fit, size_t index, int sensor,
-                      cli_diagnostics *d) {
+static bool judge_imu(const tk_model *model, const tk_fit *fit, size_t index, int sensor,
+                      tk_diagnostics *d) {
   static const char advice[] =
       "check its units, axes and noise density, the stamps, the tag size and the spline's settings";
-  const cli_imu_fit *its = &fit->imus[index];
-  const cli_imu_noise *noise = &model->calibration.rig.imus[index].noise;
+  const tk_imu_fit *its = &fit->imus[index];
+  const tk_imu_noise *noise = &model->calibration.rig.imus[index].noise;
   const double sigmas =
       its->rms[sensor] / (sensor == GYRO ? gyro_sigma(noise) : accel_sigma(noise));
   if (sigmas <= DOUBTFUL_IMU_SIGMAS) return true;
@@ -83,7 +83,7 @@ static bool judge_imu(const cli_model *model, const cli_fit *fit, size_t index, 
   return true;
 }
 
-static void warn_of_odd_values(size_t index, const cli_imu_model *imu, cli_diagnostics *d) {
+static void warn_of_odd_values(size_t index, const tk_imu_model *imu, tk_diagnostics *d) {
   if (vector_norm(imu->accel_bias) > DOUBTFUL_ACCEL_BIAS) {
     diagnostics_warn(d,
                      "IMU %zu: the accelerometer's bias is large, at %.2f m/s^2; check its scale",
@@ -100,8 +100,8 @@ static void warn_of_odd_values(size_t index, const cli_imu_model *imu, cli_diagn
   "about all three axes, and for longer"
 
 /* The preset's pixel sigma is not the corners' own, so its sigmas decide nothing. */
-static bool judge_mount(const cli_model *model, const char *sensor, size_t index,
-                        const cli_mount_sigmas *sigmas, cli_diagnostics *d) {
+static bool judge_mount(const tk_model *model, const char *sensor, size_t index,
+                        const tk_mount_sigmas *sigmas, tk_diagnostics *d) {
   static const char *const axes[] = {"x", "y", "z"};
   const struct {
     const char *name;
@@ -138,8 +138,8 @@ static bool judge_mount(const cli_model *model, const char *sensor, size_t index
   return true;
 }
 
-static bool judge_fit(const cli_model *model, const cli_fit *fit, cli_diagnostics *d) {
-  const cli_rig *rig = &model->calibration.rig;
+static bool judge_fit(const tk_model *model, const tk_fit *fit, tk_diagnostics *d) {
+  const tk_rig *rig = &model->calibration.rig;
   for (size_t i = 0; i < rig->camera_count; i++) {
     if (!judge_camera(i, &fit->cameras[i], d)) return false;
   }
@@ -155,8 +155,8 @@ static bool judge_fit(const cli_model *model, const cli_fit *fit, cli_diagnostic
                      gravity);
 }
 
-bool assessment_judge(const cli_model *model, const cli_solution *solution, cli_diagnostics *d) {
-  const cli_rig *rig = &model->calibration.rig;
+bool assessment_judge(const tk_model *model, const tk_solution *solution, tk_diagnostics *d) {
+  const tk_rig *rig = &model->calibration.rig;
   cts_error warning;
   if (model->spline && cts_spline_warning(model->spline, &warning)) {
     diagnostics_warn(d, "%s", warning.message);

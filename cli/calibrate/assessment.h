@@ -2,9 +2,9 @@
 #ifndef CTSPLINE_CLI_CALIBRATE_ASSESSMENT_H
 #define CTSPLINE_CLI_CALIBRATE_ASSESSMENT_H
 
-#include "calibrate/solve.h"
+#include "cli/calibrate/solve.h"
 
 /** Fails, with the cause, if the result is not to be trusted; warns if it is doubtful. */
-bool assessment_judge(const cli_model *model, const cli_solution *solution, cli_diagnostics *d);
+bool assessment_judge(const tk_model *model, const tk_solution *solution, tk_diagnostics *d);
 
 #endif

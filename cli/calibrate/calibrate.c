@@ -1,17 +1,17 @@
-#include "calibrate/calibrate.h"
+#include "cli/calibrate/calibrate.h"
 
-#include "calibrate/assessment.h"
-#include "calibrate/first_guess.h"
-#include "calibrate/report.h"
-#include "calibrate/track.h"
-#include "core/choices.h"
-#include "core/progress.h"
+#include "cli/calibrate/assessment.h"
+#include "cli/calibrate/first_guess.h"
+#include "cli/calibrate/report.h"
+#include "cli/calibrate/track.h"
+#include "toolkit/io/choices.h"
+#include "toolkit/io/progress.h"
 
 #define FIELD(name) .offset = offsetof(cli_calibrate_settings, name)
 
-static const cli_choice presets[] = {{"paper", PRESET_PAPER}, {0}};
+static const tk_choice presets[] = {{"paper", PRESET_PAPER}, {0}};
 
-static const cli_option options[] = {
+static const tk_option options[] = {
     {"--imu", OPTION_LIST, FIELD(imu_paths), .required = true, .value_name = "FILE",
      .help = "a table of stamp, gyro x y z and accelerometer x y z; once for each IMU"},
     {"--corners", OPTION_LIST, FIELD(corner_paths), .required = true, .value_name = "FILE",
@@ -56,7 +56,7 @@ static const cli_option options[] = {
 
 static const cli_calibrate_settings defaults = {.order = 5};
 
-static bool check_settings(const cli_calibrate_settings *settings, cli_diagnostics *d) {
+static bool check_settings(const cli_calibrate_settings *settings, tk_diagnostics *d) {
   if (!settings->preset) {
     if (settings->order == 3) {
       diagnostics_warn(d, "at --order 3 the acceleration is a staircase, which biases the result");
@@ -72,8 +72,8 @@ static bool check_settings(const cli_calibrate_settings *settings, cli_diagnosti
          FAIL_INPUT(d, "--preset fixes what is estimated, and does not go with %s", extra);
 }
 
-static bool load_truth(const char *path, const cli_rig *rig, cli_calibration *truth,
-                       cli_diagnostics *d) {
+static bool load_truth(const char *path, const tk_rig *rig, tk_calibration *truth,
+                       tk_diagnostics *d) {
   return calibration_read(path, truth, d) &&
          (truth->rig.camera_count >= rig->camera_count ||
           FAIL_INPUT(d, "%s has only %zu of the %zu cameras", path, truth->rig.camera_count,
@@ -81,7 +81,7 @@ static bool load_truth(const char *path, const cli_rig *rig, cli_calibration *tr
 }
 
 /* A result that is not to be trusted is still shown, since it helps to find the cause. */
-static bool conclude(const cli_calibration_report *report, json_t *json, cli_diagnostics *d) {
+static bool conclude(const tk_calibration_report *report, json_t *json, tk_diagnostics *d) {
   if (!json) report_print(stdout, report);
   fflush(stdout);
   if (json && !report_add_to_json(json, report, d)) return false;
@@ -90,11 +90,11 @@ static bool conclude(const cli_calibration_report *report, json_t *json, cli_dia
   return report_write_files(report, trusted, d) && trusted;
 }
 
-static bool calibrate(const cli_calibrate_settings *settings, cli_recording *recording,
-                      const cli_calibration *truth, json_t *json, cli_diagnostics *d) {
-  cli_model model = model_of_rig(settings, &recording->rig);
-  cli_solution solution = {0};
-  const cli_calibration_report report = {recording, &model, &solution, truth, d};
+static bool calibrate(const cli_calibrate_settings *settings, tk_recording *recording,
+                      const tk_calibration *truth, json_t *json, tk_diagnostics *d) {
+  tk_model model = model_of_rig(settings, &recording->rig);
+  tk_solution solution = {0};
+  const tk_calibration_report report = {recording, &model, &solution, truth, d};
   const bool ok = track_settle_numbering(recording, d) &&
                   (settings->preset ? first_guess_from_first_frame(recording, &model, d)
                                     : first_guess_from_all_frames(recording, &model, d)) &&
@@ -104,12 +104,12 @@ static bool calibrate(const cli_calibrate_settings *settings, cli_recording *rec
   return ok;
 }
 
-static bool run(const void *parsed, json_t *json, cli_diagnostics *d) {
+static bool run(const void *parsed, json_t *json, tk_diagnostics *d) {
   const cli_calibrate_settings *settings = parsed;
   if (!check_settings(settings, d) || !report_check_output(settings, d)) return false;
   progress_show("reading");
-  cli_recording recording;
-  cli_calibration truth;
+  tk_recording recording;
+  tk_calibration truth;
   const char *truth_path = settings->truth_path;
   const bool ok = recording_load(settings, &recording, d) &&
                   (!truth_path || load_truth(truth_path, &recording.rig, &truth, d)) &&

@@ -2,7 +2,7 @@
 #ifndef CTSPLINE_CLI_CALIBRATE_CALIBRATE_H
 #define CTSPLINE_CLI_CALIBRATE_CALIBRATE_H
 
-#include "core/command.h"
+#include "cli/command.h"
 
 extern const cli_command calibrate_command;
 

@@ -1,9 +1,9 @@
-#include "calibrate/first_guess.h"
+#include "cli/calibrate/first_guess.h"
 
 #include <math.h>
 
-#include "calibrate/frame_pose.h"
-#include "math/geometry.h"
+#include "cli/calibrate/frame_pose.h"
+#include "toolkit/math/geometry.h"
 
 enum { MAX_POOR_FITS = 100 };
 
@@ -14,15 +14,15 @@ typedef struct start_pose {
 } start_pose;
 
 /* Goes through a camera's frames, from the last before the interval, until one fits. */
-static bool search_camera(const cli_camera *camera, const cli_corner_file *file,
-                          cli_interval interval, start_pose *start, cli_diagnostics *d) {
+static bool search_camera(const tk_camera *camera, const tk_frame_series *file,
+                          tk_interval interval, start_pose *start, tk_diagnostics *d) {
   size_t i = 0;
   while (i + 1 < file->frame_count &&
          frame_time(camera, &file->frames[i + 1]) <= interval.start_ns) {
     i++;
   }
   for (int fits = 0; i < file->frame_count && fits < MAX_POOR_FITS; i++) {
-    cli_frame_pose pose;
+    tk_frame_pose pose;
     if (!frame_pose_find(camera, &file->frames[i], &pose, d)) return false;
     if (pose.error_px < start->error_px) {
       const cts_pose T_cam_imu = pose_inverse(&camera->T_imu_cam);
@@ -35,8 +35,8 @@ static bool search_camera(const cli_camera *camera, const cli_corner_file *file,
   return true;
 }
 
-static bool find_start(const cli_recording *recording, cli_interval interval, start_pose *start,
-                       cli_diagnostics *d) {
+static bool find_start(const tk_recording *recording, tk_interval interval, start_pose *start,
+                       tk_diagnostics *d) {
   *start = (start_pose){.error_px = INFINITY};
   for (size_t i = 0; i < recording->rig.camera_count; i++) {
     if (!search_camera(&recording->rig.cameras[i], &recording->cameras[i], interval, start, d)) {
@@ -47,10 +47,10 @@ static bool find_start(const cli_recording *recording, cli_interval interval, st
   return frame_pose_refuse(recording->cameras[0].path, start->error_px, d);
 }
 
-bool first_guess_from_first_frame(const cli_recording *recording, cli_model *model,
-                                  cli_diagnostics *d) {
+bool first_guess_from_first_frame(const tk_recording *recording, tk_model *model,
+                                  tk_diagnostics *d) {
   start_pose start;
-  cli_interval interval;
+  tk_interval interval;
   if (!recording_overlap(recording, &interval, d) ||
       !model_create_splines(recording, interval, model, d) ||
       !find_start(recording, interval, &start, d)) {
@@ -65,8 +65,8 @@ bool first_guess_from_first_frame(const cli_recording *recording, cli_model *mod
   }
 
   /* At rest, an accelerometer reads the opposite of gravity. */
-  const cli_imu_file *imu = &recording->imus[0];
-  const size_t next = imu_file_seek(imu, start.t_ns);
+  const tk_imu_series *imu = &recording->imus[0];
+  const size_t next = imu_seek(imu, start.t_ns);
   const double *accel = imu->samples[next < imu->count ? next : imu->count - 1].accel;
   quaternion_rotate(start.T_target_imu.q, (double[3]){-accel[0], -accel[1], -accel[2]},
                     model->calibration.gravity);

@@ -1,20 +1,20 @@
-#include "calibrate/fit.h"
+#include "cli/calibrate/fit.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "calibrate/residuals.h"
-#include "core/parallel.h"
-#include "core/solves.h"
-#include "math/geometry.h"
-#include "math/statistics.h"
+#include "cli/calibrate/residuals.h"
+#include "cli/core/solves.h"
+#include "toolkit/base/parallel.h"
+#include "toolkit/math/geometry.h"
+#include "toolkit/math/statistics.h"
 
 /* An outlier is beyond both. */
 #define OUTLIER_SIGMAS 8.0
 #define OUTLIER_PX 2.0
 
 static bool measure_sample(const cts_spline *spline, const cts_imu *imu, int64_t t_ns,
-                           cli_sample_fit *fit, cts_error *error) {
+                           tk_sample_fit *fit, cts_error *error) {
   cts_cost *costs[2] = {NULL};
   bool ok = cts_gyro_cost(spline, imu, t_ns, fit->measured[GYRO], &costs[GYRO], error) == CTS_OK &&
             cts_accel_cost(spline, imu, t_ns, fit->measured[ACCEL], &costs[ACCEL], error) == CTS_OK;
@@ -26,7 +26,7 @@ static bool measure_sample(const cts_spline *spline, const cts_imu *imu, int64_t
   return ok;
 }
 
-static void summarise_imu(cli_imu_fit *fit, int sensor, double *scratch) {
+static void summarise_imu(tk_imu_fit *fit, int sensor, double *scratch) {
   const double count = (double)fit->count;
   double mean[3] = {0};
   double reading_squares = 0;
@@ -44,19 +44,19 @@ static void summarise_imu(cli_imu_fit *fit, int sensor, double *scratch) {
 }
 
 /* False with `error` untouched when out of memory, as is measure_camera. */
-static bool measure_imu(cli_model *model, size_t index, const cli_imu_file *file, cli_imu_fit *fit,
+static bool measure_imu(tk_model *model, size_t index, const tk_imu_series *file, tk_imu_fit *fit,
                         cts_error *error) {
   cts_imu imu = model_imu(model, index);
   imu.gyro_sigma = imu.accel_sigma = 1;
-  const cli_sample_range range = model_samples(model, index, file);
+  const tk_sample_range range = model_samples(model, index, file);
   fit->count = range.end - range.first;
   fit->samples = calloc(file->count, sizeof *fit->samples);
   double *scratch = malloc(file->count * sizeof *scratch);
   bool ok = fit->samples && scratch;
   for (size_t i = 0; ok && i < fit->count; i++) {
-    const cli_imu_sample *sample = &file->samples[range.first + i];
+    const tk_imu_sample *sample = &file->samples[range.first + i];
     const int64_t t_ns = sample->t_ns + model->calibration.rig.imus[index].time_offset_ns;
-    cli_sample_fit *its = &fit->samples[i];
+    tk_sample_fit *its = &fit->samples[i];
     its->t = to_seconds(t_ns - model->interval.start_ns);
     memcpy(its->measured[GYRO], sample->gyro, sizeof sample->gyro);
     memcpy(its->measured[ACCEL], sample->accel, sizeof sample->accel);
@@ -67,8 +67,8 @@ static bool measure_imu(cli_model *model, size_t index, const cli_imu_file *file
   return ok;
 }
 
-static void summarise_camera(cli_camera_fit *fit, double *distances, bool robust) {
-  cli_corner_counts *counts = &fit->counts;
+static void summarise_camera(tk_camera_fit *fit, double *distances, bool robust) {
+  tk_corner_counts *counts = &fit->counts;
   fit->noise_px = quantile_of(distances, counts->corners, 0.5) / MEDIAN_LENGTH_2D;
   fit->outlier_px = robust ? fmax(OUTLIER_SIGMAS * fit->noise_px, OUTLIER_PX) : INFINITY;
   for (size_t i = 0; i < counts->corners; i++) {
@@ -83,16 +83,16 @@ static void summarise_camera(cli_camera_fit *fit, double *distances, bool robust
 }
 
 typedef struct measuring {
-  cli_model *model;
+  tk_model *model;
   size_t camera;
-  const cli_corner_file *file;
+  const tk_frame_series *file;
   double (*errors)[2];
 } measuring;
 
 static bool measure_frame(const void *context, size_t index, cts_error *error) {
   const measuring *job = context;
-  cli_model *model = job->model;
-  const cli_frame *frame = &job->file->frames[index];
+  tk_model *model = job->model;
+  const tk_frame *frame = &job->file->frames[index];
   double(*errors)[2] = job->errors + (frame->corners - job->file->corners);
   if (!model_uses_frame(model, job->camera, frame)) {
     for (size_t k = 0; k < frame->corner_count; k++) errors[k][0] = errors[k][1] = NAN;
@@ -103,8 +103,8 @@ static bool measure_frame(const void *context, size_t index, cts_error *error) {
                             error);
 }
 
-static bool measure_camera(cli_model *model, size_t index, const cli_corner_file *file,
-                           cli_camera_fit *fit, cts_error *error) {
+static bool measure_camera(tk_model *model, size_t index, const tk_frame_series *file,
+                           tk_camera_fit *fit, cts_error *error) {
   fit->errors = malloc(file->corner_count * sizeof *fit->errors);
   double *distances = malloc(file->corner_count * sizeof *distances);
   const measuring job = {model, index, file, fit->errors};
@@ -112,7 +112,7 @@ static bool measure_camera(cli_model *model, size_t index, const cli_corner_file
       fit->errors && distances &&
       parallel_for(model->solver.threads, file->frame_count, measure_frame, &job, error);
   for (size_t i = 0; ok && i < file->frame_count; i++) {
-    const cli_frame *frame = &file->frames[i];
+    const tk_frame *frame = &file->frames[i];
     double(*errors)[2] = fit->errors + (frame->corners - file->corners);
     if (!model_uses_frame(model, index, frame)) continue;
     fit->frames++;
@@ -125,8 +125,7 @@ static bool measure_camera(cli_model *model, size_t index, const cli_corner_file
   return ok;
 }
 
-bool fit_measure(const cli_recording *recording, cli_model *model, cli_fit *fit,
-                 cli_diagnostics *d) {
+bool fit_measure(const tk_recording *recording, tk_model *model, tk_fit *fit, tk_diagnostics *d) {
   fit_free(fit);
   cts_error error = {CTS_OUT_OF_MEMORY, "out of memory"};
   bool ok = true;
@@ -135,7 +134,7 @@ bool fit_measure(const cli_recording *recording, cli_model *model, cli_fit *fit,
     fit->imu_samples += fit->imus[i].count;
   }
   for (size_t i = 0; ok && i < recording->rig.camera_count; i++) {
-    const cli_corner_counts *counts = &fit->cameras[i].counts;
+    const tk_corner_counts *counts = &fit->cameras[i].counts;
     ok = measure_camera(model, i, &recording->cameras[i], &fit->cameras[i], &error);
     fit->frames += fit->cameras[i].frames;
     fit->counts.corners += counts->corners;
@@ -146,8 +145,8 @@ bool fit_measure(const cli_recording *recording, cli_model *model, cli_fit *fit,
   return ok || FAIL_RESULT(d, "the solve left a model that cannot be evaluated: %s", error.message);
 }
 
-void fit_free(cli_fit *fit) {
-  for (size_t i = 0; i < CLI_MAX_IMUS; i++) free(fit->imus[i].samples);
-  for (size_t i = 0; i < CLI_MAX_CAMERAS; i++) free(fit->cameras[i].errors);
-  *fit = (cli_fit){0};
+void fit_free(tk_fit *fit) {
+  for (size_t i = 0; i < TK_MAX_IMUS; i++) free(fit->imus[i].samples);
+  for (size_t i = 0; i < TK_MAX_CAMERAS; i++) free(fit->cameras[i].errors);
+  *fit = (tk_fit){0};
 }

@@ -1,14 +1,14 @@
-#include "calibrate/frame_pose.h"
+#include "cli/calibrate/frame_pose.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "calibrate/residuals.h"
-#include "core/solves.h"
-#include "math/geometry.h"
-#include "math/homography.h"
-#include "math/linear.h"
-#include "math/statistics.h"
+#include "cli/calibrate/residuals.h"
+#include "cli/core/solves.h"
+#include "toolkit/math/geometry.h"
+#include "toolkit/math/homography.h"
+#include "toolkit/math/linear.h"
+#include "toolkit/math/statistics.h"
 
 enum { MAX_ATTEMPTS = 6, MAX_STEPS = 20, POSE_SIZE = 7, FRAME_ROWS = 7 };
 
@@ -24,13 +24,13 @@ enum { ENOUGH_CORNERS = 24 };
 
 /* Room for one frame's corners. */
 typedef struct workspace {
-  cli_sighting *sightings;
+  tk_sighting *sightings;
   double (*errors)[2];
   double *distances;
 } workspace;
 
 /* A frame whose z = 0 is the plane that lies closest to the corners' points. */
-static cts_pose closest_plane(const cli_frame *frame) {
+static cts_pose closest_plane(const tk_frame *frame) {
   cts_pose T_target_plane = {0};
   double *centre = T_target_plane.p;
   double scatter[4][4] = {{0}};
@@ -70,12 +70,12 @@ static size_t drop_strays(const cts_pose *T_cam_plane, size_t count, const works
 }
 
 /* Moves a few sightings from all over the list to its front; other ones for each attempt. */
-static void draw_few(int attempt, size_t count, cli_sighting *sightings) {
+static void draw_few(int attempt, size_t count, tk_sighting *sightings) {
   const double golden = 0.6180339887498949;
   for (size_t i = 0; i < FRAME_POSE_MIN_CORNERS; i++) {
     const double share = fmod(golden * (attempt * FRAME_POSE_MIN_CORNERS + (double)i), 1);
-    cli_sighting *other = &sightings[i + (size_t)(share * (double)(count - i))];
-    const cli_sighting drawn = *other;
+    tk_sighting *other = &sightings[i + (size_t)(share * (double)(count - i))];
+    const tk_sighting drawn = *other;
     *other = sightings[i];
     sightings[i] = drawn;
   }
@@ -83,7 +83,7 @@ static void draw_few(int attempt, size_t count, cli_sighting *sightings) {
 
 /* Starts from all sightings, or on a later attempt from a few that may hold no stray. Of the
  * frame's corners, it sights one in `stride`. */
-static bool guess(const cli_camera *camera, const cli_frame *frame, int attempt, size_t stride,
+static bool guess(const tk_camera *camera, const tk_frame *frame, int attempt, size_t stride,
                   const workspace *w, cts_pose *T_target_cam) {
   const cts_pose T_target_plane = closest_plane(frame);
   const cts_pose T_plane_target = pose_inverse(&T_target_plane);
@@ -91,7 +91,7 @@ static bool guess(const cli_camera *camera, const cli_frame *frame, int attempt,
   for (size_t i = 0; i < frame->corner_count; i += stride) {
     double point[3];
     pose_apply(&T_plane_target, frame->corners[i].point, point);
-    w->sightings[count] = (cli_sighting){.point = {point[0], point[1]}};
+    w->sightings[count] = (tk_sighting){.point = {point[0], point[1]}};
     count += cts_camera_unproject(camera->model, camera->intrinsics, frame->corners[i].pixel,
                                   w->sightings[count].direction, NULL) == CTS_OK;
   }
@@ -141,7 +141,7 @@ static double step(const cts_cost *cost, descent *state, double pose[POSE_SIZE])
   if (!residuals_of_cost(cost, residuals, (double *)by_pose, &error)) return 0;
   double q_by_turn[3][4] = {{0.5, 0, 0, 0}, {0, 0.5, 0, 0}, {0, 0, 0.5, 0}};
   for (int k = 0; k < 3; k++) quaternion_multiply(pose, q_by_turn[k], q_by_turn[k]);
-  cli_equations equations = {.size = 6};
+  tk_equations equations = {.size = 6};
   for (int r = 0; r < FRAME_ROWS; r++) {
     const double *by = by_pose[r];
     double row[6] = {[3] = by[4], by[5], by[6]};
@@ -161,7 +161,7 @@ static double step(const cts_cost *cost, descent *state, double pose[POSE_SIZE])
 }
 
 /* On a spline at the identity, the camera's extrinsic is its pose. */
-static bool refine(cli_camera camera, const cli_frame *frame, const workspace *w,
+static bool refine(tk_camera camera, const tk_frame *frame, const workspace *w,
                    cts_pose *T_target_cam, cts_error *error) {
   double pose[POSE_SIZE];
   memcpy(pose, T_target_cam->q, sizeof T_target_cam->q);
@@ -189,9 +189,9 @@ static bool refine(cli_camera camera, const cli_frame *frame, const workspace *w
   return ok;
 }
 
-bool frame_pose_find(const cli_camera *camera, const cli_frame *frame, cli_frame_pose *pose,
-                     cli_diagnostics *d) {
-  *pose = (cli_frame_pose){.error_px = INFINITY};
+bool frame_pose_find(const tk_camera *camera, const tk_frame *frame, tk_frame_pose *pose,
+                     tk_diagnostics *d) {
+  *pose = (tk_frame_pose){.error_px = INFINITY};
   const size_t count = frame->corner_count;
   const workspace w = {malloc(count * sizeof *w.sightings), malloc(count * sizeof *w.errors),
                        malloc(count * sizeof *w.distances)};
@@ -210,7 +210,7 @@ bool frame_pose_find(const cli_camera *camera, const cli_frame *frame, cli_frame
     }
     for (size_t k = 0; k < count; k++) w.distances[k] = pixel_distance(w.errors[k]);
     const double error_px = quantile_of(w.distances, count, 0.5);
-    if (error_px < pose->error_px) *pose = (cli_frame_pose){found, error_px};
+    if (error_px < pose->error_px) *pose = (tk_frame_pose){found, error_px};
   }
   free(w.sightings);
   free(w.errors);
@@ -218,7 +218,7 @@ bool frame_pose_find(const cli_camera *camera, const cli_frame *frame, cli_frame
   return ok || FAIL_MEMORY(d);
 }
 
-bool frame_pose_refuse(const char *path, double error_px, cli_diagnostics *d) {
+bool frame_pose_refuse(const char *path, double error_px, tk_diagnostics *d) {
   if (isinf(error_px)) {
     return FAIL_RESULT(d,
                        "%s: no frame gives a camera pose: that takes %d corners, not in one line, "

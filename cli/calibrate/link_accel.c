@@ -8,11 +8,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "calibrate/link.h"
-#include "calibrate/stamps.h"
-#include "math/geometry.h"
-#include "math/linear.h"
-#include "math/statistics.h"
+#include "cli/calibrate/link.h"
+#include "cli/calibrate/stamps.h"
+#include "toolkit/math/geometry.h"
+#include "toolkit/math/linear.h"
+#include "toolkit/math/statistics.h"
 
 enum { FACTOR = 0, BIAS = 1, GRAVITY = 4, LEVER = 7, UNKNOWNS = 10, TRIAL_SAMPLES = 501 };
 
@@ -29,7 +29,7 @@ enum { FACTOR = 0, BIAS = 1, GRAVITY = 4, LEVER = 7, UNKNOWNS = 10, TRIAL_SAMPLE
 #define MIN_EXPLAINED 0.6
 
 typedef struct regression {
-  cli_equations equations;
+  tk_equations equations;
   double squares;
   double rows;
   double factor;
@@ -38,9 +38,9 @@ typedef struct regression {
 } regression;
 
 typedef struct linked_pair {
-  const cli_track *track;
-  const cli_imu_file *imu;
-  const cli_link *link;
+  const tk_track *track;
+  const tk_imu_series *imu;
+  const tk_link *link;
   double (*attitudes)[9]; /* R at each sample. */
   double max_gap_s;
 } linked_pair;
@@ -56,13 +56,13 @@ static void attitude_at(const linked_pair *pair, size_t index, double q[4]) {
 
 /* From each pose to the next by the gyro. Also sums R f, which over a long time points up. */
 static void find_attitudes(const linked_pair *pair, double up[3]) {
-  const cli_imu_file *imu = pair->imu;
+  const tk_imu_series *imu = pair->imu;
   for (size_t i = 0; i + 1 < pair->track->count; i++) {
     double q[4];
     attitude_at(pair, i, q);
     int64_t t_ns = time_at(pair, i);
-    const size_t end = imu_file_seek(imu, time_at(pair, i + 1));
-    for (size_t s = imu_file_seek(imu, t_ns); s < end; s++) {
+    const size_t end = imu_seek(imu, time_at(pair, i + 1));
+    for (size_t s = imu_seek(imu, t_ns); s < end; s++) {
       link_follow_gyro(imu, pair->link->gyro_bias, t_ns, imu->samples[s].t_ns, q);
       t_ns = imu->samples[s].t_ns;
       matrix_from_quaternion(q, pair->attitudes[s]);
@@ -75,11 +75,11 @@ static void find_attitudes(const linked_pair *pair, double up[3]) {
 
 /* Writes the columns of u and b. False if the samples do not cover the window. */
 static bool average(const linked_pair *pair, const int64_t t_ns[3], double rows[3][UNKNOWNS]) {
-  const cli_imu_sample *samples = pair->imu->samples;
-  const size_t end = imu_file_seek(pair->imu, t_ns[2]);
+  const tk_imu_sample *samples = pair->imu->samples;
+  const size_t end = imu_seek(pair->imu, t_ns[2]);
   int64_t last_ns = t_ns[0];
   double total = 0;
-  for (size_t s = imu_file_seek(pair->imu, t_ns[0]); s < end; s++) {
+  for (size_t s = imu_seek(pair->imu, t_ns[0]); s < end; s++) {
     if (to_seconds(samples[s].t_ns - last_ns) > pair->max_gap_s) return false;
     last_ns = samples[s].t_ns;
     const int64_t foot_ns = last_ns < t_ns[1] ? t_ns[0] : t_ns[2];
@@ -124,7 +124,7 @@ static void add_window(const linked_pair *pair, const size_t poses[3], regressio
 }
 
 static void solve(const linked_pair *pair, regression *fit) {
-  cli_equations *equations = &fit->equations;
+  tk_equations *equations = &fit->equations;
   for (int k = 0; k < 3; k++) {
     equations->matrix[BIAS + k][BIAS + k] += BIAS_PRIOR * BIAS_PRIOR;
     equations->matrix[LEVER + k][LEVER + k] += LEVER_PRIOR * LEVER_PRIOR;
@@ -150,7 +150,7 @@ static void solve(const linked_pair *pair, regression *fit) {
 
 static regression regress(const linked_pair *pair) {
   regression fit = {.equations.size = UNKNOWNS, .factor = 1, .factor_sigma = INFINITY};
-  const cli_track *track = pair->track;
+  const tk_track *track = pair->track;
   for (size_t i = 0; i < track->count; i++) {
     const size_t middle = track_after(track, i, HALF_WINDOW_S);
     const size_t last = middle < track->count ? track_after(track, middle, HALF_WINDOW_S) : middle;
@@ -160,13 +160,13 @@ static regression regress(const linked_pair *pair) {
   return fit;
 }
 
-static void scale_accel(cli_imu_file *imu, double factor) {
+static void scale_accel(tk_imu_series *imu, double factor) {
   for (size_t i = 0; i < imu->count; i++) {
     for (int k = 0; k < 3; k++) imu->samples[i].accel[k] *= factor;
   }
 }
 
-static bool mend_unit(cli_imu_file *imu, cli_diagnostics *d) {
+static bool mend_unit(tk_imu_series *imu, tk_diagnostics *d) {
   double lengths[TRIAL_SAMPLES];
   for (size_t i = 0; i < TRIAL_SAMPLES; i++) {
     lengths[i] = vector_norm(imu->samples[i * imu->count / TRIAL_SAMPLES].accel);
@@ -191,7 +191,7 @@ static bool mend_unit(cli_imu_file *imu, cli_diagnostics *d) {
   "size, or else estimate the intrinsics, the IMU's scale or a line delay"
 
 static bool check_size(const regression *fit, const char *path, double tolerance,
-                       cli_diagnostics *d) {
+                       tk_diagnostics *d) {
   if (isinf(fit->factor_sigma)) {
     diagnostics_warn(
         d,
@@ -208,8 +208,8 @@ static bool check_size(const regression *fit, const char *path, double tolerance
   return true;
 }
 
-bool link_by_accel(const cli_track *track, cli_imu_file *imu, cli_link_checks checks,
-                   cli_link *link, cli_diagnostics *d) {
+bool link_by_accel(const tk_track *track, tk_imu_series *imu, tk_link_checks checks, tk_link *link,
+                   tk_diagnostics *d) {
   if (checks.mend && !mend_unit(imu, d)) return false;
   const linked_pair pair = {track, imu, link, calloc(imu->count, sizeof *pair.attitudes),
                             MAX_GAP_IN_PERIODS * stamps_period_s(stamps_of_imu(imu))};

@@ -1,9 +1,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "calibrate/link.h"
-#include "math/geometry.h"
-#include "math/rate_alignment.h"
+#include "cli/calibrate/link.h"
+#include "toolkit/estimation/rate_alignment.h"
+#include "toolkit/math/geometry.h"
 
 /* A turn lasts long enough to stand out from the poses' noise. */
 #define TURN_S 0.095
@@ -15,17 +15,17 @@
 #define MAX_STEP_S 0.15
 
 typedef struct turn_list {
-  cli_turn *items;
+  tk_turn *items;
   size_t count;
 } turn_list;
 
-static bool list_turns(const cli_track *track, int64_t offset_ns, turn_list *turns) {
+static bool list_turns(const tk_track *track, int64_t offset_ns, turn_list *turns) {
   *turns = (turn_list){.items = malloc(track->count * sizeof *turns->items)};
   for (size_t i = 0; turns->items && i < track->count; i++) {
     const size_t next = track_after(track, i, TURN_S);
     if (next == track->count) break;
-    const cli_track_pose *from = &track->poses[i];
-    const cli_track_pose *to = &track->poses[next];
+    const tk_track_pose *from = &track->poses[i];
+    const tk_track_pose *to = &track->poses[next];
     if (to_seconds(to->t_ns - from->t_ns) > 2 * fmax(TURN_S, track->period_s)) continue;
     turns->items[turns->count++] =
         turn_between(from->t_ns + offset_ns, &from->pose, to->t_ns + offset_ns, &to->pose);
@@ -33,22 +33,22 @@ static bool list_turns(const cli_track *track, int64_t offset_ns, turn_list *tur
   return turns->items != NULL;
 }
 
-static void swap_columns(cli_imu_file *imu) {
+static void swap_columns(tk_imu_series *imu) {
   for (size_t i = 0; i < imu->count; i++) {
-    const cli_imu_sample sample = imu->samples[i];
+    const tk_imu_sample sample = imu->samples[i];
     memcpy(imu->samples[i].gyro, sample.accel, sizeof sample.accel);
     memcpy(imu->samples[i].accel, sample.gyro, sizeof sample.gyro);
   }
 }
 
-static bool is_sure(const cli_rate_alignment *found) {
+static bool is_sure(const tk_rate_alignment *found) {
   return fmax(found->correlation, found->mirrored_correlation) >= SURE_CORRELATION;
 }
 
 /* False when out of memory, as is the next. */
-static bool try_swapped(cli_imu_file *imu, turn_list turns, cli_rate_alignment *found,
-                        cli_diagnostics *d) {
-  cli_rate_alignment swapped;
+static bool try_swapped(tk_imu_series *imu, turn_list turns, tk_rate_alignment *found,
+                        tk_diagnostics *d) {
+  tk_rate_alignment swapped;
   swap_columns(imu);
   if (!rates_align(imu, turns.items, turns.count, NEAR_SEARCH_S, &swapped)) return false;
   if (swapped.correlation > fmax(MIN_CORRELATION, found->correlation)) {
@@ -61,12 +61,12 @@ static bool try_swapped(cli_imu_file *imu, turn_list turns, cli_rate_alignment *
   return true;
 }
 
-static bool search(cli_imu_file *imu, turn_list turns, bool mend, cli_rate_alignment *found,
-                   cli_diagnostics *d) {
+static bool search(tk_imu_series *imu, turn_list turns, bool mend, tk_rate_alignment *found,
+                   tk_diagnostics *d) {
   if (!rates_align(imu, turns.items, turns.count, NEAR_SEARCH_S, found)) return false;
   if (mend && !is_sure(found) && !try_swapped(imu, turns, found, d)) return false;
   if (is_sure(found) && fabs(found->offset_s) < 0.99 * NEAR_SEARCH_S) return true;
-  cli_rate_alignment far;
+  tk_rate_alignment far;
   if (!rates_align(imu, turns.items, turns.count, FAR_SEARCH_S, &far)) return false;
   if (far.correlation > found->correlation && 3 * far.turn_count > found->turn_count) *found = far;
   return true;
@@ -76,8 +76,8 @@ static bool is_near(double value, double expected) {
   return fabs(log(value / expected)) < log(MAX_SCALE_RATIO);
 }
 
-static bool mend_unit(cli_imu_file *imu, turn_list turns, cli_rate_alignment *found,
-                      cli_diagnostics *d) {
+static bool mend_unit(tk_imu_series *imu, turn_list turns, tk_rate_alignment *found,
+                      tk_diagnostics *d) {
   if (!is_near(found->scale / found->correlation, DEGREES_PER_RADIAN)) return true;
   diagnostics_warn(d, "%s: the gyro is in deg/s, and was converted; name the unit in the header",
                    imu->path);
@@ -87,8 +87,8 @@ static bool mend_unit(cli_imu_file *imu, turn_list turns, cli_rate_alignment *fo
   return rates_align(imu, turns.items, turns.count, fabs(found->offset_s) + 0.1, found);
 }
 
-static bool check(const cli_track *track, const cli_imu_file *imu, const cli_rate_alignment *found,
-                  cli_diagnostics *d) {
+static bool check(const tk_track *track, const tk_imu_series *imu, const tk_rate_alignment *found,
+                  tk_diagnostics *d) {
   if (found->turn_count == 0) {
     return FAIL_INPUT(
         d, "%s and %s do not overlap in time for long, or the poses there are too far apart",
@@ -113,10 +113,10 @@ static bool check(const cli_track *track, const cli_imu_file *imu, const cli_rat
                      imu->path, scale);
 }
 
-bool link_by_gyro(const cli_track *track, cli_imu_file *imu, bool mend, cli_link *link,
-                  cli_diagnostics *d) {
+bool link_by_gyro(const tk_track *track, tk_imu_series *imu, bool mend, tk_link *link,
+                  tk_diagnostics *d) {
   turn_list turns;
-  cli_rate_alignment found;
+  tk_rate_alignment found;
   const bool ok =
       list_turns(track, link->offset_ns, &turns) && search(imu, turns, mend, &found, d) &&
       (!mend || found.correlation < MIN_CORRELATION || mend_unit(imu, turns, &found, d));
@@ -128,11 +128,11 @@ bool link_by_gyro(const cli_track *track, cli_imu_file *imu, bool mend, cli_link
   return check(track, imu, &found, d);
 }
 
-void link_follow_gyro(const cli_imu_file *imu, const double bias[3], int64_t from_ns, int64_t to_ns,
-                      double q[4]) {
-  for (size_t i = imu_file_seek(imu, from_ns + 1); i > 0 && i < imu->count; i++) {
-    const cli_imu_sample *before = &imu->samples[i - 1];
-    const cli_imu_sample *after = &imu->samples[i];
+void link_follow_gyro(const tk_imu_series *imu, const double bias[3], int64_t from_ns,
+                      int64_t to_ns, double q[4]) {
+  for (size_t i = imu_seek(imu, from_ns + 1); i > 0 && i < imu->count; i++) {
+    const tk_imu_sample *before = &imu->samples[i - 1];
+    const tk_imu_sample *after = &imu->samples[i];
     if (before->t_ns >= to_ns) break;
     if (to_seconds(after->t_ns - before->t_ns) > MAX_STEP_S) continue;
     const double dt = to_seconds(earlier(after->t_ns, to_ns) - later(before->t_ns, from_ns));

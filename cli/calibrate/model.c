@@ -1,8 +1,8 @@
-#include "calibrate/model.h"
+#include "cli/calibrate/model.h"
 
 #include <string.h>
 
-#include "calibrate/stamps.h"
+#include "cli/calibrate/stamps.h"
 
 /* More than this is a mistake in the spacing or in a stamp, and could take any amount of memory. */
 enum { MAX_SEGMENTS_PER_SAMPLE = 2 };
@@ -14,8 +14,8 @@ enum { MAX_SEGMENTS_PER_SAMPLE = 2 };
 #define OFFSET_RANGE_S 0.003
 #define MIN_READOUT_RANGE_S 0.02
 
-cli_model model_of_rig(const cli_calibrate_settings *settings, const cli_rig *rig) {
-  cli_model model = {
+tk_model model_of_rig(const cli_calibrate_settings *settings, const tk_rig *rig) {
+  tk_model model = {
       .settings = settings,
       .solver = solver_choose(settings->solver, settings->threads,
                               (cts_jacobians)settings->jacobians, settings->preset == PRESET_PAPER),
@@ -23,7 +23,7 @@ cli_model model_of_rig(const cli_calibrate_settings *settings, const cli_rig *ri
       .offset_range_s = settings->preset ? 0 : OFFSET_RANGE_S};
   for (size_t i = 0; i < rig->camera_count; i++) model.weights.pixel[i] = 1;
   for (size_t i = 0; i < rig->imu_count; i++) {
-    cli_imu_model *imu = &model.calibration.rig.imus[i];
+    tk_imu_model *imu = &model.calibration.rig.imus[i];
     memset(imu->gyro_bias, 0, sizeof imu->gyro_bias);
     memset(imu->accel_bias, 0, sizeof imu->accel_bias);
     model.weights.imu[i][GYRO] = gyro_sigma(&imu->noise);
@@ -32,7 +32,7 @@ cli_model model_of_rig(const cli_calibrate_settings *settings, const cli_rig *ri
   return model;
 }
 
-static double choose_spacing(const cli_calibrate_settings *settings, const cli_imu_file *imu) {
+static double choose_spacing(const cli_calibrate_settings *settings, const tk_imu_series *imu) {
   if (settings->knot_spacing_s > 0) return settings->knot_spacing_s;
   if (settings->preset) return PAPER_SPACING_S;
   const double period_s = stamps_period_s(stamps_of_imu(imu));
@@ -45,7 +45,7 @@ typedef struct imu_gap {
   size_t line;
 } imu_gap;
 
-static imu_gap longest_gap(const cli_imu_file *imu, cli_sample_range range) {
+static imu_gap longest_gap(const tk_imu_series *imu, tk_sample_range range) {
   imu_gap longest = {0};
   for (size_t i = range.first ? range.first : 1; i <= range.end && i < imu->count; i++) {
     const double seconds = to_seconds(imu->samples[i].t_ns - imu->samples[i - 1].t_ns);
@@ -54,9 +54,9 @@ static imu_gap longest_gap(const cli_imu_file *imu, cli_sample_range range) {
   return longest;
 }
 
-static bool check_imu_coverage(const cli_model *model, size_t index, const cli_imu_file *imu,
-                               double spacing_s, cli_diagnostics *d) {
-  const cli_sample_range range = model_samples(model, index, imu);
+static bool check_imu_coverage(const tk_model *model, size_t index, const tk_imu_series *imu,
+                               double spacing_s, tk_diagnostics *d) {
+  const tk_sample_range range = model_samples(model, index, imu);
   const imu_gap gap = longest_gap(imu, range);
   const double seconds = to_seconds(model->interval.end_ns - model->interval.start_ns);
   const double rate_hz = (double)(range.end - range.first) / seconds;
@@ -78,7 +78,7 @@ static bool check_imu_coverage(const cli_model *model, size_t index, const cli_i
 }
 
 /* Piecewise linear, on an even number of segments. */
-static bool create_biases(cli_model *model, cts_error *error) {
+static bool create_biases(tk_model *model, cts_error *error) {
   const int64_t length_ns = model->interval.end_ns - model->interval.start_ns;
   const int64_t segments = 2 * (int64_t)ceil(to_seconds(length_ns) / (2 * BIAS_SPACING_S));
   const cts_spline_options options = {.kind = CTS_KIND_VECTOR,
@@ -90,7 +90,7 @@ static bool create_biases(cli_model *model, cts_error *error) {
   for (size_t i = 0; i < 2 * model->calibration.rig.imu_count; i++) {
     cts_spline **bias = &model->biases[i / 2][i % 2];
     if (cts_spline_create(&options, bias, error) != CTS_OK) return false;
-    const cli_imu_model *imu = &model->calibration.rig.imus[i / 2];
+    const tk_imu_model *imu = &model->calibration.rig.imus[i / 2];
     for (size_t k = 0; k < options.knot_count; k++) {
       memcpy(cts_spline_knot(*bias, k).position, i % 2 == GYRO ? imu->gyro_bias : imu->accel_bias,
              sizeof imu->gyro_bias);
@@ -99,8 +99,8 @@ static bool create_biases(cli_model *model, cts_error *error) {
   return true;
 }
 
-bool model_create_splines(const cli_recording *recording, cli_interval interval, cli_model *model,
-                          cli_diagnostics *d) {
+bool model_create_splines(const tk_recording *recording, tk_interval interval, tk_model *model,
+                          tk_diagnostics *d) {
   const cli_calibrate_settings *settings = model->settings;
   const double spacing_s = choose_spacing(settings, &recording->imus[0]);
   const int64_t spacing_ns = to_ns(spacing_s);
@@ -125,24 +125,24 @@ bool model_create_splines(const cli_recording *recording, cli_interval interval,
          FAIL_LIBRARY(d, &error);
 }
 
-void model_free(cli_model *model) {
+void model_free(tk_model *model) {
   cts_spline_destroy(model->spline);
-  for (size_t i = 0; i < CLI_MAX_IMUS; i++) {
+  for (size_t i = 0; i < TK_MAX_IMUS; i++) {
     cts_spline_destroy(model->biases[i][GYRO]);
     cts_spline_destroy(model->biases[i][ACCEL]);
   }
-  *model = (cli_model){0};
+  *model = (tk_model){0};
 }
 
-double *model_bias(cli_model *model, size_t imu, int sensor) {
+double *model_bias(tk_model *model, size_t imu, int sensor) {
   const cts_spline *spline = model->biases[imu][sensor];
   if (spline) return cts_spline_knot(spline, cts_spline_describe(spline).knot_count / 2).position;
-  cli_imu_model *constant = &model->calibration.rig.imus[imu];
+  tk_imu_model *constant = &model->calibration.rig.imus[imu];
   return sensor == GYRO ? constant->gyro_bias : constant->accel_bias;
 }
 
-cts_camera model_camera(cli_model *model, size_t index) {
-  cli_camera *camera = &model->calibration.rig.cameras[index];
+cts_camera model_camera(tk_model *model, size_t index) {
+  tk_camera *camera = &model->calibration.rig.cameras[index];
   cts_camera sensor = {
       .model = camera->model,
       .T_body_camera = {.rotation = camera->T_imu_cam.q, .position = camera->T_imu_cam.p},
@@ -162,8 +162,8 @@ cts_camera model_camera(cli_model *model, size_t index) {
   return sensor;
 }
 
-cts_imu model_imu(cli_model *model, size_t index) {
-  cli_imu_model *imu = &model->calibration.rig.imus[index];
+cts_imu model_imu(tk_model *model, size_t index) {
+  tk_imu_model *imu = &model->calibration.rig.imus[index];
   cts_imu sensor = {.gyro_bias_spline = model->biases[index][GYRO],
                     .accel_bias_spline = model->biases[index][ACCEL],
                     .gravity = model->calibration.gravity,
@@ -185,12 +185,12 @@ cts_imu model_imu(cli_model *model, size_t index) {
 }
 
 /* With a microsecond to spare for rounding. */
-static cli_interval narrowed(cli_interval interval, double seconds) {
+static tk_interval narrowed(tk_interval interval, double seconds) {
   const int64_t margin_ns = seconds > 0 ? to_ns(seconds) + 1000 : 0;
-  return (cli_interval){interval.start_ns + margin_ns, interval.end_ns - margin_ns};
+  return (tk_interval){interval.start_ns + margin_ns, interval.end_ns - margin_ns};
 }
 
-bool model_uses_frame(cli_model *model, size_t camera, const cli_frame *frame) {
+bool model_uses_frame(tk_model *model, size_t camera, const tk_frame *frame) {
   const cts_camera sensor = model_camera(model, camera);
   double rows = 0;
   for (size_t i = 0; sensor.line_delay && i < frame->corner_count; i++) {
@@ -203,10 +203,9 @@ bool model_uses_frame(cli_model *model, size_t camera, const cli_frame *frame) {
              frame_time(&model->calibration.rig.cameras[camera], frame));
 }
 
-cli_sample_range model_samples(const cli_model *model, size_t imu, const cli_imu_file *file) {
+tk_sample_range model_samples(const tk_model *model, size_t imu, const tk_imu_series *file) {
   const int64_t offset_ns = model->calibration.rig.imus[imu].time_offset_ns;
-  const cli_interval interval = narrowed(model->interval, imu > 0 ? model->offset_range_s : 0);
-  return (cli_sample_range){
-      imu_file_seek(file, interval.start_ns - offset_ns),
-      imu_file_seek(file, later(interval.end_ns, interval.start_ns) - offset_ns)};
+  const tk_interval interval = narrowed(model->interval, imu > 0 ? model->offset_range_s : 0);
+  return (tk_sample_range){imu_seek(file, interval.start_ns - offset_ns),
+                           imu_seek(file, later(interval.end_ns, interval.start_ns) - offset_ns)};
 }

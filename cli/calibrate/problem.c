@@ -1,8 +1,8 @@
-#include "calibrate/problem.h"
+#include "cli/calibrate/problem.h"
 
 #include <string.h>
 
-#include "core/stack.h"
+#include "cli/core/stack.h"
 
 /* So weak that they act only where nothing is measured: per sqrt(Hz), in m/s^2 and rad/s^2. */
 #define ACCELERATION_DENSITY 10.0
@@ -10,27 +10,27 @@
 
 enum { RADTAN_K3 = 8 };
 
-static cts_time_offset offset_of(const cli_model *model, double *shift) {
+static cts_time_offset offset_of(const tk_model *model, double *shift) {
   const double range = model->offset_range_s;
   return range > 0 ? (cts_time_offset){shift, -range, range} : (cts_time_offset){0};
 }
 
-static bool hold(cli_problem *problem, double *block, cts_error *error) {
+static bool hold(tk_problem *problem, double *block, cts_error *error) {
   return cts_problem_set_constant(problem->handle, block, true, error) == CTS_OK;
 }
 
-static bool add_samples(cli_problem *problem, const cli_model *model, size_t index,
-                        const cts_imu *imu, const cli_imu_file *file, cts_error *error) {
+static bool add_samples(tk_problem *problem, const tk_model *model, size_t index,
+                        const cts_imu *imu, const tk_imu_series *file, cts_error *error) {
   const int64_t offset_ns = model->calibration.rig.imus[index].time_offset_ns;
-  const cli_sample_range range = model_samples(model, index, file);
-  cli_stack gyros = {.problem = problem->handle, .spline = cts_spline_describe(model->spline)};
-  cli_stack accels = gyros;
+  const tk_sample_range range = model_samples(model, index, file);
+  tk_stack gyros = {.problem = problem->handle, .spline = cts_spline_describe(model->spline)};
+  tk_stack accels = gyros;
   /* With constant biases, the two have so many blocks in common that one stack suits Ceres too. */
   const bool mixes = solver_mixes_sensors(&model->solver) || !imu->gyro_bias_spline;
-  cli_stack *for_accel = mixes ? &gyros : &accels;
+  tk_stack *for_accel = mixes ? &gyros : &accels;
   bool ok = true;
   for (size_t i = range.first; ok && i < range.end; i++) {
-    const cli_imu_sample *sample = &file->samples[i];
+    const tk_imu_sample *sample = &file->samples[i];
     const int64_t t_ns = sample->t_ns + offset_ns;
     cts_cost *cost = NULL;
     ok = cts_gyro_cost(model->spline, imu, t_ns, sample->gyro, &cost, error) == CTS_OK &&
@@ -41,7 +41,7 @@ static bool add_samples(cli_problem *problem, const cli_model *model, size_t ind
   return stack_finish(&accels, stack_finish(&gyros, ok, error), error);
 }
 
-static bool add_walk(cli_problem *problem, const cts_spline *bias, double density,
+static bool add_walk(tk_problem *problem, const cts_spline *bias, double density,
                      cts_error *error) {
   const cts_smoothness walk = {.derivative = 1, .linear_density = density};
   const cts_spline_info info = cts_spline_describe(bias);
@@ -49,12 +49,12 @@ static bool add_walk(cli_problem *problem, const cts_spline *bias, double densit
                                      error) == CTS_OK;
 }
 
-static bool add_imu(cli_problem *problem, cli_model *model, size_t index, const cli_imu_file *file,
+static bool add_imu(tk_problem *problem, tk_model *model, size_t index, const tk_imu_series *file,
                     cts_loss loss, cts_error *error) {
   cts_imu imu = model_imu(model, index);
   imu.loss = loss;
   if (index > 0) imu.time_offset = offset_of(model, &problem->imu_shifts[index]);
-  const cli_imu_noise *noise = &model->calibration.rig.imus[index].noise;
+  const tk_imu_noise *noise = &model->calibration.rig.imus[index].noise;
   const bool held = imu.gyro_scale && !model->settings->estimate_imu_scale;
   return add_samples(problem, model, index, &imu, file, error) &&
          add_walk(problem, imu.gyro_bias_spline, noise->gyro_walk, error) &&
@@ -62,14 +62,14 @@ static bool add_imu(cli_problem *problem, cli_model *model, size_t index, const 
          (!held || (hold(problem, imu.gyro_scale, error) && hold(problem, imu.accel_scale, error)));
 }
 
-static bool add_camera(cli_problem *problem, cli_model *model, size_t index,
-                       const cli_corner_file *file, cts_loss loss, cts_error *error) {
-  const cli_camera *camera = &model->calibration.rig.cameras[index];
+static bool add_camera(tk_problem *problem, tk_model *model, size_t index,
+                       const tk_frame_series *file, cts_loss loss, cts_error *error) {
+  const tk_camera *camera = &model->calibration.rig.cameras[index];
   cts_camera sensor = model_camera(model, index);
   sensor.loss = loss;
   sensor.time_offset = offset_of(model, &problem->camera_shifts[index]);
   for (size_t i = 0; i < file->frame_count; i++) {
-    const cli_frame *frame = &file->frames[i];
+    const tk_frame *frame = &file->frames[i];
     if (!model_uses_frame(model, index, frame)) continue;
     const cts_frame corners = {frame->corners, frame->corner_count,
                                (cts_frame_rows)model->settings->frame_rows};
@@ -89,11 +89,11 @@ static bool add_camera(cli_problem *problem, cli_model *model, size_t index,
 }
 
 /* A smoothness prior on the spline's ends and in the first IMU's gaps. */
-static bool add_bridges(cli_problem *problem, const cli_model *model, const cli_imu_file *file,
+static bool add_bridges(tk_problem *problem, const tk_model *model, const tk_imu_series *file,
                         cts_error *error) {
   const cts_smoothness prior = {2, ACCELERATION_DENSITY, ANGULAR_ACCELERATION_DENSITY};
   const cts_spline_info spline = cts_spline_describe(model->spline);
-  const cli_sample_range range = model_samples(model, 0, file);
+  const tk_sample_range range = model_samples(model, 0, file);
   int64_t from_ns = spline.start_ns;
   for (size_t i = range.first; i <= range.end; i++) {
     const bool last = i == range.end;
@@ -108,9 +108,9 @@ static bool add_bridges(cli_problem *problem, const cli_model *model, const cli_
   return true;
 }
 
-bool problem_build(const cli_recording *recording, cli_model *model, cli_losses losses,
-                   cli_problem *problem, cli_diagnostics *d) {
-  *problem = (cli_problem){0};
+bool problem_build(const tk_recording *recording, tk_model *model, tk_losses losses,
+                   tk_problem *problem, tk_diagnostics *d) {
+  *problem = (tk_problem){0};
   const cts_problem_options options = {.jacobians = (cts_jacobians)model->settings->jacobians};
   cts_error error;
   bool ok = cts_problem_create(&options, &problem->handle, &error) == CTS_OK;
@@ -128,20 +128,20 @@ bool problem_build(const cli_recording *recording, cli_model *model, cli_losses 
   return ok || FAIL_LIBRARY(d, &error);
 }
 
-void problem_store(const cli_problem *problem, cli_model *model) {
-  cli_rig *rig = &model->calibration.rig;
+void problem_store(const tk_problem *problem, tk_model *model) {
+  tk_rig *rig = &model->calibration.rig;
   for (size_t i = 0; i < rig->camera_count; i++) {
     rig->cameras[i].time_offset_ns += to_ns(problem->camera_shifts[i]);
   }
   for (size_t i = 0; i < rig->imu_count; i++) {
-    cli_imu_model *imu = &rig->imus[i];
+    tk_imu_model *imu = &rig->imus[i];
     imu->time_offset_ns += to_ns(problem->imu_shifts[i]);
     memmove(imu->gyro_bias, model_bias(model, i, GYRO), sizeof imu->gyro_bias);
     memmove(imu->accel_bias, model_bias(model, i, ACCEL), sizeof imu->accel_bias);
   }
 }
 
-void problem_free(cli_problem *problem) {
+void problem_free(tk_problem *problem) {
   cts_problem_destroy(problem->handle);
   problem->handle = NULL;
 }

@@ -1,17 +1,18 @@
-#include "calibrate/recording.h"
+#include "cli/calibrate/recording.h"
 
 #include <string.h>
 
-#include "calibrate/stamps.h"
-#include "formats/rig_file.h"
+#include "cli/calibrate/stamps.h"
+#include "toolkit/io/rig/rig_file.h"
+#include "toolkit/io/rig/target_file.h"
 
 /* Those of a cheap MEMS IMU. */
-static const cli_imu_noise usual_noise = {
+static const tk_imu_noise usual_noise = {
     .gyro_density = 3e-4, .accel_density = 4e-3, .gyro_walk = 1e-4, .accel_walk = 1e-3};
 
 #define MAX_RATE_RATIO 1.25
 
-static bool check_distinct(const cli_text_list *paths, const char *sensor, cli_diagnostics *d) {
+static bool check_distinct(const tk_text_list *paths, const char *sensor, tk_diagnostics *d) {
   for (int i = 0; i < paths->count; i++) {
     for (int k = 0; k < i; k++) {
       if (strcmp(paths->items[i], paths->items[k]) != 0) continue;
@@ -22,7 +23,7 @@ static bool check_distinct(const cli_text_list *paths, const char *sensor, cli_d
   return true;
 }
 
-static bool load_cameras(const cli_calibrate_settings *settings, cli_rig *rig, cli_diagnostics *d) {
+static bool load_cameras(const cli_calibrate_settings *settings, tk_rig *rig, tk_diagnostics *d) {
   for (int i = 0; i < settings->rig_paths.count; i++) {
     if (!rig_read_cameras(settings->rig_paths.items[i], rig, d)) return false;
   }
@@ -48,10 +49,9 @@ static bool load_cameras(const cli_calibrate_settings *settings, cli_rig *rig, c
 
 /* --imu-noise goes before the rig's own. An IMU that neither has gets the noise of the one before.
  */
-static bool load_rig(const cli_calibrate_settings *settings, cli_rig *rig, cli_diagnostics *d) {
+static bool load_rig(const cli_calibrate_settings *settings, tk_rig *rig, tk_diagnostics *d) {
   const size_t count = (size_t)settings->imu_paths.count;
-  if (count > CLI_MAX_IMUS)
-    return FAIL_INPUT(d, "--imu may be given at most %d times", CLI_MAX_IMUS);
+  if (count > TK_MAX_IMUS) return FAIL_INPUT(d, "--imu may be given at most %d times", TK_MAX_IMUS);
   for (int i = 0; i < settings->imu_noise_paths.count; i++) {
     if (!rig_read_imus(settings->imu_noise_paths.items[i], rig, d)) return false;
   }
@@ -72,7 +72,7 @@ static bool load_rig(const cli_calibrate_settings *settings, cli_rig *rig, cli_d
   return check_distinct(&settings->imu_paths, "IMU", d);
 }
 
-static void complete_noise(const cli_imu_file *file, cli_imu_noise *noise, cli_diagnostics *d) {
+static void complete_noise(const tk_imu_series *file, tk_imu_noise *noise, tk_diagnostics *d) {
   if (noise->gyro_walk == 0) noise->gyro_walk = usual_noise.gyro_walk;
   if (noise->accel_walk == 0) noise->accel_walk = usual_noise.accel_walk;
   if (file->count < 2) return;
@@ -85,8 +85,8 @@ static void complete_noise(const cli_imu_file *file, cli_imu_noise *noise, cli_d
   noise->rate_hz = rate_hz;
 }
 
-static void warn_of_corners_outside(const cli_camera *camera, const cli_corner_file *file,
-                                    cli_diagnostics *d) {
+static void warn_of_corners_outside(const tk_camera *camera, const tk_frame_series *file,
+                                    tk_diagnostics *d) {
   size_t outside = 0;
   for (size_t i = 0; i < file->corner_count && camera->width > 0; i++) {
     const double *pixel = file->corners[i].pixel;
@@ -99,9 +99,9 @@ static void warn_of_corners_outside(const cli_camera *camera, const cli_corner_f
                    outside, file->corner_count, camera->width, camera->height);
 }
 
-bool recording_load(const cli_calibrate_settings *settings, cli_recording *recording,
-                    cli_diagnostics *d) {
-  *recording = (cli_recording){0};
+bool recording_load(const cli_calibrate_settings *settings, tk_recording *recording,
+                    tk_diagnostics *d) {
+  *recording = (tk_recording){0};
   if (!load_rig(settings, &recording->rig, d) ||
       !target_read(settings->target_path, &recording->target, d)) {
     return false;
@@ -111,7 +111,7 @@ bool recording_load(const cli_calibrate_settings *settings, cli_recording *recor
     complete_noise(&recording->imus[i], &recording->rig.imus[i].noise, d);
   }
   for (size_t i = 0; i < recording->rig.camera_count; i++) {
-    cli_corner_file *file = &recording->cameras[i];
+    tk_frame_series *file = &recording->cameras[i];
     if (!corner_file_read(settings->corner_paths.items[i], &recording->target, file, d)) {
       return false;
     }
@@ -120,21 +120,21 @@ bool recording_load(const cli_calibrate_settings *settings, cli_recording *recor
   return true;
 }
 
-void recording_free(cli_recording *recording) {
+void recording_free(tk_recording *recording) {
   target_free(&recording->target);
-  for (size_t i = 0; i < CLI_MAX_IMUS; i++) imu_file_free(&recording->imus[i]);
-  for (size_t i = 0; i < CLI_MAX_CAMERAS; i++) corner_file_free(&recording->cameras[i]);
+  for (size_t i = 0; i < TK_MAX_IMUS; i++) imu_series_free(&recording->imus[i]);
+  for (size_t i = 0; i < TK_MAX_CAMERAS; i++) frame_series_free(&recording->cameras[i]);
 }
 
-static cli_interval camera_span(const cli_recording *recording, size_t index) {
-  const cli_camera *camera = &recording->rig.cameras[index];
-  const cli_corner_file *file = &recording->cameras[index];
-  return (cli_interval){frame_time(camera, &file->frames[0]),
-                        frame_time(camera, &file->frames[file->frame_count - 1])};
+static tk_interval camera_span(const tk_recording *recording, size_t index) {
+  const tk_camera *camera = &recording->rig.cameras[index];
+  const tk_frame_series *file = &recording->cameras[index];
+  return (tk_interval){frame_time(camera, &file->frames[0]),
+                       frame_time(camera, &file->frames[file->frame_count - 1])};
 }
 
-static bool has_frame_in(const cli_recording *recording, size_t index, cli_interval interval) {
-  const cli_corner_file *file = &recording->cameras[index];
+static bool has_frame_in(const tk_recording *recording, size_t index, tk_interval interval) {
+  const tk_frame_series *file = &recording->cameras[index];
   for (size_t i = 0; i < file->frame_count; i++) {
     const int64_t t_ns = frame_time(&recording->rig.cameras[index], &file->frames[i]);
     if (interval_holds(interval, t_ns)) return true;
@@ -142,23 +142,22 @@ static bool has_frame_in(const cli_recording *recording, size_t index, cli_inter
   return false;
 }
 
-bool recording_overlap(const cli_recording *recording, cli_interval *interval, cli_diagnostics *d) {
-  const cli_imu_file *imu = &recording->imus[0];
-  const cli_interval samples = {imu->samples[0].t_ns, imu->samples[imu->count - 1].t_ns};
-  cli_interval frames = {INT64_MAX, INT64_MIN};
+bool recording_overlap(const tk_recording *recording, tk_interval *interval, tk_diagnostics *d) {
+  const tk_imu_series *imu = &recording->imus[0];
+  const tk_interval samples = {imu->samples[0].t_ns, imu->samples[imu->count - 1].t_ns};
+  tk_interval frames = {INT64_MAX, INT64_MIN};
   for (size_t i = 0; i < recording->rig.camera_count; i++) {
-    const cli_interval span = camera_span(recording, i);
+    const tk_interval span = camera_span(recording, i);
     frames.start_ns = earlier(frames.start_ns, span.start_ns);
     frames.end_ns = later(frames.end_ns, span.end_ns);
   }
-  *interval = (cli_interval){later(frames.start_ns, samples.start_ns),
-                             earlier(frames.end_ns, samples.end_ns)};
+  *interval = (tk_interval){later(frames.start_ns, samples.start_ns),
+                            earlier(frames.end_ns, samples.end_ns)};
 
-  const bool has_samples =
-      imu_file_seek(imu, interval->start_ns) < imu_file_seek(imu, interval->end_ns);
+  const bool has_samples = imu_seek(imu, interval->start_ns) < imu_seek(imu, interval->end_ns);
   for (size_t i = 0; i < recording->rig.camera_count; i++) {
     if (has_samples && has_frame_in(recording, i, *interval)) continue;
-    const cli_interval span = camera_span(recording, i);
+    const tk_interval span = camera_span(recording, i);
     return FAIL_INPUT(
         d,
         "the IMU and camera %zu do not overlap in time: %s runs from %.3f to %.3f s, "

@@ -1,29 +1,29 @@
-#include "calibrate/report.h"
+#include "cli/calibrate/report.h"
 
-#include "core/choices.h"
-#include "core/json_output.h"
-#include "core/solves.h"
-#include "math/geometry.h"
+#include "cli/core/solves.h"
+#include "toolkit/io/choices.h"
+#include "toolkit/io/json_output.h"
+#include "toolkit/math/geometry.h"
 
 /* The distances of a calibration from the truth. */
 typedef struct truth_error {
-  double position_m[CLI_MAX_CAMERAS];
-  double rotation_rad[CLI_MAX_CAMERAS];
-  double time_offset_s[CLI_MAX_CAMERAS];
+  double position_m[TK_MAX_CAMERAS];
+  double rotation_rad[TK_MAX_CAMERAS];
+  double time_offset_s[TK_MAX_CAMERAS];
   double gravity;
   double accel_bias;
   double gyro_bias;
 } truth_error;
 
-static truth_error compare(const cli_calibration *found, const cli_calibration *truth) {
-  const cli_imu_model *imu = &found->rig.imus[0];
+static truth_error compare(const tk_calibration *found, const tk_calibration *truth) {
+  const tk_imu_model *imu = &found->rig.imus[0];
   truth_error error = {
       .gravity = vector_distance(found->gravity, truth->gravity),
       .accel_bias = vector_distance(imu->accel_bias, truth->rig.imus[0].accel_bias),
       .gyro_bias = vector_distance(imu->gyro_bias, truth->rig.imus[0].gyro_bias)};
   for (size_t i = 0; i < found->rig.camera_count; i++) {
-    const cli_camera *a = &found->rig.cameras[i];
-    const cli_camera *b = &truth->rig.cameras[i];
+    const tk_camera *a = &found->rig.cameras[i];
+    const tk_camera *b = &truth->rig.cameras[i];
     error.position_m[i] = vector_distance(a->T_imu_cam.p, b->T_imu_cam.p);
     error.rotation_rad[i] = quaternion_angle_between(a->T_imu_cam.q, b->T_imu_cam.q);
     error.time_offset_s[i] = fabs(to_seconds(a->time_offset_ns - b->time_offset_ns));
@@ -31,7 +31,7 @@ static truth_error compare(const cli_calibration *found, const cli_calibration *
   return error;
 }
 
-static void print_estimate(FILE *stream, const cli_estimate *estimate) {
+static void print_estimate(FILE *stream, const tk_estimate *estimate) {
   fprintf(stream, "  %-19s", estimate->name);
   for (int i = 0; i < estimate->count; i++) {
     fprintf(stream, " %10.4f", estimate->factor * estimate->values[i]);
@@ -44,19 +44,19 @@ static void print_estimate(FILE *stream, const cli_estimate *estimate) {
   fputc('\n', stream);
 }
 
-static bool has_rolling_shutter(const cli_model *model) {
-  const cli_rig *rig = &model->calibration.rig;
+static bool has_rolling_shutter(const tk_model *model) {
+  const tk_rig *rig = &model->calibration.rig;
   bool any = model->line_delay_is_free;
   for (size_t i = 0; i < rig->camera_count; i++) any = any || rig->cameras[i].line_delay_s != 0;
   return any;
 }
 
-static void print_solve(FILE *stream, const cli_calibration_report *report) {
+static void print_solve(FILE *stream, const tk_calibration_report *report) {
   const cli_calibrate_settings *settings = report->model->settings;
-  const cli_interval interval = report->model->interval;
+  const tk_interval interval = report->model->interval;
   const cts_spline_info spline = cts_spline_describe(report->model->spline);
   const cts_summary *summary = &report->solution->summary;
-  const cli_fit *fit = &report->solution->fit;
+  const tk_fit *fit = &report->solution->fit;
   fprintf(stream, "Data    %.1f s: %zu IMU samples, %zu corners in %zu frames\n",
           to_seconds(interval.end_ns - interval.start_ns), fit->imu_samples, fit->counts.corners,
           fit->frames);
@@ -74,11 +74,11 @@ static void print_solve(FILE *stream, const cli_calibration_report *report) {
   summary_print_time(stream, summary);
 }
 
-static void print_sensors(FILE *stream, const cli_calibration_report *report) {
-  const cli_rig *rig = &report->model->calibration.rig;
-  const cli_fit *fit = &report->solution->fit;
+static void print_sensors(FILE *stream, const tk_calibration_report *report) {
+  const tk_rig *rig = &report->model->calibration.rig;
+  const tk_fit *fit = &report->solution->fit;
   for (size_t i = 0; i < rig->camera_count; i++) {
-    const cli_corner_counts *counts = &fit->cameras[i].counts;
+    const tk_corner_counts *counts = &fit->cameras[i].counts;
     fprintf(stream, "\nCamera %zu (T_imu_cam): mean reprojection error %.4f px", i,
             mean_reprojection(counts));
     if (counts->outliers) fprintf(stream, ", without %zu outliers", counts->outliers);
@@ -92,8 +92,8 @@ static void print_sensors(FILE *stream, const cli_calibration_report *report) {
   }
 }
 
-static void print_truth_error(FILE *stream, const cli_calibration *found,
-                              const cli_calibration *truth) {
+static void print_truth_error(FILE *stream, const tk_calibration *found,
+                              const tk_calibration *truth) {
   const truth_error error = compare(found, truth);
   fputs("\nError against truth\n", stream);
   for (size_t i = 0; i < found->rig.camera_count; i++) {
@@ -105,14 +105,14 @@ static void print_truth_error(FILE *stream, const cli_calibration *found,
   fprintf(stream, "  %-19s %10.4f m/s^2\n", "accelerometer bias", error.accel_bias);
 }
 
-void report_print(FILE *stream, const cli_calibration_report *report) {
+void report_print(FILE *stream, const tk_calibration_report *report) {
   print_solve(stream, report);
   print_sensors(stream, report);
   if (report->truth) print_truth_error(stream, &report->model->calibration, report->truth);
 }
 
 /* clang-format off */
-static json_t *json_of_truth_error(const cli_calibration *found, const cli_calibration *truth) {
+static json_t *json_of_truth_error(const tk_calibration *found, const tk_calibration *truth) {
   const truth_error error = compare(found, truth);
   return json_pack("{s{so so so so so so}}", "truth_error",
       "p_m", json_of_vector(error.position_m, found->rig.camera_count),
@@ -129,14 +129,14 @@ static json_t *json_of_truth_error(const cli_calibration *found, const cli_calib
       "rotation_rad", json_of_vector((mount).rotation, 3), \
       "time_offset_s", json_of_number((mount).time_offset)
 
-static json_t *json_of_camera_sigmas(const cli_camera *camera, const cli_camera_sigmas *sigmas) {
+static json_t *json_of_camera_sigmas(const tk_camera *camera, const tk_camera_sigmas *sigmas) {
   const size_t count = (size_t)cts_camera_intrinsic_count(camera->model);
   return json_pack("{s{" MOUNT_FORMAT " so so}}", "sigma", MOUNT_MEMBERS(sigmas->mount),
       "intrinsics", json_of_vector(sigmas->intrinsics, count),
       "line_delay_s", json_of_number(sigmas->line_delay));
 }
 
-static json_t *json_of_imu_sigmas(const cli_imu_sigmas *sigmas) {
+static json_t *json_of_imu_sigmas(const tk_imu_sigmas *sigmas) {
   return json_pack("{s{" MOUNT_FORMAT " so so so so}}", "sigma", MOUNT_MEMBERS(sigmas->mount),
       "gyro_bias", json_of_vector(sigmas->gyro_bias, 3),
       "accel_bias", json_of_vector(sigmas->accel_bias, 3),
@@ -144,9 +144,9 @@ static json_t *json_of_imu_sigmas(const cli_imu_sigmas *sigmas) {
       "accel_scale", json_of_vector(sigmas->accel_scale, 6));
 }
 
-static json_t *json_of_solve(const cli_solution *solution) {
+static json_t *json_of_solve(const tk_solution *solution) {
   const cts_summary *summary = &solution->summary;
-  const cli_corner_counts *counts = &solution->fit.counts;
+  const tk_corner_counts *counts = &solution->fit.counts;
   return json_pack("{sI sI sI ss si so so sf sf sf}",
       "imu_samples", (json_int_t)solution->fit.imu_samples,
       "corners", (json_int_t)counts->corners,
@@ -161,9 +161,9 @@ static json_t *json_of_solve(const cli_solution *solution) {
 }
 /* clang-format on */
 
-bool report_add_to_json(json_t *json, const cli_calibration_report *report, cli_diagnostics *d) {
-  const cli_calibration *found = &report->model->calibration;
-  const cli_sigmas *sigmas = &report->solution->sigmas;
+bool report_add_to_json(json_t *json, const tk_calibration_report *report, tk_diagnostics *d) {
+  const tk_calibration *found = &report->model->calibration;
+  const tk_sigmas *sigmas = &report->solution->sigmas;
   bool ok = json_add_members(json, json_of_solve(report->solution), d) &&
             json_add_members(json, json_of_calibration(found), d);
   for (size_t i = 0; ok && i < found->rig.camera_count; i++) {

@@ -1,17 +1,17 @@
-#include "calibrate/report.h"
-#include "core/array.h"
-#include "core/json_output.h"
-#include "core/output_files.h"
-#include "formats/basalt.h"
-#include "formats/kalibr.h"
-#include "formats/tum.h"
+#include "cli/calibrate/report.h"
+#include "toolkit/base/array.h"
+#include "toolkit/io/json_output.h"
+#include "toolkit/io/output_files.h"
+#include "toolkit/io/rig/basalt.h"
+#include "toolkit/io/rig/kalibr.h"
+#include "toolkit/io/tum.h"
 
 #define BASALT_FILE "calibration.json"
 
 enum { NOTABLE_OFFSET_NS = 1000000 };
 
-static const cli_rig *rig_of(const void *report) {
-  return &((const cli_calibration_report *)report)->model->calibration.rig;
+static const tk_rig *rig_of(const void *report) {
+  return &((const tk_calibration_report *)report)->model->calibration.rig;
 }
 
 static bool write_page(FILE *stream, const void *report) {
@@ -30,9 +30,9 @@ static bool write_imus(FILE *stream, const void *report) {
 
 /* At the first IMU's stamps. */
 static bool write_trajectory(FILE *stream, const void *context) {
-  const cli_calibration_report *report = context;
-  const cli_imu_file *imu = &report->recording->imus[0];
-  const cli_sample_range range = model_samples(report->model, 0, imu);
+  const tk_calibration_report *report = context;
+  const tk_imu_series *imu = &report->recording->imus[0];
+  const tk_sample_range range = model_samples(report->model, 0, imu);
   tum_write_header(stream);
   for (size_t i = range.first; i < range.end; i++) {
     cts_state state;
@@ -48,13 +48,13 @@ static bool write_basalt(FILE *stream, const void *report) {
 }
 
 /* The page is always written, and Basalt's file least often. */
-static const cli_output_file files[] = {{"report.html", write_page},
-                                        {"camchain-imucam.yaml", write_cameras},
-                                        {"imu.yaml", write_imus},
-                                        {"trajectory.txt", write_trajectory},
-                                        {BASALT_FILE, write_basalt}};
+static const tk_output_file files[] = {{"report.html", write_page},
+                                       {"camchain-imucam.yaml", write_cameras},
+                                       {"imu.yaml", write_imus},
+                                       {"trajectory.txt", write_trajectory},
+                                       {BASALT_FILE, write_basalt}};
 
-static bool check_input(const char *directory, const char *path, cli_diagnostics *d) {
+static bool check_input(const char *directory, const char *path, tk_diagnostics *d) {
   for (size_t i = 0; path && i < COUNT_OF(files); i++) {
     if (!output_file_is(directory, files[i].name, path)) continue;
     return FAIL_INPUT(d, "--output %s would replace the input %s; choose another directory",
@@ -63,11 +63,11 @@ static bool check_input(const char *directory, const char *path, cli_diagnostics
   return true;
 }
 
-bool report_check_output(const cli_calibrate_settings *settings, cli_diagnostics *d) {
+bool report_check_output(const cli_calibrate_settings *settings, tk_diagnostics *d) {
   const char *directory = settings->output_directory;
   if (!directory) return true;
-  const cli_text_list *lists[] = {&settings->imu_paths, &settings->corner_paths,
-                                  &settings->rig_paths, &settings->imu_noise_paths};
+  const tk_text_list *lists[] = {&settings->imu_paths, &settings->corner_paths,
+                                 &settings->rig_paths, &settings->imu_noise_paths};
   for (size_t i = 0; i < COUNT_OF(lists); i++) {
     for (int k = 0; k < lists[i]->count; k++) {
       if (!check_input(directory, lists[i]->items[k], d)) return false;
@@ -77,7 +77,7 @@ bool report_check_output(const cli_calibrate_settings *settings, cli_diagnostics
          check_input(directory, settings->truth_path, d);
 }
 
-static void warn_of_basalt(const cli_rig *rig, const char *directory, cli_diagnostics *d) {
+static void warn_of_basalt(const tk_rig *rig, const char *directory, tk_diagnostics *d) {
   if (!basalt_can_hold(rig)) {
     if (!output_file_exists(directory, BASALT_FILE)) return;
     diagnostics_warn(d, "%s/" BASALT_FILE " is not of this calibration, whose model Basalt lacks",
@@ -93,7 +93,7 @@ static void warn_of_basalt(const cli_rig *rig, const char *directory, cli_diagno
   }
 }
 
-bool report_write_files(const cli_calibration_report *report, bool trusted, cli_diagnostics *d) {
+bool report_write_files(const tk_calibration_report *report, bool trusted, tk_diagnostics *d) {
   const char *directory = report->model->settings->output_directory;
   if (!directory) return true;
   if (trusted) warn_of_basalt(rig_of(report), directory, d);

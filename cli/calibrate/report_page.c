@@ -1,22 +1,22 @@
 #include <stdlib.h>
 
-#include "calibrate/report.h"
-#include "calibrate/residuals.h"
-#include "calibrate/stamps.h"
-#include "core/array.h"
-#include "core/solves.h"
-#include "math/statistics.h"
-#include "report/plot.h"
+#include "cli/calibrate/report.h"
+#include "cli/calibrate/residuals.h"
+#include "cli/calibrate/stamps.h"
+#include "cli/core/solves.h"
+#include "toolkit/base/array.h"
+#include "toolkit/io/report/plot.h"
+#include "toolkit/math/statistics.h"
 
 enum { GRID = 20, MIN_CELL_CORNERS = 5, TITLE_SIZE = 96 };
 
 static const char *const axis_names[] = {"x", "y", "z"};
 static const char time_label[] = "time [s]";
 
-static void write_overview(FILE *stream, const cli_calibration_report *report) {
-  const cli_model *model = report->model;
-  const cli_solution *solution = report->solution;
-  if (report->diagnostics->status != CLI_DONE) {
+static void write_overview(FILE *stream, const tk_calibration_report *report) {
+  const tk_model *model = report->model;
+  const tk_solution *solution = report->solution;
+  if (report->diagnostics->status != TK_DONE) {
     page_heading(stream, "No trustworthy result");
     page_paragraph(stream, "%s", report->diagnostics->message);
   }
@@ -34,9 +34,9 @@ static void write_overview(FILE *stream, const cli_calibration_report *report) {
   page_table_end(stream);
 }
 
-static void write_estimates(FILE *stream, const cli_calibration_report *report) {
-  const cli_recording *recording = report->recording;
-  const cli_fit *fit = &report->solution->fit;
+static void write_estimates(FILE *stream, const tk_calibration_report *report) {
+  const tk_recording *recording = report->recording;
+  const tk_fit *fit = &report->solution->fit;
   for (size_t i = 0; i < recording->rig.camera_count; i++) {
     page_heading(stream, "Camera %zu: T_imu_cam", i);
     page_table_begin(stream);
@@ -58,25 +58,25 @@ static void write_estimates(FILE *stream, const cli_calibration_report *report) 
   }
 }
 
-static void plot_imu(FILE *stream, const cli_imu_fit *fit, int sensor) {
+static void plot_imu(FILE *stream, const tk_imu_fit *fit, int sensor) {
   const char *name = sensor == GYRO ? "Gyro" : "Accelerometer";
-  const cli_sample_fit *first = fit->samples;
-  cli_series readings[6];
-  cli_series errors[3];
+  const tk_sample_fit *first = fit->samples;
+  tk_plot_series readings[6];
+  tk_plot_series errors[3];
   for (int k = 0; k < 3; k++) {
-    errors[k] = (cli_series){axis_names[k], MARK_POINTS, k,
-                             fit->count,    &first->t,   &first->errors[sensor][k],
-                             sizeof *first};
+    errors[k] = (tk_plot_series){axis_names[k], MARK_POINTS, k,
+                                 fit->count,    &first->t,   &first->errors[sensor][k],
+                                 sizeof *first};
     readings[k] = errors[k];
     readings[k].y = &first->measured[sensor][k];
-    readings[3 + k] =
-        (cli_series){k == 2 ? "spline" : NULL,     MARK_LINE,    PLOT_BLACK, fit->count, &first->t,
-                     &first->predicted[sensor][k], sizeof *first};
+    readings[3 + k] = (tk_plot_series){
+        k == 2 ? "spline" : NULL,     MARK_LINE,    PLOT_BLACK, fit->count, &first->t,
+        &first->predicted[sensor][k], sizeof *first};
   }
   char title[TITLE_SIZE];
   snprintf(title, sizeof title, "%s: spline less reading", name);
-  cli_plot plot = {name, time_label, sensor == GYRO ? "rad/s" : "m/s^2", .series = readings,
-                   .series_count = COUNT_OF(readings)};
+  tk_plot plot = {name, time_label, sensor == GYRO ? "rad/s" : "m/s^2", .series = readings,
+                  .series_count = COUNT_OF(readings)};
   plot_write(stream, &plot);
   plot.title = title;
   plot.series = errors;
@@ -84,25 +84,25 @@ static void plot_imu(FILE *stream, const cli_imu_fit *fit, int sensor) {
   plot_write(stream, &plot);
 }
 
-static bool plot_intervals(FILE *stream, cli_stamps stamps, int64_t start_ns) {
+static bool plot_intervals(FILE *stream, tk_stamps stamps, int64_t start_ns) {
   double(*points)[2] = malloc(stamps.count * sizeof *points);
   if (!points) return false;
   for (size_t i = 1; i < stamps.count; i++) {
     points[i - 1][0] = to_seconds(stamps_at(stamps, i) - start_ns);
     points[i - 1][1] = 1e3 * to_seconds(stamps_at(stamps, i) - stamps_at(stamps, i - 1));
   }
-  const cli_series series = {NULL,          MARK_POINTS,   0, stamps.count - 1, &points[0][0],
-                             &points[0][1], sizeof *points};
-  plot_write(stream, &(cli_plot){"Time since the stamp before", time_label, "ms", .from_zero = true,
-                                 .series = &series, .series_count = 1});
+  const tk_plot_series series = {NULL,          MARK_POINTS,   0, stamps.count - 1, &points[0][0],
+                                 &points[0][1], sizeof *points};
+  plot_write(stream, &(tk_plot){"Time since the stamp before", time_label, "ms", .from_zero = true,
+                                .series = &series, .series_count = 1});
   free(points);
   return true;
 }
 
 /* One camera's corners, and room for a number each. */
 typedef struct corner_view {
-  const cli_corner_file *file;
-  const cli_camera_fit *fit;
+  const tk_frame_series *file;
+  const tk_camera_fit *fit;
   double *scratch;
 } corner_view;
 
@@ -117,30 +117,29 @@ static size_t list_distances(const corner_view *view, size_t first, size_t count
 }
 
 static bool plot_errors_over_time(FILE *stream, const corner_view *view, int64_t start_ns) {
-  const cli_corner_file *file = view->file;
+  const tk_frame_series *file = view->file;
   double(*rows)[3] = malloc(file->frame_count * sizeof *rows);
   if (!rows) return false;
   for (size_t i = 0; i < file->frame_count; i++) {
-    const cli_frame *frame = &file->frames[i];
+    const tk_frame *frame = &file->frames[i];
     const size_t kept =
         list_distances(view, (size_t)(frame->corners - file->corners), frame->corner_count);
     rows[i][0] = kept ? to_seconds(frame->t_ns - start_ns) : NAN;
     rows[i][1] = quantile_of(view->scratch, kept, 0.5);
     rows[i][2] = quantile_of(view->scratch, kept, 0.9);
   }
-  const cli_series series[] = {
+  const tk_plot_series series[] = {
       {"median", MARK_POINTS, 0, file->frame_count, &rows[0][0], &rows[0][1], sizeof *rows},
       {"90th percentile", MARK_POINTS, 1, file->frame_count, &rows[0][0], &rows[0][2],
        sizeof *rows}};
-  plot_write(stream, &(cli_plot){"Reprojection error of each frame", time_label, "px",
-                                 .from_zero = true, .series = series, .series_count = 2});
+  plot_write(stream, &(tk_plot){"Reprojection error of each frame", time_label, "px",
+                                .from_zero = true, .series = series, .series_count = 2});
   free(rows);
   return true;
 }
 
 /* A stroke for each cell of the image that has corners: their mean error, enlarged. */
-static void plot_errors_over_image(FILE *stream, const corner_view *view,
-                                   const cli_camera *camera) {
+static void plot_errors_over_image(FILE *stream, const corner_view *view, const tk_camera *camera) {
   const double size[2] = {camera->width ? camera->width : 2 * camera->intrinsics[2],
                           camera->height ? camera->height : 2 * camera->intrinsics[3]};
   const double cell = fmax(fmax(size[0], size[1]), 1) / GRID;
@@ -168,37 +167,36 @@ static void plot_errors_over_image(FILE *stream, const corner_view *view,
   }
   const double border[2][5] = {{0, size[0], size[0], 0, 0}, {0, 0, size[1], size[1], 0}};
   const double *first = strokes[0][0];
-  const cli_series series[] = {
+  const tk_plot_series series[] = {
       {NULL, MARK_LINE, PLOT_BLACK, 5, border[0], border[1], 0},
       {NULL, MARK_LINE, 1, 3 * count, first, first + 1, sizeof strokes[0][0]},
       {NULL, MARK_POINTS, 0, count, first, first + 1, sizeof strokes[0]}};
   char title[TITLE_SIZE];
   snprintf(title, sizeof title, "Mean error over the image, %.0f times as long", gain);
-  plot_write(stream, &(cli_plot){title, "u [px]", "v [px]", PLOT_HALF, .equal_axes = true,
-                                 .y_down = true, .series = series, .series_count = 3});
+  plot_write(stream, &(tk_plot){title, "u [px]", "v [px]", PLOT_HALF, .equal_axes = true,
+                                .y_down = true, .series = series, .series_count = 3});
 }
 
-static bool plot_camera(FILE *stream, const cli_calibration_report *report, size_t index) {
-  const cli_camera *camera = &report->model->calibration.rig.cameras[index];
-  const cli_corner_file *file = &report->recording->cameras[index];
+static bool plot_camera(FILE *stream, const tk_calibration_report *report, size_t index) {
+  const tk_camera *camera = &report->model->calibration.rig.cameras[index];
+  const tk_frame_series *file = &report->recording->cameras[index];
   const int64_t start_ns = report->model->interval.start_ns - camera->time_offset_ns;
   const corner_view view = {file, &report->solution->fit.cameras[index],
                             malloc(file->corner_count * sizeof *view.scratch)};
   const bool ok = view.scratch && plot_errors_over_time(stream, &view, start_ns);
   if (ok) {
     plot_errors_over_image(stream, &view, camera);
-    const cli_series all = {.count = list_distances(&view, 0, file->corner_count),
-                            .x = view.scratch};
-    plot_write_histogram(stream,
-                         &(cli_plot){"Reprojection error of each corner", "px", .shape = PLOT_HALF,
-                                     .series = &all, .series_count = 1});
+    const tk_plot_series all = {.count = list_distances(&view, 0, file->corner_count),
+                                .x = view.scratch};
+    plot_write_histogram(stream, &(tk_plot){"Reprojection error of each corner", "px",
+                                            .shape = PLOT_HALF, .series = &all, .series_count = 1});
   }
   free(view.scratch);
   return ok && plot_intervals(stream, stamps_of_camera(file), start_ns);
 }
 
-bool report_write_page(FILE *stream, const cli_calibration_report *report) {
-  const cli_rig *rig = &report->model->calibration.rig;
+bool report_write_page(FILE *stream, const tk_calibration_report *report) {
+  const tk_rig *rig = &report->model->calibration.rig;
   page_begin(stream, "Camera and IMU calibration");
   write_overview(stream, report);
   write_estimates(stream, report);

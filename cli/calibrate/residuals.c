@@ -1,7 +1,7 @@
-#include "calibrate/residuals.h"
+#include "cli/calibrate/residuals.h"
 
 bool residuals_of_frame(const cts_spline *spline, cts_camera camera, int64_t t_ns,
-                        const cli_frame *frame, double (*errors)[2], cts_error *error) {
+                        const tk_frame *frame, double (*errors)[2], cts_error *error) {
   camera.pixel_sigma = 1;
   camera.ignore_outside = true; /* The raw rows are the same, and the cost is made sooner. */
   const cts_frame corners = {.corners = frame->corners, .corner_count = frame->corner_count};

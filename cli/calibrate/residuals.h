@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#include "formats/corner_file.h"
+#include "toolkit/io/sensors/corner_file.h"
 
 /** The median length of a vector of two, and of three, Gaussians of sigma 1. */
 #define MEDIAN_LENGTH_2D 1.1774
@@ -16,6 +16,6 @@ static inline double pixel_distance(const double error[2]) {
 
 /** Each corner's projection less its pixel; infinite for one that does not project. */
 bool residuals_of_frame(const cts_spline *spline, cts_camera camera, int64_t t_ns,
-                        const cli_frame *frame, double (*errors)[2], cts_error *error);
+                        const tk_frame *frame, double (*errors)[2], cts_error *error);
 
 #endif

@@ -2,17 +2,17 @@
 #ifndef CTSPLINE_CLI_CALIBRATE_SETTINGS_H
 #define CTSPLINE_CLI_CALIBRATE_SETTINGS_H
 
-#include "core/options.h"
+#include "toolkit/io/options.h"
 
 typedef enum cli_preset { PRESET_NONE = 0, PRESET_PAPER } cli_preset;
 
 /** An option that is not given is NULL, empty or 0. */
 typedef struct cli_calibrate_settings {
-  cli_text_list imu_paths;
-  cli_text_list corner_paths;
+  tk_text_list imu_paths;
+  tk_text_list corner_paths;
   const char *target_path;
-  cli_text_list rig_paths;
-  cli_text_list imu_noise_paths;
+  tk_text_list rig_paths;
+  tk_text_list imu_noise_paths;
   const char *output_directory;
   const char *truth_path;
   bool estimate_intrinsics;

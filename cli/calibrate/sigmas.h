@@ -3,34 +3,34 @@
 #ifndef CTSPLINE_CLI_CALIBRATE_SIGMAS_H
 #define CTSPLINE_CLI_CALIBRATE_SIGMAS_H
 
-#include "calibrate/problem.h"
+#include "cli/calibrate/problem.h"
 
-typedef struct cli_mount_sigmas {
+typedef struct tk_mount_sigmas {
   double p[3];        /**< Along the first IMU's axes. */
   double rotation[3]; /**< About the sensor's own. */
   double time_offset;
-} cli_mount_sigmas;
+} tk_mount_sigmas;
 
-typedef struct cli_camera_sigmas {
-  cli_mount_sigmas mount;
+typedef struct tk_camera_sigmas {
+  tk_mount_sigmas mount;
   double intrinsics[CTS_MAX_INTRINSICS];
   double line_delay;
-} cli_camera_sigmas;
+} tk_camera_sigmas;
 
-typedef struct cli_imu_sigmas {
-  cli_mount_sigmas mount;
+typedef struct tk_imu_sigmas {
+  tk_mount_sigmas mount;
   double gyro_bias[3];
   double accel_bias[3];
   double gyro_scale[9];
   double accel_scale[6];
-} cli_imu_sigmas;
+} tk_imu_sigmas;
 
-typedef struct cli_sigmas {
-  cli_camera_sigmas cameras[CLI_MAX_CAMERAS];
-  cli_imu_sigmas imus[CLI_MAX_IMUS];
+typedef struct tk_sigmas {
+  tk_camera_sigmas cameras[TK_MAX_CAMERAS];
+  tk_imu_sigmas imus[TK_MAX_IMUS];
   double gravity[3];
-} cli_sigmas;
+} tk_sigmas;
 
-bool sigmas_find(cli_problem *problem, cli_model *model, cli_sigmas *sigmas, cli_diagnostics *d);
+bool sigmas_find(tk_problem *problem, tk_model *model, tk_sigmas *sigmas, tk_diagnostics *d);
 
 #endif

@@ -1,7 +1,7 @@
-#include "calibrate/solve.h"
+#include "cli/calibrate/solve.h"
 
-#include "core/progress.h"
-#include "core/solves.h"
+#include "cli/core/solves.h"
+#include "toolkit/io/progress.h"
 
 enum { MAX_ROUNDS = 8 };
 
@@ -14,7 +14,7 @@ enum { MAX_ROUNDS = 8 };
 
 typedef struct stage {
   char *name;
-  cli_losses losses;
+  tk_losses losses;
   cts_solver_options solver;
 } stage;
 
@@ -35,8 +35,8 @@ static const stage fine_stage = {
     {.max_iterations = 30, .function_tolerance = 1e-7, .initial_trust_region = TRUST_REGION}};
 
 /* Replaces the problem with one about the model as it is now, and solves that. */
-static bool solve_stage(const cli_recording *recording, const stage *how, cli_model *model,
-                        cli_problem *problem, cli_solution *solution, cli_diagnostics *d) {
+static bool solve_stage(const tk_recording *recording, const stage *how, tk_model *model,
+                        tk_problem *problem, tk_solution *solution, tk_diagnostics *d) {
   problem_free(problem);
   if (!problem_build(recording, model, how->losses, problem, d)) return false;
   cts_solver_options solver = how->solver;
@@ -53,8 +53,8 @@ static bool solve_stage(const cli_recording *recording, const stage *how, cli_mo
 }
 
 /* The corners' noise is measured. An IMU's is the one given, unless it is measured to be more. */
-static cli_weights weights_of_fit(const cli_rig *rig, const cli_fit *fit) {
-  cli_weights weights = {0};
+static tk_weights weights_of_fit(const tk_rig *rig, const tk_fit *fit) {
+  tk_weights weights = {0};
   for (size_t i = 0; i < rig->camera_count; i++) {
     const double noise_px = fit->cameras[i].noise_px;
     weights.pixel[i] = isfinite(noise_px) ? fmax(noise_px, MIN_PIXEL_SIGMA) : 1;
@@ -70,26 +70,26 @@ static bool is_close(double a, double b) {
   return a <= WEIGHT_TOLERANCE * b && b <= WEIGHT_TOLERANCE * a;
 }
 
-static bool weights_agree(const cli_weights *a, const cli_weights *b) {
+static bool weights_agree(const tk_weights *a, const tk_weights *b) {
   bool agree = true;
-  for (size_t i = 0; i < CLI_MAX_CAMERAS; i++) agree &= is_close(a->pixel[i], b->pixel[i]);
-  for (size_t i = 0; i < CLI_MAX_IMUS; i++) {
+  for (size_t i = 0; i < TK_MAX_CAMERAS; i++) agree &= is_close(a->pixel[i], b->pixel[i]);
+  for (size_t i = 0; i < TK_MAX_IMUS; i++) {
     for (int s = 0; s < 2; s++) agree &= is_close(a->imu[i][s], b->imu[i][s]);
   }
   return agree;
 }
 
 /* Each round centres the time offsets' ranges anew, and weighs by the errors of the one before. */
-static bool solve_in_rounds(const cli_recording *recording, cli_model *model, cli_problem *problem,
-                            cli_solution *solution, cli_diagnostics *d) {
-  const cli_rig *rig = &model->calibration.rig;
+static bool solve_in_rounds(const tk_recording *recording, tk_model *model, tk_problem *problem,
+                            tk_solution *solution, tk_diagnostics *d) {
+  const tk_rig *rig = &model->calibration.rig;
   for (size_t i = 0; i < rig->camera_count; i++) {
     model->weights.pixel[i] = fmax(model->weights.pixel[i], ROUGH_PIXEL_SIGMA);
   }
   if (!solve_stage(recording, &rough_stage, model, problem, solution, d)) return false;
   model->line_delay_is_free = model->settings->estimate_line_delay;
   for (int round = 0; round < MAX_ROUNDS; round++) {
-    const cli_weights measured = weights_of_fit(rig, &solution->fit);
+    const tk_weights measured = weights_of_fit(rig, &solution->fit);
     const bool settled =
         !solution->summary.offset_at_limit && weights_agree(&measured, &model->weights);
     if (round > 0 && settled) break;
@@ -100,9 +100,9 @@ static bool solve_in_rounds(const cli_recording *recording, cli_model *model, cl
   return true;
 }
 
-bool solve_model(const cli_recording *recording, cli_model *model, cli_solution *solution,
-                 cli_diagnostics *d) {
-  cli_problem problem = {0};
+bool solve_model(const tk_recording *recording, tk_model *model, tk_solution *solution,
+                 tk_diagnostics *d) {
+  tk_problem problem = {0};
   bool ok = model->settings->preset
                 ? solve_stage(recording, &paper_stage, model, &problem, solution, d)
                 : solve_in_rounds(recording, model, &problem, solution, d);

@@ -2,18 +2,18 @@
 #ifndef CTSPLINE_CLI_CALIBRATE_SOLVE_H
 #define CTSPLINE_CLI_CALIBRATE_SOLVE_H
 
-#include "calibrate/fit.h"
-#include "calibrate/sigmas.h"
+#include "cli/calibrate/fit.h"
+#include "cli/calibrate/sigmas.h"
 
 /** Starts zeroed. */
-typedef struct cli_solution {
+typedef struct tk_solution {
   cts_summary summary; /**< Of the last solve, with the iterations and times of all. */
-  cli_fit fit;
-  cli_sigmas sigmas;
-} cli_solution;
+  tk_fit fit;
+  tk_sigmas sigmas;
+} tk_solution;
 
 /** That it converged is for the summary to say. Free the fit also when this fails. */
-bool solve_model(const cli_recording *recording, cli_model *model, cli_solution *solution,
-                 cli_diagnostics *d);
+bool solve_model(const tk_recording *recording, tk_model *model, tk_solution *solution,
+                 tk_diagnostics *d);
 
 #endif

@@ -1,6 +1,6 @@
-#include "calibrate/stamps.h"
+#include "cli/calibrate/stamps.h"
 
-#include "math/statistics.h"
+#include "toolkit/math/statistics.h"
 
 enum { MAX_RUN = 60, RUNS = 255 };
 
@@ -13,14 +13,14 @@ enum { MAX_RUN = 60, RUNS = 255 };
 
 #define MIN_SPAN_SHARE 0.75
 
-cli_stamps stamps_of_imu(const cli_imu_file *imu) { return STAMPS(imu->samples, imu->count); }
+tk_stamps stamps_of_imu(const tk_imu_series *imu) { return STAMPS(imu->samples, imu->count); }
 
-cli_stamps stamps_of_camera(const cli_corner_file *camera) {
+tk_stamps stamps_of_camera(const tk_frame_series *camera) {
   return STAMPS(camera->frames, camera->frame_count);
 }
 
 /* The median over runs of samples, each longer than a burst. */
-double stamps_period_s(cli_stamps stamps) {
+double stamps_period_s(tk_stamps stamps) {
   if (stamps.count < 2) return 0;
   const size_t run = stamps.count / 4 < MAX_RUN ? 1 + stamps.count / 4 : MAX_RUN;
   double periods[RUNS];
@@ -33,7 +33,7 @@ double stamps_period_s(cli_stamps stamps) {
 }
 
 /* The share of the intervals that are under `part` of the period. */
-static double share_under(cli_stamps stamps, double part) {
+static double share_under(tk_stamps stamps, double part) {
   const double limit_s = part * stamps_period_s(stamps);
   size_t count = 0;
   for (size_t i = 1; i < stamps.count; i++) {
@@ -42,15 +42,15 @@ static double share_under(cli_stamps stamps, double part) {
   return (double)count / (double)stamps.count;
 }
 
-static double span_s(cli_stamps stamps) {
+static double span_s(tk_stamps stamps) {
   return to_seconds(stamps_at(stamps, stamps.count - 1) - stamps_at(stamps, 0));
 }
 
 /* A file that is cut off between two rows shows in no other way. */
-static void warn_of_short_files(const cli_recording *recording, cli_diagnostics *d) {
+static void warn_of_short_files(const tk_recording *recording, tk_diagnostics *d) {
   const size_t imu_count = recording->rig.imu_count;
   const size_t count = imu_count + recording->rig.camera_count;
-  double spans[CLI_MAX_IMUS + CLI_MAX_CAMERAS];
+  double spans[TK_MAX_IMUS + TK_MAX_CAMERAS];
   double longest = 0;
   for (size_t i = 0; i < count; i++) {
     spans[i] = span_s(i < imu_count ? stamps_of_imu(&recording->imus[i])
@@ -70,11 +70,11 @@ static void warn_of_short_files(const cli_recording *recording, cli_diagnostics 
   "%s: the stamps come in bursts: %.0f%% of them follow the one before far sooner than the mean " \
   "of %.3g ms; use the times of measurement, not those of arrival"
 
-bool stamps_check(const cli_recording *recording, cli_diagnostics *d) {
+bool stamps_check(const tk_recording *recording, tk_diagnostics *d) {
   warn_of_short_files(recording, d);
   for (size_t i = 0; i < recording->rig.imu_count; i++) {
     const char *path = recording->imus[i].path;
-    const cli_stamps stamps = stamps_of_imu(&recording->imus[i]);
+    const tk_stamps stamps = stamps_of_imu(&recording->imus[i]);
     const double crowded = share_under(stamps, CROWDED_IMU);
     if (crowded > MAX_CROWDED_SHARE) {
       return FAIL_INPUT(d, BURSTS, path, 100 * crowded, 1e3 * stamps_period_s(stamps));
@@ -85,7 +85,7 @@ bool stamps_check(const cli_recording *recording, cli_diagnostics *d) {
     }
   }
   for (size_t i = 0; i < recording->rig.camera_count; i++) {
-    const cli_stamps stamps = stamps_of_camera(&recording->cameras[i]);
+    const tk_stamps stamps = stamps_of_camera(&recording->cameras[i]);
     const double crowded = share_under(stamps, CROWDED_CAMERA);
     if (crowded > MAX_CROWDED_SHARE) {
       diagnostics_warn(d, BURSTS, recording->cameras[i].path, 100 * crowded,

@@ -1,26 +1,26 @@
-#include "calibrate/track.h"
+#include "cli/calibrate/track.h"
 
 #include <stdlib.h>
 
-#include "calibrate/frame_pose.h"
-#include "calibrate/residuals.h"
-#include "core/parallel.h"
-#include "math/geometry.h"
-#include "math/statistics.h"
+#include "cli/calibrate/frame_pose.h"
+#include "cli/calibrate/residuals.h"
+#include "toolkit/base/parallel.h"
+#include "toolkit/math/geometry.h"
+#include "toolkit/math/statistics.h"
 
 enum { TRIAL_FRAMES = 16, MIN_POSES = 10 };
 #define STRAY_IN_MEDIANS 4.0
 #define MIN_TURN_DEGREES 1.0
 
 /* The usual error of some frames from all over the recording; infinite if none gives a pose. */
-static bool try_frames(const cli_recording *recording, double *error_px, cli_diagnostics *d) {
-  double errors[TRIAL_FRAMES * CLI_MAX_CAMERAS];
+static bool try_frames(const tk_recording *recording, double *error_px, tk_diagnostics *d) {
+  double errors[TRIAL_FRAMES * TK_MAX_CAMERAS];
   size_t count = 0;
   for (size_t i = 0; i < TRIAL_FRAMES * recording->rig.camera_count; i++) {
-    const cli_corner_file *file = &recording->cameras[i / TRIAL_FRAMES];
-    const cli_frame *frame = &file->frames[i % TRIAL_FRAMES * file->frame_count / TRIAL_FRAMES];
+    const tk_frame_series *file = &recording->cameras[i / TRIAL_FRAMES];
+    const tk_frame *frame = &file->frames[i % TRIAL_FRAMES * file->frame_count / TRIAL_FRAMES];
     if (frame->corner_count < FRAME_POSE_MIN_CORNERS) continue;
-    cli_frame_pose pose;
+    tk_frame_pose pose;
     if (!frame_pose_find(&recording->rig.cameras[i / TRIAL_FRAMES], frame, &pose, d)) return false;
     errors[count++] = pose.error_px;
   }
@@ -28,21 +28,21 @@ static bool try_frames(const cli_recording *recording, double *error_px, cli_dia
   return true;
 }
 
-static bool switch_numbering(cli_recording *recording, cli_diagnostics *d) {
-  const cli_aprilgrid grid = recording->target.grid;
+static bool switch_numbering(tk_recording *recording, tk_diagnostics *d) {
+  const tk_aprilgrid grid = recording->target.grid;
   const bool by_tag = recording->target.numbering == NUMBERING_BY_TAG;
   target_free(&recording->target);
   if (!target_from_aprilgrid(&grid, by_tag ? NUMBERING_BY_ROW : NUMBERING_BY_TAG,
-                             &recording->target, d)) {
-    return false;
+                             &recording->target)) {
+    return FAIL_MEMORY(d);
   }
   for (size_t i = 0; i < recording->rig.camera_count; i++) {
-    corner_file_look_up(&recording->cameras[i], &recording->target);
+    frames_look_up_points(&recording->cameras[i], &recording->target);
   }
   return true;
 }
 
-bool track_settle_numbering(cli_recording *recording, cli_diagnostics *d) {
+bool track_settle_numbering(tk_recording *recording, tk_diagnostics *d) {
   static const char *const names[] = {
       [NUMBERING_BY_TAG] = "Basalt's, tag by tag", [NUMBERING_BY_ROW] = "Kalibr's, row by row"};
   if (recording->target.grid.columns == 0) return true;
@@ -60,30 +60,30 @@ bool track_settle_numbering(cli_recording *recording, cli_diagnostics *d) {
 }
 
 typedef struct finding {
-  const cli_camera *camera;
-  const cli_frame *frames;
-  cli_frame_pose *found;
+  const tk_camera *camera;
+  const tk_frame *frames;
+  tk_frame_pose *found;
 } finding;
 
 static bool find_pose(const void *context, size_t index, cts_error *error) {
   const finding *job = context;
-  cli_diagnostics d = {0};
+  tk_diagnostics d = {0};
   return frame_pose_find(job->camera, &job->frames[index], &job->found[index], &d) ||
          out_of_memory(error);
 }
 
 /* `errors` and `scratch` have room for every frame. */
-static bool keep_good_poses(const cli_frame_pose *found, const cli_corner_file *file,
-                            double max_error_px, double *errors, double *scratch, cli_track *track,
-                            cli_diagnostics *d) {
+static bool keep_good_poses(const tk_frame_pose *found, const tk_frame_series *file,
+                            double max_error_px, double *errors, double *scratch, tk_track *track,
+                            tk_diagnostics *d) {
   size_t count = 0;
   for (size_t i = 0; i < file->frame_count; i++) {
-    const cli_frame_pose pose = found[i];
+    const tk_frame_pose pose = found[i];
     if (isinf(pose.error_px)) continue;
     /* The pose takes up 6 of the frame's degrees of freedom. */
     const double corners = (double)file->frames[i].corner_count;
     scratch[count] = errors[count] = pose.error_px * sqrt(corners / (corners - 3));
-    track->poses[count++] = (cli_track_pose){file->frames[i].t_ns, pose.T_target_cam};
+    track->poses[count++] = (tk_track_pose){file->frames[i].t_ns, pose.T_target_cam};
   }
   const double usual_px = count ? quantile_of(scratch, count, 0.5) : INFINITY;
   if (usual_px > max_error_px) return frame_pose_refuse(file->path, usual_px, d);
@@ -104,7 +104,7 @@ static bool keep_good_poses(const cli_frame_pose *found, const cli_corner_file *
 }
 
 /* Rotations about one axis have rotation vectors on one line. */
-static bool check_turning(const cli_track *track, cli_diagnostics *d) {
+static bool check_turning(const tk_track *track, tk_diagnostics *d) {
   const cts_pose back = pose_inverse(&track->poses[0].pose);
   double mean[3] = {0};
   double scatter[4][4] = {{0}};
@@ -136,10 +136,10 @@ static bool check_turning(const cli_track *track, cli_diagnostics *d) {
              track->path, axes[0][0], axes[0][1], axes[0][2]);
 }
 
-bool track_find(const cli_camera *camera, const cli_corner_file *file, double max_error_px,
-                int threads, cli_track *track, cli_diagnostics *d) {
+bool track_find(const tk_camera *camera, const tk_frame_series *file, double max_error_px,
+                int threads, tk_track *track, tk_diagnostics *d) {
   const size_t count = file->frame_count;
-  *track = (cli_track){.path = file->path, .poses = malloc(count * sizeof *track->poses)};
+  *track = (tk_track){.path = file->path, .poses = malloc(count * sizeof *track->poses)};
   double *errors = malloc(2 * count * sizeof *errors);
   const finding job = {camera, file->frames, malloc(count * sizeof *job.found)};
   cts_error error;
@@ -153,12 +153,12 @@ bool track_find(const cli_camera *camera, const cli_corner_file *file, double ma
   return ok;
 }
 
-void track_free(cli_track *track) {
+void track_free(tk_track *track) {
   free(track->poses);
-  *track = (cli_track){0};
+  *track = (tk_track){0};
 }
 
-size_t track_after(const cli_track *track, size_t index, double seconds) {
+size_t track_after(const tk_track *track, size_t index, double seconds) {
   const int64_t from_ns = track->poses[index].t_ns;
   while (index < track->count && to_seconds(track->poses[index].t_ns - from_ns) < seconds) index++;
   return index;

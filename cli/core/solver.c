@@ -1,20 +1,20 @@
-#include "core/solver.h"
+#include "cli/core/solver.h"
 
 #include <limits.h>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
 
-#include "core/choices.h"
+#include "toolkit/io/choices.h"
 
 /* The frontal solver's results do not depend on the number of threads, as Ceres' do. It factors on
  * one, so that a third gains little. */
 enum { FRONTAL_THREADS = 2 };
 
-cli_solver solver_choose(int choice, int threads, cts_jacobians jacobians, bool is_paper_preset) {
+tk_solver solver_choose(int choice, int threads, cts_jacobians jacobians, bool is_paper_preset) {
   const bool is_baseline = is_paper_preset || jacobians != CTS_JACOBIANS_ANALYTIC;
-  cli_solver solver = {.kind = is_baseline ? CTS_SOLVER_CERES : CTS_SOLVER_FRONTAL,
-                       .jacobians = jacobians};
+  tk_solver solver = {.kind = is_baseline ? CTS_SOLVER_CERES : CTS_SOLVER_FRONTAL,
+                      .jacobians = jacobians};
   if (choice != 0) solver.kind = (cts_solver)(choice - 1);
   solver.threads = solver.ceres_threads = threads > 0 ? threads : 1;
   if (threads == 0 && solver.kind == CTS_SOLVER_FRONTAL && !is_paper_preset) {
@@ -36,8 +36,8 @@ static void keep_freed_memory(bool keep) {
 #endif
 }
 
-bool solver_run(cli_solver *solver, cts_problem *problem, cts_solver_options options,
-                cts_summary *summary, cts_error *error, cli_diagnostics *d) {
+bool solver_run(tk_solver *solver, cts_problem *problem, cts_solver_options options,
+                cts_summary *summary, cts_error *error, tk_diagnostics *d) {
   options.solver = solver->kind;
   options.threads = solver->threads;
   const bool is_ceres = solver->kind == CTS_SOLVER_CERES;
@@ -53,7 +53,7 @@ bool solver_run(cli_solver *solver, cts_problem *problem, cts_solver_options opt
   return true;
 }
 
-bool solver_mixes_sensors(const cli_solver *solver) {
+bool solver_mixes_sensors(const tk_solver *solver) {
   return solver->kind == CTS_SOLVER_FRONTAL && solver->jacobians == CTS_JACOBIANS_ANALYTIC;
 }
 

@@ -1,14 +1,14 @@
-#include "core/solves.h"
+#include "cli/core/solves.h"
 
-#include "core/choices.h"
-#include "core/seconds.h"
+#include "toolkit/base/seconds.h"
+#include "toolkit/io/choices.h"
 
 /* A frame with a rolling shutter has the most: the knots of its whole range, and its own. */
 enum { MAX_BLOCKS = 2 * (2 * CTS_MAX_OFFSET_SEGMENTS + CTS_MAX_ORDER) + 16 };
 
-cli_phrase spline_phrase(const cts_spline *spline) {
+tk_phrase spline_phrase(const cts_spline *spline) {
   const cts_spline_info info = cts_spline_describe(spline);
-  cli_phrase phrase;
+  tk_phrase phrase;
   snprintf(phrase.text, sizeof phrase.text, "%s, order %d, %zu knots %g s apart",
            choice_name(trajectory_choices, (int)info.kind), info.order, info.knot_count,
            to_seconds(info.spacing_ns));

@@ -8,12 +8,12 @@
 
 #define EARTH_GRAVITY 9.81
 
-typedef struct cli_phrase {
+typedef struct tk_phrase {
   char text[96];
-} cli_phrase;
+} tk_phrase;
 
 /** Such as "split, order 5, 2604 knots 0.02 s apart". */
-cli_phrase spline_phrase(const cts_spline *spline);
+tk_phrase spline_phrase(const cts_spline *spline);
 
 /** A cost's residuals at its blocks' values, and, unless NULL, their Jacobian by its last block. */
 bool residuals_of_cost(const cts_cost *cost, double *residuals, double *by_last_block,

@@ -1,10 +1,10 @@
-#include "fuse/alignment.h"
+#include "cli/fuse/alignment.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "math/geometry.h"
-#include "math/rate_alignment.h"
+#include "toolkit/estimation/rate_alignment.h"
+#include "toolkit/math/geometry.h"
 
 #define MAX_OFFSET_S 1.0
 #define SHORTEST_TURN_S 0.09
@@ -16,7 +16,7 @@
 #define MAX_IGNORED_DEGREES 20.0
 
 typedef struct sensor_pair {
-  const cli_imu_file *imu;
+  const tk_imu_series *imu;
   const fuse_waypoint *waypoints;
   size_t count;
 } sensor_pair;
@@ -32,8 +32,8 @@ static size_t next_after(const sensor_pair *pair, size_t from, double seconds) {
   return i;
 }
 
-static bool align_rates(const sensor_pair *pair, double max_offset_s, cli_rate_alignment *found) {
-  cli_turn *turns = malloc(pair->count * sizeof *turns);
+static bool align_rates(const sensor_pair *pair, double max_offset_s, tk_rate_alignment *found) {
+  tk_turn *turns = malloc(pair->count * sizeof *turns);
   if (!turns) return false;
   size_t count = 0;
   size_t from = next_after(pair, 0, 0);
@@ -50,15 +50,15 @@ static bool align_rates(const sensor_pair *pair, double max_offset_s, cli_rate_a
 
 /* The acceleration about the second of three poses, as they give it and as the accelerometer does,
  * both across the main axis and in the IMU's frame as far as that is known. */
-static bool bend_at(const sensor_pair *pair, const cli_rate_alignment *found, const size_t three[3],
+static bool bend_at(const sensor_pair *pair, const tk_rate_alignment *found, const size_t three[3],
                     double by_poses[3], double by_imu[3]) {
   const fuse_waypoint *a = &pair->waypoints[three[0]];
   const fuse_waypoint *b = &pair->waypoints[three[1]];
   const fuse_waypoint *c = &pair->waypoints[three[2]];
   const double before = to_seconds(b->t_ns - a->t_ns);
   const double after = to_seconds(c->t_ns - b->t_ns);
-  const size_t first = imu_file_seek(pair->imu, b->t_ns + to_ns(found->offset_s - before / 2));
-  const size_t end = imu_file_seek(pair->imu, b->t_ns + to_ns(found->offset_s + after / 2));
+  const size_t first = imu_seek(pair->imu, b->t_ns + to_ns(found->offset_s - before / 2));
+  const size_t end = imu_seek(pair->imu, b->t_ns + to_ns(found->offset_s + after / 2));
   if (first == end || fmax(before, after) > LONGEST_TURN_S) return false;
   for (int k = 0; k < 3; k++) {
     by_poses[k] = ((c->pose.p[k] - b->pose.p[k]) / after - (b->pose.p[k] - a->pose.p[k]) / before) *
@@ -76,7 +76,7 @@ static bool bend_at(const sensor_pair *pair, const cli_rate_alignment *found, co
 
 /* A car turns about one axis, and rates leave the angle about that open. Changes of acceleration
  * give it; where they say nothing, it is the angle that makes the whole rotation smallest. */
-static double angle_about_main_axis(const sensor_pair *pair, const cli_rate_alignment *found) {
+static double angle_about_main_axis(const sensor_pair *pair, const tk_rate_alignment *found) {
   double last[2][3] = {{0}};
   double cosine = 0;
   double sine = 0;
@@ -111,12 +111,12 @@ static void start_at(fuse_parameter *parameter, const double *values) {
   }
 }
 
-bool fuse_align(const cli_imu_file *imu, const fuse_waypoint *waypoints, size_t count,
-                fuse_model *model, cli_diagnostics *d) {
+bool fuse_align(const tk_imu_series *imu, const fuse_waypoint *waypoints, size_t count,
+                fuse_model *model, tk_diagnostics *d) {
   const sensor_pair pair = {imu, waypoints, count};
   fuse_parameter *offset = &model->parameters[TIME_OFFSET];
   fuse_parameter *rotation = &model->parameters[SENSOR_ROTATION];
-  cli_rate_alignment found;
+  tk_rate_alignment found;
   if (!align_rates(&pair, offset->estimated ? MAX_OFFSET_S : 0, &found)) return FAIL_MEMORY(d);
   if (found.correlation < MIN_CORRELATION || found.spread[0] < MIN_SPREAD) return true;
   if (found.scale > MAX_SCALE_ERROR || found.scale < 1 / MAX_SCALE_ERROR) {

@@ -2,12 +2,12 @@
 #ifndef CTSPLINE_CLI_FUSE_ALIGNMENT_H
 #define CTSPLINE_CLI_FUSE_ALIGNMENT_H
 
-#include "fuse/model.h"
-#include "fuse/strays.h"
+#include "cli/fuse/model.h"
+#include "cli/fuse/strays.h"
 
 /** Starts the extrinsic and the time offset where they are estimated. Fails where the gyro plainly
  *  has another unit than it should, or other axes than poses that are taken to be its own. */
-bool fuse_align(const cli_imu_file *imu, const fuse_waypoint *waypoints, size_t count,
-                fuse_model *model, cli_diagnostics *d);
+bool fuse_align(const tk_imu_series *imu, const fuse_waypoint *waypoints, size_t count,
+                fuse_model *model, tk_diagnostics *d);
 
 #endif

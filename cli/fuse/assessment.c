@@ -1,10 +1,10 @@
-#include "fuse/assessment.h"
+#include "cli/fuse/assessment.h"
 
 #include <string.h>
 
-#include "core/solves.h"
-#include "fuse/windows.h"
-#include "math/geometry.h"
+#include "cli/core/solves.h"
+#include "cli/fuse/windows.h"
+#include "toolkit/math/geometry.h"
 
 /* docs/fuse.md lists these. */
 #define MAX_OUTLIER_SHARE 0.4
@@ -49,7 +49,7 @@ void mean_bias(const cts_spline *bias, double mean[3]) {
   }
 }
 
-static void warn_of_weak(const fuse_model *model, cli_diagnostics *d) {
+static void warn_of_weak(const fuse_model *model, tk_diagnostics *d) {
   char names[MAX_WEAK_NAMES][WEAK_NAME_SIZE];
   char list[MAX_WEAK_NAMES * (WEAK_NAME_SIZE + 2)] = "";
   const size_t count = weak_names(model, names);
@@ -65,7 +65,7 @@ static void warn_of_weak(const fuse_model *model, cli_diagnostics *d) {
   }
 }
 
-static bool judge_channel(const fuse_run *run, fuse_channel channel, cli_diagnostics *d) {
+static bool judge_channel(const fuse_run *run, fuse_channel channel, tk_diagnostics *d) {
   const fuse_channel_info *info = &channel_infos[channel];
   const fuse_errors *errors = &run->fit.channels[channel];
   const double sigma = run->model.sigmas[channel];
@@ -97,8 +97,8 @@ static bool judge_channel(const fuse_run *run, fuse_channel channel, cli_diagnos
   return true;
 }
 
-bool fuse_judge(const fuse_run *run, cli_diagnostics *d) {
-  const cli_pose_file *poses = &run->recording.poses;
+bool fuse_judge(const fuse_run *run, tk_diagnostics *d) {
+  const tk_pose_series *poses = &run->recording.poses;
   if (run->fit.stray_poses) {
     diagnostics_warn(d, "%s:%zu: this pose is far off and has next to no weight; %zu of %zu are",
                      poses->path, run->fit.first_stray_line, run->fit.stray_poses, poses->count);

@@ -2,7 +2,7 @@
 #ifndef CTSPLINE_CLI_FUSE_ASSESSMENT_H
 #define CTSPLINE_CLI_FUSE_ASSESSMENT_H
 
-#include "fuse/solve.h"
+#include "cli/fuse/solve.h"
 
 enum { WEAK_NAME_SIZE = 32, MAX_WEAK_NAMES = 3 * PARAMETER_COUNT };
 
@@ -13,6 +13,6 @@ size_t weak_names(const fuse_model *model, char names[MAX_WEAK_NAMES][WEAK_NAME_
 void mean_bias(const cts_spline *bias, double mean[3]);
 
 /** Warns of what is doubtful, and fails with the cause where the result is not to be used. */
-bool fuse_judge(const fuse_run *run, cli_diagnostics *d);
+bool fuse_judge(const fuse_run *run, tk_diagnostics *d);
 
 #endif

@@ -1,11 +1,11 @@
-#include "fuse/first_guess.h"
+#include "cli/fuse/first_guess.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "fuse/alignment.h"
-#include "fuse/vehicle.h"
-#include "math/geometry.h"
+#include "cli/fuse/alignment.h"
+#include "cli/fuse/vehicle.h"
+#include "toolkit/math/geometry.h"
 
 #define IMU_GAP_PERIODS 20
 #define MIN_GRAVITY 8.0
@@ -31,7 +31,7 @@ typedef struct attitude {
 typedef struct guess {
   const fuse_recording *recording;
   fuse_model *model;
-  const cli_imu_file *imu; /* May have no samples. */
+  const tk_imu_series *imu; /* May have no samples. */
   double imu_period;
   fuse_waypoint *waypoints;
   size_t count;
@@ -39,10 +39,10 @@ typedef struct guess {
 } guess;
 
 static void integrate_gyro(const guess *g) {
-  const cli_imu_file *imu = g->imu;
+  const tk_imu_series *imu = g->imu;
   g->attitudes[0] = (attitude){.turned.q[3] = 1};
   for (size_t i = 1; i < imu->count; i++) {
-    const cli_imu_sample *pair = &imu->samples[i - 1];
+    const tk_imu_sample *pair = &imu->samples[i - 1];
     const double dt = to_seconds(pair[1].t_ns - pair->t_ns);
     attitude *next = &g->attitudes[i];
     *next = next[-1];
@@ -69,9 +69,9 @@ static void rotation_at(int64_t t_ns, int64_t a_ns, const cts_pose *a, int64_t b
 }
 
 static attitude attitude_at(const guess *g, int64_t t_ns) {
-  const cli_imu_file *imu = g->imu;
+  const tk_imu_series *imu = g->imu;
   if (!g->attitudes) return (attitude){.turned.q[3] = 1};
-  const size_t next = imu_file_seek(imu, t_ns);
+  const size_t next = imu_seek(imu, t_ns);
   if (next == 0 || next == imu->count) return g->attitudes[next ? next - 1 : 0];
   attitude found = g->attitudes[next];
   rotation_at(t_ns, imu->samples[next - 1].t_ns, &g->attitudes[next - 1].turned,
@@ -87,7 +87,7 @@ static cts_pose body_pose(const guess *g, size_t index) {
 
 /* Leaves in each waypoint the rotation that the gyro does not explain, which changes slowly, and
  * marks those where it does not. */
-static bool take_out_gyro(const guess *g, cli_diagnostics *d) {
+static bool take_out_gyro(const guess *g, tk_diagnostics *d) {
   if (g->attitudes) integrate_gyro(g);
   for (size_t i = 0; i < g->count; i++) {
     fuse_waypoint *waypoint = &g->waypoints[i];
@@ -103,7 +103,7 @@ static bool take_out_gyro(const guess *g, cli_diagnostics *d) {
   return FAIL_RESULT(d, "no pose follows from the ones around it");
 }
 
-static bool fit_poses(const guess *g, double smoothing_s, cli_diagnostics *d) {
+static bool fit_poses(const guess *g, double smoothing_s, tk_diagnostics *d) {
   int64_t *times = malloc(g->count * sizeof *times);
   cts_pose *poses = malloc(g->count * sizeof *poses);
   bool ok = (times && poses) || FAIL_MEMORY(d);
@@ -130,7 +130,7 @@ static bool is_bridged(const guess *g, const fuse_waypoint *anchor, const fuse_w
 }
 
 /* Between two poses the body may turn any distance, and only the gyro knows which way. */
-static bool follow_gyro(const guess *g, double anchor_spacing_s, cli_diagnostics *d) {
+static bool follow_gyro(const guess *g, double anchor_spacing_s, tk_diagnostics *d) {
   cts_spline *spline = g->model->spline;
   const fuse_waypoint *next = g->waypoints;
   while (next->stray) next++;
@@ -154,9 +154,9 @@ static bool follow_gyro(const guess *g, double anchor_spacing_s, cli_diagnostics
   return true;
 }
 
-static bool guess_gravity(const cli_imu_file *imu, fuse_model *model, cli_diagnostics *d) {
-  const size_t first = imu_file_seek(imu, model->span.start_ns);
-  const size_t end = imu_file_seek(imu, model->span.end_ns + 1);
+static bool guess_gravity(const tk_imu_series *imu, fuse_model *model, tk_diagnostics *d) {
+  const size_t first = imu_seek(imu, model->span.start_ns);
+  const size_t end = imu_seek(imu, model->span.end_ns + 1);
   for (size_t i = first; i < end; i++) {
     cts_state state;
     cts_error error;
@@ -179,8 +179,8 @@ static bool guess_gravity(const cli_imu_file *imu, fuse_model *model, cli_diagno
              imu->path, length);
 }
 
-static bool make_guess(const fuse_settings *settings, const guess *g, cli_diagnostics *d) {
-  const cli_imu_file *imu = g->imu;
+static bool make_guess(const fuse_settings *settings, const guess *g, tk_diagnostics *d) {
+  const tk_imu_series *imu = g->imu;
   if (g->attitudes && !fuse_align(imu, g->waypoints, g->count, g->model, d)) return false;
   if (!take_out_gyro(g, d)) return false;
   const double scatters[] = {
@@ -200,8 +200,8 @@ static bool make_guess(const fuse_settings *settings, const guess *g, cli_diagno
 }
 
 /* Fills in the rest of a guess; call guess_end also if this fails. */
-static bool guess_begin(guess *g, cli_diagnostics *d) {
-  const cli_pose_file *poses = &g->recording->poses;
+static bool guess_begin(guess *g, tk_diagnostics *d) {
+  const tk_pose_series *poses = &g->recording->poses;
   g->count = poses->count;
   g->waypoints = calloc(g->count, sizeof *g->waypoints);
   g->attitudes = g->imu->count ? calloc(g->imu->count, sizeof *g->attitudes) : NULL;
@@ -219,7 +219,7 @@ static void guess_end(guess *g) {
 }
 
 bool fuse_first_guess(const fuse_settings *settings, const fuse_recording *recording,
-                      fuse_model *model, cli_diagnostics *d) {
+                      fuse_model *model, tk_diagnostics *d) {
   guess g = {recording, model, &recording->imu, .imu_period = recording->imu_period};
   const bool ok = guess_begin(&g, d) && make_guess(settings, &g, d);
   guess_end(&g);
@@ -227,9 +227,9 @@ bool fuse_first_guess(const fuse_settings *settings, const fuse_recording *recor
 }
 
 bool fuse_guess_turns_from_odometry(const fuse_recording *recording, fuse_model *model,
-                                    cli_diagnostics *d) {
-  cli_imu_file gyro = {.count = recording->odometry_count,
-                       .samples = calloc(recording->odometry_count, sizeof *gyro.samples)};
+                                    tk_diagnostics *d) {
+  tk_imu_series gyro = {.count = recording->odometry_count,
+                        .samples = calloc(recording->odometry_count, sizeof *gyro.samples)};
   if (!gyro.samples) return FAIL_MEMORY(d);
   for (size_t i = 0; i < gyro.count; i++) {
     const fuse_odometry *sample = &recording->odometry[i];

@@ -1,12 +1,12 @@
-#include "fuse/fit.h"
+#include "cli/fuse/fit.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/array.h"
-#include "core/parallel.h"
-#include "math/geometry.h"
-#include "math/statistics.h"
+#include "toolkit/base/array.h"
+#include "toolkit/base/parallel.h"
+#include "toolkit/math/geometry.h"
+#include "toolkit/math/statistics.h"
 
 #define OUTLIER_SIGMAS 10.0
 #define SETTLED_FACTOR 1.5
@@ -106,7 +106,7 @@ static void summarise(fuse_fit *fit, const fuse_model *model, fuse_channel id) {
   channel->rms = inliers > 0 ? sqrt(squares / (inliers * channel_infos[id].rows)) : 0;
 }
 
-static void count_strays(fuse_fit *fit, const fuse_model *model, const cli_pose_sample *poses) {
+static void count_strays(fuse_fit *fit, const fuse_model *model, const tk_pose_sample *poses) {
   for (size_t i = 0; i < fit->channels[CHANNEL_POSITION].count; i++) {
     const bool is_stray = fuse_fit_is_outlier(fit, model, CHANNEL_POSITION, i) ||
                           fuse_fit_is_outlier(fit, model, CHANNEL_ROTATION, i);

@@ -2,7 +2,7 @@
 #ifndef CTSPLINE_CLI_FUSE_FIT_H
 #define CTSPLINE_CLI_FUSE_FIT_H
 
-#include "fuse/stacks.h"
+#include "cli/fuse/stacks.h"
 
 typedef struct fuse_errors {
   size_t count;    /**< Samples on the spline. */

@@ -1,18 +1,18 @@
-#include "fuse/fuse.h"
+#include "cli/fuse/fuse.h"
 
-#include "core/array.h"
-#include "core/choices.h"
-#include "fuse/assessment.h"
-#include "fuse/first_guess.h"
-#include "fuse/output.h"
-#include "fuse/report.h"
+#include "cli/fuse/assessment.h"
+#include "cli/fuse/first_guess.h"
+#include "cli/fuse/output.h"
+#include "cli/fuse/report.h"
+#include "toolkit/base/array.h"
+#include "toolkit/io/choices.h"
 
 #define FIELD(name) .offset = offsetof(fuse_settings, name)
 #define FILE_FIELD(name) OPTION_TEXT, FIELD(name), .value_name = "FILE"
 #define NOISE_FIELD(name, unit) \
   OPTION_NUMBER, FIELD(name), .value_name = (unit), .min = 1e-9, .max = 1e6
 
-static const cli_option options[] = {
+static const tk_option options[] = {
     {"--poses", FILE_FIELD(pose_path), .required = true,
      .help = "poses in TUM or EuRoC format, or a table with named columns"},
     {"--imu", FILE_FIELD(imu_path), .help = "a table of stamp, gyro x y z and accelerometer x y z"},
@@ -76,7 +76,7 @@ static const cli_option options[] = {
 
 static const fuse_settings defaults = {.order = 4};
 
-static bool check_settings(const fuse_settings *s, cli_diagnostics *d) {
+static bool check_settings(const fuse_settings *s, tk_diagnostics *d) {
   const struct {
     bool broken;
     const char *rule;
@@ -99,7 +99,7 @@ static bool check_settings(const fuse_settings *s, cli_diagnostics *d) {
 
 /* A result that is not to be trusted is still shown, since it helps to find the cause. But it
  * replaces no trajectory. */
-static bool conclude(fuse_run *run, json_t *json, cli_diagnostics *d) {
+static bool conclude(fuse_run *run, json_t *json, tk_diagnostics *d) {
   if (!json) fuse_report_print(stdout, run);
   fflush(stdout);
   if (json && !fuse_report_add_to_json(json, run, d)) return false;
@@ -109,7 +109,7 @@ static bool conclude(fuse_run *run, json_t *json, cli_diagnostics *d) {
                  : FAIL_RESULT(d, "no trajectory was written: %s", d->message);
 }
 
-static bool run_command(const void *parsed, json_t *json, cli_diagnostics *d) {
+static bool run_command(const void *parsed, json_t *json, tk_diagnostics *d) {
   fuse_run run = {.settings = parsed};
   bool ok = check_settings(run.settings, d) && fuse_recording_load(run.settings, &run.recording, d);
   if (ok) run.model = fuse_model_start(run.settings, &run.recording);

@@ -2,7 +2,7 @@
 #ifndef CTSPLINE_CLI_FUSE_FUSE_H
 #define CTSPLINE_CLI_FUSE_FUSE_H
 
-#include "core/command.h"
+#include "cli/command.h"
 
 extern const cli_command fuse_command;
 

@@ -1,4 +1,4 @@
-#include "fuse/measurements.h"
+#include "cli/fuse/measurements.h"
 
 /* How far the time offset can move in one solve, in seconds and in segments. */
 #define OFFSET_REACH_S 0.02
@@ -85,7 +85,7 @@ cts_status sample_cost(const fuse_sensors *sensors, fuse_sensor sensor, size_t i
                        cts_cost **cost, cts_error *error) {
   const cts_spline *spline = sensors->model->spline;
   if (sensor == SENSOR_POSE) {
-    const cli_pose_sample *sample = &sensors->recording->poses.samples[index];
+    const tk_pose_sample *sample = &sensors->recording->poses.samples[index];
     const int64_t t_ns =
         sensors->pose.time_offset.seconds ? sample->t_ns : pose_time(sensors->model, sample);
     return cts_pose_cost(spline, &sensors->pose, t_ns, &sample->pose, cost, error);
@@ -94,7 +94,7 @@ cts_status sample_cost(const fuse_sensors *sensors, fuse_sensor sensor, size_t i
     const fuse_odometry *sample = &sensors->recording->odometry[index];
     return cts_bicycle_cost(spline, &sensors->vehicle, sample->t_ns, &sample->reading, cost, error);
   }
-  const cli_imu_sample *sample = &sensors->recording->imu.samples[index];
+  const tk_imu_sample *sample = &sensors->recording->imu.samples[index];
   return sensor == SENSOR_GYRO
              ? cts_gyro_cost(spline, &sensors->imu, sample->t_ns, sample->gyro, cost, error)
              : cts_accel_cost(spline, &sensors->imu, sample->t_ns, sample->accel, cost, error);

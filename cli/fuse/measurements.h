@@ -2,7 +2,7 @@
 #ifndef CTSPLINE_CLI_FUSE_MEASUREMENTS_H
 #define CTSPLINE_CLI_FUSE_MEASUREMENTS_H
 
-#include "fuse/model.h"
+#include "cli/fuse/model.h"
 
 typedef enum fuse_sensor {
   SENSOR_POSE,

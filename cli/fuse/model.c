@@ -1,4 +1,4 @@
-#include "fuse/model.h"
+#include "cli/fuse/model.h"
 
 #include <string.h>
 
@@ -44,7 +44,7 @@ static double first_given(double a, double b, double fallback) {
 
 static void start_noise(const fuse_settings *settings, const fuse_recording *recording,
                         fuse_model *model) {
-  const cli_imu_noise *file = &recording->imu_noise;
+  const tk_imu_noise *file = &recording->imu_noise;
   const double from_file[CHANNEL_COUNT] = {
       [CHANNEL_GYRO] = file->gyro_density, [CHANNEL_ACCEL] = file->accel_density};
   for (int i = 0; i < CHANNEL_COUNT; i++) {
@@ -97,7 +97,7 @@ static double choose_spacing(const fuse_settings *settings, const fuse_recording
 static double rate_of(double period) { return period > 0 ? 1 / period : 0; }
 
 static double usual_window(const fuse_settings *settings, const fuse_recording *recording,
-                           const cli_solver *solver, double spacing) {
+                           const tk_solver *solver, double spacing) {
   const double samples = rate_of(recording->pose_period) + 2 * rate_of(recording->imu_period) +
                          rate_of(recording->odometry_period);
   if (solver->kind == CTS_SOLVER_CERES || solver->jacobians != CTS_JACOBIANS_ANALYTIC) {
@@ -108,10 +108,10 @@ static double usual_window(const fuse_settings *settings, const fuse_recording *
 }
 
 /* The usual cause of either fault is one wild stamp, which lies beside the longest gap. */
-static bool check_length(const cli_pose_file *poses, double seconds, double spacing,
-                         double window_s, cli_diagnostics *d) {
-  const cli_pose_sample *longest = poses->samples;
-  for (const cli_pose_sample *pose = longest; pose + 1 < poses->samples + poses->count; pose++) {
+static bool check_length(const tk_pose_series *poses, double seconds, double spacing,
+                         double window_s, tk_diagnostics *d) {
+  const tk_pose_sample *longest = poses->samples;
+  for (const tk_pose_sample *pose = longest; pose + 1 < poses->samples + poses->count; pose++) {
     if (pose[1].t_ns - pose->t_ns > longest[1].t_ns - longest->t_ns) longest = pose;
   }
   const double gap_s = to_seconds(longest[1].t_ns - longest->t_ns);
@@ -131,7 +131,7 @@ static bool check_length(const cli_pose_file *poses, double seconds, double spac
 }
 
 bool fuse_model_create_splines(const fuse_settings *settings, const fuse_recording *recording,
-                               fuse_model *model, cli_diagnostics *d) {
+                               fuse_model *model, tk_diagnostics *d) {
   model->span = fuse_recording_span(recording, to_ns(model->parameters[TIME_OFFSET].values[0]));
   const double spacing = choose_spacing(settings, recording);
   const double seconds = to_seconds(model->span.end_ns - model->span.start_ns);

@@ -2,9 +2,9 @@
 #ifndef CTSPLINE_CLI_FUSE_MODEL_H
 #define CTSPLINE_CLI_FUSE_MODEL_H
 
-#include "core/solver.h"
+#include "cli/core/solver.h"
+#include "cli/fuse/recording.h"
 #include "ctspline/state.h"
-#include "fuse/recording.h"
 
 typedef enum fuse_parameter_id {
   SENSOR_POSITION, /**< With the next, T_body_sensor. */
@@ -30,7 +30,7 @@ typedef struct fuse_parameter {
 } fuse_parameter;
 
 typedef struct fuse_model {
-  cli_solver solver;
+  tk_solver solver;
   fuse_span span; /**< Where it answers. The splines may reach a little further. */
   cts_spline *spline;
   cts_spline *gyro_bias; /**< Both NULL without an IMU. */
@@ -53,7 +53,7 @@ fuse_model fuse_model_start(const fuse_settings *settings, const fuse_recording 
 
 /** Makes the splines, once the time offset is roughly known. */
 bool fuse_model_create_splines(const fuse_settings *settings, const fuse_recording *recording,
-                               fuse_model *model, cli_diagnostics *d);
+                               fuse_model *model, tk_diagnostics *d);
 
 void fuse_model_free(fuse_model *model);
 
@@ -61,7 +61,7 @@ void fuse_model_free(fuse_model *model);
 cts_pose fuse_model_mount(const fuse_model *model, fuse_parameter_id position);
 
 /** A pose's time on the spline. */
-static inline int64_t pose_time(const fuse_model *model, const cli_pose_sample *sample) {
+static inline int64_t pose_time(const fuse_model *model, const tk_pose_sample *sample) {
   return sample->t_ns + to_ns(model->parameters[TIME_OFFSET].values[0]);
 }
 

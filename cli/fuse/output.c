@@ -1,21 +1,21 @@
-#include "fuse/output.h"
+#include "cli/fuse/output.h"
 
 #include <limits.h>
 #include <string.h>
 #include <strings.h>
 
-#include "core/array.h"
-#include "core/output_files.h"
+#include "cli/fuse/page.h"
 #include "ctspline/storage.h"
-#include "formats/number_text.h"
-#include "formats/tum.h"
-#include "fuse/page.h"
+#include "toolkit/base/array.h"
+#include "toolkit/io/number_text.h"
+#include "toolkit/io/output_files.h"
+#include "toolkit/io/tum.h"
 
 #define DEFAULT_RATE_HZ 100.0
 
 enum { ROWS_BETWEEN_CHECKS = 10000, CSV_COLUMNS = 20, RATE_DIGITS = 9 };
 
-bool fuse_output_check(const fuse_settings *settings, cli_diagnostics *d) {
+bool fuse_output_check(const fuse_settings *settings, tk_diagnostics *d) {
   enum { OUTPUTS = 3 };
   const struct {
     const char *option;
@@ -35,8 +35,8 @@ bool fuse_output_check(const fuse_settings *settings, cli_diagnostics *d) {
   return true;
 }
 
-bool fuse_output_check_times(const fuse_run *run, cli_diagnostics *d) {
-  const cli_time_file *at = &run->recording.at;
+bool fuse_output_check_times(const fuse_run *run, tk_diagnostics *d) {
+  const tk_times *at = &run->recording.at;
   const fuse_span span = run->model.span;
   size_t outside = 0;
   for (size_t i = 0; i < at->count; i++) outside += span_holds(span, at->t_ns[i]) ? 0 : 1;
@@ -85,7 +85,7 @@ static bool write_trajectory(FILE *stream, const void *context) {
   } else {
     tum_write_header(stream);
   }
-  const cli_time_file *at = &run->recording.at;
+  const tk_times *at = &run->recording.at;
   const fuse_span span = run->model.span;
   const double rate = run->settings->rate_hz > 0 ? run->settings->rate_hz : DEFAULT_RATE_HZ;
   for (size_t i = 0; !at->count || i < at->count; i++) {
@@ -106,7 +106,7 @@ static bool write_spline(FILE *stream, const void *context) {
 }
 
 static bool write_file(const char *path, bool (*write)(FILE *, const void *), const void *context,
-                       cli_diagnostics *d) {
+                       tk_diagnostics *d) {
   if (!path) return true;
   const char *slash = strrchr(path, '/');
   char directory[PATH_MAX] = ".";
@@ -114,12 +114,12 @@ static bool write_file(const char *path, bool (*write)(FILE *, const void *), co
       snprintf(directory, sizeof directory, "%.*s", (int)(slash - path), path) >= PATH_MAX) {
     return FAIL_INPUT(d, "the output path is too long");
   }
-  const cli_output_file file = {slash ? slash + 1 : path, write};
+  const tk_output_file file = {slash ? slash + 1 : path, write};
   if (!*file.name) return FAIL_INPUT(d, "cannot write %s: it names a directory, not a file", path);
   return output_files_write(directory, &file, 1, context, d);
 }
 
-bool fuse_output_write(fuse_run *run, cli_diagnostics *d) {
+bool fuse_output_write(fuse_run *run, tk_diagnostics *d) {
   const size_t knot_count = cts_spline_describe(run->model.spline).knot_count;
   for (size_t i = 0; i < knot_count; i++) {
     for (int k = 0; k < 3; k++) knot_position(run->model.spline, i)[k] += run->recording.origin[k];
@@ -128,6 +128,6 @@ bool fuse_output_write(fuse_run *run, cli_diagnostics *d) {
          write_file(run->settings->spline_path, write_spline, run, d);
 }
 
-bool fuse_output_write_report(const fuse_run *run, cli_diagnostics *d) {
+bool fuse_output_write_report(const fuse_run *run, tk_diagnostics *d) {
   return write_file(run->settings->report_path, fuse_page_write, &(fuse_page){run, d}, d);
 }

@@ -1,13 +1,13 @@
-#include "fuse/page.h"
+#include "cli/fuse/page.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/array.h"
-#include "core/solves.h"
-#include "fuse/report.h"
-#include "math/geometry.h"
-#include "report/plot.h"
+#include "cli/core/solves.h"
+#include "cli/fuse/report.h"
+#include "toolkit/base/array.h"
+#include "toolkit/io/report/plot.h"
+#include "toolkit/math/geometry.h"
 
 enum { PATH_POINTS = 4000, LABEL_SIZE = 64 };
 
@@ -72,7 +72,7 @@ static void sample_path(const fuse_model *model, const view *seen, path_point *p
 static bool draw_path(FILE *stream, const fuse_run *run, const view *seen, const path_point *path) {
   const fuse_model *model = &run->model;
   const fuse_errors *errors = &run->fit.channels[CHANNEL_POSITION];
-  const cli_pose_sample *pose = run->recording.poses.samples;
+  const tk_pose_sample *pose = run->recording.poses.samples;
   double(*places)[2] = calloc(errors->count + 1, sizeof *places);
   if (!places) return false;
   size_t good = 0;
@@ -88,37 +88,37 @@ static bool draw_path(FILE *stream, const fuse_run *run, const view *seen, const
       good++;
     }
   }
-  const cli_series series[] = {
+  const tk_plot_series series[] = {
       {"trajectory", MARK_LINE, 0, PATH_POINTS, path->place, path->place + 1, sizeof *path},
       {"poses", MARK_POINTS, PLOT_BLACK, good, places[0], places[0] + 1, sizeof *places},
       {"at a stray pose", MARK_POINTS, 1, errors->count - stray, places[stray], places[stray] + 1,
        sizeof *places}};
-  plot_write(stream, &(cli_plot){"The path, from above", seen->labels[0], seen->labels[1],
-                                 PLOT_LARGE, .equal_axes = true, .series = series,
-                                 .series_count = stray < errors->count ? 3 : 2});
+  plot_write(stream, &(tk_plot){"The path, from above", seen->labels[0], seen->labels[1],
+                                PLOT_LARGE, .equal_axes = true, .series = series,
+                                .series_count = stray < errors->count ? 3 : 2});
   free(places);
   return true;
 }
 
 static void draw_motion(FILE *stream, const fuse_model *model, const path_point *path) {
-  const cli_series speed = {NULL,           MARK_LINE,    0,           PATH_POINTS,
-                            &path->seconds, &path->speed, sizeof *path};
-  plot_write(stream, &(cli_plot){"Speed", "time [s]", "m/s", .from_zero = true, .series = &speed,
-                                 .series_count = 1});
+  const tk_plot_series speed = {NULL,           MARK_LINE,    0,           PATH_POINTS,
+                                &path->seconds, &path->speed, sizeof *path};
+  plot_write(stream, &(tk_plot){"Speed", "time [s]", "m/s", .from_zero = true, .series = &speed,
+                                .series_count = 1});
   for (int i = 0; model->gyro_bias && i < 2; i++) {
-    cli_series axes[3];
+    tk_plot_series axes[3];
     for (int k = 0; k < 3; k++) {
-      axes[k] = (cli_series){(const char *[]){"x", "y", "z"}[k],
-                             MARK_LINE,
-                             k,
-                             PATH_POINTS,
-                             &path->seconds,
-                             &path->biases[i][k],
-                             sizeof *path};
+      axes[k] = (tk_plot_series){(const char *[]){"x", "y", "z"}[k],
+                                 MARK_LINE,
+                                 k,
+                                 PATH_POINTS,
+                                 &path->seconds,
+                                 &path->biases[i][k],
+                                 sizeof *path};
     }
-    plot_write(stream, &(cli_plot){i ? "Accelerometer bias" : "Gyro bias", "time [s]",
-                                   i ? "m/s^2" : "rad/s", PLOT_HALF, .series = axes,
-                                   .series_count = COUNT_OF(axes)});
+    plot_write(stream,
+               &(tk_plot){i ? "Accelerometer bias" : "Gyro bias", "time [s]", i ? "m/s^2" : "rad/s",
+                          PLOT_HALF, .series = axes, .series_count = COUNT_OF(axes)});
   }
 }
 
@@ -135,14 +135,14 @@ static bool draw_errors(FILE *stream, const fuse_run *run, fuse_channel channel)
     largest = fmax(largest, inliers[i]);
   }
   for (size_t i = 0; i < errors->count; i++) outliers[i] = isnan(inliers[i]) ? largest : NAN;
-  const cli_series series[] = {
+  const tk_plot_series series[] = {
       {NULL, MARK_POINTS, 0, errors->count, errors->seconds, .y = inliers},
       {"outlier, off the scale", MARK_POINTS, 1, errors->count, errors->seconds, .y = outliers}};
   char title[LABEL_SIZE];
   snprintf(title, sizeof title, "Error: %s", channel_infos[channel].label);
-  plot_write(stream, &(cli_plot){title, "time [s]", channel_infos[channel].unit, PLOT_HALF,
-                                 .from_zero = true, .series = series,
-                                 .series_count = errors->outliers ? 2 : 1});
+  plot_write(stream, &(tk_plot){title, "time [s]", channel_infos[channel].unit, PLOT_HALF,
+                                .from_zero = true, .series = series,
+                                .series_count = errors->outliers ? 2 : 1});
   free(inliers);
   return true;
 }
@@ -193,7 +193,7 @@ bool fuse_page_write(FILE *stream, const void *context) {
   sample_path(&run->model, &seen, path);
 
   page_begin(stream, "ctspline fuse");
-  if (page->diagnostics->status != CLI_DONE) {
+  if (page->diagnostics->status != TK_DONE) {
     page_heading(stream, "Not to be trusted");
     page_paragraph(stream, "%s", page->diagnostics->message);
   }

@@ -4,11 +4,11 @@
 
 #include <stdio.h>
 
-#include "fuse/solve.h"
+#include "cli/fuse/solve.h"
 
 typedef struct fuse_page {
   const fuse_run *run;
-  const cli_diagnostics *diagnostics; /**< Its warnings, and any reason for distrust. */
+  const tk_diagnostics *diagnostics; /**< Its warnings, and any reason for distrust. */
 } fuse_page;
 
 /** The context is a fuse_page. False when out of memory. */

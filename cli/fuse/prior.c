@@ -1,9 +1,9 @@
-#include "fuse/prior.h"
+#include "cli/fuse/prior.h"
 
 #include <stdlib.h>
 
-#include "core/diagnostics.h"
-#include "math/geometry.h"
+#include "toolkit/io/diagnostics.h"
+#include "toolkit/math/geometry.h"
 
 /* Its rows are linear: slopes * values - offsets. */
 typedef struct prior {

@@ -1,21 +1,21 @@
-#include "fuse/problem.h"
+#include "cli/fuse/problem.h"
 
-#include "core/array.h"
-#include "fuse/prior.h"
+#include "cli/fuse/prior.h"
+#include "toolkit/base/array.h"
 
 /* Of the first bias about zero. Without turns, nothing else tells it from gravity. */
 #define GYRO_BIAS_SIGMA 0.05
 #define ACCEL_BIAS_SIGMA 0.2
 
 /* Beside an IMU the prior weighs next to nothing, so it is spared where that has samples. */
-static bool add_motion_prior(cts_problem *problem, const cli_imu_file *imu, const fuse_model *model,
-                             fuse_span span, cts_error *error) {
+static bool add_motion_prior(cts_problem *problem, const tk_imu_series *imu,
+                             const fuse_model *model, fuse_span span, cts_error *error) {
   const cts_spline *spline = model->spline;
   const cts_spline_info info = cts_spline_describe(spline);
   const cts_smoothness prior = {.derivative = info.order > 2 ? 2 : 1,
                                 .linear_density = model->linear_motion,
                                 .angular_density = model->angular_motion};
-  size_t end = imu_file_seek(imu, span.start_ns);
+  size_t end = imu_seek(imu, span.start_ns);
   for (int64_t from_ns = span.start_ns; from_ns < span.end_ns; from_ns += info.spacing_ns) {
     const int64_t until_ns = from_ns + info.spacing_ns;
     const size_t first = end;

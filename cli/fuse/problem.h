@@ -2,9 +2,9 @@
 #ifndef CTSPLINE_CLI_FUSE_PROBLEM_H
 #define CTSPLINE_CLI_FUSE_PROBLEM_H
 
+#include "cli/fuse/stacks.h"
+#include "cli/fuse/windows.h"
 #include "ctspline/problem.h"
-#include "fuse/stacks.h"
-#include "fuse/windows.h"
 
 /** Adds the scope's samples and priors, weighted by the model's current sigmas. Free the stacks
  * also when this fails. */

@@ -1,12 +1,12 @@
-#include "fuse/recording.h"
+#include "cli/fuse/recording.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/stamps.h"
-#include "formats/imu_noise.h"
-#include "formats/odometry_file.h"
-#include "math/statistics.h"
+#include "toolkit/base/stamps.h"
+#include "toolkit/io/rig/imu_noise.h"
+#include "toolkit/io/sensors/odometry_file.h"
+#include "toolkit/math/statistics.h"
 
 /* docs/fuse.md lists these. */
 #define MAX_DEAD_RECKONING_S 10.0
@@ -14,7 +14,7 @@
 #define MAX_STEERING_GAP_S 1.0
 #define DOUBTFUL_COVERAGE 0.9
 
-static fuse_span span_of(cli_stamps list) {
+static fuse_span span_of(tk_stamps list) {
   return (fuse_span){stamps_at(list, 0), stamps_at(list, list.count - 1)};
 }
 
@@ -31,7 +31,7 @@ static fuse_span pose_span(const fuse_recording *recording) {
   return span_of(STAMPS(recording->poses.samples, recording->poses.count));
 }
 
-static bool find_period(cli_stamps list, const char *path, double *period, cli_diagnostics *d) {
+static bool find_period(tk_stamps list, const char *path, double *period, tk_diagnostics *d) {
   if (list.count < 2) return FAIL_INPUT(d, "%s: it takes at least two usable rows", path);
   double *steps = malloc(list.count * sizeof *steps);
   if (!steps) return FAIL_MEMORY(d);
@@ -43,8 +43,8 @@ static bool find_period(cli_stamps list, const char *path, double *period, cli_d
   return true;
 }
 
-static bool check_overlap(const fuse_recording *recording, cli_stamps list, const char *path,
-                          cli_diagnostics *d) {
+static bool check_overlap(const fuse_recording *recording, tk_stamps list, const char *path,
+                          tk_diagnostics *d) {
   const fuse_span poses = pose_span(recording);
   const fuse_span own = span_of(list);
   size_t inside = 0;
@@ -57,8 +57,8 @@ static bool check_overlap(const fuse_recording *recording, cli_stamps list, cons
                     path, to_seconds(own.start_ns), to_seconds(own.end_ns));
 }
 
-static void warn_of_gaps(const fuse_recording *recording, cli_stamps list, double period,
-                         const char *sensor, cli_diagnostics *d) {
+static void warn_of_gaps(const fuse_recording *recording, tk_stamps list, double period,
+                         const char *sensor, tk_diagnostics *d) {
   const fuse_span poses = pose_span(recording);
   double missed = to_seconds(poses.end_ns - poses.start_ns);
   const double whole = missed;
@@ -72,8 +72,8 @@ static void warn_of_gaps(const fuse_recording *recording, cli_stamps list, doubl
 }
 
 /* The median position, to whole metres, so that no stray pose decides it. */
-static bool centre_poses(fuse_recording *recording, cli_diagnostics *d) {
-  cli_pose_file *poses = &recording->poses;
+static bool centre_poses(fuse_recording *recording, tk_diagnostics *d) {
+  tk_pose_series *poses = &recording->poses;
   double *values = malloc(poses->count * sizeof *values);
   if (!values) return FAIL_MEMORY(d);
   for (int k = 0; k < 3; k++) {
@@ -85,9 +85,9 @@ static bool centre_poses(fuse_recording *recording, cli_diagnostics *d) {
   return true;
 }
 
-static bool load_imu(const fuse_settings *settings, fuse_recording *recording, cli_diagnostics *d) {
+static bool load_imu(const fuse_settings *settings, fuse_recording *recording, tk_diagnostics *d) {
   if (!imu_file_read(settings->imu_path, &recording->imu, d)) return false;
-  const cli_stamps list = STAMPS(recording->imu.samples, recording->imu.count);
+  const tk_stamps list = STAMPS(recording->imu.samples, recording->imu.count);
   if (!find_period(list, settings->imu_path, &recording->imu_period, d) ||
       !check_overlap(recording, list, settings->imu_path, d)) {
     return false;
@@ -97,12 +97,12 @@ static bool load_imu(const fuse_settings *settings, fuse_recording *recording, c
          imu_noise_read(settings->imu_noise_path, &recording->imu_noise, d);
 }
 
-static bool pair_up(const cli_odometry_file *speed, const cli_odometry_file *steering,
-                    fuse_recording *recording, cli_diagnostics *d) {
+static bool pair_up(const tk_scalar_series *speed, const tk_scalar_series *steering,
+                    fuse_recording *recording, tk_diagnostics *d) {
   recording->odometry = malloc(speed->count * sizeof *recording->odometry);
   if (!recording->odometry) return FAIL_MEMORY(d);
-  const cli_scalar_sample *before = steering->samples;
-  const cli_scalar_sample *last = &steering->samples[steering->count - 1];
+  const tk_scalar_sample *before = steering->samples;
+  const tk_scalar_sample *last = &steering->samples[steering->count - 1];
   for (size_t i = 0; i < speed->count; i++) {
     const int64_t t_ns = speed->samples[i].t_ns;
     if (t_ns < before->t_ns || t_ns > last->t_ns) continue;
@@ -119,27 +119,27 @@ static bool pair_up(const cli_odometry_file *speed, const cli_odometry_file *ste
 }
 
 static bool load_odometry(const fuse_settings *settings, fuse_recording *recording,
-                          cli_diagnostics *d) {
-  cli_odometry_file speed = {0};
-  cli_odometry_file steering = {0};
+                          tk_diagnostics *d) {
+  tk_scalar_series speed = {0};
+  tk_scalar_series steering = {0};
   const bool ok =
       speed_file_read(settings->speed_path, &speed, d) &&
       steering_file_read(settings->steering_path, &steering, d) &&
       check_overlap(recording, STAMPS(speed.samples, speed.count), speed.path, d) &&
       check_overlap(recording, STAMPS(steering.samples, steering.count), steering.path, d) &&
       pair_up(&speed, &steering, recording, d);
-  odometry_file_free(&speed);
-  odometry_file_free(&steering);
-  const cli_stamps list = STAMPS(recording->odometry, recording->odometry_count);
+  scalar_series_free(&speed);
+  scalar_series_free(&steering);
+  const tk_stamps list = STAMPS(recording->odometry, recording->odometry_count);
   if (!ok || !find_period(list, settings->speed_path, &recording->odometry_period, d)) return false;
   warn_of_gaps(recording, list, recording->odometry_period, "odometry", d);
   return true;
 }
 
 bool fuse_recording_load(const fuse_settings *settings, fuse_recording *recording,
-                         cli_diagnostics *d) {
+                         tk_diagnostics *d) {
   *recording = (fuse_recording){0};
-  cli_pose_file *poses = &recording->poses;
+  tk_pose_series *poses = &recording->poses;
   if (!pose_file_read(settings->pose_path, poses, d) ||
       !find_period(STAMPS(poses->samples, poses->count), poses->path, &recording->pose_period, d)) {
     return false;
@@ -152,9 +152,9 @@ bool fuse_recording_load(const fuse_settings *settings, fuse_recording *recordin
 }
 
 void fuse_recording_free(fuse_recording *recording) {
-  pose_file_free(&recording->poses);
-  imu_file_free(&recording->imu);
-  time_file_free(&recording->at);
+  pose_series_free(&recording->poses);
+  imu_series_free(&recording->imu);
+  times_free(&recording->at);
   free(recording->odometry);
 }
 

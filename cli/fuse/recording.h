@@ -4,13 +4,13 @@
 
 #include <math.h>
 
-#include "core/seconds.h"
+#include "cli/fuse/settings.h"
 #include "ctspline/residuals.h"
-#include "formats/imu_file.h"
-#include "formats/pose_file.h"
-#include "formats/rig.h"
-#include "formats/time_file.h"
-#include "fuse/settings.h"
+#include "toolkit/base/seconds.h"
+#include "toolkit/data/rig.h"
+#include "toolkit/io/sensors/imu_file.h"
+#include "toolkit/io/sensors/pose_file.h"
+#include "toolkit/io/sensors/time_file.h"
 
 /** A speed reading, with the steering interpolated to its time. */
 typedef struct fuse_odometry {
@@ -21,13 +21,13 @@ typedef struct fuse_odometry {
 /** What is not given is zeroed. */
 typedef struct fuse_recording {
   /** At least two, less `origin`, which keeps UTM and ECEF coordinates from costing digits. */
-  cli_pose_file poses;
+  tk_pose_series poses;
   double origin[3];
-  cli_imu_file imu;
-  cli_imu_noise imu_noise;
+  tk_imu_series imu;
+  tk_imu_noise imu_noise;
   fuse_odometry *odometry;
   size_t odometry_count;
-  cli_time_file at;
+  tk_times at;
   /* The median times between samples [s]. */
   double pose_period;
   double imu_period;
@@ -46,7 +46,7 @@ static inline bool span_holds(fuse_span span, int64_t t_ns) {
 
 /** Free the recording also if this fails. */
 bool fuse_recording_load(const fuse_settings *settings, fuse_recording *recording,
-                         cli_diagnostics *d);
+                         tk_diagnostics *d);
 
 void fuse_recording_free(fuse_recording *recording);
 

@@ -1,15 +1,15 @@
-#include "fuse/report.h"
+#include "cli/fuse/report.h"
 
-#include "core/choices.h"
-#include "core/json_output.h"
-#include "core/solves.h"
-#include "fuse/assessment.h"
-#include "fuse/vehicle.h"
-#include "math/geometry.h"
+#include "cli/core/solves.h"
+#include "cli/fuse/assessment.h"
+#include "cli/fuse/vehicle.h"
+#include "toolkit/io/choices.h"
+#include "toolkit/io/json_output.h"
+#include "toolkit/math/geometry.h"
 
 static void write_parameter(FILE *stream, const fuse_model *model, fuse_parameter_id id,
-                            cli_estimate_writer *write) {
-  static const cli_estimate rows[PARAMETER_COUNT] = {
+                            tk_estimate_writer *write) {
+  static const tk_estimate rows[PARAMETER_COUNT] = {
       [SENSOR_POSITION] = {"pose sensor position", "m, in the IMU's frame", .factor = 1},
       [SENSOR_ROTATION] = {"pose sensor rotation", "deg, as a vector",
                            .factor = DEGREES_PER_RADIAN},
@@ -24,29 +24,29 @@ static void write_parameter(FILE *stream, const fuse_model *model, fuse_paramete
   double angles[3];
   if (id == SENSOR_ROTATION) quaternion_to_rotation_vector(parameter->values, angles);
   if (id == VEHICLE_ROTATION) vehicle_mount_angles(parameter->values, angles);
-  cli_estimate row = rows[id];
+  tk_estimate row = rows[id];
   row.count = parameter_axes(parameter);
   row.values = parameter->size == 4 ? angles : parameter->values;
   row.sigmas = parameter->sigmas;
   write(stream, &row);
 }
 
-void fuse_report_estimates(FILE *stream, const fuse_run *run, cli_estimate_writer *write) {
+void fuse_report_estimates(FILE *stream, const fuse_run *run, tk_estimate_writer *write) {
   const fuse_model *model = &run->model;
   if (model->gyro_bias) {
     double bias[3];
-    write(stream, &(cli_estimate){"gravity", "m/s^2", 3, model->gravity, .factor = 1});
+    write(stream, &(tk_estimate){"gravity", "m/s^2", 3, model->gravity, .factor = 1});
     mean_bias(model->gyro_bias, bias);
-    write(stream, &(cli_estimate){"mean gyro bias", "rad/s", 3, bias, .factor = 1});
+    write(stream, &(tk_estimate){"mean gyro bias", "rad/s", 3, bias, .factor = 1});
     mean_bias(model->accel_bias, bias);
-    write(stream, &(cli_estimate){"mean accelerometer bias", "m/s^2", 3, bias, .factor = 1});
+    write(stream, &(tk_estimate){"mean accelerometer bias", "m/s^2", 3, bias, .factor = 1});
   }
   for (int i = 0; i < PARAMETER_COUNT; i++) {
     write_parameter(stream, model, (fuse_parameter_id)i, write);
   }
 }
 
-static void print_estimate(FILE *stream, const cli_estimate *estimate) {
+static void print_estimate(FILE *stream, const tk_estimate *estimate) {
   fprintf(stream, "  %-24s", estimate->name);
   for (int i = 0; i < estimate->count; i++) {
     fprintf(stream, " %10.5f", estimate->factor * estimate->values[i]);
@@ -174,7 +174,7 @@ static json_t *json_of_solve(const fuse_run *run) {
 }
 /* clang-format on */
 
-bool fuse_report_add_to_json(json_t *json, const fuse_run *run, cli_diagnostics *d) {
+bool fuse_report_add_to_json(json_t *json, const fuse_run *run, tk_diagnostics *d) {
   const fuse_model *model = &run->model;
   const fuse_parameter *parameters = model->parameters;
   const bool has_sensor =

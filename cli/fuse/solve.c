@@ -1,16 +1,16 @@
-#include "fuse/solve.h"
+#include "cli/fuse/solve.h"
 
 #include <string.h>
 
-#include "core/progress.h"
-#include "core/solves.h"
-#include "fuse/first_guess.h"
-#include "fuse/problem.h"
-#include "fuse/vehicle.h"
+#include "cli/core/solves.h"
+#include "cli/fuse/first_guess.h"
+#include "cli/fuse/problem.h"
+#include "cli/fuse/vehicle.h"
+#include "toolkit/io/progress.h"
 
 enum { MAX_ROUNDS = 10, ROUGH_ITERATIONS = 15, FINAL_ITERATIONS = 100 };
 
-static bool check_trajectory(const fuse_model *model, cli_diagnostics *d) {
+static bool check_trajectory(const fuse_model *model, tk_diagnostics *d) {
   cts_error warning;
   return !cts_spline_warning(model->spline, &warning) ||
          FAIL_RESULT(d, "%s; --trajectory split and se3 have no such limit", warning.message);
@@ -62,8 +62,8 @@ static bool hold_weak(cts_problem *problem, fuse_model *model, bool final, cts_e
   return true;
 }
 
-static bool minimise(cts_problem *problem, cli_solver *solver, bool final, cts_summary *summary,
-                     cts_error *error, cli_diagnostics *d) {
+static bool minimise(cts_problem *problem, tk_solver *solver, bool final, cts_summary *summary,
+                     cts_error *error, tk_diagnostics *d) {
   /* An IMU makes the slow motions many orders softer than the quick ones. Under Ceres' default
    * damping they would hardly move, so this starts as Gauss-Newton. */
   const cts_solver_options options = {.max_iterations = final ? FINAL_ITERATIONS : ROUGH_ITERATIONS,
@@ -86,7 +86,7 @@ static void add_summary(cts_summary *all, cts_summary part, bool is_window) {
   memcpy(all->message, before.message, sizeof all->message);
 }
 
-static bool fail_solve(const cts_error *error, cli_diagnostics *d) {
+static bool fail_solve(const cts_error *error, tk_diagnostics *d) {
   if (error->status == CTS_OUT_OF_MEMORY) {
     return FAIL_RESULT(d, "out of memory; a shorter --window takes less");
   }
@@ -94,7 +94,7 @@ static bool fail_solve(const cts_error *error, cli_diagnostics *d) {
 }
 
 /* A problem of the whole recording also gives the fit, from the costs that it has. */
-static bool solve_scope(fuse_run *run, fuse_scope scope, bool final, cli_diagnostics *d) {
+static bool solve_scope(fuse_run *run, fuse_scope scope, bool final, tk_diagnostics *d) {
   const cts_problem_options options = {.jacobians = (cts_jacobians)run->settings->jacobians};
   fuse_model *model = &run->model;
   cts_problem *problem = NULL;
@@ -115,7 +115,7 @@ static bool solve_scope(fuse_run *run, fuse_scope scope, bool final, cli_diagnos
   return true;
 }
 
-static bool measure_windows(fuse_run *run, cli_diagnostics *d) {
+static bool measure_windows(fuse_run *run, tk_diagnostics *d) {
   const fuse_sensors sensors = sensors_of(&run->recording, &run->model);
   fuse_stacks stacks = {0};
   cts_error error;
@@ -125,7 +125,7 @@ static bool measure_windows(fuse_run *run, cli_diagnostics *d) {
   return ok || fail_solve(&error, d);
 }
 
-static bool solve_windows(fuse_run *run, bool final, cli_diagnostics *d) {
+static bool solve_windows(fuse_run *run, bool final, tk_diagnostics *d) {
   const cts_spline_info spline = cts_spline_describe(run->model.spline);
   run->summary.final_cost = 0;
   run->windows = 0;
@@ -136,7 +136,7 @@ static bool solve_windows(fuse_run *run, bool final, cli_diagnostics *d) {
   return measure_windows(run, d);
 }
 
-static bool solve_once(fuse_run *run, bool final, cli_diagnostics *d) {
+static bool solve_once(fuse_run *run, bool final, tk_diagnostics *d) {
   fuse_model *model = &run->model;
   fuse_fit_free(&run->fit); /* The solve can use its memory. */
   run->solves++;
@@ -145,7 +145,7 @@ static bool solve_once(fuse_run *run, bool final, cli_diagnostics *d) {
          (!fuse_needs_windows(model) || solve_windows(run, final, d)) && check_trajectory(model, d);
 }
 
-static bool add_vehicle(fuse_run *run, cli_diagnostics *d) {
+static bool add_vehicle(fuse_run *run, tk_diagnostics *d) {
   return vehicle_start(run->settings, &run->recording, &run->model, d) &&
          (run->recording.imu.count ||
           (fuse_guess_turns_from_odometry(&run->recording, &run->model, d) &&
@@ -167,7 +167,7 @@ static int likely_last_round(const fuse_run *run) {
   return 0;
 }
 
-bool fuse_solve(fuse_run *run, cli_diagnostics *d) {
+bool fuse_solve(fuse_run *run, tk_diagnostics *d) {
   if (!check_trajectory(&run->model, d)) return false;
   const int likely_last = likely_last_round(run);
   for (int round = 0; round < MAX_ROUNDS; round++) {

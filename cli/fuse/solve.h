@@ -2,8 +2,8 @@
 #ifndef CTSPLINE_CLI_FUSE_SOLVE_H
 #define CTSPLINE_CLI_FUSE_SOLVE_H
 
+#include "cli/fuse/fit.h"
 #include "ctspline/problem.h"
-#include "fuse/fit.h"
 
 /** Starts zeroed but for its settings. */
 typedef struct fuse_run {
@@ -17,6 +17,6 @@ typedef struct fuse_run {
 } fuse_run;
 
 /** From the first guess to the final model and its fit. */
-bool fuse_solve(fuse_run *run, cli_diagnostics *d);
+bool fuse_solve(fuse_run *run, tk_diagnostics *d);
 
 #endif

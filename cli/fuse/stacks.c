@@ -1,7 +1,7 @@
-#include "fuse/stacks.h"
+#include "cli/fuse/stacks.h"
 
-#include "core/array.h"
-#include "core/parallel.h"
+#include "toolkit/base/array.h"
+#include "toolkit/base/parallel.h"
 
 /* Where the walk over one sensor's samples stands. */
 typedef struct cursor {

@@ -2,8 +2,8 @@
 #ifndef CTSPLINE_CLI_FUSE_STACKS_H
 #define CTSPLINE_CLI_FUSE_STACKS_H
 
-#include "core/stack.h"
-#include "fuse/measurements.h"
+#include "cli/core/stack.h"
+#include "cli/fuse/measurements.h"
 
 /** Some consecutive samples of each sensor. */
 typedef struct fuse_stack {

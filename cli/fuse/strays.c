@@ -1,9 +1,9 @@
-#include "fuse/strays.h"
+#include "cli/fuse/strays.h"
 
 #include <stdlib.h>
 
-#include "math/geometry.h"
-#include "math/statistics.h"
+#include "toolkit/math/geometry.h"
+#include "toolkit/math/statistics.h"
 
 enum { NEIGHBOURS = 5 };
 

@@ -2,7 +2,7 @@
 #ifndef CTSPLINE_CLI_FUSE_STRAYS_H
 #define CTSPLINE_CLI_FUSE_STRAYS_H
 
-#include "fuse/recording.h"
+#include "cli/fuse/recording.h"
 
 /** A pose, as the first guess sees it. */
 typedef struct fuse_waypoint {

@@ -1,9 +1,9 @@
-#include "fuse/vehicle.h"
+#include "cli/fuse/vehicle.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "math/geometry.h"
+#include "toolkit/math/geometry.h"
 
 #define MAX_POSE_GAP_S 2.1
 #define MOVING_SPEED 0.5
@@ -35,8 +35,8 @@ static bool evidence_at(const fuse_model *model, const fuse_odometry *sample, ev
 
 /* Outages are left out, since the trajectory is only a guess in them. */
 static size_t gather(const fuse_recording *recording, const fuse_model *model, evidence *list) {
-  const cli_pose_sample *before = recording->poses.samples;
-  const cli_pose_sample *last = before + recording->poses.count - 1;
+  const tk_pose_sample *before = recording->poses.samples;
+  const tk_pose_sample *last = before + recording->poses.count - 1;
   const int64_t max_gap_ns = to_ns(fmax(MAX_POSE_GAP_S, 1.5 * recording->pose_period));
   size_t count = 0;
   for (size_t i = 0; i < recording->odometry_count; i++) {
@@ -130,7 +130,7 @@ static void products_add(products *sums, double x, double y) {
 
 static bool check_readings(const fuse_settings *settings, const fuse_model *model,
                            const evidence *list, size_t count, const double axes[3][3],
-                           cli_diagnostics *d) {
+                           tk_diagnostics *d) {
   const double ratio = model->parameters[STEERING_RATIO].start[0];
   products speed = {0};
   products turn = {0};
@@ -169,7 +169,7 @@ static bool check_readings(const fuse_settings *settings, const fuse_model *mode
 
 /* A few are glitches of the bus, and many a wrong unit. */
 static bool drop_impossible(const fuse_settings *settings, fuse_recording *recording,
-                            const fuse_model *model, cli_diagnostics *d) {
+                            const fuse_model *model, tk_diagnostics *d) {
   const size_t count = recording->odometry_count;
   size_t kept = 0;
   for (size_t i = 0; i < count; i++) {
@@ -191,7 +191,7 @@ static bool drop_impossible(const fuse_settings *settings, fuse_recording *recor
 }
 
 bool vehicle_start(const fuse_settings *settings, fuse_recording *recording, fuse_model *model,
-                   cli_diagnostics *d) {
+                   tk_diagnostics *d) {
   if (!drop_impossible(settings, recording, model, d)) return false;
   evidence *list = malloc((recording->odometry_count + 1) * sizeof *list);
   if (!list) return FAIL_MEMORY(d);

@@ -2,13 +2,13 @@
 #ifndef CTSPLINE_CLI_FUSE_VEHICLE_H
 #define CTSPLINE_CLI_FUSE_VEHICLE_H
 
-#include "fuse/model.h"
+#include "cli/fuse/model.h"
 
 /** Starts the vehicle's frame from a trajectory solved without odometry, and marks its parameters
  * as estimated. Gives speeds that lack it their sign. Fails where the readings are plainly in
  * another unit, or have another sign, than they should. */
 bool vehicle_start(const fuse_settings *settings, fuse_recording *recording, fuse_model *model,
-                   cli_diagnostics *d);
+                   tk_diagnostics *d);
 
 /** Roughly what a reading gives: at the starting ratio, and for small wheel angles. */
 double vehicle_yaw_rate(const fuse_model *model, cts_odometry reading);

@@ -1,8 +1,8 @@
-#include "fuse/windows.h"
+#include "cli/fuse/windows.h"
 
-#include "core/stamps.h"
-#include "fuse/vehicle.h"
-#include "math/geometry.h"
+#include "cli/fuse/vehicle.h"
+#include "toolkit/base/stamps.h"
+#include "toolkit/math/geometry.h"
 
 /* The rest of a window only looks ahead, and is solved again by the next. */
 #define SETTLED_SHARE 0.8
@@ -14,13 +14,13 @@
 /* A stretch needs some poses to tie it to the world, even if one is stray. */
 enum { LEAST_POSES = 4 };
 
-static size_t seek_pose(const cli_pose_file *poses, const fuse_model *model, int64_t t_ns) {
+static size_t seek_pose(const tk_pose_series *poses, const fuse_model *model, int64_t t_ns) {
   const int64_t offset_ns = pose_time(model, poses->samples) - poses->samples->t_ns;
   return stamps_seek(STAMPS(poses->samples, poses->count), t_ns - offset_ns);
 }
 
 /* The end of a pose's segment. For the last pose and beyond, that of the spline. */
-static int64_t end_after(const cli_pose_file *poses, const fuse_model *model, size_t index) {
+static int64_t end_after(const tk_pose_series *poses, const fuse_model *model, size_t index) {
   const cts_spline_info spline = cts_spline_describe(model->spline);
   if (index + 1 >= poses->count) return spline.end_ns;
   const int64_t elapsed_ns = pose_time(model, &poses->samples[index]) - spline.start_ns;
@@ -29,7 +29,7 @@ static int64_t end_after(const cli_pose_file *poses, const fuse_model *model, si
 }
 
 /* Spans end at a pose, never in an outage: only the pose after it tells how the path went. */
-static int64_t end_beyond(const cli_pose_file *poses, const fuse_model *model, int64_t from_ns,
+static int64_t end_beyond(const tk_pose_series *poses, const fuse_model *model, int64_t from_ns,
                           double seconds) {
   const size_t least = seek_pose(poses, model, from_ns) + LEAST_POSES - 1;
   const size_t reached = seek_pose(poses, model, from_ns + to_ns(seconds));
@@ -43,13 +43,12 @@ bool fuse_needs_windows(const fuse_model *model) {
 /* How much a span tells of the constants: by its turns, and above all by those with odometry. An
  * outage lengthens a span, and counts against it. */
 static double worth(const fuse_recording *recording, const fuse_model *model, fuse_span span) {
-  const cli_imu_file *imu = &recording->imu;
+  const tk_imu_series *imu = &recording->imu;
   double sum = 0;
-  for (size_t i = imu_file_seek(imu, span.start_ns), end = imu_file_seek(imu, span.end_ns); i < end;
-       i++) {
+  for (size_t i = imu_seek(imu, span.start_ns), end = imu_seek(imu, span.end_ns); i < end; i++) {
     sum += recording->imu_period * vector_norm(imu->samples[i].gyro);
   }
-  const cli_stamps odometry = STAMPS(recording->odometry, recording->odometry_count);
+  const tk_stamps odometry = STAMPS(recording->odometry, recording->odometry_count);
   for (size_t i = stamps_seek(odometry, span.start_ns), end = stamps_seek(odometry, span.end_ns);
        i < end; i++) {
     const cts_odometry reading = recording->odometry[i].reading;
@@ -64,7 +63,7 @@ static double worth(const fuse_recording *recording, const fuse_model *model, fu
  * run out. */
 static bool find_stretch(const fuse_recording *recording, const fuse_model *model, size_t first,
                          size_t end, fuse_span *best) {
-  const cli_pose_file *poses = &recording->poses;
+  const tk_pose_series *poses = &recording->poses;
   const int64_t spacing_ns = cts_spline_describe(model->spline).spacing_ns;
   const double length_s = model->window_s / SURVEY_STRETCHES;
   double most = -1;
@@ -84,7 +83,7 @@ static bool find_stretch(const fuse_recording *recording, const fuse_model *mode
 }
 
 fuse_scope fuse_survey(const fuse_recording *recording, const fuse_model *model) {
-  const cli_pose_file *poses = &recording->poses;
+  const tk_pose_series *poses = &recording->poses;
   const cts_spline_info spline = cts_spline_describe(model->spline);
   fuse_scope survey = {.spans[0] = {spline.start_ns, spline.end_ns}, .span_count = 1};
   if (!fuse_needs_windows(model)) return survey;
@@ -107,7 +106,7 @@ fuse_scope fuse_survey(const fuse_recording *recording, const fuse_model *model)
 
 fuse_scope fuse_next_window(const fuse_recording *recording, const fuse_model *model,
                             int64_t *start_ns) {
-  const cli_pose_file *poses = &recording->poses;
+  const tk_pose_series *poses = &recording->poses;
   const int64_t from_ns = *start_ns;
   const int64_t settled_ns = end_beyond(poses, model, from_ns, SETTLED_SHARE * model->window_s);
   const int64_t end_ns =

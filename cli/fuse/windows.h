@@ -6,7 +6,7 @@
 #ifndef CTSPLINE_CLI_FUSE_WINDOWS_H
 #define CTSPLINE_CLI_FUSE_WINDOWS_H
 
-#include "fuse/model.h"
+#include "cli/fuse/model.h"
 
 enum { SURVEY_STRETCHES = 8 };
 

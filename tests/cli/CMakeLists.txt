@@ -1,13 +1,19 @@
-ctspline_add_test(cli_test
-  SOURCES ab_test.cc calibrate_rig_test.cc calibrate_test.cc core_test.cc formats_test.cc report_test.cc
-          rig_files_test.cc simulate_test.cc solver_test.cc support.cc table_test.cc
-          fuse_formats_test.cc fuse_recording_test.cc fuse_test.cc ../support/drive.c
-  LIBRARIES ctspline_cli)
-add_dependencies(cli_test ctspline_command)
-target_compile_definitions(cli_test PRIVATE
+# A scratch directory, JSON, and running the built command.
+add_library(command_support STATIC support.cc ../support/drive.c)
+ctspline_compile_options(command_support)
+ctspline_compile_quickly(command_support)
+target_link_libraries(command_support PUBLIC toolkit_simulation GTest::gtest)
+add_dependencies(command_support ctspline_command)
+target_compile_definitions(command_support PUBLIC
   CTSPLINE_COMMAND="$<TARGET_FILE:ctspline_command>"
   CTSPLINE_SANITIZED=$<BOOL:${CTSPLINE_SANITIZE}>)
 
-# The pose graph example's reader is built on the command's.
-target_sources(cli_test PRIVATE ../examples/g2o_test.cc ../../examples/pose_graph/g2o.c)
-target_include_directories(cli_test PRIVATE "${PROJECT_SOURCE_DIR}/examples")
+ctspline_add_test(cli_test LIBRARIES command_support ctspline_cli SOURCES
+  ab_test.cc
+  calibrate_rig_test.cc
+  calibrate_test.cc
+  core_test.cc
+  fuse_recording_test.cc
+  fuse_test.cc
+  simulate_test.cc
+  solver_test.cc)

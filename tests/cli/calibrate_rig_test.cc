@@ -5,8 +5,8 @@
 #include "recording_fixture.h"
 
 extern "C" {
-#include "formats/rig_file.h"
-#include "math/geometry.h"
+#include "toolkit/io/rig/rig_file.h"
+#include "toolkit/math/geometry.h"
 }
 
 namespace cli_test {
@@ -171,7 +171,7 @@ TEST_F(AnyRig, WritesFilesThatReadBack) {
   ASSERT_TRUE(Ended(outcome, 0));
   const Json result(outcome.out);
   for (const char *name : {"out/camchain-imucam.yaml", "out/calibration.json"}) {
-    cli_rig rig{};
+    tk_rig rig{};
     ASSERT_TRUE(rig_read_cameras(Path(name).c_str(), &rig, &d)) << d.message;
     const cts_pose expected = PoseOf(result["cameras"][1]["T_imu_cam"]);
     EXPECT_LT(vector_distance(rig.cameras[1].T_imu_cam.p, expected.p), 1e-15);
@@ -307,7 +307,7 @@ class TumVi : public AnyRig {
 TEST_F(TumVi, AgreesWithBothReferencesAlsoWithAShiftAndOutliers) {
   const Json clean = CalibrateCorners(folder);
   for (const char *name : {"reference/camchain.yaml", "reference/tumvi_512_ds_calib.json"}) {
-    cli_rig reference{};
+    tk_rig reference{};
     ASSERT_TRUE(rig_read_cameras((folder + name).c_str(), &reference, &d)) << d.message;
     for (size_t i = 0; i < 2; i++) {
       const cts_pose found = PoseOf(clean[i]["T_imu_cam"]);

@@ -4,10 +4,10 @@
 #include "recording_fixture.h"
 
 extern "C" {
-#include "calibrate/assessment.h"
-#include "calibrate/frame_pose.h"
-#include "math/geometry.h"
-#include "math/homography.h"
+#include "cli/calibrate/assessment.h"
+#include "cli/calibrate/frame_pose.h"
+#include "toolkit/math/geometry.h"
+#include "toolkit/math/homography.h"
 }
 
 namespace cli_test {
@@ -19,12 +19,12 @@ cts_pose Pose(std::vector<double> rotation_vector, double x, double y, double z)
   return pose;
 }
 
-std::vector<cli_sighting> SightGrid(const cts_pose &T_cam_plane, int rows) {
-  std::vector<cli_sighting> sightings;
+std::vector<tk_sighting> SightGrid(const cts_pose &T_cam_plane, int rows) {
+  std::vector<tk_sighting> sightings;
   for (int row = 0; row < rows; row++) {
     for (int column = 0; column < 4; column++) {
       const double point[3] = {0.2 * column, 0.2 * row, 0};
-      cli_sighting sighting = {{point[0], point[1]}, {}};
+      tk_sighting sighting = {{point[0], point[1]}, {}};
       pose_apply(&T_cam_plane, point, sighting.direction);
       normalize(sighting.direction, 3);
       sightings.push_back(sighting);
@@ -38,7 +38,7 @@ TEST(Homography, IsExactFromAnySide) {
   for (const cts_pose &pose : {Pose({0, 0, 0}, 0, 0, 1), Pose({M_PI, 0, 0}, -0.3, 0.3, 0.5),
                                Pose({0, M_PI, 0}, 0, 0, 1), Pose({0, 0, M_PI}, 0, 0, 1),
                                Pose({0.3, 0.2, 2}, 1, 0, 20), Pose({0, 1.6, 0}, 0.2, 0, 0.1)}) {
-    const std::vector<cli_sighting> sightings = SightGrid(pose, 3);
+    const std::vector<tk_sighting> sightings = SightGrid(pose, 3);
     cts_pose found;
     ASSERT_TRUE(homography_pose(sightings.data(), sightings.size(), &found));
     EXPECT_LT(vector_distance(found.p, pose.p), 1e-8);
@@ -47,7 +47,7 @@ TEST(Homography, IsExactFromAnySide) {
 }
 
 TEST(Homography, RefusesPointsInALine) {
-  const std::vector<cli_sighting> sightings = SightGrid(Pose({0.1, 0.2, 0.3}, 0, 0.1, 1), 1);
+  const std::vector<tk_sighting> sightings = SightGrid(Pose({0.1, 0.2, 0.3}, 0, 0.1, 1), 1);
   cts_pose found;
   EXPECT_FALSE(homography_pose(sightings.data(), sightings.size(), &found));
 }
@@ -55,7 +55,7 @@ TEST(Homography, RefusesPointsInALine) {
 using FramePose = CliTest;
 
 TEST_F(FramePose, IsFoundForATargetThatIsNotFlatAmongStrays) {
-  cli_camera camera{};
+  tk_camera camera{};
   std::copy_n(std::vector<double>{400, 400, 320, 240}.begin(), 4, camera.intrinsics);
   const cts_pose T_cam_target = Pose({0.4, -0.3, 2}, 0.1, -0.2, 1.5);
   std::vector<cts_corner> corners;
@@ -70,8 +70,8 @@ TEST_F(FramePose, IsFoundForATargetThatIsNotFlatAmongStrays) {
   }
   corners[3].pixel[0] += 200;
   corners[20].pixel[1] -= 90;
-  const cli_frame frame = {0, corners.data(), corners.size()};
-  cli_frame_pose found;
+  const tk_frame frame = {0, corners.data(), corners.size()};
+  tk_frame_pose found;
   ASSERT_TRUE(frame_pose_find(&camera, &frame, &found, &d));
   EXPECT_LT(found.error_px, 0.02);
   EXPECT_LT(vector_distance(pose_inverse(&found.T_target_cam).p, T_cam_target.p), 1e-3);
@@ -82,20 +82,20 @@ class Judge : public CliTest {
   Judge() {
     model.settings = &settings;
     model.calibration.gravity[2] = -9.8;
-    cli_rig &rig = model.calibration.rig;
+    tk_rig &rig = model.calibration.rig;
     rig.camera_count = rig.imu_count = 1;
     rig.imus[0] = ideal_imu({100, 0.1, 0.1, 0, 0});  // Both sigmas are 1.
     solution.summary.termination = CTS_TERMINATION_CONVERGED;
   }
 
-  std::string Verdict(cli_corner_counts counts = {100, 0, 0, 9}) {
+  std::string Verdict(tk_corner_counts counts = {100, 0, 0, 9}) {
     solution.fit.counts = solution.fit.cameras[0].counts = counts;
     return assessment_judge(&model, &solution, &d) ? "trusted" : d.message;
   }
 
   cli_calibrate_settings settings{};
-  cli_model model{};
-  cli_solution solution{};
+  tk_model model{};
+  tk_solution solution{};
 };
 
 TEST_F(Judge, NamesAPoorFit) {
@@ -105,7 +105,7 @@ TEST_F(Judge, NamesAPoorFit) {
   EXPECT_TRUE(Contains(Verdict({100, 0, 0, 300}), "error is 3.00 px"));
   EXPECT_TRUE(Contains(Verdict({100, 100, 0, 0}), "100 of 100 corners"));
   EXPECT_TRUE(Contains(Verdict({100, 0, 30, 9}), "30% of the corners are outliers"));
-  EXPECT_EQ(d.status, CLI_NO_RESULT);
+  EXPECT_EQ(d.status, TK_NO_RESULT);
   solution.summary.termination = CTS_TERMINATION_LIMIT;
   EXPECT_TRUE(Contains(Verdict(), "did not converge"));
   solution.summary.termination = CTS_TERMINATION_CONVERGED;
@@ -121,7 +121,7 @@ TEST_F(Judge, NamesAPoorFit) {
 }
 
 TEST_F(Judge, NamesWhatIsPoorlyObserved) {
-  cli_mount_sigmas &sigmas = solution.sigmas.cameras[0].mount;
+  tk_mount_sigmas &sigmas = solution.sigmas.cameras[0].mount;
   sigmas.p[1] = 0.008;
   EXPECT_EQ(Verdict(), "trusted");
   EXPECT_TRUE(Contains(Warnings(), "position along the IMU's y is poorly observed"));

@@ -5,8 +5,8 @@
 #include "support.h"
 
 extern "C" {
-#include "core/output_files.h"
-#include "core/text_file.h"
+#include "toolkit/io/output_files.h"
+#include "toolkit/io/text_file.h"
 }
 
 namespace cli_test {
@@ -93,7 +93,7 @@ bool Interrupt(FILE * /*stream*/, const void * /*context*/) { return raise(SIGIN
 class OutputFiles : public CliTest {
  protected:
   bool WriteTwo(bool (*second)(FILE *, const void *)) {
-    const cli_output_file files[] = {{"a", WriteNew}, {"b", second}};
+    const tk_output_file files[] = {{"a", WriteNew}, {"b", second}};
     return output_files_write(Path("x/y").c_str(), files, 2, nullptr, &d);
   }
 

@@ -10,8 +10,8 @@
 #include "support.h"
 
 extern "C" {
-#include "formats/pose_file.h"
-#include "math/geometry.h"
+#include "toolkit/io/sensors/pose_file.h"
+#include "toolkit/math/geometry.h"
 }
 
 namespace cli_test {
@@ -59,10 +59,10 @@ class FuseTest : public CliTest {
  protected:
   Track ReadTrack(const std::string &path) {
     Track track;
-    cli_pose_file file;
+    tk_pose_series file;
     EXPECT_TRUE(pose_file_read(path.c_str(), &file, &d)) << d.message;
     for (size_t i = 0; i < file.count; i++) track[file.samples[i].t_ns] = file.samples[i].pose;
-    pose_file_free(&file);
+    pose_series_free(&file);
     return track;
   }
 

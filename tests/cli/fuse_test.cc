@@ -5,8 +5,8 @@
 #include "fuse_support.h"
 
 extern "C" {
-#include "simulate/noise.h"
 #include "tests/support/drive.h"
+#include "toolkit/math/noise.h"
 }
 
 namespace cli_test {
@@ -139,7 +139,7 @@ class Fuse : public FuseTest {
   std::function<void(int, cts_pose *)> spoil = [](int, cts_pose *) {};
   bool with_imu = true;
   bool with_odometry = true;
-  cli_noise noise{};
+  tk_noise noise{};
 };
 
 TEST_F(Fuse, ThreeLapsWorkOnSplitAndSe3AndAxisAngleSaysWhyNot) {

@@ -3,23 +3,23 @@
 #include "support.h"
 
 extern "C" {
-#include "formats/calibration.h"
-#include "formats/rig_file.h"
-#include "math/geometry.h"
-#include "simulate/motion.h"
-#include "simulate/noise.h"
+#include "toolkit/io/rig/calibration.h"
+#include "toolkit/io/rig/rig_file.h"
+#include "toolkit/math/geometry.h"
+#include "toolkit/math/noise.h"
+#include "toolkit/simulation/motion.h"
 }
 
 namespace cli_test {
 namespace {
 
 TEST(Motion, DerivativesMatchCentralDifferences) {
-  const cli_motion motion = {{{0.5, -0.5, 0.5, 0.5}, {1, 2, 3}},
-                             {{1, 2}, {3, 4}, {5, 6}, {2, 1}, {4, 3}, {6, 5}},
-                             MOTION_FULL};
+  const tk_motion motion = {{{0.5, -0.5, 0.5, 0.5}, {1, 2, 3}},
+                            {{1, 2}, {3, 4}, {5, 6}, {2, 1}, {4, 3}, {6, 5}},
+                            MOTION_FULL};
   const double h = 1e-4;
   for (const double t : {0.0, 0.37, 12.9}) {
-    const cli_motion_state state = motion_at(&motion, t);
+    const tk_motion_state state = motion_at(&motion, t);
     const cts_pose before = motion_at(&motion, t - h).pose;
     const cts_pose after = motion_at(&motion, t + h).pose;
     const cts_pose inverse = pose_inverse(&before);
@@ -38,7 +38,7 @@ TEST(Motion, DerivativesMatchCentralDifferences) {
 }
 
 TEST(Noise, IsGaussianWithTheSigmaAskedFor) {
-  cli_noise noise = noise_create(3, 0);
+  tk_noise noise = noise_create(3, 0);
   const int count = 100000;
   double moments[5] = {};
   for (int i = 0; i < count; i++) {
@@ -72,8 +72,8 @@ TEST_F(Simulate, TheSeedFixesEveryFile) {
 TEST_F(Simulate, TheRigStartsOffTheTruth) {
   ASSERT_TRUE(Ended(Into("a", "1"), 0));
   EXPECT_TRUE(Contains(ReadFile(Path("a/target.json")), "\"tagSpacing\": 0.3\n"));
-  cli_rig rig{};
-  cli_calibration truth;
+  tk_rig rig{};
+  tk_calibration truth;
   ASSERT_TRUE(rig_read_cameras(Path("a/rig.json").c_str(), &rig, &d)) << d.message;
   ASSERT_TRUE(calibration_read(Path("a/truth.json").c_str(), &truth, &d)) << d.message;
   for (int i = 0; i < 2; i++) {

@@ -5,9 +5,9 @@
 #include "recording_fixture.h"
 
 extern "C" {
-#include "core/choices.h"
-#include "core/parallel.h"
-#include "core/solver.h"
+#include "cli/core/solver.h"
+#include "toolkit/base/parallel.h"
+#include "toolkit/io/choices.h"
 }
 
 namespace cli_test {
@@ -47,7 +47,7 @@ TEST_F(SolverRun, WarnsOnceIfCeresHasToSolve) {
   cts_error error;
   ASSERT_EQ(cts_problem_create(nullptr, &problem, &error), CTS_OK);
   EXPECT_EQ(cts_add_cost(problem, &cost, &error), CTS_OK);
-  cli_solver solver = solver_choose(0, 0, CTS_JACOBIANS_ANALYTIC, false);
+  tk_solver solver = solver_choose(0, 0, CTS_JACOBIANS_ANALYTIC, false);
   cts_solver_options options = {};
   options.max_iterations = 1;
   for (int i = 0; i < 2; i++) {
@@ -63,7 +63,7 @@ TEST_F(SolverRun, WarnsOnceIfCeresHasToSolve) {
 }
 
 TEST(ParallelFor, RunsEachJobOnceAndReportsTheFirstFailure) {
-  cli_job *const count = [](const void *runs, size_t index, cts_error *error) {
+  tk_job *const count = [](const void *runs, size_t index, cts_error *error) {
     ++(*static_cast<int *const *>(runs))[index];
     snprintf(error->message, sizeof error->message, "job %zu", index);
     return index != 20 && index != 90;
@@ -99,11 +99,11 @@ class Solvers : public RecordingTest {
   }
 
   std::vector<cts_pose> Fused() {
-    cli_pose_file file;
+    tk_pose_series file;
     EXPECT_TRUE(pose_file_read(Path("fused.txt").c_str(), &file, &d)) << d.message;
     std::vector<cts_pose> poses;
     for (size_t i = 0; i < file.count; i++) poses.push_back(file.samples[i].pose);
-    pose_file_free(&file);
+    pose_series_free(&file);
     return poses;
   }
 };

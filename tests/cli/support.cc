@@ -110,7 +110,7 @@ Outcome CliTest::Command(Arguments arguments) const {
 
 testing::AssertionResult CliTest::Refused(bool ok, const std::string &part) const {
   if (ok) return testing::AssertionFailure() << "accepted, and did not say: " << part;
-  if (d.status != CLI_BAD_INPUT) return testing::AssertionFailure() << "status " << d.status;
+  if (d.status != TK_BAD_INPUT) return testing::AssertionFailure() << "status " << d.status;
   return Contains(d.message, part);
 }
 

@@ -10,7 +10,7 @@
 #include <vector>
 
 extern "C" {
-#include "core/diagnostics.h"
+#include "toolkit/io/diagnostics.h"
 }
 
 namespace cli_test {
@@ -64,7 +64,7 @@ class CliTest : public testing::Test {
   testing::AssertionResult Refused(bool ok, const std::string &part) const;
   std::string Warnings() const;
 
-  cli_diagnostics d{};
+  tk_diagnostics d{};
 
  private:
   std::string directory_;

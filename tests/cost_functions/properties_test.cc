@@ -219,7 +219,7 @@ TEST(ApproximateJacobian, IsThePublishedOne) {
   options.kind = CTS_KIND_SE3;
   options.approximate_jacobian = true;
   const Spline spline = MakeSpline(options);
-  cli_noise noise = noise_create(3, 0);
+  tk_noise noise = noise_create(3, 0);
   const cts_pose knots[2] = {random_pose(&noise, 1, 2), random_pose(&noise, 2, 3)};
   for (size_t j = 0; j < 2; ++j) Must(cts_spline_set_knot, spline.get(), j, &knots[j]);
   const int64_t t_ns = 300000000;
@@ -229,7 +229,7 @@ TEST(ApproximateJacobian, IsThePublishedOne) {
   Must(cts_spline_jacobian, spline.get(), t_ns, CTS_PART_POSITION, &shift);
 
   for (size_t j = 0; j < 2; ++j) {
-    cli_noise same = noise;
+    tk_noise same = noise;
     const cts_pose twist = random_pose(&noise, 1e-7, 1e-7);
     const cts_pose share = random_pose(&same, j == 0 ? 0.7e-7 : 0.3e-7, j == 0 ? 0.7e-7 : 0.3e-7);
     const cts_pose moved =

@@ -67,7 +67,7 @@ class Values : public testing::TestWithParam<cts_isa> {
 // About a fixed axis, the rotation's angle is a scalar spline too.
 TEST_P(Values, MatchDeBoor) {
   const double axis[3] = {2.0 / 7, -3.0 / 7, 6.0 / 7};
-  cli_noise noise = noise_create(1, 0);
+  tk_noise noise = noise_create(1, 0);
   for (int order = CTS_MIN_ORDER; order <= CTS_MAX_ORDER; ++order) {
     for (const double step : {0.19, 3.1}) {
       std::vector<long double> points;

@@ -7,20 +7,21 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "core/array.h"
-#include "core/choices.h"
-#include "core/text_file.h"
 #include "ctspline/state.h"
 #include "ctspline/storage.h"
-#include "formats/calibration.h"
-#include "formats/corner_file.h"
-#include "formats/imu_file.h"
-#include "formats/imu_noise.h"
-#include "formats/odometry_file.h"
-#include "formats/pose_file.h"
-#include "formats/rig_file.h"
-#include "formats/time_file.h"
-#include "pose_graph/g2o.h"
+#include "experiments/pose_graph/g2o.h"
+#include "toolkit/base/array.h"
+#include "toolkit/io/choices.h"
+#include "toolkit/io/rig/calibration.h"
+#include "toolkit/io/rig/imu_noise.h"
+#include "toolkit/io/rig/rig_file.h"
+#include "toolkit/io/rig/target_file.h"
+#include "toolkit/io/sensors/corner_file.h"
+#include "toolkit/io/sensors/imu_file.h"
+#include "toolkit/io/sensors/odometry_file.h"
+#include "toolkit/io/sensors/pose_file.h"
+#include "toolkit/io/sensors/time_file.h"
+#include "toolkit/io/text_file.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -32,8 +33,8 @@ static void require_finite(const double *values, size_t count) {
   for (size_t i = 0; i < count; i++) require(isfinite(values[i]));
 }
 
-static bool read_imu(const char *path, cli_diagnostics *d) {
-  cli_imu_file file;
+static bool read_imu(const char *path, tk_diagnostics *d) {
+  tk_imu_series file;
   if (!imu_file_read(path, &file, d)) return false;
   require(file.count > 0);
   for (size_t i = 0; i < file.count; i++) {
@@ -41,12 +42,12 @@ static bool read_imu(const char *path, cli_diagnostics *d) {
     require_finite(file.samples[i].gyro, 3);
     require_finite(file.samples[i].accel, 3);
   }
-  imu_file_free(&file);
+  imu_series_free(&file);
   return true;
 }
 
-static bool read_poses(const char *path, cli_diagnostics *d) {
-  cli_pose_file file;
+static bool read_poses(const char *path, tk_diagnostics *d) {
+  tk_pose_series file;
   if (!pose_file_read(path, &file, d)) return false;
   require(file.count > 0);
   for (size_t i = 0; i < file.count; i++) {
@@ -55,84 +56,84 @@ static bool read_poses(const char *path, cli_diagnostics *d) {
     require(fabs(hypot(hypot(q[0], q[1]), hypot(q[2], q[3])) - 1) < 1e-9);
     require_finite(file.samples[i].pose.p, 3);
   }
-  pose_file_free(&file);
+  pose_series_free(&file);
   return true;
 }
 
-static bool check_odometry(cli_odometry_file *file) {
+static bool check_odometry(tk_scalar_series *file) {
   require(file->count > 0);
   for (size_t i = 0; i < file->count; i++) {
     require(i == 0 || file->samples[i - 1].t_ns < file->samples[i].t_ns);
     require_finite(&file->samples[i].value, 1);
   }
-  odometry_file_free(file);
+  scalar_series_free(file);
   return true;
 }
 
-static bool read_speed(const char *path, cli_diagnostics *d) {
-  cli_odometry_file file;
+static bool read_speed(const char *path, tk_diagnostics *d) {
+  tk_scalar_series file;
   return speed_file_read(path, &file, d) && check_odometry(&file);
 }
 
-static bool read_steering(const char *path, cli_diagnostics *d) {
-  cli_odometry_file file;
+static bool read_steering(const char *path, tk_diagnostics *d) {
+  tk_scalar_series file;
   return steering_file_read(path, &file, d) && check_odometry(&file);
 }
 
-static bool read_times(const char *path, cli_diagnostics *d) {
-  cli_time_file file;
+static bool read_times(const char *path, tk_diagnostics *d) {
+  tk_times file;
   if (!time_file_read(path, 1000000000, 9000000000, &file, d)) return false;
   require(file.count > 0);
-  time_file_free(&file);
+  times_free(&file);
   return true;
 }
 
-static bool read_corners(const char *path, cli_diagnostics *d) {
-  cli_target target;
-  require(target_from_aprilgrid(&(cli_aprilgrid){6, 6, 0.088, 0.3}, NUMBERING_BY_TAG, &target, d));
-  cli_corner_file file;
+static bool read_corners(const char *path, tk_diagnostics *d) {
+  tk_target target;
+  require(target_from_aprilgrid(&(tk_aprilgrid){6, 6, 0.088, 0.3}, NUMBERING_BY_TAG, &target));
+  tk_frame_series file;
   const bool ok = corner_file_read(path, &target, &file, d);
   for (size_t i = 0; ok && i < file.corner_count; i++) require_finite(file.corners[i].pixel, 2);
-  if (ok) corner_file_free(&file);
+  if (ok) frame_series_free(&file);
   target_free(&target);
   return ok;
 }
 
-static bool read_target(const char *path, cli_diagnostics *d) {
-  cli_target target;
+static bool read_target(const char *path, tk_diagnostics *d) {
+  tk_target target;
   if (!target_read(path, &target, d)) return false;
   require(target.point_count > 0);
   target_free(&target);
   return true;
 }
 
-static bool read_cameras(const char *path, cli_diagnostics *d) {
-  cli_rig rig = {0};
+static bool read_cameras(const char *path, tk_diagnostics *d) {
+  tk_rig rig = {0};
   if (!rig_read_cameras(path, &rig, d)) return false;
-  require(rig.camera_count > 0 && rig.camera_count <= CLI_MAX_CAMERAS);
+  require(rig.camera_count > 0 && rig.camera_count <= TK_MAX_CAMERAS);
   return true;
 }
 
-static bool read_imu_models(const char *path, cli_diagnostics *d) {
-  return rig_read_imus(path, &(cli_rig){0}, d);
+static bool read_imu_models(const char *path, tk_diagnostics *d) {
+  return rig_read_imus(path, &(tk_rig){0}, d);
 }
 
-static bool read_noise(const char *path, cli_diagnostics *d) {
-  return imu_noise_read(path, &(cli_imu_noise){0}, d);
+static bool read_noise(const char *path, tk_diagnostics *d) {
+  return imu_noise_read(path, &(tk_imu_noise){0}, d);
 }
 
-static bool read_calibration(const char *path, cli_diagnostics *d) {
-  return calibration_read(path, &(cli_calibration){0}, d);
+static bool read_calibration(const char *path, tk_diagnostics *d) {
+  return calibration_read(path, &(tk_calibration){0}, d);
 }
 
-static bool read_graph(const char *path, cli_diagnostics *d) {
+static bool read_graph(const char *path, tk_diagnostics *d) {
   pose_graph graph = {0};
   const bool ok = g2o_read(path, &graph, d);
   g2o_free(&graph);
   return ok;
 }
 
-static bool read_spline(const char *path, cli_diagnostics *d) {
+static bool read_spline(const char *path, tk_diagnostics *d) {
   FILE *stream = fopen(path, "rb");
   require(stream != NULL);
   cts_spline *spline = NULL;
@@ -146,7 +147,7 @@ static bool read_spline(const char *path, cli_diagnostics *d) {
 }
 
 /* A fuzzer cannot guess a checksum, so this ends the file's whole words with theirs. */
-static bool read_sealed_spline(const char *path, cli_diagnostics *d) {
+static bool read_sealed_spline(const char *path, tk_diagnostics *d) {
   FILE *stream = fopen(path, "r+b");
   require(stream != NULL);
   uint32_t crc = UINT32_MAX;
@@ -163,15 +164,15 @@ static bool read_sealed_spline(const char *path, cli_diagnostics *d) {
 }
 
 /* The file's words as a command line, with an option of each kind. */
-static bool read_options(const char *path, cli_diagnostics *d) {
+static bool read_options(const char *path, tk_diagnostics *d) {
   struct settings {
     bool flag;
     const char *text;
-    cli_text_list list;
+    tk_text_list list;
     int integer, choice;
     double number;
   } s = {0};
-  static const cli_option options[] = {
+  static const tk_option options[] = {
       {"--flag", OPTION_FLAG, .offset = offsetof(struct settings, flag)},
       {"--text", OPTION_TEXT, true, offsetof(struct settings, text), .help = "a text"},
       {"--list", OPTION_LIST, .offset = offsetof(struct settings, list)},
@@ -185,7 +186,7 @@ static bool read_options(const char *path, cli_diagnostics *d) {
   char *argv[32];
   int argc = 0;
   for (char *rest = text; rest && argc < (int)COUNT_OF(argv);) argv[argc++] = strsep(&rest, " ");
-  cli_common_options common;
+  tk_common_options common;
   const bool ok = options_parse(options, argc, argv, &s, &common, d);
   require(s.integer >= 0 && s.integer <= 16 && s.number >= 0 && s.number <= 10);
   free(text);
@@ -193,7 +194,7 @@ static bool read_options(const char *path, cli_diagnostics *d) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-  static bool (*const readers[])(const char *, cli_diagnostics *) = {
+  static bool (*const readers[])(const char *, tk_diagnostics *) = {
       read_imu,         read_poses,  read_speed,   read_steering,      read_times,
       read_corners,     read_target, read_cameras, read_imu_models,    read_noise,
       read_calibration, read_graph,  read_spline,  read_sealed_spline, read_options};
@@ -202,9 +203,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   require(file >= 0 && write(file, data, size) == (ssize_t)size);
   char path[32];
   snprintf(path, sizeof path, "/proc/self/fd/%d", file);
-  cli_diagnostics d = {0};
+  tk_diagnostics d = {0};
   require(readers[data[size] % COUNT_OF(readers)](path, &d) ||
-          (d.status != CLI_DONE && d.message[0] != '\0'));
+          (d.status != TK_DONE && d.message[0] != '\0'));
   diagnostics_free(&d);
   close(file);
   return 0;

@@ -80,7 +80,7 @@ struct Experiment {
                                 options.whole_poses ? 7 : 4,
                                 MakeManifold(manifolds, options.layout, options.whole_poses));
     }
-    cli_noise noise = noise_create(seed, 2);
+    tk_noise noise = noise_create(seed, 2);
     cts_pose_sensor sensors[2] = {{{}, {}, 0.01, 0.02, nullptr, {}},
                                   {mount, {}, 0.01, 0.02, nullptr, {}}};
     for (int i = 0; i < 4 * kSegments; ++i) {

@@ -146,7 +146,7 @@ class Drive {
   }
 
   Aid aid_;
-  cli_noise noise_;
+  tk_noise noise_;
   cts_solver_options solver_ = {};
   double gravity_[3] = {0, 0, -9.81};
   Spline truth_ = MakeSpline(SplineOptions(4, kKnotNs, 100 * kSecond));
@@ -208,7 +208,7 @@ TEST(Marginalization, LeavesAPriorWithTrueJacobians) {
   ASSERT_EQ(rows(prior), 3 * 6 + 3 * 3);  // Three knots, two biases and gravity.
   std::vector<double *> blocks;
   lag.ceres_problem.GetParameterBlocksForResidualBlock(prior, &blocks);
-  cli_noise noise = noise_create(5, 0);
+  tk_noise noise = noise_create(5, 0);
   for (double *block : blocks) {
     for (int i = 0; i < lag.ceres_problem.ParameterBlockSize(block); ++i)
       block[i] = -1.5 * block[i] + noise_gaussian(&noise, 0.3);

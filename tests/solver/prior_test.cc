@@ -209,7 +209,7 @@ TEST(Marginalization, LeavesAPoseGraphsGaugeFree) {
   constexpr int kPoses = 40, kWindow = 6;
   ceres::Problem problem;
   const Problem handle = Attach(&problem);
-  cli_noise noise = noise_create(1, 0);
+  tk_noise noise = noise_create(1, 0);
   double p[kPoses][3] = {}, q[kPoses][4] = {};
   for (int b = 0; b < kPoses; ++b) {
     p[b][0] = b, q[b][0] = 1;

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "core/array.h"
-#include "math/geometry.h"
+#include "toolkit/base/array.h"
+#include "toolkit/math/geometry.h"
 
 #define TAU 6.283185307179586
 #define ROUNDNESS 0.6

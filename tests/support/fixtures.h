@@ -15,9 +15,9 @@
 #include "ctspline/ctspline.h"
 
 extern "C" {
-#include "ab/cases.h"
-#include "ab/linearization.h"
-#include "math/geometry.h"
+#include "toolkit/catalog/cases.h"
+#include "toolkit/catalog/linearization.h"
+#include "toolkit/math/geometry.h"
 }
 
 namespace test {

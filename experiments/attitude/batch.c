@@ -1,0 +1,137 @@
+/* The paper's two spline estimators: its equations 51, with a gyro, and 56, without. */
+#include <string.h>
+
+#include "experiments/attitude/estimators.h"
+
+enum { FIRST_HORIZON = 45, BIAS_SPACING = 90 }; /* [s] */
+
+/* A spline over the first `seconds`, close to the estimates so far. */
+static cts_spline *make_attitude_spline(const flight *f, int order, int seconds,
+                                        const attitude *estimates) {
+  /* A linear spline has one rate a segment, so each gyro sample belongs in the middle of one. */
+  const cts_spline_options options = {
+      CTS_KIND_SO3, order, .start_ns = order == 2 ? -SECOND_NS / 2 : 0,
+      .spacing_ns = (order == 2 || f->scenario.dense_knots ? 1 : 2) * SECOND_NS,
+      .end_ns = seconds * SECOND_NS};
+  cts_spline *spline;
+  must(cts_spline_create(&options, &spline, &last_error));
+
+  const size_t count = (size_t)seconds + 1;
+  int64_t *t_ns = allocate(count, sizeof *t_ns);
+  cts_pose *poses = allocate(count, sizeof *poses);
+  for (int t = 0; t <= seconds; t++) {
+    t_ns[t] = t * SECOND_NS;
+    memcpy(poses[t].q, estimates[t].q, sizeof poses[t].q);
+  }
+  must(cts_spline_fit(spline, t_ns, poses, count, 0, &last_error));
+  free(poses);
+  free(t_ns);
+  return spline;
+}
+
+static void add_sightings(cts_problem *problem, const cts_spline *spline, const flight *f,
+                          int seconds) {
+  const cts_pose_sensor prior = {.rotation_sigma = f->prior.angle_sigma};
+  must(cts_add_orientation(problem, spline, &prior, 0, f->prior.mean.q, &last_error));
+  for (int t = 0; t <= seconds; t++) {
+    for (int i = 0; i < f->sighting_count; i++) {
+      const sighting *seen = &f->samples[t].sightings[i];
+      must(cts_add_direction(problem, spline, &(cts_direction_sensor){.sigma = seen->sigma},
+                             t * SECOND_NS, seen->in_world, seen->measured, &last_error));
+    }
+  }
+}
+
+/* Returns the spline of the gyro's bias, which starts at `guess`. */
+static cts_spline *add_gyro(cts_problem *problem, const cts_spline *spline, const flight *f,
+                            int seconds, double slack, const double guess[3]) {
+  const cts_spline_options options = {CTS_KIND_VECTOR, cts_spline_describe(spline).order,
+                                      .spacing_ns = BIAS_SPACING * SECOND_NS,
+                                      .end_ns = seconds * SECOND_NS};
+  cts_spline *bias;
+  must(cts_spline_create(&options, &bias, &last_error));
+  for (size_t i = 0; i < cts_spline_describe(bias).knot_count; i++) {
+    memcpy(cts_spline_knot(bias, i).position, guess, 3 * sizeof *guess);
+  }
+  const cts_vector_sensor prior = {.sigma = f->prior.rate_sigma};
+  const cts_smoothness walk = {.derivative = 1, .linear_density = slack * BIAS_DENSITY};
+  must(cts_add_vector(problem, bias, &prior, 0, f->prior.mean.rate, &last_error));
+  must(cts_add_smoothness(problem, bias, &walk, 0, options.end_ns, &last_error));
+
+  const cts_imu imu = {.gyro_bias_spline = bias, .gyro_sigma = slack * GYRO_SIGMA};
+  for (int t = 0; t <= seconds; t++) {
+    must(cts_add_gyro(problem, spline, &imu, t * SECOND_NS, f->samples[t].gyro, &last_error));
+  }
+  return bias;
+}
+
+static void add_dynamics(cts_problem *problem, const cts_spline *spline, const flight *f,
+                         int seconds, double slack, double moments[6]) {
+  const cts_rate_sensor prior = {.angular_sigma = f->prior.rate_sigma};
+  must(cts_add_velocity(problem, spline, &prior, 0, NULL, f->prior.mean.rate, &last_error));
+
+  const cts_rigid_body body = {moments, slack * TORQUE_DENSITY};
+  for (int t = 0; t < seconds; t++) {
+    const int64_t t_ns[2] = {t * SECOND_NS, (t + 1) * SECOND_NS};
+    double torques[6];
+    thruster_torque(&f->scenario, t, torques);
+    thruster_torque(&f->scenario, t + 1, torques + 3);
+    must(cts_add_euler(problem, spline, &body, t_ns, torques, 2, &last_error));
+  }
+  must(cts_problem_set_constant(problem, moments, true, &last_error));
+}
+
+/* Improves the estimates of the first `seconds`, with the gyro or the dynamics taken to be `slack`
+ * times as noisy as they are. */
+static void solve(const flight *f, int order, int seconds, double slack, attitude *estimates) {
+  cts_spline *spline = make_attitude_spline(f, order, seconds, estimates), *bias = NULL;
+  double moments[6] = {inertia[0], inertia[1], inertia[2]};
+  cts_problem *problem;
+  must(cts_problem_create(NULL, &problem, &last_error));
+  add_sightings(problem, spline, f, seconds);
+  if (f->scenario.gyro) {
+    bias = add_gyro(problem, spline, f, seconds, slack, estimates[0].rate);
+  } else {
+    add_dynamics(problem, spline, f, seconds, slack, moments);
+  }
+
+  /* The motion model is so much stiffer than the sightings that the default damping would stall. */
+  const cts_solver_options options = {.initial_trust_region = 1e14};
+  must(cts_problem_solve(problem, &options, NULL, &last_error));
+
+  for (int t = 0; t <= seconds; t++) {
+    const cts_state state = state_at(spline, t * SECOND_NS);
+    memcpy(estimates[t].q, state.pose.q, sizeof state.pose.q);
+    memcpy(estimates[t].rate, state.angular_velocity, sizeof state.angular_velocity);
+    if (bias) must(cts_spline_vector(bias, t * SECOND_NS, 0, estimates[t].rate, &last_error));
+  }
+  cts_problem_destroy(problem);
+  cts_spline_destroy(bias);
+  cts_spline_destroy(spline);
+}
+
+static void dead_reckon(const flight *f, int from, int to, attitude *estimates) {
+  for (int t = from; t < to; t++) {
+    estimates[t + 1] = estimates[t];
+    for (int step = 0; step < STEPS_PER_SECOND; step++) {
+      double omega[3];
+      flight_predict(f, t + (double)step / STEPS_PER_SECOND, &estimates[t + 1], omega);
+    }
+  }
+}
+
+/* Dead reckoning from a bad prior goes far astray, so the first guess grows by doubling horizons,
+ * on a cubic spline with a loose motion model. */
+void guess_by_spline(const flight *f, attitude *estimates) {
+  const int seconds = f->scenario.seconds;
+  estimates[0] = f->prior.mean;
+  for (int known = 0, horizon = FIRST_HORIZON; known < seconds; known = horizon, horizon *= 2) {
+    if (horizon > seconds) horizon = seconds;
+    dead_reckon(f, known, horizon, estimates);
+    solve(f, 4, horizon, 100, estimates);
+  }
+}
+
+void estimate_by_spline(const flight *f, int order, attitude *estimates) {
+  solve(f, order, f->scenario.seconds, 1, estimates);
+}

@@ -1,0 +1,72 @@
+/* The simulated spacecraft of Sommer, Forbes, Siegwart and Furgale, section IV.C. */
+#ifndef CTSPLINE_EXPERIMENTS_ATTITUDE_FLIGHT_H
+#define CTSPLINE_EXPERIMENTS_ATTITUDE_FLIGHT_H
+
+#include "experiments/common/experiment.h"
+
+#define GYRO_SIGMA 3e-7     /* rad/s */
+#define BIAS_DENSITY 3e-10  /* rad/s^2/sqrt(Hz) */
+#define TORQUE_DENSITY 1e-6 /* N m/sqrt(Hz) */
+
+enum { STEPS_PER_SECOND = 10, SCORED_SECONDS = 100 };
+
+/** The principal moments [kg m^2]. */
+extern const double inertia[3];
+
+typedef struct scenario {
+  const char *name;
+  const char *published;
+  int seconds;
+  bool gyro; /**< Without one, the estimators use Euler's equation. */
+  bool sun_sensor;
+  bool thruster;
+  bool dense_knots; /**< One a second, which only order 2 has otherwise. */
+  double bias_deg_per_h;
+} scenario;
+
+/** What an estimator tracks. */
+typedef struct attitude {
+  double q[4];    /**< Body to inertial. */
+  double rate[3]; /**< The gyro's bias if there is a gyro, else the angular velocity. */
+} attitude;
+
+typedef struct belief {
+  attitude mean;
+  double angle_sigma, rate_sigma;
+} belief;
+
+typedef struct sighting {
+  double in_world[3];
+  double measured[3];
+  double sigma;
+} sighting;
+
+typedef struct sample {
+  attitude truth;
+  double gyro[3];
+  sighting sightings[2]; /**< The magnetic field, then the sun. */
+} sample;
+
+typedef struct flight {
+  scenario scenario;
+  sample *samples; /**< One a second, both ends included. Yours to free. */
+  int sighting_count;
+  belief prior; /**< At the start: 120 degrees off, with a rate of zero. */
+} flight;
+
+flight flight_simulate(const scenario *s, int seed);
+
+void thruster_torque(const scenario *s, double t, double torque[3]);
+
+/** Dead reckoning from time t over one step of STEPS_PER_SECOND, by the gyro or else by Euler's
+ *  equation. Gives the step's angular velocity. */
+void flight_predict(const flight *f, double t, attitude *x, double omega[3]);
+
+/** The paper's MADE(100 s): the mean angle to the truth over the last 100 s [deg], of one estimate
+ *  for each sample. */
+double flight_score(const flight *f, const attitude *estimates);
+
+/** Turns by a rotation vector in the body frame. */
+void turn_by(double q[4], const double turn[3]);
+
+#endif

@@ -1,0 +1,8 @@
+ctspline_add_test(io_test LIBRARIES command_support SOURCES
+  formats_test.cc
+  fuse_formats_test.cc
+  report_test.cc
+  rig_files_test.cc
+  table_test.cc
+  ../experiments/g2o_test.cc
+  ../../experiments/pose_graph/g2o.c)

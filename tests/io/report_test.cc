@@ -1,0 +1,179 @@
+// What calibrate and fuse share: the report's parts, and the alignment of angular rates.
+#include <cmath>
+#include <functional>
+#include <random>
+
+#include "tests/cli/support.h"
+
+extern "C" {
+#include "toolkit/estimation/rate_alignment.h"
+#include "toolkit/io/number_text.h"
+#include "toolkit/io/report/page.h"
+#include "toolkit/io/report/plot.h"
+#include "toolkit/io/tum.h"
+#include "toolkit/math/geometry.h"
+#include "toolkit/math/statistics.h"
+#include "toolkit/simulation/motion.h"
+}
+
+namespace cli_test {
+namespace {
+
+std::string Written(const std::function<void(FILE *)> &write) {
+  char *data = nullptr;
+  size_t size = 0;
+  FILE *stream = open_memstream(&data, &size);
+  write(stream);
+  fclose(stream);
+  std::string text(data, size);
+  free(data);
+  return text;
+}
+
+tk_plot PlotOf(const tk_plot_series &series, const char *text = "") {
+  return {text, text, text, PLOT_WIDE, false, false, false, &series, 1};
+}
+
+using Page = CliTest;
+
+TEST_F(Page, KeepsEveryTextAsText) {
+  const char *name = "<b x=\"&'>";
+  diagnostics_warn(&d, "%s", name);
+  const double one = 1;
+  const tk_estimate estimate = {name, name, 1, &one, nullptr, 0};
+  const tk_plot_series series = {name, MARK_LINE, 0, 1, &one, &one, 0};
+  const tk_plot plot = PlotOf(series, name);
+  const std::string page = Written([&](FILE *stream) {
+    page_begin(stream, name);
+    page_heading(stream, "%s", name);
+    page_paragraph(stream, "%s", name);
+    page_warnings(stream, &d);
+    page_fact(stream, name, "%s", name);
+    page_estimate(stream, &estimate);
+    plot_write(stream, &plot);
+    plot_write_histogram(stream, &plot);
+  });
+  EXPECT_FALSE(Contains(page, "<b "));
+  EXPECT_TRUE(Contains(page, "<li>&#60;b x=&#34;&#38;&#39;&#62;</li>"));
+}
+
+TEST_F(Page, RoundsAValueToItsSigma) {
+  const double values[] = {0.0454838, 2};
+  const double sigmas[] = {0.000123, INFINITY};
+  const tk_estimate estimate = {"p", "mm", 2, values, sigmas, 1e3};
+  const std::string row = Written([&](FILE *stream) { page_estimate(stream, &estimate); });
+  EXPECT_TRUE(Contains(row, "45.48 <small>&plusmn; 0.12<"));
+  EXPECT_TRUE(Contains(row, "2000 <small>undetermined"));
+}
+
+TEST(Plot, StaysSmallAndKeepsASpike) {
+  std::vector<double> x(200000);
+  std::vector<double> y(x.size());
+  for (size_t i = 0; i < x.size(); i++) {
+    x[i] = static_cast<double>(i);
+    y[i] = sin(x[i]);
+  }
+  y[123456] = 10;
+  for (const tk_mark mark : {MARK_LINE, MARK_POINTS}) {
+    const tk_plot_series series = {nullptr, mark, 0, x.size(), x.data(), y.data(), 0};
+    const tk_plot plot = PlotOf(series);
+    const std::string svg = Written([&](FILE *stream) { plot_write(stream, &plot); });
+    EXPECT_LT(svg.size(), 30000U);
+    EXPECT_TRUE(Contains(svg, mark == MARK_LINE ? "L604.3 14.7" : "M604 14v0"));
+  }
+}
+
+TEST(Plot, DrawsNothingOddOfOddValues) {
+  for (const std::vector<double> &values : std::vector<std::vector<double>>{
+           {}, {0}, {5, 5}, {NAN, INFINITY}, {1e308, -1e308, 1}, {1e-320, 0}, {1e18, 1e18 + 128}}) {
+    for (const tk_mark mark : {MARK_LINE, MARK_POINTS}) {
+      const tk_plot_series series = {nullptr,       mark,          0, values.size(),
+                                     values.data(), values.data(), 0};
+      tk_plot plot = PlotOf(series);
+      plot.equal_axes = mark == MARK_POINTS;
+      const std::string svg = Written([&](FILE *stream) {
+        plot_write(stream, &plot);
+        plot_write_histogram(stream, &plot);
+      });
+      EXPECT_FALSE(Contains(svg, "nan") || Contains(svg, "inf")) << svg;
+    }
+  }
+}
+
+TEST(Tum, WritesStampsExactly) {
+  const cts_pose pose = {{0, 0, 0, 1}, {0.5, 2, 3}};
+  EXPECT_EQ(Written([&](FILE *stream) {
+              tum_write_pose(stream, 1700000000023456789, &pose);
+              tum_write_pose(stream, -5, &pose);
+            }),
+            "1700000000.023456789 0.5 2 3 0 0 0 1\n-0.000000005 0.5 2 3 0 0 0 1\n");
+}
+
+TEST(NumberText, IsWhatPrintfGives) {
+  std::vector<double> values = {0, -0.0, NAN, INFINITY, 1e-310, -1.7e308};
+  for (int exponent = -7; exponent <= 19; exponent++) {
+    for (const double digits : {1.0, 9.5, 9.999999995, 1.000000005, 2.5}) {
+      const double value = digits * std::pow(10, exponent);
+      values.insert(values.end(), {value, std::nextafter(value, 0), std::nextafter(value, 1e99)});
+    }
+  }
+  std::mt19937_64 random(1);
+  for (int i = 0; i < 20000; i++) {
+    // Short binary fractions end in a 5, and so give ties.
+    const auto bits = static_cast<double>(random() >> (11 + random() % 50));
+    values.push_back(std::ldexp(i % 2 ? bits : -bits, -static_cast<int>(random() % 64)));
+  }
+  for (const double value : values) {
+    for (int digits = 1; digits <= EXACT_DIGITS; digits++) {
+      char expected[NUMBER_TEXT_SIZE * 2], text[NUMBER_TEXT_SIZE];
+      snprintf(expected, sizeof expected, "%.*g", digits, value);
+      ASSERT_EQ(std::string(text, number_text(text, value, digits)), expected) << digits;
+    }
+  }
+}
+
+TEST(Quantile, PicksTheValueOfThatRank) {
+  for (int rank = 0; rank < 7; rank++) {
+    double values[] = {5, 1, 6, 0, 3, 2, 4};
+    EXPECT_EQ(quantile_of(values, 7, (rank + 0.5) / 7), rank);
+  }
+}
+
+TEST(RateAlignment, FindsOffsetRotationAndBiasPastAStrayAndAGap) {
+  const tk_motion motion = {{{0, 0, 0, 1}, {}}, {}, MOTION_FULL};
+  const cts_pose T_imu_sensor = {{0.5, -0.5, 0.5, 0.5}, {}};
+  const double bias[3] = {0.02, -0.01, 0.03};
+  std::vector<tk_imu_sample> samples;
+  for (int i = 0; i < 2000; i += i == 900 ? 200 : 1) {
+    tk_imu_sample sample = {i * int64_t{5000000}, 0, {}, {}};
+    const tk_motion_state state = motion_at(&motion, i * 0.005);
+    for (int k = 0; k < 3; k++) sample.gyro[k] = state.angular_velocity[k] + bias[k];
+    samples.push_back(sample);
+  }
+  const auto pose_at = [&](int i) {
+    const cts_pose pose = motion_at(&motion, i == 30 ? 7 : i * 0.05 - 0.3137).pose;
+    return pose_compose(&pose, &T_imu_sensor);
+  };
+  std::vector<tk_turn> turns;
+  for (int i = 0; i < 190; i++) {
+    const cts_pose from = pose_at(i);
+    const cts_pose to = pose_at(i + 1);
+    turns.push_back(turn_between(i * int64_t{50000000}, &from, (i + 1) * int64_t{50000000}, &to));
+  }
+  const tk_imu_series imu = {"imu", samples.size(), samples.data()};
+  tk_rate_alignment found;
+  ASSERT_TRUE(rates_align(&imu, turns.data(), turns.size(), 1, &found));
+  EXPECT_NEAR(found.offset_s, -0.3137, 2e-4);
+  EXPECT_LT(quaternion_angle_between(found.q_imu_sensor, T_imu_sensor.q), 1e-3);
+  EXPECT_LT(vector_distance(found.bias, bias), 1e-3);
+  EXPECT_NEAR(found.scale, 1, 1e-3);
+  EXPECT_GT(found.correlation, 0.9999);
+
+  for (tk_imu_sample &sample : samples) sample.gyro[1] *= -1;
+  ASSERT_TRUE(rates_align(&imu, turns.data(), turns.size(), 1, &found));
+  EXPECT_GT(found.mirrored_correlation, 0.999);
+  EXPECT_LT(found.correlation, 0.9);
+}
+
+}  // namespace
+}  // namespace cli_test

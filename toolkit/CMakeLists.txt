@@ -1,0 +1,35 @@
+# What the command, the experiments and the tests share. None of it is installed.
+
+# toolkit_library(<name> SOURCES ... [LIBRARIES ...])
+function(toolkit_library name)
+  cmake_parse_arguments(arg "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_library(${name} STATIC ${arg_SOURCES})
+  target_include_directories(${name} PUBLIC "${PROJECT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/c_api/include")
+  target_compile_definitions(${name} PUBLIC $<$<COMPILE_LANGUAGE:C>:_XOPEN_SOURCE=700>)
+  target_link_libraries(${name} PUBLIC ${arg_LIBRARIES} m)
+  ctspline_compile_options(${name})
+endfunction()
+
+# These two need only the cost functions, whose tests run without Ceres. Whoever links them names
+# the library.
+toolkit_library(toolkit_base SOURCES
+  base/suggestion.c
+  data/series.c
+  data/target.c
+  math/geometry.c
+  math/noise.c
+  math/statistics.c)
+toolkit_library(toolkit_catalog LIBRARIES toolkit_base SOURCES
+  catalog/cases.c
+  catalog/linearization.c
+  catalog/stage.c)
+
+if(CTSPLINE_BUILD_COMMAND)
+  add_subdirectory(estimation)
+  add_subdirectory(io)
+  toolkit_library(toolkit_simulation LIBRARIES toolkit_io SOURCES
+    simulation/motion.c
+    simulation/scene.c
+    simulation/sensors.c)
+  toolkit_library(toolkit_trial LIBRARIES toolkit_catalog toolkit_io SOURCES catalog/trial.c)
+endif()

@@ -1,0 +1,45 @@
+find_path(JANSSON_INCLUDE_DIR jansson.h)
+find_library(JANSSON_LIBRARY jansson)
+find_path(YAML_INCLUDE_DIR yaml.h)
+find_library(YAML_LIBRARY yaml)
+if(NOT JANSSON_INCLUDE_DIR OR NOT JANSSON_LIBRARY OR NOT YAML_INCLUDE_DIR OR NOT YAML_LIBRARY)
+  message(FATAL_ERROR "The ctspline command needs Jansson and LibYAML (Debian: libjansson-dev, "
+                      "libyaml-dev). Install them, or configure with -DCTSPLINE_BUILD_COMMAND=OFF.")
+endif()
+
+toolkit_library(toolkit_io LIBRARIES toolkit_estimation "${JANSSON_LIBRARY}" "${YAML_LIBRARY}" SOURCES
+  choices.c
+  diagnostics.c
+  json_input.c
+  json_output.c
+  number_text.c
+  options.c
+  output_files.c
+  progress.c
+  report/page.c
+  report/plot.c
+  rig/basalt.c
+  rig/calibration.c
+  rig/imu_noise.c
+  rig/kalibr_input.c
+  rig/kalibr_output.c
+  rig/rig_file.c
+  rig/rig_values.c
+  rig/target_file.c
+  sensors/corner_file.c
+  sensors/imu_file.c
+  sensors/odometry_file.c
+  sensors/pose_file.c
+  sensors/readings.c
+  sensors/time_file.c
+  table/cells.c
+  table/columns.c
+  table/decimal.c
+  table/layout.c
+  table/rows.c
+  table/stamp_unit.c
+  table/units.c
+  text_file.c
+  tum.c
+  yaml_input.c)
+target_include_directories(toolkit_io SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}" "${YAML_INCLUDE_DIR}")

@@ -1,0 +1,31 @@
+/* The one place where output files are written: whole, or not at all. */
+#ifndef CTSPLINE_TOOLKIT_IO_OUTPUT_FILES_H
+#define CTSPLINE_TOOLKIT_IO_OUTPUT_FILES_H
+
+#include <stdio.h>
+
+#include "toolkit/io/diagnostics.h"
+
+typedef struct tk_output_file {
+  const char *name;
+  /** Returns false if it cannot go on. It need not check the stream for errors. */
+  bool (*write)(FILE *stream, const void *context);
+} tk_output_file;
+
+/** Writes every file under a temporary name, and renames them only when all are complete, so that
+ *  a full disk or Ctrl-C leaves earlier output as it was. Creates the directory and its parents. */
+bool output_files_write(const char *directory, const tk_output_file *files, size_t count,
+                        const void *context, tk_diagnostics *d);
+
+bool output_file_exists(const char *directory, const char *name);
+
+/** Whether that file and the one at `path` are the same. */
+bool output_file_is(const char *directory, const char *name, const char *path);
+
+/** Whether Ctrl-C or the like waits for a `write` to end. A long one should then return false. */
+bool ending_signal_pending(void);
+
+/** Whether two paths, either of which may be NULL, name one file. */
+bool is_same_file(const char *a, const char *b);
+
+#endif

@@ -1,0 +1,20 @@
+/* One line on stderr that says what is going on. It is shown only on a terminal. */
+#ifndef CTSPLINE_TOOLKIT_IO_PROGRESS_H
+#define CTSPLINE_TOOLKIT_IO_PROGRESS_H
+
+#include "ctspline/problem.h"
+#include "toolkit/io/diagnostics.h"
+
+/** Replaces the line. The text must be short, and the program's own. */
+TK_PRINTF(1) void progress_show(const char *format, ...);
+
+/** Call it before printing a result. */
+void progress_clear(void);
+
+/** Prints a warning on stderr, in place of the line. For tk_diagnostics.show_warning. */
+void progress_warn(const char *message);
+
+/** For cts_solver_options.progress. The context is a text that names the solve, or NULL. */
+bool progress_of_solve(const cts_progress *progress, void *context);
+
+#endif

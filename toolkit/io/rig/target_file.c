@@ -1,0 +1,147 @@
+#include "toolkit/io/rig/target_file.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#include "toolkit/base/array.h"
+#include "toolkit/io/json_input.h"
+#include "toolkit/io/table/table.h"
+#include "toolkit/io/text_file.h"
+
+#define MIN_SIZE_M 1e-4
+#define MAX_SIZE_M 5.0
+
+static bool read_side(tk_json root, const char *key, int *side, tk_diagnostics *d) {
+  int64_t value;
+  if (!json_get_integer(json_member(root, key), 1, TK_MAX_GRID_SIDE, &value, d)) return false;
+  *side = (int)value;
+  return true;
+}
+
+/* Kalibr has had two names for some keys. */
+static tk_json either(tk_json root, const char *key, const char *older) {
+  return json_member(root, json_member(root, older).value ? older : key);
+}
+
+static bool read_aprilgrid(tk_json root, tk_numbering numbering, tk_target *target,
+                           tk_diagnostics *d) {
+  tk_aprilgrid grid;
+  return read_side(root, "tagCols", &grid.columns, d) &&
+         read_side(root, "tagRows", &grid.rows, d) &&
+         json_get_in_range(json_member(root, "tagSize"), MIN_SIZE_M, MAX_SIZE_M, &grid.tag_size,
+                           d) &&
+         json_get_in_range(json_member(root, "tagSpacing"), 0, 10, &grid.spacing, d) &&
+         (target_from_aprilgrid(&grid, numbering, target) || FAIL_MEMORY(d));
+}
+
+/* As in Kalibr, x goes from row to row and y along a row. */
+static bool read_checkerboard(tk_json root, tk_target *target, tk_diagnostics *d) {
+  int columns;
+  int rows;
+  double steps[2];
+  if (!read_side(root, "targetCols", &columns, d) || !read_side(root, "targetRows", &rows, d) ||
+      !json_get_in_range(either(root, "rowSpacingMeters", "rowsMetricSize"), MIN_SIZE_M, MAX_SIZE_M,
+                         &steps[0], d) ||
+      !json_get_in_range(either(root, "colSpacingMeters", "colsMetricSize"), MIN_SIZE_M, MAX_SIZE_M,
+                         &steps[1], d) ||
+      !(target_allocate((size_t)columns * (size_t)rows, target) || FAIL_MEMORY(d))) {
+    return false;
+  }
+  for (int id = 0; id < columns * rows; id++) {
+    const int row = id / columns;
+    target->points[id][0] = steps[0] * row;
+    target->points[id][1] = steps[1] * (id % columns);
+  }
+  return true;
+}
+
+static bool read_description(tk_json root, tk_target *target, tk_diagnostics *d) {
+  const tk_json type = either(root, "target_type", "targetType");
+  if (!type.value && !json_member(root, "targetCols").value) {
+    return read_aprilgrid(root, NUMBERING_BY_TAG, target, d);
+  }
+  const char *name = type.value ? json_string_value(type.value) : "checkerboard";
+  if (name && !strcasecmp(name, "checkerboard")) return read_checkerboard(root, target, d);
+  if (name && !strcasecmp(name, "aprilgrid")) {
+    return read_aprilgrid(root, NUMBERING_BY_ROW, target, d);
+  }
+  json_refuse(type, "aprilgrid or checkerboard (for others, give a table of points)", d);
+  return false;
+}
+
+typedef struct point_list {
+  const char *path;
+  tk_target *target;
+  size_t capacity;
+} point_list;
+
+static bool take_point(const tk_row *row, void *context, tk_diagnostics *d) {
+  point_list *list = context;
+  tk_target *target = list->target;
+  const double id = row->values[0];
+  if (id < 0 || id > TK_MAX_CORNER_ID || id != floor(id)) {
+    return FAIL_INPUT(d, "%s:%zu: a corner id must be a whole number from 0 to %d, not %.10g",
+                      list->path, row->line, TK_MAX_CORNER_ID, id);
+  }
+  while (target->point_count <= (size_t)id) {
+    void *points = array_make_room(target->points, target->point_count, &list->capacity,
+                                   sizeof *target->points);
+    if (!points) return FAIL_MEMORY(d);
+    target->points = points;
+    target->points[target->point_count++][0] = NAN;
+  }
+  double *point = target->points[(size_t)id];
+  if (!isnan(point[0])) {
+    return FAIL_INPUT(d, "%s:%zu: corner %.0f is given twice", list->path, row->line, id);
+  }
+  memcpy(point, row->values + 1, sizeof *target->points);
+  return true;
+}
+
+/* Takes the text. */
+static bool read_points(const char *path, char *text, tk_target *target, tk_diagnostics *d) {
+  static const tk_column columns[] = {TABLE_CORNER_ID_COLUMN,
+                                      {"x", "x px", QUANTITY_LENGTH},
+                                      {"y", "y py", QUANTITY_LENGTH},
+                                      {"z", "z pz", QUANTITY_LENGTH}};
+  static const tk_table_format format = {.columns = columns, .column_count = COUNT_OF(columns)};
+  point_list list = {.path = path, .target = target};
+  tk_table *table = NULL;
+  const bool ok =
+      table_open_text(path, text, &table, d) && table_read(table, &format, take_point, &list, d);
+  table_close(table);
+  return ok;
+}
+
+/* Most lines of a description have a colon, and most of a table have none. */
+static bool is_description(const char *text) {
+  if (text[strspn(text, " \t\n")] == '{') return true;
+  long balance = 0;
+  tk_lines lines = {.rest = {text, text + strlen(text)}};
+  for (tk_span line; lines_next(&lines, &line);) {
+    if (!comment_text(line)) balance += memchr(line.begin, ':', span_length(line)) ? 1 : -1;
+  }
+  return balance >= 0;
+}
+
+bool target_read(const char *path, tk_target *target, tk_diagnostics *d) {
+  *target = (tk_target){0};
+  char *text = NULL;
+  bool ok = text_file_read(path, JSON_MAX_MEGABYTES, &text, d);
+  if (ok && is_description(text)) {
+    tk_json root;
+    ok = document_parse(path, text, &root, d) && read_description(root, target, d);
+    json_decref(root.value);
+    free(text);
+  } else if (ok) {
+    ok = read_points(path, text, target, d);
+  }
+  if (!ok) target_free(target);
+  return ok;
+}
+
+json_t *json_of_aprilgrid(const tk_aprilgrid *grid) {
+  return json_pack("{si si sf sf}", "tagCols", grid->columns, "tagRows", grid->rows, "tagSize",
+                   grid->tag_size, "tagSpacing", grid->spacing);
+}

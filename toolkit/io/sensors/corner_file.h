@@ -1,0 +1,12 @@
+/* The target corners that one camera saw: stamp, corner id and pixel in each row. */
+#ifndef CTSPLINE_TOOLKIT_IO_SENSORS_CORNER_FILE_H
+#define CTSPLINE_TOOLKIT_IO_SENSORS_CORNER_FILE_H
+
+#include "toolkit/data/series.h"
+#include "toolkit/io/diagnostics.h"
+
+/** Looks each id up in the target. */
+bool corner_file_read(const char *path, const tk_target *target, tk_frame_series *file,
+                      tk_diagnostics *d);
+
+#endif

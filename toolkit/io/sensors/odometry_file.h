@@ -1,0 +1,14 @@
+/* A vehicle's speed or its steering angle: a stamp and one value in each row. */
+#ifndef CTSPLINE_TOOLKIT_IO_SENSORS_ODOMETRY_FILE_H
+#define CTSPLINE_TOOLKIT_IO_SENSORS_ODOMETRY_FILE_H
+
+#include "toolkit/data/series.h"
+#include "toolkit/io/diagnostics.h"
+
+/** [m/s] */
+bool speed_file_read(const char *path, tk_scalar_series *file, tk_diagnostics *d);
+
+/** [rad] */
+bool steering_file_read(const char *path, tk_scalar_series *file, tk_diagnostics *d);
+
+#endif

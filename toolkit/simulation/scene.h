@@ -1,0 +1,36 @@
+/* What is simulated: a stereo fisheye rig with an IMU, waved in front of an AprilGrid. */
+#ifndef CTSPLINE_TOOLKIT_SIMULATION_SCENE_H
+#define CTSPLINE_TOOLKIT_SIMULATION_SCENE_H
+
+#include "toolkit/io/rig/calibration.h"
+#include "toolkit/io/rig/target_file.h"
+#include "toolkit/simulation/motion.h"
+
+/** Each use of random numbers has a stream of its own. Camera i's is STREAM_CAMERAS + i. */
+enum { STREAM_SCENE, STREAM_IMU, STREAM_CAMERAS, STREAM_SECOND_IMU = STREAM_CAMERAS + 2 };
+
+typedef struct tk_scene_settings {
+  double seconds;
+  int seed;
+  int motion; /**< tk_motion_kind */
+  double line_delay_s;
+  double imu_scale_error;
+  double intrinsics_error;
+  bool second_imu;
+} tk_scene_settings;
+
+typedef struct tk_scene {
+  int seed;
+  int64_t duration_ns;
+  tk_aprilgrid grid;
+  tk_target target;
+  tk_motion motion;
+  tk_calibration truth;
+  tk_rig rough_rig; /**< What is known of the rig before a calibration. */
+} tk_scene;
+
+bool scene_create(const tk_scene_settings *settings, tk_scene *scene, tk_diagnostics *d);
+
+void scene_free(tk_scene *scene);
+
+#endif
