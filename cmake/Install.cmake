@@ -21,7 +21,7 @@ endif()
 install(DIRECTORY c_api/include/ctspline TYPE INCLUDE ${header_exclusions})
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(FILES README.md TYPE DOC OPTIONAL)
-install(DIRECTORY docs TYPE DOC)
+install(DIRECTORY docs examples TYPE DOC PATTERN build EXCLUDE) # The docs link to the examples.
 
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/ctspline)
 configure_file(cmake/ctsplineConfig.cmake.in package/ctsplineConfig.cmake @ONLY)

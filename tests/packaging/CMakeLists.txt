@@ -35,12 +35,18 @@ if(CTSPLINE_WITH_CERES)
   ctspline_add_readme_test(readme_cpp readme.cc)
   set_tests_properties(packaging.readme_c PROPERTIES PASS_REGULAR_EXPRESSION "^2.00 m/s\n$")
 
+  if(CTSPLINE_BUILD_EXAMPLES AND NOT CMAKE_CROSSCOMPILING)
+    add_test(NAME packaging.tutorial_page
+             COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DPROGRAM=$<TARGET_FILE:tutorial>
+                     -P ${CMAKE_CURRENT_SOURCE_DIR}/tutorial_page.cmake)
+  endif()
+
   # Never built. It tells clang-tidy how the consumer's sources are compiled.
   add_library(consumer_sources OBJECT EXCLUDE_FROM_ALL consumer/costs_only.c consumer/own_problem.cc)
   ctspline_compile_options(consumer_sources)
   target_link_libraries(consumer_sources PRIVATE ctspline::ctspline)
 
-  list(APPEND checks march_native fetch_content other_ceres_header other_ceres_package
+  list(APPEND checks examples march_native fetch_content other_ceres_header other_ceres_package
        other_ceres_subdirectory)
   if(CTSPLINE_BUILD_COMMAND)
     list(APPEND checks install_after_demo)

@@ -113,6 +113,16 @@ check_find_package_from_c() {
   ((!WITH_CERES)) || consume all -DLANGUAGES=C -DCMAKE_PREFIX_PATH="$prefix"
 }
 
+# The copy beside the installed docs, which sees nothing of the checkout. Unoptimised, it builds
+# sooner; the build under test runs all the programs, so one in each language will do here.
+check_examples() {
+  install_build
+  cmake -S "$prefix/share/doc/ctspline/examples" -B examples -DCMAKE_PREFIX_PATH="$prefix"
+  cmake --build examples
+  examples/imu_and_poses
+  examples/tutorial
+}
+
 # Unoptimised, nothing is inlined, so the program defines every template instance that it uses.
 check_march_native() {
   install_build
