@@ -71,14 +71,14 @@ set(solver_kernel_sources
 
 set(solver_sources
   solver/covariance.c
+  solver/doubles.c
+  solver/givens.c
   solver/line_search.c
   solver/marginal.c
   solver/minimize.c
-  solver/numbers.c
   solver/pattern.c
   solver/point.c
   solver/prior.c
-  solver/rotate.c
   solver/scene.c
   solver/system.c)
 

@@ -47,47 +47,47 @@ CTS_INLINE pair load_pair(const double *from, int count) {
 }
 
 /* Multiplies one column or two of a row-major block by gain I + bend r r^T. */
-CTS_INLINE void soften_columns(const cts_softening *by, const double *restrict r, int rows,
-                               ptrdiff_t stride, int count, double *restrict top) {
+CTS_INLINE void scale_columns(const cts_loss_scaling *scaling, const double *restrict r, int rows,
+                              ptrdiff_t stride, int count, double *restrict top) {
   pair along = {0, 0};
   for (int i = 0; i < rows; ++i) along += r[i] * load_pair(top + i * stride, count);
-  along *= by->bend[0];
-  const double gain = by->gain[0];
+  along *= scaling->rank_one[0];
+  const double gain = scaling->gain[0];
   for (int i = 0; i < rows; ++i) {
-    const pair softened = gain * load_pair(top + i * stride, count) + r[i] * along;
-    memcpy(top + i * stride, &softened, (size_t)count * sizeof *top);
+    const pair scaled = gain * load_pair(top + i * stride, count) + r[i] * along;
+    memcpy(top + i * stride, &scaled, (size_t)count * sizeof *top);
   }
 }
 
-CTS_INLINE void soften_rows(const cts_softening *by, const double *r, int rows, int size,
-                            double *block) {
+CTS_INLINE void scale_rows(const cts_loss_scaling *scaling, const double *r, int rows, int size,
+                           double *block) {
   for (int column = 0; column + 1 < size; column += 2)
-    soften_columns(by, r, rows, size, 2, block + column);
-  if (size % 2) soften_columns(by, r, rows, size, 1, block + size - 1);
+    scale_columns(scaling, r, rows, size, 2, block + column);
+  if (size % 2) scale_columns(scaling, r, rows, size, 1, block + size - 1);
 }
 
 /* A pose's count of rows gets a copy without loops over them, and so does a vector's. */
-static void soften_block(const cts_softening *by, const double *r, int rows, int size,
-                         double *block) {
+static void scale_block(const cts_loss_scaling *scaling, const double *r, int rows, int size,
+                        double *block) {
   if (rows == 6) {
-    soften_rows(by, r, 6, size, block);
+    scale_rows(scaling, r, 6, size, block);
   } else if (rows == 3) {
-    soften_rows(by, r, 3, size, block);
+    scale_rows(scaling, r, 3, size, block);
   } else {
-    soften_rows(by, r, rows, size, block);
+    scale_rows(scaling, r, rows, size, block);
   }
 }
 
-void cts_soften_term(const cts_cost *term, double *r, double **jacobians) {
+void cts_apply_term_loss(const cts_cost *term, double *r, double **jacobians) {
   const int rows = term->residual_count;
   double s = 0;
   for (int i = 0; i < rows; ++i) s += r[i] * r[i];
-  cts_softening by;
-  if (!soften(term->loss, splat(s), &by)) return;
+  cts_loss_scaling scaling;
+  if (!find_loss_scaling(term->loss, splat(s), &scaling)) return;
   for (int b = 0; jacobians && b < term->block_count; ++b) {
-    if (jacobians[b]) soften_block(&by, r, rows, term->blocks[b].size, jacobians[b]);
+    if (jacobians[b]) scale_block(&scaling, r, rows, term->blocks[b].size, jacobians[b]);
   }
-  for (int i = 0; i < rows; ++i) r[i] *= by.gain[0];
+  for (int i = 0; i < rows; ++i) r[i] *= scaling.gain[0];
 }
 
 /* Evaluates a term straight into its place, which begins at `row`. */
@@ -99,7 +99,7 @@ static bool stack_term(term_call *call, int row, double *residuals, double **jac
   }
   double **wanted = jacobians ? call->jacobians : NULL;
   if (!term->evaluate(term, call->parameters, residuals + row, wanted)) return false;
-  if (term->loss.type != CTS_LOSS_NONE) cts_soften_term(term, residuals + row, wanted);
+  if (term->loss.type != CTS_LOSS_NONE) cts_apply_term_loss(term, residuals + row, wanted);
   return true;
 }
 

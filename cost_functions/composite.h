@@ -34,7 +34,7 @@ static inline const cts_composite *cts_as_stack(const cts_cost *cost) {
 }
 
 /* Applies a term's own loss to its rows r and its Jacobians, as a stack does. */
-void cts_soften_term(const cts_cost *term, double *r, double **jacobians);
+void cts_apply_term_loss(const cts_cost *term, double *r, double **jacobians);
 
 #ifdef __cplusplus
 }

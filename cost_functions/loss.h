@@ -9,10 +9,10 @@
 #include "cost_functions/residual.h"
 
 /* r becomes gain r, and its derivative J becomes (gain I + bend r r^T) J. */
-typedef struct cts_softening {
+typedef struct cts_loss_scaling {
   lanes gain;
-  lanes bend;
-} cts_softening;
+  lanes rank_one;
+} cts_loss_scaling;
 
 /* log(1 + x), for x >= 0. With 2^n the power of two nearest 1 + x, it is n log 2 + 2 atanh(z),
  * where z = (1 + x - 2^n) / (1 + x + 2^n) is below 0.172. */
@@ -27,7 +27,7 @@ CTS_INLINE lanes lanes_log1p(lanes x) {
 }
 
 /* False if the loss leaves every lane as it is. */
-CTS_INLINE bool soften(cts_loss loss, lanes s, cts_softening *softening) {
+CTS_INLINE bool find_loss_scaling(cts_loss loss, lanes s, cts_loss_scaling *scaling) {
   if (loss.type == CTS_LOSS_NONE) return false;
   s += CTS_TINY;
   const lanes x = s * (1 / (cts_loss_scale(loss) * cts_loss_scale(loss)));
@@ -42,8 +42,8 @@ CTS_INLINE bool soften(cts_loss loss, lanes s, cts_softening *softening) {
     slope = 1 / (1 + x);
     ratio = lanes_log1p(x) / x;
   }
-  softening->gain = lanes_sqrt(ratio);
-  softening->bend = (slope - ratio) / (softening->gain * s);
+  scaling->gain = lanes_sqrt(ratio);
+  scaling->rank_one = (slope - ratio) / (scaling->gain * s);
   return true;
 }
 

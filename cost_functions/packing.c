@@ -68,19 +68,19 @@ typedef struct copy {
 
 /* A term's blocks are compared with this many of the latest lists: enough for a few sensors that
  * take turns. */
-enum { REMEMBERED = 4 };
+enum { CACHE_SIZE = 4 };
 
 typedef struct packer {
   arena arena;
-  copy lists[REMEMBERED]; /* Their originals are costs. */
+  copy lists[CACHE_SIZE]; /* Their originals are costs. */
   copy bases[2];          /* The last term's. */
 } packer;
 
 static const cts_block *share_blocks(packer *p, const cts_cost *cost, const cts_setup *setup) {
-  for (const copy *c = p->lists; c < p->lists + REMEMBERED && c->original; ++c) {
+  for (const copy *c = p->lists; c < p->lists + CACHE_SIZE && c->original; ++c) {
     if (has_same_blocks(c->original, cost)) return c->packed;
   }
-  memmove(p->lists + 1, p->lists, (REMEMBERED - 1) * sizeof *p->lists);
+  memmove(p->lists + 1, p->lists, (CACHE_SIZE - 1) * sizeof *p->lists);
   p->lists[0] = (copy){cost, put_blocks(&p->arena, cost, setup), 0};
   return p->lists[0].packed;
 }

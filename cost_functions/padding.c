@@ -5,20 +5,20 @@
 /* For a pose whose position's columns change or move. */
 __attribute__((noinline)) static void pad_pose(const cts_padding *padding, const double *pose,
                                                int rows, double *row) {
-  lanes dq[4];
-  quaternion_by_turn(pose + padding->quaternion_at, padding->wxyz, padding->left,
-                     padding->half_angle, dq);
+  lanes dq_dturn[4];
+  find_dq_dturn(pose + padding->quaternion_at, padding->wxyz, padding->left, padding->half_angle,
+                dq_dturn);
   const mat3 R = quat_matrix(quat_splat(pose + padding->quaternion_at, padding->wxyz));
   const vec3 arm =
       vec3_scale(splat(padding->half_angle ? 2 : 1), vec3_splat(pose + padding->position_at));
   for (int i = 0; i < rows; ++i, row += 7) {
-    vec3 turn = vec3_spread(row_by_turn(row + padding->quaternion_at, dq));
-    vec3 shift = vec3_splat(row + padding->position_at);
-    if (padding->se3 && padding->left) turn = vec3_add_cross(turn, arm, shift);
-    if (padding->se3 && !padding->left) shift = mat3_apply_transposed(R, shift);
+    vec3 dr_dturn = vec3_from_lanes(row_to_tangent(row + padding->quaternion_at, dq_dturn));
+    vec3 dr_dshift = vec3_splat(row + padding->position_at);
+    if (padding->se3 && padding->left) dr_dturn = vec3_add_cross(dr_dturn, arm, dr_dshift);
+    if (padding->se3 && !padding->left) dr_dshift = mat3_apply_transposed(R, dr_dshift);
     row[0] = row[3] = row[6] = 0; /* The column that Ceres skips is one of these. */
-    vec3_store_first(row + padding->turn_at, turn);
-    vec3_store_first(row + padding->shift_at, shift);
+    vec3_store_first(row + padding->turn_at, dr_dturn);
+    vec3_store_first(row + padding->shift_at, dr_dshift);
   }
 }
 
@@ -32,12 +32,12 @@ CTS_INLINE void pad_all(const cts_padding *paddings, int count, int rows,
       pad_pose(padding, values, rows, row);
       continue;
     }
-    lanes dq[4];
-    quaternion_by_turn(values + padding->quaternion_at, padding->wxyz, padding->left,
-                       padding->half_angle, dq);
+    lanes dq_dturn[4];
+    find_dq_dturn(values + padding->quaternion_at, padding->wxyz, padding->left,
+                  padding->half_angle, dq_dturn);
     const int size = padding->size;
     row += padding->quaternion_at;
-    for (int i = 0; i < rows; ++i, row += size) lanes_store(row, row_by_turn(row, dq));
+    for (int i = 0; i < rows; ++i, row += size) lanes_store(row, row_to_tangent(row, dq_dturn));
   }
 }
 

@@ -67,10 +67,10 @@ typedef struct shared {
 
 /* A setup is looked for among this many: a few for each sensor of a large rig, since the windows of
  * a time offset differ in length. */
-enum { REMEMBERED = 16 };
+enum { CACHE_SIZE = 16 };
 
 /* Those asked for last come first. Being listed keeps none alive, and a place may be NULL. */
-static shared *latest[REMEMBERED];
+static shared *latest[CACHE_SIZE];
 
 /* Guards that list and every count of users. It is never held across an allocation. */
 static atomic_flag busy = ATOMIC_FLAG_INIT;
@@ -90,7 +90,7 @@ static void put_first(shared *entry, int gap) {
 static shared *find(const cts_setup *setup) {
   shared *found = NULL;
   lock();
-  for (int i = 0; i < REMEMBERED && !found; ++i) {
+  for (int i = 0; i < CACHE_SIZE && !found; ++i) {
     if (!latest[i] || !is_same_setup(&latest[i]->setup, setup)) continue;
     found = latest[i];
     ++found->users;
@@ -111,7 +111,7 @@ const cts_setup *cts_share_setup(const cts_setup *setup) {
   entry->users = 1;
   const cts_setup *copy = cts_put_setup(&(arena){(char *)entry, offsetof(shared, setup)}, setup);
   lock();
-  put_first(entry, REMEMBERED - 1);
+  put_first(entry, CACHE_SIZE - 1);
   unlock();
   return copy;
 }
@@ -121,7 +121,7 @@ void cts_release_setup(const cts_setup *setup) {
   shared *entry = (shared *)((const char *)setup - offsetof(shared, setup));
   lock();
   const bool is_last = --entry->users == 0;
-  for (int i = 0; is_last && i < REMEMBERED; ++i) {
+  for (int i = 0; is_last && i < CACHE_SIZE; ++i) {
     if (latest[i] == entry) latest[i] = NULL;
   }
   unlock();

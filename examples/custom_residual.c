@@ -38,7 +38,7 @@ static double distance(const cts_pose *pose, const double beacon[3], double line
 /* One row: (|p + R antenna - beacon| + bias - measured) / sigma. */
 static bool evaluate_range(const void *data, const cts_state *state,
                            const double *const *parameters, double *residuals,
-                           cts_state_gradient *by_state, double **jacobians) {
+                           cts_state_gradient *dr_dstate, double **jacobians) {
   const range *measured = data;
   double line[3], in_body[3];
   const double length = distance(&state->pose, measured->beacon, line);
@@ -46,10 +46,10 @@ static bool evaluate_range(const void *data, const cts_state *state,
   residuals[0] = (length + parameters[0][0] - measured->metres) / SIGMA;
   if (!jacobians) return true;
 
-  for (int i = 0; i < 3; i++) by_state[0].position[i] = line[i] / (length * SIGMA);
+  for (int i = 0; i < 3; i++) dr_dstate[0].position[i] = line[i] / (length * SIGMA);
   /* A turn on the right moves the antenna by R (turn x antenna). */
-  rotate(state->pose.q, -1, by_state[0].position, in_body);
-  cross(ANTENNA, in_body, by_state[0].rotation);
+  rotate(state->pose.q, -1, dr_dstate[0].position, in_body);
+  cross(ANTENNA, in_body, dr_dstate[0].rotation);
   if (jacobians[0]) jacobians[0][0] = 1 / SIGMA;
   return true;
 }
@@ -57,8 +57,8 @@ static bool evaluate_range(const void *data, const cts_state *state,
 /* The same with a common slip, to show what the gradient check says. */
 static bool evaluate_wrongly(const void *data, const cts_state *state,
                              const double *const *parameters, double *residuals,
-                             cts_state_gradient *by_state, double **jacobians) {
-  const bool ok = evaluate_range(data, state, parameters, residuals, by_state, jacobians);
+                             cts_state_gradient *dr_dstate, double **jacobians) {
+  const bool ok = evaluate_range(data, state, parameters, residuals, dr_dstate, jacobians);
   if (jacobians && jacobians[0]) jacobians[0][0] = 1; /* The sigma is missing. */
   return ok;
 }

@@ -9,7 +9,7 @@
 /* Rows of residuals that begin in the same cell, and so all lie within its front. */
 typedef struct row_batch {
   const cts_system *system;
-  const cts_share *share;
+  const cts_chunk *chunk;
   const cts_point *point;
   cts_worker *worker;
   int rows, strip_count;
@@ -19,12 +19,12 @@ typedef struct row_batch {
 /* A cell's own panel, or the share's spare for it. */
 CTS_INLINE double *panel_to_add_to(const row_batch *batch, int cell) {
   const cts_pattern *pattern = &batch->system->pattern;
-  if (cell < batch->share->end_cell) return batch->system->storage + cts_panel_at(pattern, cell);
-  int low = batch->share->first_spare;
-  for (int count = batch->share->end_spare - low; count > 1; count -= count / 2) {
-    if (pattern->spares[low + count / 2].cell <= cell) low += count / 2;
+  if (cell < batch->chunk->end_cell) return batch->system->storage + cts_panel_at(pattern, cell);
+  int low = batch->chunk->first_private;
+  for (int count = batch->chunk->end_private - low; count > 1; count -= count / 2) {
+    if (pattern->private_panels[low + count / 2].cell <= cell) low += count / 2;
   }
-  return batch->system->storage + pattern->spares[low].offset;
+  return batch->system->storage + pattern->private_panels[low].offset;
 }
 
 CTS_INLINE void sort_strips(cts_strip *strips, int count) {
@@ -41,8 +41,8 @@ CTS_INLINE void add_products(const row_batch *batch) {
   const cts_strip *strips = batch->worker->strips, *end = strips + batch->strip_count;
   for (const cts_strip *a = strips; a < end; ++a) {
     double *panel = panel_to_add_to(batch, a->cell), *tile = panel + cts_tile_at(0);
-    head_add_atx(panel, 1, a->rows + CTS_CELL * a->first, batch->residuals + a->first,
-                 a->end - a->first);
+    rhs_add_atx(panel, 1, a->rows + CTS_CELL * a->first, batch->residuals + a->first,
+                a->end - a->first);
     const int *front = cts_front(&batch->system->pattern, a->cell);
     for (const cts_strip *b = a; b < end; ++b) {
       const int first = a->first > b->first ? a->first : b->first;
@@ -88,19 +88,20 @@ CTS_INLINE double *claim_rows(row_batch *batch, int column, int rows) {
 
 CTS_INLINE void place_quaternion(const cts_solver_block *block, const double *values,
                                  const double *J, int rows, double *out) {
-  lanes dq[4];
-  quaternion_by_turn(values + block->quaternion_at, block->wxyz, true, true, dq);
+  lanes dq_dturn[4];
+  find_dq_dturn(values + block->quaternion_at, block->wxyz, true, true, dq_dturn);
   if (block->size == 4) {
-    for (int i = 0; i < rows; ++i, J += 4, out += CTS_CELL) lanes_store3(out, row_by_turn(J, dq));
+    for (int i = 0; i < rows; ++i, J += 4, out += CTS_CELL)
+      lanes_store3(out, row_to_tangent(J, dq_dturn));
   } else if (block->quaternion_at == 0) {
     for (int i = 0; i < rows; ++i, J += 7, out += CTS_CELL) {
-      lanes_store(out, lanes_end_with(row_by_turn(J, dq), splat(J[4])));
+      lanes_store(out, lanes_end_with(row_to_tangent(J, dq_dturn), splat(J[4])));
       memcpy(out + 4, J + 5, 2 * sizeof *J);
     }
   } else {
     for (int i = 0; i < rows; ++i, J += 7, out += CTS_CELL) {
       lanes_store(out, lanes_load(J));
-      lanes_store3(out + 3, row_by_turn(J + 3, dq));
+      lanes_store3(out + 3, row_to_tangent(J + 3, dq_dturn));
     }
   }
 }

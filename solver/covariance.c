@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "solver/rotate.h"
+#include "solver/givens.h"
 
 /* The diagonal is raised by this fraction of itself, just above its rounding error. A variance that
- * owes more than MOST_SHARE to that is of something undetermined. */
-static const double DAMPING = 1e-14, MOST_SHARE = 0.01;
+ * owes more than MAX_DAMPING_SHARE to that is of something undetermined. */
+static const double DAMPING = 1e-14, MAX_DAMPING_SHARE = 0.01;
 
 /* Six random probes estimate that share to within this factor, but for one time in a hundred. */
 static const double PROBE_ERROR = 10;
@@ -23,7 +23,7 @@ static const double NULL_PIVOT_SHARE = 0.1;
 
 /* Solving for six numbers costs about a fifth of the recursion. This many solves are made in its
  * place, or after it for groups that the probes leave in doubt. */
-enum { MOST_SOLVES = 8 };
+enum { MAX_SOLVES = 8 };
 
 typedef struct query {
   const cts_system *system;
@@ -34,20 +34,21 @@ typedef struct query {
   bool *determined;
 } query;
 
-static const cts_slope *first_slope(const query *q, size_t number) {
-  return q->of->slopes + q->of->starts[number];
+static const cts_jacobian_entry *first_entry(const query *q, size_t quantity) {
+  return q->of->entries + q->of->starts[quantity];
 }
 
 /* A number's slopes times one of the six vectors. */
-static double along(const query *q, size_t number, size_t vector) {
+static double along(const query *q, size_t quantity, size_t vector) {
   double sum = 0;
-  for (const cts_slope *s = first_slope(q, number); s < first_slope(q, number + 1); ++s)
+  for (const cts_jacobian_entry *s = first_entry(q, quantity); s < first_entry(q, quantity + 1);
+       ++s)
     sum += s->value * q->vectors[CTS_CELL * (size_t)s->column + vector];
   return sum;
 }
 
 /* The entry for two numbers of one group. */
-static double *entry(const query *q, size_t a, size_t b) {
+static double *covariance_at(const query *q, size_t a, size_t b) {
   return q->covariances + a * q->of->group_size + b % q->of->group_size;
 }
 
@@ -57,7 +58,8 @@ static void solve_for(const query *q, size_t first, size_t count) {
   const cts_system *system = q->system;
   memset(q->vectors, 0, (size_t)system->pattern.cell_count * CTS_TILE * sizeof(double));
   for (size_t i = 0; i < count; ++i) {
-    for (const cts_slope *s = first_slope(q, first + i); s < first_slope(q, first + i + 1); ++s)
+    for (const cts_jacobian_entry *s = first_entry(q, first + i); s < first_entry(q, first + i + 1);
+         ++s)
       q->vectors[CTS_CELL * (size_t)s->column + i] += s->value;
   }
   system->kernels->solve_forward(&system->pattern, system->storage, q->vectors);
@@ -67,18 +69,19 @@ static void solve_for(const query *q, size_t first, size_t count) {
     const double *x = q->vectors + CTS_CELL * column;
     for (int i = 0; i < CTS_CELL; ++i) damped[i] += q->damping[column] * x[i] * x[i];
   }
-  for (size_t i = 0, number = first; i < count; ++i, ++number) {
-    const size_t group_end = (number / q->of->group_size + 1) * q->of->group_size;
-    for (size_t other = number; other < group_end; ++other)
-      *entry(q, number, other) = *entry(q, other, number) = along(q, other, i);
-    q->determined[number] = damped[i] <= MOST_SHARE * *entry(q, number, number);
+  for (size_t i = 0, quantity = first; i < count; ++i, ++quantity) {
+    const size_t group_end = (quantity / q->of->group_size + 1) * q->of->group_size;
+    for (size_t other = quantity; other < group_end; ++other)
+      *covariance_at(q, quantity, other) = *covariance_at(q, other, quantity) = along(q, other, i);
+    q->determined[quantity] =
+        damped[i] <= MAX_DAMPING_SHARE * *covariance_at(q, quantity, quantity);
   }
 }
 
 /* Fills the vectors with H^-1 sqrt(D) times white noise, so that the mean square along a number's
  * slopes is what its variance owes to the damping. Halfway there they tell the same of each pivot,
  * which sets M. */
-static void send_probes(const query *q, double *M) {
+static void solve_probes(const query *q, double *M) {
   const cts_system *system = q->system;
   uint64_t state = 1;
   for (size_t i = 0; i < CTS_CELL * (size_t)system->column_count; ++i) {
@@ -98,9 +101,9 @@ static void send_probes(const query *q, double *M) {
 
 static double read_covariance(const query *q, const double *inverse, size_t a, size_t b) {
   double sum = 0;
-  for (const cts_slope *s = first_slope(q, a); s < first_slope(q, a + 1); ++s) {
+  for (const cts_jacobian_entry *s = first_entry(q, a); s < first_entry(q, a + 1); ++s) {
     double row = 0;
-    for (const cts_slope *t = first_slope(q, b); t < first_slope(q, b + 1); ++t)
+    for (const cts_jacobian_entry *t = first_entry(q, b); t < first_entry(q, b + 1); ++t)
       row += inverse[cts_entry_at(&q->system->pattern, s->column, t->column)] * t->value;
     sum += s->value * row;
   }
@@ -112,26 +115,26 @@ static bool read_group(const query *q, const double *inverse, size_t first) {
   bool in_doubt = false;
   for (size_t a = first; a < first + q->of->group_size; ++a) {
     for (size_t b = first; b <= a; ++b)
-      *entry(q, a, b) = *entry(q, b, a) = read_covariance(q, inverse, a, b);
+      *covariance_at(q, a, b) = *covariance_at(q, b, a) = read_covariance(q, inverse, a, b);
     double damped = 0;
     for (size_t i = 0; i < CTS_CELL; ++i) damped += along(q, a, i) * along(q, a, i) / CTS_CELL;
-    const double most = MOST_SHARE * *entry(q, a, a);
-    q->determined[a] = damped <= most;
-    in_doubt |= damped * PROBE_ERROR > most && damped < most * PROBE_ERROR;
+    const double limit = MAX_DAMPING_SHARE * *covariance_at(q, a, a);
+    q->determined[a] = damped <= limit;
+    in_doubt |= damped * PROBE_ERROR > limit && damped < limit * PROBE_ERROR;
   }
   return in_doubt;
 }
 
 static bool find_by_recursion(const query *q) {
   const cts_system *system = q->system;
-  double *inverse = cts_new_numbers(cts_panel_at(&system->pattern, system->pattern.cell_count));
-  double *M = cts_new_numbers((size_t)system->column_count);
+  double *inverse = cts_new_zeros(cts_panel_at(&system->pattern, system->pattern.cell_count));
+  double *M = cts_new_zeros((size_t)system->column_count);
   bool ok = inverse && M;
-  if (ok) send_probes(q, M);
+  if (ok) solve_probes(q, M);
   ok = ok && system->kernels->invert(&system->pattern, system->storage, M, inverse);
-  size_t doubts[MOST_SOLVES], doubt_count = 0;
+  size_t doubts[MAX_SOLVES], doubt_count = 0;
   for (size_t first = 0; ok && first < q->of->count; first += q->of->group_size) {
-    if (read_group(q, inverse, first) && doubt_count < MOST_SOLVES) doubts[doubt_count++] = first;
+    if (read_group(q, inverse, first) && doubt_count < MAX_SOLVES) doubts[doubt_count++] = first;
   }
   for (size_t i = 0; i < doubt_count; ++i) solve_for(q, doubts[i], q->of->group_size);
   free(inverse);
@@ -141,7 +144,7 @@ static bool find_by_recursion(const query *q) {
 
 static cts_status find_all(const query *q) {
   const size_t count = q->of->count;
-  if (count > (size_t)MOST_SOLVES * CTS_CELL && q->of->group_size <= CTS_CELL)
+  if (count > (size_t)MAX_SOLVES * CTS_CELL && q->of->group_size <= CTS_CELL)
     return find_by_recursion(q) ? CTS_OK : CTS_OUT_OF_MEMORY;
   for (size_t first = 0; first < count; first += CTS_CELL)
     solve_for(q, first, count - first < CTS_CELL ? count - first : CTS_CELL);
@@ -157,9 +160,10 @@ static cts_status find_by_cholesky(cts_system *system, const cts_point *point, c
   return ok ? find_all(q) : CTS_FAILED;
 }
 
-static cts_status find_by_rotations(cts_system *system, const cts_point *point, const query *q) {
+static cts_status find_by_givens(cts_system *system, const cts_point *point, const query *q) {
   for (int i = 0; i < system->column_count; ++i) q->damping[i] *= FINE_DAMPING / DAMPING;
-  const cts_status status = cts_rotate_rows(system, point, (cts_rotation){.damping = q->damping});
+  const cts_status status =
+      cts_givens_qr(system, point, (cts_givens_options){.damping = q->damping});
   if (status != CTS_OK) return status;
   for (int i = 0; i < system->column_count; ++i) {
     double *pivot = system->storage + cts_entry_at(&system->pattern, i, i);
@@ -175,17 +179,18 @@ static size_t count_determined(const query *q, size_t first, size_t count) {
 }
 
 /* A group takes the second result only if more of it is determined there. */
-static cts_status look_again(cts_system *system, const cts_point *point, const query *q) {
+static cts_status retry_by_givens(cts_system *system, const cts_point *point, const query *q) {
   const size_t count = q->of->count, size = q->of->group_size;
   query fine = *q;
-  fine.covariances = cts_new_numbers(count * size);
+  fine.covariances = cts_new_zeros(count * size);
   fine.determined = calloc(count, sizeof *fine.determined);
   const cts_status status = fine.covariances && fine.determined
-                                ? find_by_rotations(system, point, &fine)
+                                ? find_by_givens(system, point, &fine)
                                 : CTS_OUT_OF_MEMORY;
   for (size_t first = 0; status == CTS_OK && first < count; first += size) {
     if (count_determined(&fine, first, size) <= count_determined(q, first, size)) continue;
-    memcpy(entry(q, first, first), entry(&fine, first, first), size * size * sizeof(double));
+    memcpy(covariance_at(q, first, first), covariance_at(&fine, first, first),
+           size * size * sizeof(double));
     memcpy(q->determined + first, fine.determined + first, size * sizeof *q->determined);
   }
   free(fine.covariances);
@@ -197,14 +202,14 @@ cts_status cts_find_covariances(cts_system *system, const cts_quantities *quanti
                                 double *covariances, bool *determined) {
   const size_t columns = (size_t)system->column_count, count = quantities->count;
   const query q = {
-      system,      quantities, cts_new_numbers(columns), cts_new_numbers(CTS_CELL * columns),
+      system,      quantities, cts_new_zeros(columns), cts_new_zeros(CTS_CELL * columns),
       covariances, determined};
   cts_point point;
   cts_status status = cts_point_init(system, &point) && q.damping && q.vectors
                           ? find_by_cholesky(system, &point, &q)
                           : CTS_OUT_OF_MEMORY;
   if (status == CTS_OK && count_determined(&q, 0, count) < count)
-    status = look_again(system, &point, &q);
+    status = retry_by_givens(system, &point, &q);
   cts_point_free(&point);
   free(q.damping);
   free(q.vectors);

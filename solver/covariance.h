@@ -8,15 +8,15 @@
 #include "solver/system.h"
 
 /* One term of a number's derivative by the tangent. */
-typedef struct cts_slope {
+typedef struct cts_jacobian_entry {
   int column;
   double value;
-} cts_slope;
+} cts_jacobian_entry;
 
 /* Numbers whose covariance is wanted, in groups of equal size. If there are many, each group must
  * lie within the blocks of one residual or link. */
 typedef struct cts_quantities {
-  const cts_slope *slopes;
+  const cts_jacobian_entry *entries;
   const size_t *starts; /* Where each number's slopes begin, and then their total. */
   size_t count, group_size;
 } cts_quantities;

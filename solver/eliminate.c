@@ -48,7 +48,7 @@ CTS_INLINE void update_front(const cts_pattern *pattern, int cell, const double 
   for (int i = 1; i < size; ++i) {
     const double *U = panel + cts_tile_at(i);
     double *target = storage + cts_panel_at(pattern, front[i]);
-    head_add_atx(target, -1, U, panel, CTS_CELL);
+    rhs_add_atx(target, -1, U, panel, CTS_CELL);
     const int *targets = cts_front(pattern, front[i]);
     target += cts_tile_at(0);
     for (int j = i; j < size; ++j) {
@@ -77,7 +77,7 @@ void CTS_KERNEL(cts_find_step)(const cts_pattern *pattern, const double *factor,
     lanes sums[CTS_TILE_VECTORS] = {{0}};
     for (int i = cts_front_size(pattern, cell) - 1; i > 0; --i) {
       lanes known[3];
-      spread_row(step + CTS_CELL * front[i], known);
+      load_row_twice(step + CTS_CELL * front[i], known);
 #pragma GCC unroll 9
       for (int v = 0; v < CTS_TILE_VECTORS; ++v)
         sums[v] += lanes_load(panel + cts_tile_at(i) + LANES * v) * known[v % 3];

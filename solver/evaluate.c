@@ -7,7 +7,7 @@
 typedef struct term {
   const cts_solver_residual *residual;
   const cts_cost *cost;
-  const int *among; /* Each block's index among the residual's; NULL if it is the whole. */
+  const int *block_indices; /* Each block's index among the residual's; NULL if it is the whole. */
   int block_count, rows;
 } term;
 
@@ -15,7 +15,9 @@ CTS_INLINE term whole_of(const cts_solver_residual *residual) {
   return (term){residual, residual->cost, NULL, residual->block_count, residual->rows};
 }
 
-CTS_INLINE int block_of(term t, int b) { return t.residual->blocks[t.among ? t.among[b] : b]; }
+CTS_INLINE int block_of(term t, int b) {
+  return t.residual->blocks[t.block_indices ? t.block_indices[b] : b];
+}
 
 CTS_INLINE double squared_norm(const double *r, int rows) {
   double sum = 0;
@@ -56,8 +58,8 @@ CTS_INLINE void find_loss(const cts_system *system, const void *loss, double s, 
 /* Costs are visited in order of elimination, which the processor cannot foresee. So while one is
  * evaluated, this fetches the next, whose data lie right behind its struct, and the struct of the
  * one after that. */
-CTS_INLINE void fetch_ahead(const cts_system *system, int index) {
-  enum { LINE = 64, STRUCT_BYTES = 128, RESIDUAL_BYTES = 512, MOST_BYTES = 2048 };
+CTS_INLINE void prefetch_next_costs(const cts_system *system, int index) {
+  enum { LINE = 64, STRUCT_BYTES = 128, RESIDUAL_BYTES = 512, MAX_BYTES = 2048 };
   if (index + 3 >= system->problem->residual_count) return;
   const int *order = system->pattern.residuals + index;
   const cts_solver_residual *residuals = system->problem->residuals;
@@ -69,19 +71,19 @@ CTS_INLINE void fetch_ahead(const cts_system *system, int index) {
     __builtin_prefetch((const char *)after->cost + at);
   const cts_composite *stack = cts_as_stack(next->cost);
   size_t bytes = RESIDUAL_BYTES * (stack ? stack->term_count : 1);
-  if (bytes > MOST_BYTES) bytes = MOST_BYTES;
+  if (bytes > MAX_BYTES) bytes = MAX_BYTES;
   for (size_t at = STRUCT_BYTES; at < bytes; at += LINE)
     __builtin_prefetch((const char *)next->cost + at);
 }
 
-double CTS_KERNEL(cts_find_cost)(const cts_system *system, const cts_share *share,
+double CTS_KERNEL(cts_find_cost)(const cts_system *system, const cts_chunk *chunk,
                                  const cts_point *point, cts_worker *worker) {
   const cts_pattern *pattern = &system->pattern;
   double sum = 0;
-  for (int i = pattern->residual_starts[share->first_cell];
-       i < pattern->residual_starts[share->end_cell]; ++i) {
+  for (int i = pattern->residual_starts[chunk->first_cell];
+       i < pattern->residual_starts[chunk->end_cell]; ++i) {
     const cts_solver_residual *residual = &system->problem->residuals[pattern->residuals[i]];
-    fetch_ahead(system, i);
+    prefetch_next_costs(system, i);
     if (residual->rows == 0) continue;
     if (!call(system, point, whole_of(residual), false, worker)) return NAN;
     double rho[3];
@@ -93,8 +95,8 @@ double CTS_KERNEL(cts_find_cost)(const cts_system *system, const cts_share *shar
 
 /* Where a loss curves upwards, Ceres adds that curvature by the correction of Triggs et al. 2000,
  * eq. 11. This makes J into (I - alpha r r^T / s) J, and r into r / (1 - alpha). */
-static void add_curvature(const cts_system *system, term t, double s, const double rho[3],
-                          cts_worker *worker) {
+static void apply_triggs_correction(const cts_system *system, term t, double s, const double rho[3],
+                                    cts_worker *worker) {
   const double alpha = 1 - sqrt(1 + 2 * s * rho[2] / rho[1]);
   double *r = worker->outputs;
   for (int b = 0; b < t.block_count; ++b) {
@@ -127,12 +129,12 @@ CTS_INLINE double add_term(row_batch *batch, term t) {
   cts_worker *worker = batch->worker;
   const size_t count = call(system, batch->point, t, true, worker);
   if (count == 0) return NAN;
-  if (t.among && t.cost->loss.type != CTS_LOSS_NONE)
-    cts_soften_term(t.cost, worker->outputs, worker->jacobians);
+  if (t.block_indices && t.cost->loss.type != CTS_LOSS_NONE)
+    cts_apply_term_loss(t.cost, worker->outputs, worker->jacobians);
   const double s = squared_norm(worker->outputs, t.rows);
   double rho[3];
   find_loss(system, t.residual->loss, s, rho);
-  if (rho[2] > 0 && s > 0) add_curvature(system, t, s, rho, worker);
+  if (rho[2] > 0 && s > 0) apply_triggs_correction(system, t, s, rho, worker);
   if (rho[1] != 1) {
     const double gain = sqrt(rho[1]);
     for (size_t i = 0; i < count; ++i) worker->outputs[i] *= gain;
@@ -156,7 +158,7 @@ static double add_residual(row_batch *batch, const cts_solver_residual *residual
   for (size_t i = 0; i < (stack ? stack->term_count : 1); ++i) {
     if (stack) {
       const cts_cost *cost = stack->terms[i];
-      t = (term){residual, cost, i == 0 ? stack->merged : t.among + t.block_count,
+      t = (term){residual, cost, i == 0 ? stack->merged : t.block_indices + t.block_count,
                  cost->block_count, cost->residual_count};
     }
     sum += add_term(batch, t);
@@ -164,25 +166,25 @@ static double add_residual(row_batch *batch, const cts_solver_residual *residual
   return sum;
 }
 
-static void clear_panels(const cts_pattern *pattern, const cts_share *share, double *storage) {
-  const size_t first = cts_panel_at(pattern, share->first_cell);
-  memset(storage + first, 0, (cts_panel_at(pattern, share->end_cell) - first) * sizeof *storage);
-  for (int i = share->first_spare; i < share->end_spare; ++i) {
-    const cts_spare *spare = &pattern->spares[i];
-    memset(storage + spare->offset, 0,
-           cts_tile_at(cts_front_size(pattern, spare->cell)) * sizeof *storage);
+static void clear_panels(const cts_pattern *pattern, const cts_chunk *chunk, double *storage) {
+  const size_t first = cts_panel_at(pattern, chunk->first_cell);
+  memset(storage + first, 0, (cts_panel_at(pattern, chunk->end_cell) - first) * sizeof *storage);
+  for (int i = chunk->first_private; i < chunk->end_private; ++i) {
+    const cts_private_panel *own = &pattern->private_panels[i];
+    memset(storage + own->offset, 0,
+           cts_tile_at(cts_front_size(pattern, own->cell)) * sizeof *storage);
   }
 }
 
-double CTS_KERNEL(cts_linearize)(const cts_system *system, const cts_share *share,
+double CTS_KERNEL(cts_linearize)(const cts_system *system, const cts_chunk *chunk,
                                  const cts_point *point, cts_worker *worker) {
   const cts_pattern *pattern = &system->pattern;
-  if (!system->sink.take) clear_panels(pattern, share, system->storage);
-  row_batch batch = {.system = system, .share = share, .point = point, .worker = worker};
+  if (!system->sink.take) clear_panels(pattern, chunk, system->storage);
+  row_batch batch = {.system = system, .chunk = chunk, .point = point, .worker = worker};
   double sum = 0;
-  for (int cell = share->first_cell; cell < share->end_cell && !isnan(sum); ++cell) {
+  for (int cell = chunk->first_cell; cell < chunk->end_cell && !isnan(sum); ++cell) {
     for (int i = pattern->residual_starts[cell]; i < pattern->residual_starts[cell + 1]; ++i) {
-      fetch_ahead(system, i);
+      prefetch_next_costs(system, i);
       sum += add_residual(&batch, &system->problem->residuals[pattern->residuals[i]]);
     }
     flush(&batch);

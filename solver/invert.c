@@ -69,7 +69,7 @@ static void invert_cell(const cts_pattern *pattern, int cell, const double *pane
 
 bool CTS_KERNEL(cts_invert)(const cts_pattern *pattern, const double *factor, const double *M,
                             double *inverse) {
-  double *W = cts_new_numbers(cts_tile_at(pattern->widest_front));
+  double *W = cts_new_zeros(cts_tile_at(pattern->widest_front));
   if (!W) return false;
   for (int cell = pattern->cell_count - 1; cell >= 0; --cell)
     invert_cell(pattern, cell, factor + cts_panel_at(pattern, cell), M, W, inverse);

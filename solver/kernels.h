@@ -5,9 +5,9 @@
 #include "cost_functions/lanes.h"
 #include "solver/system.h"
 
-double CTS_KERNEL(cts_find_cost)(const cts_system *system, const cts_share *share,
+double CTS_KERNEL(cts_find_cost)(const cts_system *system, const cts_chunk *chunk,
                                  const cts_point *point, cts_worker *worker);
-double CTS_KERNEL(cts_linearize)(const cts_system *system, const cts_share *share,
+double CTS_KERNEL(cts_linearize)(const cts_system *system, const cts_chunk *chunk,
                                  const cts_point *point, cts_worker *worker);
 bool CTS_KERNEL(cts_eliminate)(const cts_pattern *pattern, double *storage, const double *damping,
                                cts_small_pivot rule);

@@ -9,10 +9,10 @@
 
 /* Most solves never reject a step, so the undamped sums are kept only after one has; and then only
  * up to this many numbers, 256 MB. Otherwise they are summed again. */
-static const size_t MOST_KEPT_SUMS = (size_t)1 << 25;
+static const size_t MAX_KEPT_SUMS = (size_t)1 << 25;
 
 /* A step that is predicted to gain less than this many function tolerances may be the last. */
-static const double NEAR_THE_END = 4;
+static const double LAST_STEP_TOLERANCES = 4;
 
 /* The gradient and the diagonal of J^T J at a point. */
 typedef struct linearization {
@@ -97,7 +97,7 @@ static size_t panel_bytes(const minimizer *m) {
 }
 
 /* Completes an iteration that has arrived at a new x. */
-static bool arrive(minimizer *m, cts_iteration *iteration) {
+static bool adopt_point(minimizer *m, cts_iteration *iteration) {
   if (m->summed != &m->x) m->cost = linearize(m, &m->x);
   if (isnan(m->cost)) return end(m, CTS_ENDED_BY_EVALUATION, 0, 0);
   if (m->kept_sums) memcpy(m->kept_sums, m->system->storage, panel_bytes(m));
@@ -113,7 +113,7 @@ static bool start(minimizer *m, cts_iteration *iteration) {
     if (!move_candidate(m, 0, m->step)) return end(m, CTS_ENDED_BY_PLUS, 0, 0);
     memcpy(m->x.values, m->candidate.values, (size_t)m->system->value_count * sizeof(double));
   }
-  if (!arrive(m, iteration)) return false;
+  if (!adopt_point(m, iteration)) return false;
   for (int i = 0; i < m->system->column_count; ++i) {
     const double scale = m->options->jacobi_scaling ? 1 / (1 + sqrt(m->at_x.diagonal[i])) : 1;
     m->scales2[i] = scale * scale;
@@ -129,7 +129,7 @@ static bool restore_sums(minimizer *m) {
   }
   if (isnan(linearize(m, &m->x))) return end(m, CTS_ENDED_BY_EVALUATION, 0, 0);
   const size_t count = panel_bytes(m) / sizeof(double);
-  if (count <= MOST_KEPT_SUMS) m->kept_sums = cts_new_unwritten_numbers(count);
+  if (count <= MAX_KEPT_SUMS) m->kept_sums = cts_new_doubles(count);
   if (m->kept_sums) memcpy(m->kept_sums, m->system->storage, panel_bytes(m));
   return true;
 }
@@ -198,7 +198,7 @@ static bool accept(minimizer *m, double cost, cts_iteration *iteration) {
   m->radius /= fmax(1.0 / 3, 1 - pow(2 * iteration->relative_decrease - 1, 3));
   m->radius = fmin(m->radius, m->options->max_radius);
   m->decrease_factor = 2;
-  return arrive(m, iteration);
+  return adopt_point(m, iteration);
 }
 
 static bool try_step(minimizer *m, double predicted, bool after_success, cts_iteration *iteration) {
@@ -212,7 +212,8 @@ static bool try_step(minimizer *m, double predicted, bool after_success, cts_ite
                options->parameter_tolerance);
   }
   const double negligible = options->function_tolerance * m->cost;
-  const bool likely_taken = after_success && !m->kept_sums && predicted > NEAR_THE_END * negligible;
+  const bool likely_taken =
+      after_success && !m->kept_sums && predicted > LAST_STEP_TOLERANCES * negligible;
   const double cost = moved ? candidate_cost(m, likely_taken) : DBL_MAX;
   iteration->cost_change = m->cost - cost;
   if (fabs(iteration->cost_change) <= negligible) {
@@ -242,11 +243,11 @@ static bool iterate(minimizer *m, cts_iteration *iteration) {
   m->invalid_steps = iteration->step_is_valid ? 0 : m->invalid_steps + 1;
   if (iteration->step_is_valid) return try_step(m, predicted, last.step_is_successful, iteration);
   reject(m);
-  const int most = m->options->max_consecutive_invalid_steps;
-  return m->invalid_steps < most || end(m, CTS_ENDED_BY_INVALID_STEPS, m->invalid_steps, most);
+  const int limit = m->options->max_consecutive_invalid_steps;
+  return m->invalid_steps < limit || end(m, CTS_ENDED_BY_INVALID_STEPS, m->invalid_steps, limit);
 }
 
-static bool may_go_on(minimizer *m, cts_iteration *iteration) {
+static bool should_continue(minimizer *m, cts_iteration *iteration) {
   const cts_minimizer_options *options = m->options;
   const cts_solver_host *host = &m->system->problem->host;
   iteration->trust_region_radius = m->radius;
@@ -280,12 +281,12 @@ cts_minimizer_result cts_minimize(cts_system *system, const cts_minimizer_option
                               &m.step,
                               &m.scratch};
   const size_t count = sizeof vectors / sizeof *vectors, length = (size_t)system->column_count;
-  double *memory = cts_new_numbers(count * length);
+  double *memory = cts_new_zeros(count * length);
   if (memory && cts_point_init(system, &m.x) && cts_point_init(system, &m.candidate)) {
     for (size_t i = 0; i < count; ++i) *vectors[i] = memory + i * length;
     cts_iteration iteration = {0};
     bool going = start(&m, &iteration);
-    while (going) going = may_go_on(&m, &iteration) && iterate(&m, &iteration);
+    while (going) going = should_continue(&m, &iteration) && iterate(&m, &iteration);
     cts_point_store(system, &m.x);
   }
   cts_point_free(&m.x);

@@ -5,10 +5,11 @@
 
 /* A share of about this many rows has panels that fit the second-level cache, and takes far longer
  * than handing it to a thread. */
-enum { ROWS_A_SHARE = 4096 };
+enum { ROWS_PER_CHUNK = 4096 };
 
-/* Spare panels may take a quarter of the panels' memory, and this many numbers more. */
-enum { FREE_SPARES = 1 << 16 };
+/* Private panels may add a quarter to the panels' memory, and 512 kB more so that a small problem
+ * is never limited. Beyond that, chunks are made longer. */
+enum { PANELS_PER_PRIVATE = 4, PRIVATE_ALLOWANCE = 1 << 16 };
 
 static int *new_ints(int count, int fill) {
   int *ints = malloc(((size_t)count + 1) * sizeof *ints);
@@ -170,7 +171,7 @@ static bool append_front(const cell_set *set, int cell, size_t *capacity, cts_pa
 
 /* A front has the cells of its own residuals, and what is left of each front whose next cell it is.
  */
-static cts_status find_fronts(const cts_solver_problem *problem, int most_cells, cell_set *set,
+static cts_status find_fronts(const cts_solver_problem *problem, int max_cells, cell_set *set,
                               cts_pattern *pattern) {
   const int count = pattern->cell_count;
   int *first_child = new_ints(count, -1), *next_sibling = new_ints(count, -1);
@@ -187,7 +188,7 @@ static cts_status find_fronts(const cts_solver_problem *problem, int most_cells,
     }
     include_residuals(problem, pattern, cell, cell, set);
     if (set->count > pattern->widest_front) pattern->widest_front = set->count;
-    if (set->count > most_cells) status = CTS_UNSUPPORTED;
+    if (set->count > max_cells) status = CTS_UNSUPPORTED;
     if (status != CTS_OK) break;
     sort_cells(set);
     if (!append_front(set, cell, &capacity, pattern)) status = CTS_OUT_OF_MEMORY;
@@ -200,59 +201,62 @@ static cts_status find_fronts(const cts_solver_problem *problem, int most_cells,
   return status;
 }
 
-static bool append_spares(const cell_set *set, cts_share *share, cts_pattern *pattern) {
-  share->end_spare = share->first_spare + set->count;
-  cts_spare *spares = realloc(pattern->spares, ((size_t)share->end_spare + 1) * sizeof *spares);
-  if (!spares) return false;
-  pattern->spares = spares;
+static bool append_private_panels(const cell_set *set, cts_chunk *chunk, cts_pattern *pattern) {
+  chunk->end_private = chunk->first_private + set->count;
+  cts_private_panel *private_panels =
+      realloc(pattern->private_panels, ((size_t)chunk->end_private + 1) * sizeof *private_panels);
+  if (!private_panels) return false;
+  pattern->private_panels = private_panels;
   for (int i = 0; i < set->count; ++i) {
-    spares[share->first_spare + i] = (cts_spare){set->cells[i], pattern->storage_size};
+    private_panels[chunk->first_private + i] =
+        (cts_private_panel){set->cells[i], pattern->storage_size};
     pattern->storage_size += cts_tile_at(cts_front_size(pattern, set->cells[i]));
   }
   return true;
 }
 
 /* Cuts the cells into shares of at least so many rows. */
-static bool cut_shares(const cts_solver_problem *problem, size_t least_rows, cell_set *set,
+static bool cut_chunks(const cts_solver_problem *problem, size_t min_rows, cell_set *set,
                        cts_pattern *pattern) {
   pattern->storage_size = cts_panel_at(pattern, pattern->cell_count);
-  pattern->share_count = 0;
-  for (cts_share share = {0}; share.end_cell < pattern->cell_count;) {
-    share.first_cell = share.end_cell;
-    share.first_spare = share.end_spare;
-    for (size_t rows = 0; rows < least_rows && share.end_cell < pattern->cell_count;) {
-      const int *start = &pattern->residual_starts[share.end_cell++];
+  pattern->chunk_count = 0;
+  for (cts_chunk chunk = {0}; chunk.end_cell < pattern->cell_count;) {
+    chunk.first_cell = chunk.end_cell;
+    chunk.first_private = chunk.end_private;
+    for (size_t rows = 0; rows < min_rows && chunk.end_cell < pattern->cell_count;) {
+      const int *start = &pattern->residual_starts[chunk.end_cell++];
       for (int i = start[0]; i < start[1]; ++i)
         rows += (size_t)problem->residuals[pattern->residuals[i]].rows;
     }
     ++set->mark, set->count = 0;
-    for (int cell = share.first_cell; cell < share.end_cell; ++cell)
-      include_residuals(problem, pattern, cell, share.end_cell, set);
+    for (int cell = chunk.first_cell; cell < chunk.end_cell; ++cell)
+      include_residuals(problem, pattern, cell, chunk.end_cell, set);
     sort_cells(set);
-    if (!append_spares(set, &share, pattern)) return false;
-    pattern->shares[pattern->share_count++] = share;
+    if (!append_private_panels(set, &chunk, pattern)) return false;
+    pattern->chunks[pattern->chunk_count++] = chunk;
   }
   return true;
 }
 
-static bool find_shares(const cts_solver_problem *problem, cell_set *set, cts_pattern *pattern) {
+static bool find_chunks(const cts_solver_problem *problem, cell_set *set, cts_pattern *pattern) {
   const size_t panels = cts_panel_at(pattern, pattern->cell_count);
-  pattern->shares = malloc(((size_t)pattern->cell_count + 1) * sizeof *pattern->shares);
-  for (size_t rows = ROWS_A_SHARE; pattern->shares && cut_shares(problem, rows, set, pattern);
+  pattern->chunks = malloc(((size_t)pattern->cell_count + 1) * sizeof *pattern->chunks);
+  for (size_t rows = ROWS_PER_CHUNK; pattern->chunks && cut_chunks(problem, rows, set, pattern);
        rows *= 4) {
-    if (pattern->storage_size - panels <= panels / 4 + FREE_SPARES) return true;
+    if (pattern->storage_size - panels <= panels / PANELS_PER_PRIVATE + PRIVATE_ALLOWANCE)
+      return true;
   }
   return false;
 }
 
-cts_status cts_find_pattern(const cts_solver_problem *problem, int most_cells,
+cts_status cts_find_pattern(const cts_solver_problem *problem, int max_cells,
                             cts_pattern *pattern) {
   *pattern = (cts_pattern){0};
   if (!place_blocks(problem, pattern)) return CTS_OUT_OF_MEMORY;
   cell_set set = {new_ints(pattern->cell_count, 0), new_ints(pattern->cell_count, 0), 0, 0};
   cts_status status = CTS_OUT_OF_MEMORY;
-  if (set.marks && set.cells) status = find_fronts(problem, most_cells, &set, pattern);
-  if (status == CTS_OK && !find_shares(problem, &set, pattern)) status = CTS_OUT_OF_MEMORY;
+  if (set.marks && set.cells) status = find_fronts(problem, max_cells, &set, pattern);
+  if (status == CTS_OK && !find_chunks(problem, &set, pattern)) status = CTS_OUT_OF_MEMORY;
   free(set.marks);
   free(set.cells);
   return status;
@@ -265,6 +269,6 @@ void cts_free_pattern(cts_pattern *pattern) {
   free(pattern->residual_starts);
   free(pattern->fronts);
   free(pattern->front_starts);
-  free(pattern->shares);
-  free(pattern->spares);
+  free(pattern->chunks);
+  free(pattern->private_panels);
 }

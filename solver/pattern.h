@@ -12,21 +12,21 @@
 enum {
   CTS_CELL = 6,
   CTS_TILE = CTS_CELL * CTS_CELL,
-  CTS_PANEL_HEAD = 8 /* The gradient's six numbers, padded so that the tiles stay aligned. */
+  CTS_PANEL_RHS = 8 /* The gradient's six numbers, padded so that the tiles stay aligned. */
 };
 
 /* A stretch of cells and the residuals that begin in them, which one thread sums. What they add to
  * later cells goes into spare panels of the share's own. Shares do not depend on the number of
  * threads, so neither do results. */
-typedef struct cts_share {
+typedef struct cts_chunk {
   int first_cell, end_cell;
-  int first_spare, end_spare;
-} cts_share;
+  int first_private, end_private;
+} cts_chunk;
 
-typedef struct cts_spare {
+typedef struct cts_private_panel {
   int cell;
   size_t offset; /* In the storage, after all the panels. */
-} cts_spare;
+} cts_private_panel;
 
 typedef struct cts_pattern {
   int *columns; /* Each block's first; -1 if it is not free. */
@@ -40,15 +40,14 @@ typedef struct cts_pattern {
   size_t *front_starts; /* Where each cell's begins there, and then their total. */
   int widest_front;
 
-  cts_share *shares;
-  int share_count;
-  cts_spare *spares; /* Each share's are in order of cell. */
+  cts_chunk *chunks;
+  int chunk_count;
+  cts_private_panel *private_panels; /* Each share's are in order of cell. */
   size_t storage_size;
 } cts_pattern;
 
-/* CTS_UNSUPPORTED as soon as a front has more than `most_cells`. Free it also when this fails. */
-cts_status cts_find_pattern(const cts_solver_problem *problem, int most_cells,
-                            cts_pattern *pattern);
+/* CTS_UNSUPPORTED as soon as a front has more than `max_cells`. Free it also when this fails. */
+cts_status cts_find_pattern(const cts_solver_problem *problem, int max_cells, cts_pattern *pattern);
 
 void cts_free_pattern(cts_pattern *pattern);
 
@@ -62,11 +61,11 @@ static inline int cts_front_size(const cts_pattern *pattern, int cell) {
 
 /* Where a cell's panel begins in the storage. For cell_count, where the panels end. */
 static inline size_t cts_panel_at(const cts_pattern *pattern, int cell) {
-  return (size_t)cell * CTS_PANEL_HEAD + pattern->front_starts[cell] * CTS_TILE;
+  return (size_t)cell * CTS_PANEL_RHS + pattern->front_starts[cell] * CTS_TILE;
 }
 
 /* Where the tile for the nth cell of the front begins in a panel. The first is on the diagonal. */
-static inline size_t cts_tile_at(int n) { return CTS_PANEL_HEAD + (size_t)n * CTS_TILE; }
+static inline size_t cts_tile_at(int n) { return CTS_PANEL_RHS + (size_t)n * CTS_TILE; }
 
 /* Where the entry for two columns lies in the storage. If the pattern lacks it, that of a zero. */
 static inline size_t cts_entry_at(const cts_pattern *pattern, int a, int b) {

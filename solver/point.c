@@ -7,7 +7,7 @@
 
 bool cts_point_init(const cts_system *system, cts_point *point) {
   const cts_solver_problem *problem = system->problem;
-  point->values = cts_new_numbers((size_t)system->value_count);
+  point->values = cts_new_zeros((size_t)system->value_count);
   point->blocks = malloc(((size_t)problem->block_count + 1) * sizeof *point->blocks);
   if (!point->values || !point->blocks) return false;
   for (int b = 0; b < problem->block_count; ++b) point->blocks[b] = problem->blocks[b].values;

@@ -13,8 +13,8 @@ typedef struct prior {
 
 /* The scene's turn since x0. */
 typedef struct scene_turn {
-  quat back;           /* It undoes the turn, and has unit norm. */
-  vec3 back_by_anchor; /* How what has been turned back turns, as the anchor's numbers change. */
+  quat back;          /* It undoes the turn, and has unit norm. */
+  vec3 dback_danchor; /* How what has been turned back turns, as the anchor's numbers change. */
   double *anchor_jacobian;
   int anchor_stride;
 } scene_turn;
@@ -62,13 +62,13 @@ static scene_turn add_turn(const prior *self, const double *const *parameters, d
   double *J = jacobians && jacobians[anchor->block] ? jacobians[anchor->block] + anchor->at : NULL;
   const int stride = self->cost.blocks[anchor->block].size;
   for (int row = 0; row < scene->rows; ++row) {
-    const vec3 by_turn = vec3_splat(scene->by_turn + 3 * row);
-    residuals[row] += vec3_dot(by_turn, turn)[0];
-    if (J) lanes_store(J + row * stride, vec3_dot(by_turn, change));
+    const vec3 dr_dturn = vec3_splat(scene->by_turn + 3 * row);
+    residuals[row] += vec3_dot(dr_dturn, turn)[0];
+    if (J) lanes_store(J + row * stride, vec3_dot(dr_dturn, change));
   }
-  const vec3 back_by_anchor =
+  const vec3 dback_danchor =
       mat3_apply_transposed(quat_matrix(d), vec3_scale(splat(-2), half_turn));
-  return (scene_turn){quat_conjugate(d), back_by_anchor, J, stride};
+  return (scene_turn){quat_conjugate(d), dback_danchor, J, stride};
 }
 
 /* Writes a piece's numbers as they compare with x0, and their derivatives by its own. A quaternion
@@ -108,16 +108,17 @@ static void add_piece(const prior *self, const cts_piece *piece, const scene_tur
     const double period = self->periods[piece->column + i];
     unwrapped[i] = period > 0 ? x0[i] + remainder(x[i] - x0[i], period) : x[i];
   }
-  lanes by_own[4], by_anchor[4];
-  turn_back(scene, piece, unwrapped, turn->back, turned, by_own);
-  cts_turn_piece(piece->role, turned, scene->centre, turn->back_by_anchor, by_anchor);
+  lanes dturned_dx[4], dturned_danchor[4];
+  turn_back(scene, piece, unwrapped, turn->back, turned, dturned_dx);
+  cts_turn_piece(piece->role, turned, scene->centre, turn->dback_danchor, dturned_danchor);
   const int stride = self->cost.blocks[piece->block].size;
   for (int row = 0; row < scene->rows; ++row, A += scene->columns) {
     for (int i = 0; i < piece->size; ++i) residuals[row] += A[i] * (turned[i] - x0[i]);
-    if (J) lanes_store_first(J + row * stride, piece->size, cts_row_times(A, piece->size, by_own));
+    if (J)
+      lanes_store_first(J + row * stride, piece->size, cts_row_times(A, piece->size, dturned_dx));
     if (!turn->anchor_jacobian || piece->role == CTS_STAYS) continue;
     double *out = turn->anchor_jacobian + row * turn->anchor_stride;
-    lanes_store(out, lanes_load(out) + cts_row_times(A, piece->size, by_anchor));
+    lanes_store(out, lanes_load(out) + cts_row_times(A, piece->size, dturned_danchor));
   }
 }
 

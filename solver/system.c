@@ -14,15 +14,15 @@ static const cts_solver_kernels *kernels_for(cts_isa isa) {
   return &cts_solver_kernels_portable;
 }
 
-static bool init_worker(const cts_system *system, size_t most_blocks, size_t most_outputs,
+static bool init_worker(const cts_system *system, size_t max_blocks, size_t max_outputs,
                         cts_worker *worker) {
   const size_t strips = (size_t)system->pattern.widest_front + 1;
   const size_t cells = (size_t)system->pattern.cell_count + 1;
-  *worker = (cts_worker){.parameters = malloc(most_blocks * sizeof(double *)),
-                         .jacobians = malloc(most_blocks * sizeof(double *)),
-                         .outputs = calloc(most_outputs + CTS_SPARE_NUMBERS, sizeof(double)),
+  *worker = (cts_worker){.parameters = malloc(max_blocks * sizeof(double *)),
+                         .jacobians = malloc(max_blocks * sizeof(double *)),
+                         .outputs = calloc(max_outputs + CTS_TAIL_PADDING, sizeof(double)),
                          .strips = malloc(strips * sizeof(cts_strip)),
-                         .strip_memory = cts_new_numbers(strips * CTS_BATCH_ROWS * CTS_CELL),
+                         .strip_memory = cts_new_zeros(strips * CTS_BATCH_ROWS * CTS_CELL),
                          .strip_of_cell = malloc(cells * sizeof(int))};
   if (worker->strip_of_cell) memset(worker->strip_of_cell, -1, cells * sizeof(int));
   return worker->parameters && worker->jacobians && worker->outputs && worker->strips &&
@@ -31,20 +31,20 @@ static bool init_worker(const cts_system *system, size_t most_blocks, size_t mos
 
 static bool init_workers(cts_system *system) {
   const cts_solver_problem *problem = system->problem;
-  size_t most_blocks = 1, most_outputs = 1;
+  size_t max_blocks = 1, max_outputs = 1;
   for (int r = 0; r < problem->residual_count; ++r) {
     const cts_solver_residual *residual = &problem->residuals[r];
     size_t columns = 1;
     for (int b = 0; b < residual->block_count; ++b)
       columns += (size_t)problem->blocks[residual->blocks[b]].size;
-    if ((size_t)residual->block_count > most_blocks) most_blocks = (size_t)residual->block_count;
-    if (columns * (size_t)residual->rows > most_outputs)
-      most_outputs = columns * (size_t)residual->rows;
+    if ((size_t)residual->block_count > max_blocks) max_blocks = (size_t)residual->block_count;
+    if (columns * (size_t)residual->rows > max_outputs)
+      max_outputs = columns * (size_t)residual->rows;
   }
   system->workers = calloc((size_t)problem->host.threads, sizeof *system->workers);
   bool ok = system->workers != NULL;
   for (int i = 0; ok && i < problem->host.threads; ++i)
-    ok = init_worker(system, most_blocks, most_outputs, &system->workers[i]);
+    ok = init_worker(system, max_blocks, max_outputs, &system->workers[i]);
   return ok;
 }
 
@@ -59,7 +59,7 @@ static bool init_plus_jacobians(cts_system *system) {
   for (int i = 0; i < problem->free_count; ++i)
     total += plus_jacobian_size(&problem->blocks[problem->order[i]]);
   system->plus_jacobians = calloc((size_t)problem->block_count + 1, sizeof(double *));
-  double *next = system->plus_jacobian_memory = cts_new_numbers(total + CTS_CELL);
+  double *next = system->plus_jacobian_memory = cts_new_zeros(total + CTS_CELL);
   if (!system->plus_jacobians || !next) return false;
   for (int i = 0; i < problem->free_count; ++i) {
     system->plus_jacobians[problem->order[i]] = next;
@@ -68,17 +68,17 @@ static bool init_plus_jacobians(cts_system *system) {
   return true;
 }
 
-cts_status cts_system_init(cts_system *system, const cts_solver_problem *problem, int most_cells) {
+cts_status cts_system_init(cts_system *system, const cts_solver_problem *problem, int max_cells) {
   *system = (cts_system){.problem = problem, .kernels = kernels_for(problem->isa)};
-  const cts_status status = cts_find_pattern(problem, most_cells, &system->pattern);
+  const cts_status status = cts_find_pattern(problem, max_cells, &system->pattern);
   if (status != CTS_OK) return status;
   system->column_count = CTS_CELL * system->pattern.cell_count;
   for (int i = 0; i < problem->free_count; ++i)
     system->value_count += problem->blocks[problem->order[i]].size;
-  system->storage = cts_new_unwritten_numbers(system->pattern.storage_size);
-  system->share_costs = cts_new_numbers((size_t)system->pattern.share_count);
+  system->storage = cts_new_doubles(system->pattern.storage_size);
+  system->chunk_costs = cts_new_zeros((size_t)system->pattern.chunk_count);
   const bool ok =
-      system->storage && system->share_costs && init_workers(system) && init_plus_jacobians(system);
+      system->storage && system->chunk_costs && init_workers(system) && init_plus_jacobians(system);
   return ok ? CTS_OK : CTS_OUT_OF_MEMORY;
 }
 
@@ -95,7 +95,7 @@ void cts_system_free(cts_system *system) {
   free(system->workers);
   free(system->plus_jacobians);
   free(system->plus_jacobian_memory);
-  free(system->share_costs);
+  free(system->chunk_costs);
   free(system->storage);
   cts_free_pattern(&system->pattern);
 }
@@ -106,12 +106,12 @@ typedef struct pass {
   bool jacobians;
 } pass;
 
-static void evaluate_share(void *argument, int index, int worker) {
+static void evaluate_chunk(void *argument, int index, int worker) {
   const pass *p = argument;
   const cts_system *system = p->system;
-  system->share_costs[index] =
+  system->chunk_costs[index] =
       (p->jacobians ? system->kernels->linearize : system->kernels->find_cost)(
-          system, &system->pattern.shares[index], p->point, &system->workers[worker]);
+          system, &system->pattern.chunks[index], p->point, &system->workers[worker]);
 }
 
 static double evaluate(cts_system *system, const cts_point *point, bool jacobians) {
@@ -120,10 +120,10 @@ static double evaluate(cts_system *system, const cts_point *point, bool jacobian
     cts_point_store(system, point);
     host->prepare_for_evaluation(host->context, jacobians);
   }
-  host->run(host->context, evaluate_share, &(pass){system, point, jacobians},
-            system->pattern.share_count);
+  host->run(host->context, evaluate_chunk, &(pass){system, point, jacobians},
+            system->pattern.chunk_count);
   double cost = 0;
-  for (int i = 0; i < system->pattern.share_count; ++i) cost += system->share_costs[i];
+  for (int i = 0; i < system->pattern.chunk_count; ++i) cost += system->chunk_costs[i];
   return isfinite(cost) ? cost : (double)NAN;
 }
 
@@ -144,12 +144,14 @@ static bool find_plus_jacobians(const cts_system *system, const cts_point *point
   return true;
 }
 
-static void add_spares(const cts_pattern *pattern, double *storage) {
-  const int count = pattern->share_count ? pattern->shares[pattern->share_count - 1].end_spare : 0;
-  for (const cts_spare *spare = pattern->spares; spare < pattern->spares + count; ++spare) {
-    double *panel = storage + cts_panel_at(pattern, spare->cell);
-    const size_t size = cts_tile_at(cts_front_size(pattern, spare->cell));
-    for (size_t i = 0; i < size; ++i) panel[i] += storage[spare->offset + i];
+static void add_private_panels(const cts_pattern *pattern, double *storage) {
+  const int count =
+      pattern->chunk_count ? pattern->chunks[pattern->chunk_count - 1].end_private : 0;
+  for (const cts_private_panel *own = pattern->private_panels;
+       own < pattern->private_panels + count; ++own) {
+    double *panel = storage + cts_panel_at(pattern, own->cell);
+    const size_t size = cts_tile_at(cts_front_size(pattern, own->cell));
+    for (size_t i = 0; i < size; ++i) panel[i] += storage[own->offset + i];
   }
 }
 
@@ -158,7 +160,7 @@ double cts_system_linearize(cts_system *system, const cts_point *point, double *
   const cts_pattern *pattern = &system->pattern;
   if (!find_plus_jacobians(system, point)) return NAN;
   const double cost = evaluate(system, point, true);
-  add_spares(pattern, system->storage);
+  add_private_panels(pattern, system->storage);
   double trace = 0;
   for (int cell = 0; cell < pattern->cell_count; ++cell) {
     const double *panel = system->storage + cts_panel_at(pattern, cell);

@@ -6,7 +6,7 @@
 #ifndef CTS_SOLVER_SYSTEM_H
 #define CTS_SOLVER_SYSTEM_H
 
-#include "solver/numbers.h"
+#include "solver/doubles.h"
 #include "solver/pattern.h"
 
 /* Rows wait in a batch of this many, which fits the first-level cache, and are multiplied together.
@@ -54,9 +54,9 @@ typedef struct cts_system cts_system;
 /* The routines that are compiled once for each instruction set. */
 typedef struct cts_solver_kernels {
   /* Both give a share's cost; NaN if a residual fails. The second also sums its panels. */
-  double (*find_cost)(const cts_system *system, const cts_share *share, const cts_point *point,
+  double (*find_cost)(const cts_system *system, const cts_chunk *chunk, const cts_point *point,
                       cts_worker *worker);
-  double (*linearize)(const cts_system *system, const cts_share *share, const cts_point *point,
+  double (*linearize)(const cts_system *system, const cts_chunk *chunk, const cts_point *point,
                       cts_worker *worker);
 
   /* Cholesky's method, H + damping = U^T U. The gradient g becomes U^-T g. False if a pivot fails.
@@ -92,11 +92,11 @@ struct cts_system {
   double *plus_jacobian_memory;
 
   cts_worker *workers;
-  double *share_costs;
+  double *chunk_costs;
 };
 
 /* As cts_find_pattern. Free it also when this fails. */
-cts_status cts_system_init(cts_system *system, const cts_solver_problem *problem, int most_cells);
+cts_status cts_system_init(cts_system *system, const cts_solver_problem *problem, int max_cells);
 void cts_system_free(cts_system *system);
 
 /* A copy of the blocks' own values. Free it also when this fails. */

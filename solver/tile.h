@@ -10,7 +10,7 @@
 enum { CTS_TILE_VECTORS = CTS_TILE / LANES };
 
 /* A row of six, twice over. */
-CTS_INLINE void spread_row(const double row[CTS_CELL], lanes twice[3]) {
+CTS_INLINE void load_row_twice(const double row[CTS_CELL], lanes twice[3]) {
   twice[0] = lanes_load(row);
   twice[2] = lanes_load(row + 2);
   twice[1] = SHUFFLE(twice[2], twice[0], 2, 3, 4, 5);
@@ -26,7 +26,7 @@ CTS_INLINE void tile_add_product(double *restrict tile, double sign, const doubl
 #pragma GCC unroll 1
   for (int k = 0; k < depth; ++k, a += a_step, b += CTS_CELL) {
     lanes row[3];
-    spread_row(b, row);
+    load_row_twice(b, row);
 #pragma GCC unroll 3
     for (int pair = 0; pair < 3; ++pair) {
       const lanes upper = splat(a[2 * pair * a_stride]),
@@ -54,42 +54,42 @@ CTS_INLINE void tile_add_ab(double *tile, double sign, const double *a, const do
   tile_add_product(tile, sign, a, 1, CTS_CELL, b, CTS_CELL);
 }
 
-/* head += sign * a^T x, where a has `depth` rows of six and `head` is a panel's. */
-CTS_INLINE void head_add_atx(double head[CTS_PANEL_HEAD], double sign, const double *a,
-                             const double *x, int depth) {
-  lanes front = splat(0), back = splat(0);
+/* head += sign * a^T x, where a has `depth` rows of six and `rhs` is a panel's. */
+CTS_INLINE void rhs_add_atx(double rhs[CTS_PANEL_RHS], double sign, const double *a,
+                            const double *x, int depth) {
+  lanes low = splat(0), high = splat(0);
   for (int k = 0; k < depth; ++k, a += CTS_CELL) {
-    front += x[k] * lanes_load(a);
-    back += x[k] * lanes_load(a + 2);
+    low += x[k] * lanes_load(a);
+    high += x[k] * lanes_load(a + 2);
   }
-  lanes_store(head, lanes_load(head) + sign * front);
-  lanes_store(head + LANES, lanes_load(head + LANES) + sign * lanes_shift2(back, splat(0)));
+  lanes_store(rhs, lanes_load(rhs) + sign * low);
+  lanes_store(rhs + LANES, lanes_load(rhs + LANES) + sign * lanes_shift2(high, splat(0)));
 }
 
 /* A factored diagonal tile holds the upper triangle R, with reciprocals on its diagonal. These two
  * replace a tile by R^-T or R^-1 times it. */
 CTS_INLINE void tile_substitute(const double *restrict R, bool transposed, double *restrict tile) {
-  lanes front[CTS_CELL], back[CTS_CELL];
+  lanes low[CTS_CELL], high[CTS_CELL];
 #pragma GCC unroll 6
   for (int n = 0; n < CTS_CELL; ++n) {
     const int i = transposed ? n : CTS_CELL - 1 - n;
-    front[i] = lanes_load(tile + CTS_CELL * i);
-    back[i] = lanes_load(tile + CTS_CELL * i + 2);
+    low[i] = lanes_load(tile + CTS_CELL * i);
+    high[i] = lanes_load(tile + CTS_CELL * i + 2);
 #pragma GCC unroll 6
     for (int m = 0; m < n; ++m) {
       const int k = transposed ? m : CTS_CELL - 1 - m;
       const double entry = transposed ? R[CTS_CELL * k + i] : R[CTS_CELL * i + k];
-      front[i] -= entry * front[k];
-      back[i] -= entry * back[k];
+      low[i] -= entry * low[k];
+      high[i] -= entry * high[k];
     }
-    front[i] *= R[(CTS_CELL + 1) * i];
-    back[i] *= R[(CTS_CELL + 1) * i];
+    low[i] *= R[(CTS_CELL + 1) * i];
+    high[i] *= R[(CTS_CELL + 1) * i];
   }
 #pragma GCC unroll 3
   for (int i = 0; i < CTS_CELL; i += 2) {
-    lanes_store(tile + CTS_CELL * i, front[i]);
-    lanes_store(tile + CTS_CELL * i + LANES, lanes_shift2(back[i], front[i + 1]));
-    lanes_store(tile + CTS_CELL * i + 2 * LANES, back[i + 1]);
+    lanes_store(tile + CTS_CELL * i, low[i]);
+    lanes_store(tile + CTS_CELL * i + LANES, lanes_shift2(high[i], low[i + 1]));
+    lanes_store(tile + CTS_CELL * i + 2 * LANES, high[i + 1]);
   }
 }
 

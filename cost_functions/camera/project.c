@@ -5,12 +5,12 @@
 
 /* Each model gets its own copy of the loop, with nothing left in it to decide. */
 void CTS_KERNEL(cts_project)(cts_camera_model model, const double *intrinsics, double weight,
-                             const vec3 *points, int count, bool by_intrinsics,
+                             const vec3 *points, int count, bool with_intrinsics,
                              cts_pixels *pixels) {
 #pragma GCC unroll 8
   for (cts_camera_model each = CTS_CAMERA_PINHOLE; each <= CTS_CAMERA_FOV; ++each) {
     if (model == each)
-      project_by_model(each, intrinsics, weight, points, count, by_intrinsics, pixels);
+      project_with_model(each, intrinsics, weight, points, count, with_intrinsics, pixels);
   }
 }
 
@@ -21,7 +21,7 @@ void CTS_KERNEL(cts_project_values)(cts_camera_model model, const double *intrin
     if (model != each) continue;
     for (int i = 0; i < count; ++i) {
       cts_pixels all; /* The compiler drops the work on what is not copied from here. */
-      project_by_model(each, intrinsics, weight, &points[i], 1, false, &all);
+      project_with_model(each, intrinsics, weight, &points[i], 1, false, &all);
       pixels[i].u.value = all.u.value;
       pixels[i].v.value = all.v.value;
       pixels[i].valid = all.valid;

@@ -14,8 +14,8 @@ enum { FX, FY, CX, CY, FIRST_EXTRA };
 /* The u or the v of a pixel in each lane, with its derivatives. */
 typedef struct cts_coordinate {
   lanes value;
-  vec3 by_point;
-  lanes by_intrinsic[CTS_MAX_INTRINSICS];
+  vec3 dvalue_dpoint;
+  lanes dvalue_dintrinsic[CTS_MAX_INTRINSICS];
 } cts_coordinate;
 
 typedef struct cts_pixels {
@@ -23,10 +23,11 @@ typedef struct cts_pixels {
   mask valid; /* Other lanes hold anything, NaN included. */
 } cts_pixels;
 
-/* Projects `count` groups of four points, and multiplies all by `weight`. Writes by_intrinsic only
- * if `by_intrinsics`. */
+/* Projects `count` groups of four points, and multiplies all by `weight`. Writes dvalue_dintrinsic
+ * only if `with_intrinsics`. */
 void CTS_KERNEL(cts_project)(cts_camera_model model, const double *intrinsics, double weight,
-                             const vec3 *points, int count, bool by_intrinsics, cts_pixels *pixels);
+                             const vec3 *points, int count, bool with_intrinsics,
+                             cts_pixels *pixels);
 
 /* The same without any derivative. */
 void CTS_KERNEL(cts_project_values)(cts_camera_model model, const double *intrinsics, double weight,

@@ -3,14 +3,19 @@
 #include "cost_functions/camera/project.h"
 #include "cost_functions/kernels.h"
 
+/* Newton's method converges in far fewer, so a pixel that takes this many has no direction. */
 enum { MAX_STEPS = 100 };
+
+/* The pixel error at which to stop, as a fraction of the numbers in it: well above their rounding.
+ */
+static const double RELATIVE_TOLERANCE = 1e-13;
 
 /* The unknowns are a direction's stereographic coordinates, which cover all but straight back. */
 CTS_INLINE vec3 direction_at(lanes a, lanes b) { return (vec3){2 * a, 2 * b, 1 - a * a - b * b}; }
 
 bool CTS_KERNEL(cts_unproject_pixel)(cts_camera_model model, const double *intrinsics,
                                      const double *from, double *to) {
-  const double tolerance = 1e-13 * (intrinsics[0] + fabs(from[0]) + fabs(from[1]));
+  const double tolerance = RELATIVE_TOLERANCE * (intrinsics[0] + fabs(from[0]) + fabs(from[1]));
   double a = 0, b = 0, step_a = 0, step_b = 0, best_error2 = INFINITY;
   for (int step = 0; step < MAX_STEPS; ++step) {
     /* The lanes try the step at four lengths. Take the best, or try four shorter ones. */
@@ -40,12 +45,14 @@ bool CTS_KERNEL(cts_unproject_pixel)(cts_camera_model model, const double *intri
       vec3_store_first(to, vec3_scale(splat(1 / (1 + a * a + b * b)), found));
       return true;
     }
-    const vec3 by_a = {splat(2), splat(0), -2 * as}, by_b = {splat(0), splat(2), -2 * bs};
-    const lanes u_a = vec3_dot(pixels.u.by_point, by_a), u_b = vec3_dot(pixels.u.by_point, by_b);
-    const lanes v_a = vec3_dot(pixels.v.by_point, by_a), v_b = vec3_dot(pixels.v.by_point, by_b);
-    const lanes determinant = u_a * v_b - u_b * v_a;
-    step_a = ((v_b * du - u_b * dv) / determinant)[best];
-    step_b = ((u_a * dv - v_a * du) / determinant)[best];
+    const vec3 dp_da = {splat(2), splat(0), -2 * as}, dp_db = {splat(0), splat(2), -2 * bs};
+    const lanes du_da = vec3_dot(pixels.u.dvalue_dpoint, dp_da),
+                du_db = vec3_dot(pixels.u.dvalue_dpoint, dp_db);
+    const lanes dv_da = vec3_dot(pixels.v.dvalue_dpoint, dp_da),
+                dv_db = vec3_dot(pixels.v.dvalue_dpoint, dp_db);
+    const lanes determinant = du_da * dv_db - du_db * dv_da;
+    step_a = ((dv_db * du - du_db * dv) / determinant)[best];
+    step_b = ((du_da * dv - dv_da * du) / determinant)[best];
   }
   return false;
 }

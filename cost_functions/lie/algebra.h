@@ -33,7 +33,7 @@ CTS_INLINE vec3 vec3_gather(const double *const a[LANES]) {
 }
 
 /* The vector that a holds in its first three lanes. */
-CTS_INLINE vec3 vec3_spread(lanes a) {
+CTS_INLINE vec3 vec3_from_lanes(lanes a) {
   return (vec3){lanes_first(a), SHUFFLE(a, a, 1, 1, 1, 1), SHUFFLE(a, a, 2, 2, 2, 2)};
 }
 
@@ -251,14 +251,14 @@ CTS_INLINE mat3 quat_matrix(quat q) { return quat_scaled_matrix(q, 2 / quat_norm
 
 /* A derivative by a quaternion's turn on the left, times this, is the one by its four numbers. That
  * holds for any norm and either sign. */
-CTS_INLINE quat quat_lifter(quat q) {
+CTS_INLINE quat quat_lift_factor(quat q) {
   const lanes scale = 2 / quat_norm2(q);
   return (quat){vec3_scale(scale, q.v), scale * q.w};
 }
 
-CTS_INLINE quat quat_lift(vec3 by_turn, quat lifter) {
-  return (quat){vec3_add_cross(vec3_scale(lifter.w, by_turn), by_turn, lifter.v),
-                -vec3_dot(by_turn, lifter.v)};
+CTS_INLINE quat quat_lift(vec3 dr_dturn, quat lift_factor) {
+  return (quat){vec3_add_cross(vec3_scale(lift_factor.w, dr_dturn), dr_dturn, lift_factor.v),
+                -vec3_dot(dr_dturn, lift_factor.v)};
 }
 
 CTS_INLINE quat quat_first(quat q) { return (quat){vec3_first(q.v), lanes_first(q.w)}; }

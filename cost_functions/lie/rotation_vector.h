@@ -7,11 +7,14 @@
 
 enum { STUMPFF_COUNT = 8 };
 
+/* Below this squared angle [rad^2], the series of c_6 and c_7 are exact to rounding. */
+#define CTS_STUMPFF_SERIES_ANGLE2 9
+
 /* Stumpff's c_0 to c_7 for any angle. Their recurrence is stable downwards for small angles, and
  * upwards for large ones. */
 CTS_INLINE void stumpff(lanes x2, lanes c[STUMPFF_COUNT]) {
   static const double INVERSE_FACTORIALS[] = {1, 1, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120};
-  if (x2[0] < 9) {
+  if (x2[0] < CTS_STUMPFF_SERIES_ANGLE2) {
     c[7] = stumpff_series(7, x2, 12);
     c[6] = stumpff_series(6, x2, 12);
     for (int n = 5; n >= 0; --n) c[n] = INVERSE_FACTORIALS[n] - x2 * c[n + 2];

@@ -11,12 +11,13 @@
 /* A Jacobian's coefficients, and their derivatives by |e|^2. */
 typedef struct se3_axial {
   axial value;
-  axial slope;
+  axial derivative;
 } se3_axial;
 
 /* a + c |e|^2 is constant, which gives c's slope. It may cancel: it multiplies |e|^3. */
-CTS_INLINE se3_axial se3_complete(axial value, lanes a_slope, lanes b_slope, lanes angle2) {
-  return (se3_axial){value, {a_slope, b_slope, -(a_slope + value.c) / (angle2 + CTS_TINY)}};
+CTS_INLINE se3_axial se3_complete(axial value, lanes da_dangle2, lanes db_dangle2, lanes angle2) {
+  return (se3_axial){value,
+                     {da_dangle2, db_dangle2, -(da_dangle2 + value.c) / (angle2 + CTS_TINY)}};
 }
 
 /* Of so3_log_jacobian. */
@@ -38,14 +39,14 @@ CTS_INLINE se3_axial se3_partial_jacobian(so3_arc arc, so3_partial_arc part, se3
   value.c = quarter2 * (part.lambda * c3 + 2 * S * c2) + S * (2 * C * log.value.c - S);
 
   const lanes dS = 0.25 * part.lambda * quarter2 * (c3 - c2), dC = -0.25 * part.lambda * S;
-  const lanes dK = log.slope.a, dSC = dS * C + S * dC;
+  const lanes dK = log.derivative.a, dSC = dS * C + S * dC;
   return se3_complete(value, 2 * (dSC * K + S * C * dK) + S * (2 * dS * arc.angle2 + S),
                       dSC - 2 * S * (2 * dS * K + S * dK), arc.angle2);
 }
 
 /* The Jacobian's dual part. */
 CTS_INLINE mat3 se3_dual_part(se3_axial m, vec3 e, vec3 rho) {
-  return mat3_axial_change(m.value, e, axial_scale(2 * vec3_dot(e, rho), m.slope), rho);
+  return mat3_axial_change(m.value, e, axial_scale(2 * vec3_dot(e, rho), m.derivative), rho);
 }
 
 #endif

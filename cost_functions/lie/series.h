@@ -35,8 +35,8 @@ CTS_INLINE lanes atan_series(lanes t2, int terms) {
 /* atan2(y, x) / y, given y^2, for angles up to 2^halvings * pi / 8. */
 CTS_INLINE lanes atan2_ratio(lanes y2, lanes x, int halvings) {
   for (int i = 0; i < halvings; ++i) x += lanes_sqrt(x * x + y2);
-  const lanes per_x = 1 / x;
-  return ((double)(1 << halvings) * per_x) * atan_series(y2 * (per_x * per_x), 20);
+  const lanes inv_x = 1 / x;
+  return ((double)(1 << halvings) * inv_x) * atan_series(y2 * (inv_x * inv_x), 20);
 }
 
 /* Stumpff's function c_n(x^2) = 1 / n! - x^2 / (n + 2)! + ..., for n up to 7. So c_0 = cos x,

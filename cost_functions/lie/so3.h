@@ -25,16 +25,16 @@ CTS_INLINE so3_arc so3_log(quat q) {
   const lanes v2 = vec3_dot(q.v, q.v);
   const vec3 twice = vec3_add(q.v, q.v);
   if (CTS_LIKELY(!mask_any((mask)(v2 > CTS_SMALL_TANGENT2 * (q.w * q.w))))) {
-    const lanes per_w = 1 / q.w, t2 = v2 * (per_w * per_w);
+    const lanes inv_w = 1 / q.w, t2 = v2 * (inv_w * inv_w);
     const lanes h_cot = atan_series(t2, 8);
-    return (so3_arc){vec3_scale(h_cot * per_w, twice), (4 * t2 * h_cot) * h_cot, h_cot, true};
+    return (so3_arc){vec3_scale(h_cot * inv_w, twice), (4 * t2 * h_cot) * h_cot, h_cot, true};
   }
   const lanes ratio = lanes_flip(atan2_ratio(v2, lanes_flip(q.w, q.w), 2), q.w); /* h / |v| */
   return (so3_arc){vec3_scale(ratio, twice), (4 * v2) * (ratio * ratio), ratio * q.w, false};
 }
 
 /* For lambda in [0, 1]. */
-CTS_INLINE so3_partial_arc so3_part_of(so3_arc arc, lanes lambda) {
+CTS_INLINE so3_partial_arc so3_partial_exp(so3_arc arc, lanes lambda) {
   const lanes half = 0.5 * lambda;
   const lanes x2 = (half * half) * arc.angle2;
   const bool small = CTS_LIKELY(arc.small);
@@ -44,7 +44,7 @@ CTS_INLINE so3_partial_arc so3_part_of(so3_arc arc, lanes lambda) {
 }
 
 /* Exp(-lambda d) */
-CTS_INLINE quat so3_undo(so3_arc arc, so3_partial_arc part) {
+CTS_INLINE quat so3_exp_inverse(so3_arc arc, so3_partial_arc part) {
   return (quat){vec3_scale(part.sinc, vec3_scale(-0.5 * part.lambda, arc.d)), part.cosine};
 }
 

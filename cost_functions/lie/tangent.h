@@ -7,8 +7,8 @@
 /* The rows of dq/dturn, in the order stored, each with a zero in its last lane. For q Exp(turn) it
  * is [w I + [v]x; -v^T] / 2; on the `left`, the cross product has the other sign. With `half_angle`
  * it is by half the turn. */
-CTS_INLINE void quaternion_by_turn(const double stored[4], bool wxyz, bool left, bool half_angle,
-                                   lanes dq[4]) {
+CTS_INLINE void find_dq_dturn(const double stored[4], bool wxyz, bool left, bool half_angle,
+                              lanes dq_dturn[4]) {
   static const double SIGNS[2][4][LANES] = {
       {{1, -1, 1, 0}, {1, 1, -1, 0}, {-1, 1, 1, 0}, {-1, -1, -1, 0}},
       {{1, 1, -1, 0}, {-1, 1, 1, 0}, {1, -1, 1, 0}, {-1, -1, -1, 0}}};
@@ -20,15 +20,16 @@ CTS_INLINE void quaternion_by_turn(const double stored[4], bool wxyz, bool left,
   const lanes z = SHUFFLE(q, q, 1, 0, 3, 2) * lanes_load(SIGNS[left][2]);
   const lanes w = q * lanes_load(SIGNS[left][3]);
   if (wxyz) {
-    dq[0] = w, dq[1] = x, dq[2] = y, dq[3] = z;
+    dq_dturn[0] = w, dq_dturn[1] = x, dq_dturn[2] = y, dq_dturn[3] = z;
   } else {
-    dq[0] = x, dq[1] = y, dq[2] = z, dq[3] = w;
+    dq_dturn[0] = x, dq_dturn[1] = y, dq_dturn[2] = z, dq_dturn[3] = w;
   }
 }
 
 /* One row's derivative by the turn, in the first three lanes. */
-CTS_INLINE lanes row_by_turn(const double dr_dq[4], const lanes dq[4]) {
-  return (dr_dq[0] * dq[0] + dr_dq[1] * dq[1]) + (dr_dq[2] * dq[2] + dr_dq[3] * dq[3]);
+CTS_INLINE lanes row_to_tangent(const double dr_dq[4], const lanes dq_dturn[4]) {
+  return (dr_dq[0] * dq_dturn[0] + dr_dq[1] * dq_dturn[1]) +
+         (dr_dq[2] * dq_dturn[2] + dr_dq[3] * dq_dturn[3]);
 }
 
 #endif

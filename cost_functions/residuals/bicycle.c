@@ -10,13 +10,13 @@ CTS_INLINE bool bicycle(cts_call call, double *residuals) {
   const cts_odometry *odometry = call.residual->measured;
 
   /* What the odometry says. */
-  const double per_wheelbase = 1 / read_scalar(call, slots[CTS_WHEELBASE], 1);
-  const double per_ratio = 1 / read_scalar(call, slots[CTS_STEERING_RATIO], 1);
+  const double inv_wheelbase = 1 / read_scalar(call, slots[CTS_WHEELBASE], 1);
+  const double inv_ratio = 1 / read_scalar(call, slots[CTS_STEERING_RATIO], 1);
   const double speed = odometry->speed * read_scalar(call, slots[CTS_SPEED_SCALE], 1);
   const double angle =
-      (odometry->steering - read_scalar(call, slots[CTS_STEERING_OFFSET], 0)) * per_ratio;
+      (odometry->steering - read_scalar(call, slots[CTS_STEERING_OFFSET], 0)) * inv_ratio;
   const double tangent = tan(angle);
-  const double curvature = tangent * per_wheelbase;
+  const double curvature = tangent * inv_wheelbase;
 
   /* What the trajectory says, in the body's axes. */
   cts_reading reading;
@@ -28,30 +28,30 @@ CTS_INLINE bool bicycle(cts_call call, double *residuals) {
   const vec3 body_velocity = mat3_apply_transposed(motion->R, motion->of[CTS_VELOCITY]);
   const vec3 axle_velocity = vec3_add(body_velocity, vec3_cross(omega, mount.p));
 
-  const lanes by_yaw_rate = weight_column(call, 4, 0);
-  const vec3 by_vehicle_velocity = weight_columns(call, 4, 1);
-  const vec3 by_omega = vec3_scale(by_yaw_rate, mount.R.z);
-  const vec3 by_axle_velocity = mat3_apply(mount.R, by_vehicle_velocity);
-  const lanes by_speed = -(curvature * by_yaw_rate + by_vehicle_velocity.x);
+  const lanes dr_dyaw_rate = weight_column(call, 4, 0);
+  const vec3 dr_dvelocity = weight_columns(call, 4, 1);
+  const vec3 dr_domega = vec3_scale(dr_dyaw_rate, mount.R.z);
+  const vec3 dr_daxle = mat3_apply(mount.R, dr_dvelocity);
+  const lanes dr_dspeed = -(curvature * dr_dyaw_rate + dr_dvelocity.x);
   const lanes rows =
-      vec3_dot(by_omega, omega) + vec3_dot(by_axle_velocity, axle_velocity) + by_speed * speed;
+      vec3_dot(dr_domega, omega) + vec3_dot(dr_daxle, axle_velocity) + dr_dspeed * speed;
   if (!write_residuals(call, rows, residuals)) return false;
   if (!call.jacobians) return true;
 
-  const lanes by_curvature = -speed * by_yaw_rate;
-  const lanes by_steering = by_curvature * ((1 + tangent * tangent) * per_wheelbase * per_ratio);
-  write_column(call, slots[CTS_WHEELBASE], 0, by_curvature * (-curvature * per_wheelbase));
-  write_column(call, slots[CTS_STEERING_RATIO], 0, by_steering * -angle);
-  write_column(call, slots[CTS_STEERING_OFFSET], 0, -by_steering);
-  write_column(call, slots[CTS_SPEED_SCALE], 0, by_speed * odometry->speed);
-  write_mount(call, (cts_by_mount){vec3_add(vec3_cross(by_omega, omega),
-                                            vec3_cross(by_axle_velocity, axle_velocity)),
-                                   vec3_cross(by_axle_velocity, omega)});
+  const lanes dr_dcurvature = -speed * dr_dyaw_rate;
+  const lanes dr_dsteering = dr_dcurvature * ((1 + tangent * tangent) * inv_wheelbase * inv_ratio);
+  write_column(call, slots[CTS_WHEELBASE], 0, dr_dcurvature * (-curvature * inv_wheelbase));
+  write_column(call, slots[CTS_STEERING_RATIO], 0, dr_dsteering * -angle);
+  write_column(call, slots[CTS_STEERING_OFFSET], 0, -dr_dsteering);
+  write_column(call, slots[CTS_SPEED_SCALE], 0, dr_dspeed * odometry->speed);
+  write_mount(call, (cts_mount_gradient){
+                        vec3_add(vec3_cross(dr_domega, omega), vec3_cross(dr_daxle, axle_velocity)),
+                        vec3_cross(dr_daxle, omega)});
 
   cts_gradient gradient;
-  gradient.by[CTS_ROTATION] = vec3_cross(by_axle_velocity, body_velocity);
-  gradient.by[CTS_ANGULAR_VELOCITY] = vec3_add(by_omega, vec3_cross(mount.p, by_axle_velocity));
-  gradient.by[CTS_VELOCITY] = mat3_apply(motion->R, by_axle_velocity);
+  gradient.dr_d[CTS_ROTATION] = vec3_cross(dr_daxle, body_velocity);
+  gradient.dr_d[CTS_ANGULAR_VELOCITY] = vec3_add(dr_domega, vec3_cross(mount.p, dr_daxle));
+  gradient.dr_d[CTS_VELOCITY] = mat3_apply(motion->R, dr_daxle);
   write_knots(call, parts, &reading, &gradient);
   return true;
 }

@@ -8,9 +8,9 @@ void CTS_KERNEL(cts_read_angle_axis)(const double stored[3], quat *q) {
 }
 
 /* A change of the vector turns it on the left by the right Jacobian's transpose. */
-void CTS_KERNEL(cts_lift_to_angle_axis)(const double stored[3], vec3 *by) {
+void CTS_KERNEL(cts_lift_to_angle_axis)(const double stored[3], vec3 *dr_drotation) {
   const vec3 theta = vec3_splat(stored);
   lanes c[STUMPFF_COUNT];
   stumpff(vec3_dot(theta, theta), c);
-  *by = mat3_apply(mat3_axial(right_jacobian(c), theta), *by);
+  *dr_drotation = mat3_apply(mat3_axial(right_jacobian(c), theta), *dr_drotation);
 }

@@ -86,17 +86,17 @@ CTS_INLINE double *jacobian_at(cts_call call, cts_slot slot, int knot) {
 }
 
 /* Writes the derivatives by entry `column` of a slot. */
-CTS_INLINE void write_column(cts_call call, cts_slot slot, int column, lanes by_entry) {
+CTS_INLINE void write_column(cts_call call, cts_slot slot, int column, lanes dr_dentry) {
   double *out = jacobian_at(call, slot, 0);
   if (!out) return;
-  for (int row = 0; row < call.rows; ++row) out[row * slot.size + column] = by_entry[row];
+  for (int row = 0; row < call.rows; ++row) out[row * slot.size + column] = dr_dentry[row];
 }
 
-CTS_INLINE void write_vector(cts_call call, cts_slot slot, vec3 by_vector) {
+CTS_INLINE void write_vector(cts_call call, cts_slot slot, vec3 dr_dvector) {
   double *out = jacobian_at(call, slot, 0);
   if (!out) return;
   lanes rows[LANES];
-  vec3_transpose(by_vector, rows);
+  vec3_transpose(dr_dvector, rows);
   for (int row = 0; row < call.rows; ++row) {
     lanes_store3(out + (ptrdiff_t)row * slot.size, rows[row]);
   }
@@ -105,7 +105,7 @@ CTS_INLINE void write_vector(cts_call call, cts_slot slot, vec3 by_vector) {
 /* Rotation vectors are out of line, and have no tuned copy. The second takes derivatives by a turn
  * on the left to those by the vector. */
 void CTS_KERNEL(cts_read_angle_axis)(const double stored[3], quat *q);
-void CTS_KERNEL(cts_lift_to_angle_axis)(const double stored[3], vec3 *by);
+void CTS_KERNEL(cts_lift_to_angle_axis)(const double stored[3], vec3 *dr_drotation);
 
 CTS_INLINE bool is_angle_axis(cts_call call, cts_pose_slots pose) {
   return !call.order && CTS_UNLIKELY(pose.angle_axis);
@@ -121,18 +121,18 @@ CTS_INLINE quat read_rotation(cts_call call, cts_pose_slots pose) {
 }
 
 /* Writes the derivatives by a stored rotation, given those by its turn on the left. */
-CTS_INLINE void write_rotation(cts_call call, cts_pose_slots pose, vec3 by_turn) {
+CTS_INLINE void write_rotation(cts_call call, cts_pose_slots pose, vec3 dr_dturn) {
   double *out = jacobian_at(call, pose.rotation, 0);
   if (!out) return;
   if (is_angle_axis(call, pose)) {
-    vec3 by_vector = by_turn;
-    CTS_KERNEL(cts_lift_to_angle_axis)(slot_values(call, pose.rotation), &by_vector);
-    write_vector(call, pose.rotation, by_vector);
+    vec3 dr_dvector = dr_dturn;
+    CTS_KERNEL(cts_lift_to_angle_axis)(slot_values(call, pose.rotation), &dr_dvector);
+    write_vector(call, pose.rotation, dr_dvector);
     return;
   }
   const quat q = read_rotation(call, pose);
   lanes rows[LANES];
-  quat_transpose(quat_lift(by_turn, quat_lifter(q)), pose.wxyz, rows);
+  quat_transpose(quat_lift(dr_dturn, quat_lift_factor(q)), pose.wxyz, rows);
   for (int row = 0; row < call.rows; ++row) {
     lanes_store(out + (ptrdiff_t)row * pose.rotation.size, rows[row]);
   }

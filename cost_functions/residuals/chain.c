@@ -1,7 +1,7 @@
 #include "cost_functions/residuals/chain.h"
 
-void CTS_KERNEL(cts_read_moving)(const cts_call *call, int instant, unsigned parts,
-                                 double image_row, cts_reading *reading) {
+void CTS_KERNEL(cts_read_shifted)(const cts_call *call, int instant, unsigned parts,
+                                  double image_row, cts_reading *reading) {
   cts_sample *sample = &reading->sample;
   *sample = cts_sample_of(call->residual, instant);
   reading->window = cts_window_of(call->setup, instant);
@@ -34,9 +34,9 @@ void CTS_KERNEL(cts_clear_knots)(const cts_call *call, const cts_sample *window,
   }
 }
 
-static void write_clock(cts_call call, cts_slot slot, lanes by_clock, bool add) {
+static void write_clock(cts_call call, cts_slot slot, lanes dr_dclock, bool add) {
   double *out = jacobian_at(call, slot, 0);
-  for (int row = 0; out && row < call.rows; ++row) out[row] = (add ? out[row] : 0) + by_clock[row];
+  for (int row = 0; out && row < call.rows; ++row) out[row] = (add ? out[row] : 0) + dr_dclock[row];
 }
 
 void CTS_KERNEL(cts_write_timing)(const cts_call *call, const cts_reading *reading,
@@ -48,15 +48,15 @@ void CTS_KERNEL(cts_write_timing)(const cts_call *call, const cts_reading *readi
     CTS_KERNEL(cts_clear_knots)(call, window, segment_end, cts_window_knots(window));
   }
   for (int g = 0; LANES * g < call->rows; ++g) {
-    lanes by_time = splat(0);
+    lanes dr_dt = splat(0);
     for (int part = 0; part + 1 < CTS_PART_COUNT; ++part) {
       if (!(call->setup->parts & CTS_PART(part))) continue;
-      by_time += vec3_dot(gradients[g].by[part], reading->motion.of[part + 1]);
+      dr_dt += vec3_dot(gradients[g].dr_d[part], reading->motion.of[part + 1]);
     }
     const cts_timing *timing = call->setup->timing;
     const cts_call group = row_group(*call, g);
-    write_clock(group, timing->offset.slot, by_time, add);
-    write_clock(group, timing->line_delay.slot, by_time * reading->line, add);
+    write_clock(group, timing->offset.slot, dr_dt, add);
+    write_clock(group, timing->line_delay.slot, dr_dt * reading->line, add);
   }
 }
 
@@ -64,27 +64,27 @@ void CTS_KERNEL(cts_write_timing)(const cts_call *call, const cts_reading *readi
  * differentiates, and returns the parts that it then has. */
 static unsigned to_body_parts(unsigned parts, const cts_motion *motion, const cts_gradient *world,
                               cts_gradient *body) {
-  vec3 *by = body->by;
+  vec3 *dr_d = body->dr_d;
   for (int n = 0; n < CTS_DIFFERENTIABLE_RUN; ++n) {
     const int angular = CTS_ROTATION + n, linear = CTS_POSITION + n;
-    by[angular] = parts & CTS_PART(angular) ? world->by[angular] : vec3_zero();
-    by[linear] = parts & CTS_PART(linear) ? mat3_apply_transposed(motion->R, world->by[linear])
-                                          : vec3_zero();
+    dr_d[angular] = parts & CTS_PART(angular) ? world->dr_d[angular] : vec3_zero();
+    dr_d[linear] = parts & CTS_PART(linear) ? mat3_apply_transposed(motion->R, world->dr_d[linear])
+                                            : vec3_zero();
   }
   for (int part = CTS_VELOCITY; part <= CTS_ACCELERATION; ++part) {
     if (!(parts & CTS_PART(part))) continue;
     const vec3 in_body = mat3_apply_transposed(motion->R, motion->of[part]);
-    by[CTS_ROTATION] = vec3_add(by[CTS_ROTATION], vec3_cross(in_body, by[part]));
+    dr_d[CTS_ROTATION] = vec3_add(dr_d[CTS_ROTATION], vec3_cross(in_body, dr_d[part]));
     parts |= CTS_PART_ROTATION;
   }
   if (!(parts & CTS_PART_ACCELERATION)) return parts;
 
   /* The acceleration is the velocity's derivative plus omega x velocity. */
   const vec3 velocity = mat3_apply_transposed(motion->R, motion->of[CTS_VELOCITY]);
-  by[CTS_ANGULAR_VELOCITY] =
-      vec3_add(by[CTS_ANGULAR_VELOCITY], vec3_cross(velocity, by[CTS_ACCELERATION]));
-  by[CTS_VELOCITY] = vec3_add(by[CTS_VELOCITY],
-                              vec3_cross(by[CTS_ACCELERATION], motion->of[CTS_ANGULAR_VELOCITY]));
+  dr_d[CTS_ANGULAR_VELOCITY] =
+      vec3_add(dr_d[CTS_ANGULAR_VELOCITY], vec3_cross(velocity, dr_d[CTS_ACCELERATION]));
+  dr_d[CTS_VELOCITY] = vec3_add(
+      dr_d[CTS_VELOCITY], vec3_cross(dr_d[CTS_ACCELERATION], motion->of[CTS_ANGULAR_VELOCITY]));
   return parts | CTS_PART_ANGULAR_VELOCITY | CTS_PART_VELOCITY;
 }
 

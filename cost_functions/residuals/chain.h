@@ -28,8 +28,8 @@ CTS_INLINE double read_shift(cts_call call, double line) {
 }
 
 /* The general cases, out of line. */
-void CTS_KERNEL(cts_read_moving)(const cts_call *call, int instant, unsigned parts,
-                                 double image_row, cts_reading *reading);
+void CTS_KERNEL(cts_read_shifted)(const cts_call *call, int instant, unsigned parts,
+                                  double image_row, cts_reading *reading);
 void CTS_KERNEL(cts_write_any_knots)(const cts_call *call, const cts_reading *reading,
                                      const cts_gradient *gradients, bool add);
 
@@ -48,7 +48,7 @@ CTS_INLINE void read_sample(cts_call call, int instant, unsigned parts, double i
                             cts_reading *reading) {
   if (call.setup->timing) {
     const cts_call copy = call; /* Only the copy's address escapes, so `call` stays constant. */
-    CTS_KERNEL(cts_read_moving)(&copy, instant, parts, image_row, reading);
+    CTS_KERNEL(cts_read_shifted)(&copy, instant, parts, image_row, reading);
     return;
   }
   reading->sample = cts_sample_of(call.residual, instant);
@@ -128,11 +128,11 @@ CTS_INLINE void read_both_states(cts_call call, unsigned parts, cts_reading read
 }
 
 CTS_INLINE void write_both_knots(cts_call call, const cts_reading *first, const cts_reading *second,
-                                 const cts_gradient *by_first, const cts_gradient *by_second) {
+                                 const cts_gradient *dr_dfirst, const cts_gradient *dr_dsecond) {
   const cts_sample *window = call.setup->second;
   CTS_KERNEL(cts_clear_knots)(&call, window, 0, cts_window_knots(window));
-  write_any_knots(call, first, by_first);
-  CTS_KERNEL(cts_write_any_knots)(&call, second, by_second, true);
+  write_any_knots(call, first, dr_dfirst);
+  CTS_KERNEL(cts_write_any_knots)(&call, second, dr_dsecond, true);
 }
 
 #endif

@@ -15,24 +15,29 @@ enum {
 
 /* Few or collinear corners make J^T J singular. Raising its diagonal by this fraction, just above
  * its rounding error, lets Cholesky's method through, and leaves cost and gradient exact. */
-static const double DIAGONAL_LIFT = 1e-13;
+static const double RELATIVE_DAMPING = 1e-13;
 
 /* By columns; only the upper triangle is not zero. */
 typedef double triangle[MAX_COLUMNS][MAX_COLUMNS];
 
-CTS_INLINE void spread_row(const cts_coordinate *error, vec3 point, int size, lanes *row) {
-  const vec3 by_turn = vec3_cross(error->by_point, point);
-  const lanes first[] = {error->value,      by_turn.x,         by_turn.y,        by_turn.z,
-                         error->by_point.x, error->by_point.y, error->by_point.z};
+CTS_INLINE void gather_row(const cts_coordinate *error, vec3 point, int size, lanes *row) {
+  const vec3 dr_dturn = vec3_cross(error->dvalue_dpoint, point);
+  const lanes first[] = {error->value,
+                         dr_dturn.x,
+                         dr_dturn.y,
+                         dr_dturn.z,
+                         error->dvalue_dpoint.x,
+                         error->dvalue_dpoint.y,
+                         error->dvalue_dpoint.z};
   for (int i = 0; i < INTRINSICS; ++i) row[i] = first[i];
-  for (int i = INTRINSICS; i < size; ++i) row[i] = error->by_intrinsic[i - INTRINSICS];
+  for (int i = INTRINSICS; i < size; ++i) row[i] = error->dvalue_dintrinsic[i - INTRINSICS];
 }
 
 /* Adds four corners' rows to the upper triangle of the first `size` columns of [r J]^T [r J]. */
 CTS_INLINE void add_products(const cts_pixels *errors, vec3 point, int size, lanes *sums) {
   lanes u[MAX_COLUMNS], v[MAX_COLUMNS];
-  spread_row(&errors->u, point, size, u);
-  spread_row(&errors->v, point, size, v);
+  gather_row(&errors->u, point, size, u);
+  gather_row(&errors->v, point, size, v);
 #pragma GCC unroll 7
   for (int j = 0; j < size; ++j) {
 #pragma GCC unroll 7
@@ -61,17 +66,17 @@ CTS_INLINE void sum_corners(cts_call call, const cts_view *view, cts_batch *batc
 
 /* Cholesky's method, in place. A column of zeros gives a row of zeros. */
 static void factor(int size, triangle U) {
-  double per_pivot[MAX_COLUMNS];
+  double inv_pivot[MAX_COLUMNS];
   for (int j = 0; j < size; ++j) {
-    double rest = U[j][j] * (j > 0 ? 1 + DIAGONAL_LIFT : 1);
+    double rest = U[j][j] * (j > 0 ? 1 + RELATIVE_DAMPING : 1);
     for (int i = 0; i < j; ++i) {
       double entry = U[j][i];
       for (int k = 0; k < i; ++k) entry -= U[i][k] * U[j][k];
-      U[j][i] = entry * per_pivot[i];
+      U[j][i] = entry * inv_pivot[i];
       rest -= U[j][i] * U[j][i];
     }
     U[j][j] = rest <= 0 ? 0 : sqrt(rest);
-    per_pivot[j] = rest <= 0 ? 0 : 1 / U[j][j];
+    inv_pivot[j] = rest <= 0 ? 0 : 1 / U[j][j];
   }
 }
 
@@ -109,9 +114,9 @@ bool CTS_KERNEL(cts_evaluate_compressed_frame)(const cts_cost *cost,
       write_column(group, call.setup->parameters[CTS_CAMERA_INTRINSICS], i,
                    lanes_load(&U[INTRINSICS + i][row]));
     }
-    const vec3 by_shift = mat3_apply(view.mount.R, load_columns(U, SHIFT, row));
-    const vec3 by_turn = mat3_apply(view.mount.R, load_columns(U, TURN, row));
-    write_view(group, &view, vec3_add_cross(by_turn, by_shift, view.mount.p), by_shift);
+    const vec3 dr_dshift = mat3_apply(view.mount.R, load_columns(U, SHIFT, row));
+    const vec3 dr_dturn = mat3_apply(view.mount.R, load_columns(U, TURN, row));
+    write_view(group, &view, vec3_add_cross(dr_dturn, dr_dshift, view.mount.p), dr_dshift);
   }
   return true;
 }

@@ -15,10 +15,10 @@ bool CTS_KERNEL(cts_evaluate_direction)(const cts_cost *cost, const double *cons
   if (!write_weighted(call, &error, residuals)) return false;
   if (!jacobians) return true;
 
-  const vec3 by_error = weight_columns(call, 3, 0);
-  write_vector(call, bias, by_error);
+  const vec3 dr_derror = weight_columns(call, 3, 0);
+  write_vector(call, bias, dr_derror);
   cts_gradient gradient;
-  write_mount(call, pull_back_sensor_pose(motion, &mount, vec3_cross(by_error, seen), vec3_zero(),
+  write_mount(call, pull_back_sensor_pose(motion, &mount, vec3_cross(dr_derror, seen), vec3_zero(),
                                           &gradient));
   write_knots(call, CTS_PART_ROTATION, &reading, &gradient);
   return true;

@@ -2,14 +2,14 @@
 #include "cost_functions/residuals/chain.h"
 
 /* Adds the derivatives of a . I b by the entries xx, yy, zz, xy, xz, yz of I. */
-CTS_INLINE void add_by_inertia(vec3 a, vec3 b, lanes by[6]) {
+CTS_INLINE void add_dr_dinertia(vec3 a, vec3 b, lanes dr_dinertia[6]) {
   const lanes terms[6] = {a.x * b.x,
                           a.y * b.y,
                           a.z * b.z,
                           a.x * b.y + a.y * b.x,
                           a.x * b.z + a.z * b.x,
                           a.y * b.z + a.z * b.y};
-  for (int i = 0; i < 6; ++i) by[i] += terms[i];
+  for (int i = 0; i < 6; ++i) dr_dinertia[i] += terms[i];
 }
 
 bool CTS_KERNEL(cts_evaluate_euler)(const cts_cost *cost, const double *const *parameters,
@@ -30,17 +30,17 @@ bool CTS_KERNEL(cts_evaluate_euler)(const cts_cost *cost, const double *const *p
   if (!write_weighted(call, &error, residuals)) return false;
   if (!jacobians) return true;
 
-  const vec3 by_error = weight_columns(call, 3, 0);
-  const vec3 by_momentum = vec3_cross(by_error, omega);
-  lanes by_inertia[6] = {{0}};
-  add_by_inertia(by_error, alpha, by_inertia);
-  add_by_inertia(by_momentum, omega, by_inertia);
-  for (int entry = 0; entry < 6; ++entry) write_column(call, slot, entry, by_inertia[entry]);
+  const vec3 dr_derror = weight_columns(call, 3, 0);
+  const vec3 dr_dmomentum = vec3_cross(dr_derror, omega);
+  lanes dr_dinertia[6] = {{0}};
+  add_dr_dinertia(dr_derror, alpha, dr_dinertia);
+  add_dr_dinertia(dr_dmomentum, omega, dr_dinertia);
+  for (int entry = 0; entry < 6; ++entry) write_column(call, slot, entry, dr_dinertia[entry]);
 
   cts_gradient gradient;
-  gradient.by[CTS_ANGULAR_VELOCITY] =
-      vec3_add(vec3_cross(momentum, by_error), mat3_apply(inertia, by_momentum));
-  gradient.by[CTS_ANGULAR_ACCELERATION] = mat3_apply(inertia, by_error);
+  gradient.dr_d[CTS_ANGULAR_VELOCITY] =
+      vec3_add(vec3_cross(momentum, dr_derror), mat3_apply(inertia, dr_dmomentum));
+  gradient.dr_d[CTS_ANGULAR_ACCELERATION] = mat3_apply(inertia, dr_derror);
   write_knots(call, parts, &reading, &gradient);
   return true;
 }

@@ -47,8 +47,8 @@ CTS_INLINE void compare_batch(cts_call call, const cts_view *view, int first_lan
   if (CTS_LIKELY(mask_all(inside))) return;
   for (int g = 0; g < batch->count; ++g) {
     if (mask_all(well_inside(view->lens, &batch->errors[g]))) continue;
-    const cts_sightings seen = {batch->points[g], batch->u[g], batch->v[g], first_lane + LANES * g,
-                                repeat};
+    const cts_observations seen = {batch->points[g], batch->u[g], batch->v[g],
+                                   first_lane + LANES * g, repeat};
     CTS_KERNEL(cts_replace_outside)(call.residual, &seen, view->free_count, &batch->errors[g]);
   }
 }

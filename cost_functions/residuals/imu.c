@@ -11,12 +11,12 @@ CTS_INLINE vec3 read_bias(cts_call call) {
   return r3_spline_evaluate(&spline, call.parameters, spline.knots.position, 0);
 }
 
-CTS_INLINE void write_bias(cts_call call, vec3 by_bias) {
-  write_vector(call, call.setup->parameters[CTS_IMU_BIAS], by_bias);
+CTS_INLINE void write_bias(cts_call call, vec3 dr_dbias) {
+  write_vector(call, call.setup->parameters[CTS_IMU_BIAS], dr_dbias);
   if (!call.setup->second) return;
   const cts_sample spline = cts_sample_of(call.residual, CTS_SECOND_INSTANT);
   cts_gradient gradient;
-  gradient.by[CTS_POSITION] = by_bias;
+  gradient.dr_d[CTS_POSITION] = dr_dbias;
   write_position_knots(call, (cts_chain){&spline, CTS_PART_POSITION, .gradient = &gradient});
 }
 
@@ -33,9 +33,9 @@ CTS_INLINE mat3 read_matrix(cts_call call, cts_slot slot, mat3 if_absent) {
 }
 
 /* Writes the derivatives by a matrix, given those by its product with x. */
-CTS_INLINE void write_matrix(cts_call call, cts_slot slot, vec3 by_product, vec3 x) {
+CTS_INLINE void write_matrix(cts_call call, cts_slot slot, vec3 dr_dproduct, vec3 x) {
   if (!is_present(slot)) return;
-  const lanes rows[3] = {by_product.x, by_product.y, by_product.z}, columns[3] = {x.x, x.y, x.z};
+  const lanes rows[3] = {dr_dproduct.x, dr_dproduct.y, dr_dproduct.z}, columns[3] = {x.x, x.y, x.z};
   for (int r = 0, entry = 0; r < 3; ++r) {
     for (int c = 0; c <= (slot.size == 9 ? 2 : r); ++c) {
       write_column(call, slot, entry++, rows[r] * columns[c]);
@@ -49,12 +49,12 @@ CTS_INLINE vec3 specific_force(cts_call call, const cts_motion *motion) {
   return mat3_apply_transposed(motion->R, vec3_sub(motion->of[CTS_ACCELERATION], gravity));
 }
 
-CTS_INLINE void pull_back_force(cts_call call, const cts_motion *motion, vec3 force, vec3 by_force,
+CTS_INLINE void pull_back_force(cts_call call, const cts_motion *motion, vec3 force, vec3 dr_dforce,
                                 cts_gradient *gradient) {
-  gradient->by[CTS_ROTATION] = vec3_cross(by_force, force);
-  gradient->by[CTS_ACCELERATION] = mat3_apply(motion->R, by_force);
+  gradient->dr_d[CTS_ROTATION] = vec3_cross(dr_dforce, force);
+  gradient->dr_d[CTS_ACCELERATION] = mat3_apply(motion->R, dr_dforce);
   write_vector(call, call.setup->parameters[CTS_IMU_GRAVITY],
-               vec3_negate(gradient->by[CTS_ACCELERATION]));
+               vec3_negate(gradient->dr_d[CTS_ACCELERATION]));
 }
 
 /* Adds the bias to a prediction, and writes the error and the bias's Jacobians. Returns whether the
@@ -74,7 +74,7 @@ CTS_INLINE bool gyro(cts_call call, double *residuals) {
   if (!call.jacobians) return true;
 
   cts_gradient gradient;
-  gradient.by[CTS_ANGULAR_VELOCITY] = weight_columns(call, 3, 0);
+  gradient.dr_d[CTS_ANGULAR_VELOCITY] = weight_columns(call, 3, 0);
   write_knots(call, parts, &reading, &gradient);
   return true;
 }
@@ -128,30 +128,32 @@ static bool evaluate_full(bool is_gyro, const cts_cost *cost, const double *cons
   const cts_motion *motion = read_chosen_state(call, &reading);
   const cts_mount mount = read_mount(call);
   const vec3 omega = motion->of[CTS_ANGULAR_VELOCITY], alpha = motion->of[CTS_ANGULAR_ACCELERATION];
-  const vec3 swing = vec3_cross(omega, mount.p);
+  const vec3 arm_velocity = vec3_cross(omega, mount.p);
   const vec3 origin_force = specific_force(call, motion);
   const vec3 force =
-      vec3_add(origin_force, vec3_add(vec3_cross(alpha, mount.p), vec3_cross(omega, swing)));
+      vec3_add(origin_force, vec3_add(vec3_cross(alpha, mount.p), vec3_cross(omega, arm_velocity)));
   const vec3 w = mat3_apply_transposed(mount.R, omega), f = mat3_apply_transposed(mount.R, force);
   const vec3 predicted = vec3_add(mat3_apply(on_rate, w), mat3_apply(on_force, f));
   if (!write_error(call, predicted, residuals)) return false;
   if (!jacobians) return true;
 
-  const vec3 by_error = weight_columns(call, 3, 0);
-  if (is_gyro) write_matrix(call, scale, by_error, w);
-  write_matrix(call, force_slot, by_error, f);
-  const vec3 by_omega = mat3_apply(mount.R, mat3_apply_transposed(on_rate, by_error));
-  const vec3 by_force = mat3_apply(mount.R, mat3_apply_transposed(on_force, by_error));
-  const vec3 by_swing = vec3_cross(by_force, omega);
+  const vec3 dr_derror = weight_columns(call, 3, 0);
+  if (is_gyro) write_matrix(call, scale, dr_derror, w);
+  write_matrix(call, force_slot, dr_derror, f);
+  const vec3 dr_domega = mat3_apply(mount.R, mat3_apply_transposed(on_rate, dr_derror));
+  const vec3 dr_dforce = mat3_apply(mount.R, mat3_apply_transposed(on_force, dr_derror));
+  const vec3 dr_darm_velocity = vec3_cross(dr_dforce, omega);
   write_mount(call,
-              (cts_by_mount){vec3_add(vec3_cross(by_omega, omega), vec3_cross(by_force, force)),
-                             vec3_add(vec3_cross(by_force, alpha), vec3_cross(by_swing, omega))});
+              (cts_mount_gradient){
+                  vec3_add(vec3_cross(dr_domega, omega), vec3_cross(dr_dforce, force)),
+                  vec3_add(vec3_cross(dr_dforce, alpha), vec3_cross(dr_darm_velocity, omega))});
 
   cts_gradient gradient;
-  pull_back_force(call, motion, origin_force, by_force, &gradient);
-  gradient.by[CTS_ANGULAR_VELOCITY] =
-      vec3_add(by_omega, vec3_add(vec3_cross(swing, by_force), vec3_cross(mount.p, by_swing)));
-  gradient.by[CTS_ANGULAR_ACCELERATION] = vec3_cross(mount.p, by_force);
+  pull_back_force(call, motion, origin_force, dr_dforce, &gradient);
+  gradient.dr_d[CTS_ANGULAR_VELOCITY] = vec3_add(
+      dr_domega,
+      vec3_add(vec3_cross(arm_velocity, dr_dforce), vec3_cross(mount.p, dr_darm_velocity)));
+  gradient.dr_d[CTS_ANGULAR_ACCELERATION] = vec3_cross(mount.p, dr_dforce);
   write_any_knots(call, &reading, &gradient);
   return true;
 }

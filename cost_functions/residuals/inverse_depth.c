@@ -32,18 +32,18 @@ bool CTS_KERNEL(cts_evaluate_inverse_depth)(const cts_cost *cost, const double *
   if (!write_residuals(call, interleave(errors.u.value, errors.v.value), residuals)) return false;
   if (!jacobians) return true;
 
-  const vec3 by_in_body = pull_back_pixels(call, &view, &errors);
-  const vec3 by_world = mat3_apply(now->R, by_in_body);
-  cts_gradient by_now, by_then;
-  const vec3 by_on_anchor = pull_back_body_point(then, on_anchor, by_world, &by_then);
-  by_then.by[CTS_POSITION] = vec3_scale(inverse_depth, by_world);
-  by_now.by[CTS_POSITION] = vec3_negate(by_then.by[CTS_POSITION]);
-  by_now.by[CTS_ROTATION] = vec3_cross(by_in_body, in_body);
-  const vec3 by_arm = vec3_sub(by_on_anchor, by_in_body);
-  write_mount(call,
-              (cts_by_mount){vec3_add_cross(vec3_cross(ray, by_on_anchor), by_in_body, from_camera),
-                             vec3_scale(inverse_depth, by_arm)});
-  write_column(call, slot, 0, vec3_dot(by_world, baseline) + vec3_dot(by_arm, view.mount.p));
-  write_both_knots(call, &view.reading, &anchor, &by_now, &by_then);
+  const vec3 dr_dp_body = pull_back_pixels(call, &view, &errors);
+  const vec3 dr_dp_world = mat3_apply(now->R, dr_dp_body);
+  cts_gradient dr_dnow, dr_dthen;
+  const vec3 dr_dp_anchor = pull_back_body_point(then, on_anchor, dr_dp_world, &dr_dthen);
+  dr_dthen.dr_d[CTS_POSITION] = vec3_scale(inverse_depth, dr_dp_world);
+  dr_dnow.dr_d[CTS_POSITION] = vec3_negate(dr_dthen.dr_d[CTS_POSITION]);
+  dr_dnow.dr_d[CTS_ROTATION] = vec3_cross(dr_dp_body, in_body);
+  const vec3 dr_darm = vec3_sub(dr_dp_anchor, dr_dp_body);
+  write_mount(call, (cts_mount_gradient){
+                        vec3_add_cross(vec3_cross(ray, dr_dp_anchor), dr_dp_body, from_camera),
+                        vec3_scale(inverse_depth, dr_darm)});
+  write_column(call, slot, 0, vec3_dot(dr_dp_world, baseline) + vec3_dot(dr_darm, view.mount.p));
+  write_both_knots(call, &view.reading, &anchor, &dr_dnow, &dr_dthen);
   return true;
 }

@@ -21,15 +21,15 @@ CTS_INLINE keyframe_pose read_keyframe(cts_call call) {
 }
 
 /* Given the derivatives by the turn and the shift of T_world_sensor, both in the world frame. */
-CTS_INLINE void write_keyframe(cts_call call, const keyframe_pose *pose, vec3 by_turn,
-                               vec3 by_shift) {
+CTS_INLINE void write_keyframe(cts_call call, const keyframe_pose *pose, vec3 dr_dturn,
+                               vec3 dr_dshift) {
   if (pose->inverse) { /* Turning T_sensor_world also swings the sensor about the world's origin. */
     const mat3 back = mat3_scale(splat(-1), quat_matrix(quat_conjugate(pose->q)));
-    by_turn = mat3_apply(back, vec3_add_cross(by_turn, pose->p, by_shift));
-    by_shift = mat3_apply(back, by_shift);
+    dr_dturn = mat3_apply(back, vec3_add_cross(dr_dturn, pose->p, dr_dshift));
+    dr_dshift = mat3_apply(back, dr_dshift);
   }
-  write_rotation(call, pose->slots, by_turn);
-  write_vector(call, pose->slots.position, by_shift);
+  write_rotation(call, pose->slots, dr_dturn);
+  write_vector(call, pose->slots.position, dr_dshift);
 }
 
 bool CTS_KERNEL(cts_evaluate_keyframe)(const cts_cost *cost, const double *const *parameters,
@@ -49,10 +49,11 @@ bool CTS_KERNEL(cts_evaluate_keyframe)(const cts_cost *cost, const double *const
   cts_gradient gradients[2];
   for (int g = 0; g < 2; ++g) {
     const cts_call group = row_group(call, g);
-    const cts_by_mount by = pull_back_pose_error(group, motion, &mount, turn, &gradients[g]);
-    write_mount(group, by);
-    write_keyframe(group, &keyframe, vec3_negate(mat3_apply(motion->R, by.turn)),
-                   vec3_negate(gradients[g].by[CTS_POSITION]));
+    const cts_mount_gradient dr_dmount =
+        pull_back_pose_error(group, motion, &mount, turn, &gradients[g]);
+    write_mount(group, dr_dmount);
+    write_keyframe(group, &keyframe, vec3_negate(mat3_apply(motion->R, dr_dmount.dr_dturn)),
+                   vec3_negate(gradients[g].dr_d[CTS_POSITION]));
   }
   write_knots(call, CTS_POSE_PARTS, &reading, gradients);
   return true;

@@ -15,7 +15,7 @@ static void gather_gradient(const cts_state_gradient rows[LANES], cts_gradient *
     const double *each[LANES];
     for (int i = 0; i < LANES; ++i)
       each[i] = (const double *)((const char *)&rows[i] + PLACES[part]);
-    gradient->by[part] = vec3_gather(each);
+    gradient->dr_d[part] = vec3_gather(each);
   }
 }
 
@@ -33,21 +33,21 @@ bool CTS_KERNEL(cts_evaluate_model)(const cts_cost *cost, const double *const *p
 
   /* The last group of lanes may reach past the last row. */
   const int knot_blocks = cost->block_count - model->block_count;
-  cts_state_gradient by_state[2 * CTS_MAX_MODEL_ROWS + LANES - 1];
-  memset(by_state, 0, (size_t)(instants * call.rows + LANES - 1) * sizeof *by_state);
+  cts_state_gradient dr_dstate[2 * CTS_MAX_MODEL_ROWS + LANES - 1];
+  memset(dr_dstate, 0, (size_t)(instants * call.rows + LANES - 1) * sizeof *dr_dstate);
   if (!model->evaluate(call.residual->measured, states, parameters + knot_blocks, residuals,
-                       jacobians ? by_state : NULL, jacobians ? jacobians + knot_blocks : NULL)) {
+                       jacobians ? dr_dstate : NULL, jacobians ? jacobians + knot_blocks : NULL)) {
     return false;
   }
   for (int g = 0; jacobians && LANES * g < call.rows; ++g) {
     const cts_call group = row_group(call, g);
-    cts_gradient by_first, by_second;
-    gather_gradient(&by_state[group.first_row], &by_first);
+    cts_gradient dr_dfirst, dr_dsecond;
+    gather_gradient(&dr_dstate[group.first_row], &dr_dfirst);
     if (instants == 1) {
-      write_any_knots(group, &readings[0], &by_first);
+      write_any_knots(group, &readings[0], &dr_dfirst);
     } else {
-      gather_gradient(&by_state[call.rows + group.first_row], &by_second);
-      write_both_knots(group, &readings[0], &readings[1], &by_first, &by_second);
+      gather_gradient(&dr_dstate[call.rows + group.first_row], &dr_dsecond);
+      write_both_knots(group, &readings[0], &readings[1], &dr_dfirst, &dr_dsecond);
     }
   }
   return true;

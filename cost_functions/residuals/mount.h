@@ -12,10 +12,10 @@ typedef struct cts_mount {
 } cts_mount;
 
 /* Rows' derivatives by the extrinsic's turn and shift, both in the body frame. */
-typedef struct cts_by_mount {
-  vec3 turn;
-  vec3 shift;
-} cts_by_mount;
+typedef struct cts_mount_gradient {
+  vec3 dr_dturn;
+  vec3 dr_dshift;
+} cts_mount_gradient;
 
 CTS_INLINE cts_mount read_mount(cts_call call) {
   const cts_pose_slots slots = call.setup->extrinsic;
@@ -25,13 +25,13 @@ CTS_INLINE cts_mount read_mount(cts_call call) {
   return (cts_mount){q, quat_matrix(q), p};
 }
 
-CTS_INLINE void write_mount(cts_call call, cts_by_mount by) {
-  write_rotation(call, call.setup->extrinsic, by.turn);
-  write_vector(call, call.setup->extrinsic.position, by.shift);
+CTS_INLINE void write_mount(cts_call call, cts_mount_gradient dr_dmount) {
+  write_rotation(call, call.setup->extrinsic, dr_dmount.dr_dturn);
+  write_vector(call, call.setup->extrinsic.position, dr_dmount.dr_dshift);
 }
 
-CTS_INLINE cts_by_mount by_mount_add(cts_by_mount a, cts_by_mount b) {
-  return (cts_by_mount){vec3_add(a.turn, b.turn), vec3_add(a.shift, b.shift)};
+CTS_INLINE cts_mount_gradient add_mount_gradients(cts_mount_gradient a, cts_mount_gradient b) {
+  return (cts_mount_gradient){vec3_add(a.dr_dturn, b.dr_dturn), vec3_add(a.dr_dshift, b.dr_dshift)};
 }
 
 /* A point of the body in the world, less `origin`, which goes first to keep the precision. */
@@ -40,23 +40,24 @@ CTS_INLINE vec3 body_to_world(const cts_motion *motion, vec3 point, vec3 origin)
 }
 
 /* Pulls rows back from that: fills in their gradient, and returns their derivative by the point. */
-CTS_INLINE vec3 pull_back_body_point(const cts_motion *motion, vec3 point, vec3 by_world,
+CTS_INLINE vec3 pull_back_body_point(const cts_motion *motion, vec3 point, vec3 dr_dp_world,
                                      cts_gradient *gradient) {
-  const vec3 by_point = mat3_apply_transposed(motion->R, by_world);
-  gradient->by[CTS_ROTATION] = vec3_cross(point, by_point);
-  gradient->by[CTS_POSITION] = by_world;
-  return by_point;
+  const vec3 dr_dpoint = mat3_apply_transposed(motion->R, dr_dp_world);
+  gradient->dr_d[CTS_ROTATION] = vec3_cross(point, dr_dpoint);
+  gradient->dr_d[CTS_POSITION] = dr_dp_world;
+  return dr_dpoint;
 }
 
 /* The same from the sensor's pose, whose turn is in its own frame and whose position is in the
  * world. */
-CTS_INLINE cts_by_mount pull_back_sensor_pose(const cts_motion *motion, const cts_mount *mount,
-                                              vec3 by_turn, vec3 by_position,
-                                              cts_gradient *gradient) {
-  const cts_by_mount by = {mat3_apply(mount->R, by_turn),
-                           pull_back_body_point(motion, mount->p, by_position, gradient)};
-  gradient->by[CTS_ROTATION] = vec3_add(gradient->by[CTS_ROTATION], by.turn);
-  return by;
+CTS_INLINE cts_mount_gradient pull_back_sensor_pose(const cts_motion *motion,
+                                                    const cts_mount *mount, vec3 dr_dturn,
+                                                    vec3 dr_dposition, cts_gradient *gradient) {
+  const cts_mount_gradient dr_dmount = {
+      mat3_apply(mount->R, dr_dturn),
+      pull_back_body_point(motion, mount->p, dr_dposition, gradient)};
+  gradient->dr_d[CTS_ROTATION] = vec3_add(gradient->dr_d[CTS_ROTATION], dr_dmount.dr_dturn);
+  return dr_dmount;
 }
 
 CTS_INLINE vec3 sensor_to_body(const cts_mount *mount, vec3 point) {
@@ -64,11 +65,11 @@ CTS_INLINE vec3 sensor_to_body(const cts_mount *mount, vec3 point) {
 }
 
 /* The same from the world position of a point that the sensor saw, given sensor_to_body of it. */
-CTS_INLINE cts_by_mount pull_back_sensor_point(const cts_motion *motion, const cts_mount *mount,
-                                               vec3 in_body, vec3 by_world,
-                                               cts_gradient *gradient) {
-  const vec3 by_point = pull_back_body_point(motion, in_body, by_world, gradient);
-  return (cts_by_mount){vec3_cross(vec3_sub(in_body, mount->p), by_point), by_point};
+CTS_INLINE cts_mount_gradient pull_back_sensor_point(const cts_motion *motion,
+                                                     const cts_mount *mount, vec3 in_body,
+                                                     vec3 dr_dp_world, cts_gradient *gradient) {
+  const vec3 dr_dpoint = pull_back_body_point(motion, in_body, dr_dp_world, gradient);
+  return (cts_mount_gradient){vec3_cross(vec3_sub(in_body, mount->p), dr_dpoint), dr_dpoint};
 }
 
 #endif

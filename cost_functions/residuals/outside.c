@@ -4,10 +4,10 @@
 /* One point's two rows. They do not depend on the intrinsics. */
 typedef struct point_rows {
   double value[2];
-  double by_point[2][3];
+  double dr_dpoint[2][3];
 } point_rows;
 
-static point_rows fallback(const cts_residual *residual, const cts_sightings *seen, int lane) {
+static point_rows fallback(const cts_residual *residual, const cts_observations *seen, int lane) {
   const cts_lens *lens = cts_setup_of(residual)->settings;
   const double x = seen->point.x[lane], y = seen->point.y[lane], z = seen->point.z[lane];
   const double off_centre =
@@ -22,27 +22,28 @@ static point_rows fallback(const cts_residual *residual, const cts_sightings *se
   const bool on_axis = !(rho > CTS_CAMERA_CENTRE);
   const double a = on_axis ? 1 : x / rho, b = on_axis ? 0 : y / rho;
   const double across = on_axis ? 0 : length / rho;
-  const double by_rho = slope * (z / distance) / distance;
-  const double by_z = -slope * (rho / distance) / distance;
-  return (point_rows){{length * a, length * b},
-                      {{by_rho * a * a + across * b * b, (by_rho - across) * a * b, by_z * a},
-                       {(by_rho - across) * a * b, by_rho * b * b + across * a * a, by_z * b}}};
+  const double dlength_drho = slope * (z / distance) / distance;
+  const double dlength_dz = -slope * (rho / distance) / distance;
+  return (point_rows){
+      {length * a, length * b},
+      {{dlength_drho * a * a + across * b * b, (dlength_drho - across) * a * b, dlength_dz * a},
+       {(dlength_drho - across) * a * b, dlength_drho * b * b + across * a * a, dlength_dz * b}}};
 }
 
 static void set_lane(const point_rows *rows, int lane, int free_count, cts_pixels *errors) {
   for (int axis = 0; axis < 2; ++axis) {
     cts_coordinate *c = axis == 0 ? &errors->u : &errors->v;
     c->value[lane] = rows->value[axis];
-    c->by_point.x[lane] = rows->by_point[axis][0];
-    c->by_point.y[lane] = rows->by_point[axis][1];
-    c->by_point.z[lane] = rows->by_point[axis][2];
-    for (int i = 0; i < free_count; ++i) c->by_intrinsic[i][lane] = 0;
+    c->dvalue_dpoint.x[lane] = rows->dr_dpoint[axis][0];
+    c->dvalue_dpoint.y[lane] = rows->dr_dpoint[axis][1];
+    c->dvalue_dpoint.z[lane] = rows->dr_dpoint[axis][2];
+    for (int i = 0; i < free_count; ++i) c->dvalue_dintrinsic[i][lane] = 0;
   }
 }
 
 /* Returns false if the lane keeps its pixel error. Otherwise `rows`, which come in as zeros, hold
  * what replaces it. */
-static bool find_rows(const cts_residual *residual, const cts_sightings *seen, int lane,
+static bool find_rows(const cts_residual *residual, const cts_observations *seen, int lane,
                       const cts_pixels *errors, point_rows *rows) {
   const cts_lens *lens = cts_setup_of(residual)->settings;
   const bool valid = errors->valid[lane] != 0, in_frame = lens->corner_count > 0;
@@ -58,7 +59,7 @@ static bool find_rows(const cts_residual *residual, const cts_sightings *seen, i
   return !(valid && error2 <= rows->value[0] * rows->value[0] + rows->value[1] * rows->value[1]);
 }
 
-void CTS_KERNEL(cts_replace_outside)(const cts_residual *residual, const cts_sightings *seen,
+void CTS_KERNEL(cts_replace_outside)(const cts_residual *residual, const cts_observations *seen,
                                      int free_count, cts_pixels *errors) {
   for (int lane = 0; lane < LANES; ++lane) {
     point_rows rows = {0};

@@ -7,12 +7,12 @@
 
 /* A point in each lane, and its measured pixel. Lane i holds a frame's corner number
  * (first_lane + i) / repeat, if the frame has that many. */
-typedef struct cts_sightings {
+typedef struct cts_observations {
   vec3 point; /* In the camera's frame. */
   lanes u, v;
   int first_lane;
   int repeat;
-} cts_sightings;
+} cts_observations;
 
 /* The lanes that are sure to keep their weighted pixel error. */
 CTS_INLINE mask well_inside(const cts_lens *lens, const cts_pixels *errors) {
@@ -22,7 +22,7 @@ CTS_INLINE mask well_inside(const cts_lens *lens, const cts_pixels *errors) {
 
 /* Replaces the errors that the lens's rule applies to, with their derivatives by the point and by
  * `free_count` intrinsics. Lanes past a frame's end become zero. */
-void CTS_KERNEL(cts_replace_outside)(const cts_residual *residual, const cts_sightings *seen,
+void CTS_KERNEL(cts_replace_outside)(const cts_residual *residual, const cts_observations *seen,
                                      int free_count, cts_pixels *errors);
 
 #endif

@@ -16,9 +16,9 @@ bool CTS_KERNEL(cts_evaluate_object_point)(const cts_cost *cost, const double *c
   if (!write_weighted(call, &error, residuals)) return false;
   if (!jacobians) return true;
 
-  const vec3 by_world = mat3_apply(R_camera, weight_columns(call, 3, 0));
+  const vec3 dr_dp_world = mat3_apply(R_camera, weight_columns(call, 3, 0));
   cts_gradient gradient;
-  write_vector(call, slot, pull_back_body_point(motion, point, by_world, &gradient));
+  write_vector(call, slot, pull_back_body_point(motion, point, dr_dp_world, &gradient));
   write_knots(call, CTS_POSE_PARTS, &reading, &gradient);
   return true;
 }
@@ -37,12 +37,12 @@ bool CTS_KERNEL(cts_evaluate_point_pair)(const cts_cost *cost, const double *con
   if (!write_weighted(call, &error, residuals)) return false;
   if (!jacobians) return true;
 
-  const vec3 by_error = weight_columns(call, 3, 0);
-  cts_gradient by_a, by_b;
-  write_mount(call,
-              by_mount_add(pull_back_sensor_point(a, &mount, on_a, by_error, &by_a),
-                           pull_back_sensor_point(b, &mount, on_b, vec3_negate(by_error), &by_b)));
-  write_both_knots(call, &readings[0], &readings[1], &by_a, &by_b);
+  const vec3 dr_derror = weight_columns(call, 3, 0);
+  cts_gradient dr_da, dr_db;
+  write_mount(call, add_mount_gradients(
+                        pull_back_sensor_point(a, &mount, on_a, dr_derror, &dr_da),
+                        pull_back_sensor_point(b, &mount, on_b, vec3_negate(dr_derror), &dr_db)));
+  write_both_knots(call, &readings[0], &readings[1], &dr_da, &dr_db);
   return true;
 }
 

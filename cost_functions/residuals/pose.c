@@ -15,15 +15,15 @@ __attribute__((unused)) CTS_INLINE bool body_pose(cts_call call, double *residua
   const so3_arc turn = rotation_error(motion->q, quat_splat(measured->q, false));
   const vec3 shift = vec3_sub(motion->of[CTS_POSITION], vec3_splat(measured->p));
   cts_gradient gradient;
-  gradient.by[CTS_POSITION] = weight_columns(linear, 6, 0);
-  const vec3 by_error = weight_columns(angular, 6, 3);
-  if (!write_residuals(linear, vec3_dot(gradient.by[CTS_POSITION], shift), residuals) ||
-      !write_residuals(angular, vec3_dot(by_error, turn.d), residuals)) {
+  gradient.dr_d[CTS_POSITION] = weight_columns(linear, 6, 0);
+  const vec3 dr_derror = weight_columns(angular, 6, 3);
+  if (!write_residuals(linear, vec3_dot(gradient.dr_d[CTS_POSITION], shift), residuals) ||
+      !write_residuals(angular, vec3_dot(dr_derror, turn.d), residuals)) {
     return false;
   }
   if (!call.jacobians) return true;
 
-  gradient.by[CTS_ROTATION] = pull_back_rotation_error(turn, by_error);
+  gradient.dr_d[CTS_ROTATION] = pull_back_rotation_error(turn, dr_derror);
   write_knots(linear, CTS_PART_POSITION, &reading, &gradient);
   write_knots(angular, CTS_PART_ROTATION, &reading, &gradient);
   return true;
@@ -80,8 +80,8 @@ bool CTS_KERNEL(cts_evaluate_position)(const cts_cost *cost, const double *const
   if (!jacobians) return true;
 
   cts_gradient gradient;
-  const vec3 by_arm = pull_back_body_point(motion, arm, weight_columns(call, 3, 0), &gradient);
-  write_mount(call, (cts_by_mount){vec3_zero(), by_arm});
+  const vec3 dr_darm = pull_back_body_point(motion, arm, weight_columns(call, 3, 0), &gradient);
+  write_mount(call, (cts_mount_gradient){vec3_zero(), dr_darm});
   write_any_knots(call, &reading, &gradient);
   return true;
 }
@@ -97,9 +97,9 @@ bool CTS_KERNEL(cts_evaluate_orientation)(const cts_cost *cost, const double *co
   if (!write_weighted(call, &error.d, residuals)) return false;
   if (!jacobians) return true;
 
-  const vec3 by_turn = pull_back_rotation_error(error, weight_columns(call, 3, 0));
+  const vec3 dr_dturn = pull_back_rotation_error(error, weight_columns(call, 3, 0));
   cts_gradient gradient;
-  write_mount(call, pull_back_sensor_pose(motion, &mount, by_turn, vec3_zero(), &gradient));
+  write_mount(call, pull_back_sensor_pose(motion, &mount, dr_dturn, vec3_zero(), &gradient));
   write_knots(call, CTS_PART_ROTATION, &reading, &gradient);
   return true;
 }
@@ -116,26 +116,27 @@ bool CTS_KERNEL(cts_evaluate_relative_pose)(const cts_cost *cost, const double *
   const quat q_a = quat_mul(a->q, mount.q);
   const quat q_ab = quat_mul(quat_conjugate(q_a), quat_mul(b->q, mount.q));
   const mat3 R_a = quat_matrix(q_a);
-  const vec3 way =
+  const vec3 offset =
       vec3_sub(body_to_world(b, mount.p, a->of[CTS_POSITION]), mat3_apply(a->R, mount.p));
-  const vec3 p_ab = mat3_apply_transposed(R_a, way);
+  const vec3 p_ab = mat3_apply_transposed(R_a, offset);
   const so3_arc turn = rotation_error(q_ab, quat_splat(measured->q, false));
   const vec3 errors[2] = {vec3_sub(p_ab, vec3_splat(measured->p)), turn.d};
   if (!write_weighted(call, errors, residuals)) return false;
   if (!jacobians) return true;
 
-  cts_gradient by_a[2], by_b[2];
+  cts_gradient dr_da[2], dr_db[2];
   for (int g = 0; g < 2; ++g) {
     const cts_call group = row_group(call, g);
-    const vec3 by_shift = weight_columns(group, 6, 0);
-    const vec3 by_way = mat3_apply(R_a, by_shift);
-    const vec3 by_turn_b = pull_back_rotation_error(turn, weight_columns(group, 6, 3));
-    const vec3 by_turn_a =
-        vec3_sub(vec3_cross(by_shift, p_ab), mat3_apply(quat_matrix(q_ab), by_turn_b));
-    write_mount(group, by_mount_add(pull_back_sensor_pose(a, &mount, by_turn_a, vec3_negate(by_way),
-                                                          &by_a[g]),
-                                    pull_back_sensor_pose(b, &mount, by_turn_b, by_way, &by_b[g])));
+    const vec3 dr_dshift = weight_columns(group, 6, 0);
+    const vec3 dr_doffset = mat3_apply(R_a, dr_dshift);
+    const vec3 dr_dturn_b = pull_back_rotation_error(turn, weight_columns(group, 6, 3));
+    const vec3 dr_dturn_a =
+        vec3_sub(vec3_cross(dr_dshift, p_ab), mat3_apply(quat_matrix(q_ab), dr_dturn_b));
+    write_mount(
+        group, add_mount_gradients(
+                   pull_back_sensor_pose(a, &mount, dr_dturn_a, vec3_negate(dr_doffset), &dr_da[g]),
+                   pull_back_sensor_pose(b, &mount, dr_dturn_b, dr_doffset, &dr_db[g])));
   }
-  write_both_knots(call, &readings[0], &readings[1], by_a, by_b);
+  write_both_knots(call, &readings[0], &readings[1], dr_da, dr_db);
   return true;
 }

@@ -11,8 +11,8 @@ CTS_INLINE so3_arc rotation_error(quat q, quat measured) {
 }
 
 /* Pulls rows back from that error to a turn of R. */
-CTS_INLINE vec3 pull_back_rotation_error(so3_arc error, vec3 by_error) {
-  return mat3_apply_transposed(mat3_axial(so3_log_jacobian(error), error.d), by_error);
+CTS_INLINE vec3 pull_back_rotation_error(so3_arc error, vec3 dr_derror) {
+  return mat3_apply_transposed(mat3_axial(so3_log_jacobian(error), error.d), dr_derror);
 }
 
 /* Writes the six rows against the pose (q, p), and returns whether they are finite. `turn` receives
@@ -25,11 +25,11 @@ CTS_INLINE bool write_pose_error(cts_call call, const cts_motion *motion, const 
 }
 
 /* Pulls a group of those rows back to the state and the extrinsic. */
-CTS_INLINE cts_by_mount pull_back_pose_error(cts_call group, const cts_motion *motion,
-                                             const cts_mount *mount, so3_arc turn,
-                                             cts_gradient *gradient) {
-  const vec3 by_turn = pull_back_rotation_error(turn, weight_columns(group, 6, 3));
-  return pull_back_sensor_pose(motion, mount, by_turn, weight_columns(group, 6, 0), gradient);
+CTS_INLINE cts_mount_gradient pull_back_pose_error(cts_call group, const cts_motion *motion,
+                                                   const cts_mount *mount, so3_arc turn,
+                                                   cts_gradient *gradient) {
+  const vec3 dr_dturn = pull_back_rotation_error(turn, weight_columns(group, 6, 3));
+  return pull_back_sensor_pose(motion, mount, dr_dturn, weight_columns(group, 6, 0), gradient);
 }
 
 #endif

@@ -18,7 +18,8 @@ CTS_INLINE bool write_point(cts_call call, const double point[3], const double p
 
   cts_pixels errors;
   if (call.order) { /* A tuned copy leaves a point that may be outside to the general kernel. */
-    project_by_model(view.lens->model, view.intrinsics, view.weight, &in_camera, 1, false, &errors);
+    project_with_model(view.lens->model, view.intrinsics, view.weight, &in_camera, 1, false,
+                       &errors);
     if (CTS_UNLIKELY(!mask_all(compare_pixels(&view, splat(pixel[0]), splat(pixel[1]), &errors)))) {
       return CTS_KERNEL(cts_evaluate_projection)(&call.residual->cost, call.parameters, residuals,
                                                  call.jacobians);

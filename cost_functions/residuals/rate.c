@@ -25,32 +25,32 @@ CTS_INLINE vec3 angular_rate(const cts_rate *rate, const cts_motion *motion) {
 }
 
 /* Pulls rows back from R^T times a linear part, and adds to the gradient by the rotation. */
-CTS_INLINE void pull_back_body_axes(const cts_motion *motion, int part, vec3 by_body, vec3 *by) {
-  by[part] = mat3_apply(motion->R, by_body);
-  by[CTS_ROTATION] = vec3_add(
-      by[CTS_ROTATION], vec3_cross(by_body, mat3_apply_transposed(motion->R, motion->of[part])));
+CTS_INLINE void pull_back_body_axes(const cts_motion *motion, int part, vec3 dr_dbody, vec3 *dr_d) {
+  dr_d[part] = mat3_apply(motion->R, dr_dbody);
+  dr_d[CTS_ROTATION] = vec3_add(
+      dr_d[CTS_ROTATION], vec3_cross(dr_dbody, mat3_apply_transposed(motion->R, motion->of[part])));
 }
 
-CTS_INLINE void pull_back_linear(const cts_rate *rate, const cts_motion *motion, vec3 by_rate,
-                                 vec3 *by) {
+CTS_INLINE void pull_back_linear(const cts_rate *rate, const cts_motion *motion, vec3 dr_drate,
+                                 vec3 *dr_d) {
   if (rate->linear_axes == CTS_AXES_WORLD) {
-    by[CTS_POSITION + rate->derivative] = by_rate;
+    dr_d[CTS_POSITION + rate->derivative] = dr_drate;
     return;
   }
-  pull_back_body_axes(motion, CTS_POSITION + rate->derivative, by_rate, by);
+  pull_back_body_axes(motion, CTS_POSITION + rate->derivative, dr_drate, dr_d);
   if (!is_twist_rate(rate)) return;
-  by[CTS_ANGULAR_VELOCITY] = vec3_cross(by_rate, body_velocity(motion));
-  pull_back_body_axes(motion, CTS_VELOCITY, vec3_cross(motion->of[CTS_ANGULAR_VELOCITY], by_rate),
-                      by);
+  dr_d[CTS_ANGULAR_VELOCITY] = vec3_cross(dr_drate, body_velocity(motion));
+  pull_back_body_axes(motion, CTS_VELOCITY, vec3_cross(motion->of[CTS_ANGULAR_VELOCITY], dr_drate),
+                      dr_d);
 }
 
-CTS_INLINE void pull_back_angular(const cts_rate *rate, const cts_motion *motion, vec3 by_rate,
-                                  vec3 *by) {
+CTS_INLINE void pull_back_angular(const cts_rate *rate, const cts_motion *motion, vec3 dr_drate,
+                                  vec3 *dr_d) {
   const int part = CTS_ROTATION + rate->derivative;
-  by[part] = by_rate;
+  dr_d[part] = dr_drate;
   if (rate->angular_axes != CTS_AXES_WORLD) return;
-  by[part] = mat3_apply_transposed(motion->R, by_rate);
-  by[CTS_ROTATION] = vec3_add(by[CTS_ROTATION], vec3_cross(motion->of[part], by[part]));
+  dr_d[part] = mat3_apply_transposed(motion->R, dr_drate);
+  dr_d[CTS_ROTATION] = vec3_add(dr_d[CTS_ROTATION], vec3_cross(motion->of[part], dr_d[part]));
 }
 
 CTS_INLINE bool evaluate(cts_call call, double *residuals) {
@@ -69,10 +69,11 @@ CTS_INLINE bool evaluate(cts_call call, double *residuals) {
   cts_gradient gradients[2];
   for (int g = 0; LANES * g < call.rows; ++g) {
     const cts_call group = row_group(call, g);
-    vec3 *by = gradients[g].by;
-    by[CTS_ROTATION] = vec3_zero();
-    if (rate->linear) pull_back_linear(rate, motion, weight_columns(group, call.rows, 0), by);
-    if (rate->angular) pull_back_angular(rate, motion, weight_columns(group, call.rows, last), by);
+    vec3 *dr_d = gradients[g].dr_d;
+    dr_d[CTS_ROTATION] = vec3_zero();
+    if (rate->linear) pull_back_linear(rate, motion, weight_columns(group, call.rows, 0), dr_d);
+    if (rate->angular)
+      pull_back_angular(rate, motion, weight_columns(group, call.rows, last), dr_d);
   }
   write_any_knots(call, &reading, gradients);
   return true;
@@ -87,7 +88,7 @@ CTS_INLINE bool body_rate(cts_call call, int part, double *residuals) {
   if (!call.jacobians) return true;
 
   cts_gradient gradient;
-  gradient.by[part] = weight_columns(call, 3, 0);
+  gradient.dr_d[part] = weight_columns(call, 3, 0);
   write_knots(call, CTS_PART(part), &reading, &gradient);
   return true;
 }

@@ -41,25 +41,28 @@ CTS_INLINE bool read_view(cts_call call, double image_row, cts_view *view) {
   return finite;
 }
 
-CTS_INLINE void soften_column(const cts_pixels *errors, cts_softening by, lanes *du, lanes *dv) {
-  const lanes along = by.bend * (errors->u.value * *du + errors->v.value * *dv);
-  *du = by.gain * *du + along * errors->u.value;
-  *dv = by.gain * *dv + along * errors->v.value;
+CTS_INLINE void scale_column(const cts_pixels *errors, cts_loss_scaling scaling, lanes *du,
+                             lanes *dv) {
+  const lanes along = scaling.rank_one * (errors->u.value * *du + errors->v.value * *dv);
+  *du = scaling.gain * *du + along * errors->u.value;
+  *dv = scaling.gain * *dv + along * errors->v.value;
 }
 
 CTS_INLINE void apply_corner_loss(const cts_view *view, cts_pixels *errors) {
   cts_coordinate *u = &errors->u, *v = &errors->v;
-  cts_softening by;
-  if (!soften(view->lens->corner_loss, u->value * u->value + v->value * v->value, &by)) return;
+  cts_loss_scaling scaling;
+  if (!find_loss_scaling(view->lens->corner_loss, u->value * u->value + v->value * v->value,
+                         &scaling))
+    return;
   if (view->differentiates) {
-    soften_column(errors, by, &u->by_point.x, &v->by_point.x);
-    soften_column(errors, by, &u->by_point.y, &v->by_point.y);
-    soften_column(errors, by, &u->by_point.z, &v->by_point.z);
+    scale_column(errors, scaling, &u->dvalue_dpoint.x, &v->dvalue_dpoint.x);
+    scale_column(errors, scaling, &u->dvalue_dpoint.y, &v->dvalue_dpoint.y);
+    scale_column(errors, scaling, &u->dvalue_dpoint.z, &v->dvalue_dpoint.z);
   }
   for (int i = 0; i < view->free_count; ++i)
-    soften_column(errors, by, &u->by_intrinsic[i], &v->by_intrinsic[i]);
-  u->value *= by.gain;
-  v->value *= by.gain;
+    scale_column(errors, scaling, &u->dvalue_dintrinsic[i], &v->dvalue_dintrinsic[i]);
+  u->value *= scaling.gain;
+  v->value *= scaling.gain;
 }
 
 CTS_INLINE void project_points(const cts_view *view, const vec3 *points, int count,
@@ -87,7 +90,7 @@ CTS_INLINE void reproject_point(cts_call call, const cts_view *view, vec3 point,
   project_points(view, &point, 1, errors);
   const lanes u = splat(pixel[0]), v = splat(pixel[1]);
   if (CTS_UNLIKELY(!mask_all(compare_pixels(view, u, v, errors)))) {
-    const cts_sightings seen = {point, u, v, LANES * (call.first_row / 2), LANES};
+    const cts_observations seen = {point, u, v, LANES * (call.first_row / 2), LANES};
     CTS_KERNEL(cts_replace_outside)(call.residual, &seen, view->free_count, errors);
   }
   apply_corner_loss(view, errors);
@@ -98,20 +101,21 @@ CTS_INLINE lanes interleave(lanes u, lanes v) { return SHUFFLE(u, v, 0, 5, 2, 7)
 
 /* Pulls rows back to the extrinsic from a shift of the scene and a turn of the body about its
  * origin, both in the body's frame. */
-CTS_INLINE void write_view_mount(cts_call call, const cts_view *view, vec3 by_turn, vec3 by_shift) {
-  write_mount(call, (cts_by_mount){vec3_add_cross(by_turn, view->mount.p, by_shift),
-                                   vec3_negate(by_shift)});
+CTS_INLINE void write_view_mount(cts_call call, const cts_view *view, vec3 dr_dturn,
+                                 vec3 dr_dshift) {
+  write_mount(call, (cts_mount_gradient){vec3_add_cross(dr_dturn, view->mount.p, dr_dshift),
+                                         vec3_negate(dr_dshift)});
 }
 
 /* The same to the knots as well. Returns the rows' derivative by the scene's shift in the world. */
-CTS_INLINE vec3 write_view(cts_call call, cts_view *view, vec3 by_turn, vec3 by_shift) {
-  write_view_mount(call, view, by_turn, by_shift);
-  const vec3 by_world_shift = mat3_apply(view->reading.motion.R, by_shift);
+CTS_INLINE vec3 write_view(cts_call call, cts_view *view, vec3 dr_dturn, vec3 dr_dshift) {
+  write_view_mount(call, view, dr_dturn, dr_dshift);
+  const vec3 dr_dp_world = mat3_apply(view->reading.motion.R, dr_dshift);
   cts_gradient gradient;
-  gradient.by[CTS_ROTATION] = by_turn;
-  gradient.by[CTS_POSITION] = vec3_negate(by_world_shift);
+  gradient.dr_d[CTS_ROTATION] = dr_dturn;
+  gradient.dr_d[CTS_POSITION] = vec3_negate(dr_dp_world);
   write_knots(call, CTS_POSE_PARTS, &view->reading, &gradient);
-  return by_world_shift;
+  return dr_dp_world;
 }
 
 /* Writes the intrinsics' Jacobian for interleaved rows, and returns their derivative by a shift of
@@ -120,19 +124,19 @@ CTS_INLINE vec3 pull_back_pixels(cts_call call, const cts_view *view, const cts_
   const cts_coordinate *u = &errors->u, *v = &errors->v;
   for (int i = 0; i < view->free_count; ++i) {
     write_column(call, call.setup->parameters[CTS_CAMERA_INTRINSICS], i,
-                 interleave(u->by_intrinsic[i], v->by_intrinsic[i]));
+                 interleave(u->dvalue_dintrinsic[i], v->dvalue_dintrinsic[i]));
   }
-  const vec3 by_point = {interleave(u->by_point.x, v->by_point.x),
-                         interleave(u->by_point.y, v->by_point.y),
-                         interleave(u->by_point.z, v->by_point.z)};
-  return mat3_apply(view->mount.R, by_point);
+  const vec3 dr_dpoint = {interleave(u->dvalue_dpoint.x, v->dvalue_dpoint.x),
+                          interleave(u->dvalue_dpoint.y, v->dvalue_dpoint.y),
+                          interleave(u->dvalue_dpoint.z, v->dvalue_dpoint.z)};
+  return mat3_apply(view->mount.R, dr_dpoint);
 }
 
 /* Writes the Jacobians of interleaved rows, and returns their derivative by the world point. */
 CTS_INLINE vec3 write_point_rows(cts_call call, cts_view *view, vec3 in_body,
                                  const cts_pixels *errors) {
-  const vec3 by_shift = pull_back_pixels(call, view, errors);
-  return write_view(call, view, vec3_cross(by_shift, in_body), by_shift);
+  const vec3 dr_dshift = pull_back_pixels(call, view, errors);
+  return write_view(call, view, vec3_cross(dr_dshift, in_body), dr_dshift);
 }
 
 #endif

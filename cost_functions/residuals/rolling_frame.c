@@ -80,26 +80,26 @@ static bool write_only_residuals(cts_call call, rolling_frame *f, double *residu
 /* The call's rows belong to one corner or to two, each of which fills two lanes. */
 CTS_INLINE bool write_corners(cts_call call, const rolling_frame *f, int g, double *residuals) {
   const cts_pixels *errors = &f->batch.errors[g];
-  const vec3 by_shift = pull_back_pixels(call, &f->view, errors);
+  const vec3 dr_dshift = pull_back_pixels(call, &f->view, errors);
   const vec3 in_body = sensor_to_body(&f->view.mount, f->batch.points[g]);
-  write_view_mount(call, &f->view, vec3_cross(by_shift, in_body), by_shift);
+  write_view_mount(call, &f->view, vec3_cross(dr_dshift, in_body), dr_dshift);
 
   stretch_gradient gradient;
-  stretch_pull_back(&f->stretch, f->steps[g], by_shift, &gradient);
+  stretch_pull_back(&f->stretch, f->steps[g], dr_dshift, &gradient);
   const cts_timing *timing = call.setup->timing;
-  write_column(call, timing->offset.slot, 0, gradient.by_time);
+  write_column(call, timing->offset.slot, 0, gradient.dr_dt);
   write_column(call, timing->line_delay.slot, 0,
-               gradient.by_time * (f->batch.v[g] - timing->reference_row));
+               gradient.dr_dt * (f->batch.v[g] - timing->reference_row));
 
   const cts_pose_slots knots = f->knots;
   const cts_chain overwrite = {.add = false};
   for (int knot = 0; knot < f->stretch.knot_count; ++knot) {
     lanes rows[LANES];
     const lanes weight = stretch_knot_weight(&f->stretch, f->steps[g], knot);
-    vec3_transpose(vec3_scale(weight, gradient.by_position), rows);
+    vec3_transpose(vec3_scale(weight, gradient.dr_dposition), rows);
     store_rows(call, overwrite, knots.position, knot, true, rows);
-    quat_transpose(quat_lift(gradient.by_turn[knot], f->stretch.knots[knot].lifter), knots.wxyz,
-                   rows);
+    quat_transpose(quat_lift(gradient.dr_dturn[knot], f->stretch.knots[knot].lift_factor),
+                   knots.wxyz, rows);
     store_rows(call, overwrite, knots.rotation, knot, false, rows);
   }
   return write_residuals(call, interleave(errors->u.value, errors->v.value), residuals);

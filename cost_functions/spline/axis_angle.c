@@ -9,54 +9,57 @@
 #include "cost_functions/spline/r3_spline.h"
 
 /* The derivatives by x^2 of the first `count` functions, given two more. */
-CTS_INLINE void stumpff_slopes(const lanes *c, int count, lanes *slopes) {
-  for (int n = 0; n < count; ++n) slopes[n] = 0.5 * ((double)n * c[n + 2] - c[n + 1]);
+CTS_INLINE void stumpff_derivatives(const lanes *c, int count, lanes *dc_dx2) {
+  for (int n = 0; n < count; ++n) dc_dx2[n] = 0.5 * ((double)n * c[n + 2] - c[n + 1]);
 }
 
 /* J and its time derivatives, up to `length`, from as many of theta's. */
 CTS_INLINE void right_jacobians(const vec3 *theta, int length, mat3 J[CTS_DIFFERENTIABLE_RUN]) {
-  lanes c[STUMPFF_COUNT], slope[STUMPFF_COUNT - 2], curve[STUMPFF_COUNT - 4];
+  lanes c[STUMPFF_COUNT], dc_dx2[STUMPFF_COUNT - 2], d2c_dx2[STUMPFF_COUNT - 4];
   stumpff(vec3_dot(theta[0], theta[0]), c);
   J[0] = mat3_axial(right_jacobian(c), theta[0]);
   J[1] = J[2] = mat3_zero();
   if (length < 2) return;
 
-  stumpff_slopes(c, STUMPFF_COUNT - 2, slope);
+  stumpff_derivatives(c, STUMPFF_COUNT - 2, dc_dx2);
   const lanes rate = 2 * vec3_dot(theta[0], theta[1]); /* Of |theta|^2. */
-  const axial changing = axial_scale(rate, right_jacobian(slope));
+  const axial changing = axial_scale(rate, right_jacobian(dc_dx2));
   J[1] = mat3_axial_change(right_jacobian(c), theta[0], changing, theta[1]);
   if (length < 3) return;
 
-  stumpff_slopes(slope, STUMPFF_COUNT - 4, curve);
+  stumpff_derivatives(dc_dx2, STUMPFF_COUNT - 4, d2c_dx2);
   const lanes rate_of_rate = 2 * (vec3_dot(theta[1], theta[1]) + vec3_dot(theta[0], theta[2]));
-  const mat3 by_acceleration = mat3_axial_change(
-      right_jacobian(c), theta[0], axial_scale(rate_of_rate, right_jacobian(slope)), theta[2]);
-  const mat3 by_velocity =
+  const mat3 acceleration_terms = mat3_axial_change(
+      right_jacobian(c), theta[0], axial_scale(rate_of_rate, right_jacobian(dc_dx2)), theta[2]);
+  const mat3 velocity_terms =
       mat3_axial_change(axial_scale(splat(2), changing), theta[0],
-                        axial_scale(rate * rate, right_jacobian(curve)), theta[1]);
-  J[2] = mat3_add(mat3_add(by_acceleration, by_velocity),
+                        axial_scale(rate * rate, right_jacobian(d2c_dx2)), theta[1]);
+  J[2] = mat3_add(mat3_add(acceleration_terms, velocity_terms),
                   mat3_axial((axial){.c = 2 * c[3]}, theta[1]));
 }
 
 /* The nth angular part by theta and by its time derivatives up to the nth. */
-CTS_INLINE void by_theta(int n, const mat3 *J, const cts_motion *motion, mat3 *by) {
-  by[n] = J[0];
+CTS_INLINE void find_dpart_dtheta(int n, const mat3 *J, const cts_motion *motion,
+                                  mat3 *dpart_dtheta) {
+  dpart_dtheta[n] = J[0];
   if (n == 0) return;
   const vec3 omega = motion->of[CTS_ANGULAR_VELOCITY];
-  by[n - 1] = mat3_add_scaled(mat3_cross(omega, J[0]), splat(n), J[1]);
+  dpart_dtheta[n - 1] = mat3_add_scaled(mat3_cross(omega, J[0]), splat(n), J[1]);
   if (n == 1) return;
-  by[0] = mat3_add(J[2], mat3_add(mat3_cross(omega, J[1]),
-                                  mat3_cross(motion->of[CTS_ANGULAR_ACCELERATION], J[0])));
+  dpart_dtheta[0] = mat3_add(
+      J[2],
+      mat3_add(mat3_cross(omega, J[1]), mat3_cross(motion->of[CTS_ANGULAR_ACCELERATION], J[0])));
 }
 
 CTS_INLINE void write_jacobian(const cts_sample *sample, int n, const mat3 *J, cts_motion *motion) {
-  mat3 by[CTS_DIFFERENTIABLE_RUN];
-  by_theta(n, J, motion, by);
-  open_knots(by[0], &motion->by_rotation[n]);
+  mat3 dpart_dtheta[CTS_DIFFERENTIABLE_RUN];
+  find_dpart_dtheta(n, J, motion, dpart_dtheta);
+  begin_knot_jacobians(dpart_dtheta[0], &motion->dangular_dknot[n]);
   for (int g = 0; g < cts_group_count(sample->order); ++g) {
-    mat3 sum = mat3_scale(group_basis(sample, 0, g), by[0]);
-    for (int i = 1; i <= n; ++i) sum = mat3_add_scaled(sum, group_basis(sample, i, g), by[i]);
-    differences_to_knots(sum, sum, g, &motion->by_rotation[n]);
+    mat3 sum = mat3_scale(group_basis(sample, 0, g), dpart_dtheta[0]);
+    for (int i = 1; i <= n; ++i)
+      sum = mat3_add_scaled(sum, group_basis(sample, i, g), dpart_dtheta[i]);
+    differences_to_knots(sum, sum, g, &motion->dangular_dknot[n]);
   }
 }
 

@@ -22,8 +22,8 @@ static inline const double *basis_row(const cts_sample *sample, int n) {
  * one lambda more than there are knots. */
 static inline int cts_basis_size(const cts_sample *sample, int rows) {
   const int width = cts_basis_width(sample->order);
-  const bool by_groups = sample->kind != CTS_KIND_VECTOR && width > sample->order;
-  return (rows - 1) * width + (by_groups ? width : sample->order + 1);
+  const bool whole_groups = sample->kind != CTS_KIND_VECTOR && width > sample->order;
+  return (rows - 1) * width + (whole_groups ? width : sample->order + 1);
 }
 
 enum {

@@ -7,10 +7,10 @@
 
 /* A 3x3 derivative for each knot of a segment, four knots to a group. If the groups leave a knot
  * over, it is in the last lane of `left_over`. */
-typedef struct cts_by_knot {
+typedef struct cts_knot_jacobians {
   mat3 group[CTS_MAX_GROUPS];
   mat3 left_over;
-} cts_by_knot;
+} cts_knot_jacobians;
 
 /* The state at an instant, the same in every lane. Only the parts asked for are written. */
 typedef struct cts_motion {
@@ -23,17 +23,17 @@ typedef struct cts_motion {
    *
    * On SE(3) the linear parts are differentiated as a shift, a velocity and its time derivative in
    * the body frame. By a position knot, those have the same derivatives as the angular parts have
-   * by a turn; by a turn, they have those in linear_by_rotation. */
-  cts_by_knot by_rotation[CTS_DIFFERENTIABLE_RUN];
-  cts_by_knot linear_by_rotation[CTS_DIFFERENTIABLE_RUN];
+   * by a turn; by a turn, they have those in dlinear_dknot. */
+  cts_knot_jacobians dangular_dknot[CTS_DIFFERENTIABLE_RUN];
+  cts_knot_jacobians dlinear_dknot[CTS_DIFFERENTIABLE_RUN];
 
-  /* quat_lifter of each group's knots and then of the last knot, if they are quaternions. */
-  quat knots[CTS_MAX_GROUPS + 1];
+  /* quat_lift_factor of each group's knots and then of the last knot, if they are quaternions. */
+  quat lift_factors[CTS_MAX_GROUPS + 1];
 } cts_motion;
 
 /* The derivatives of up to four residual rows, one in each lane, by the parts of the state. */
 typedef struct cts_gradient {
-  vec3 by[CTS_PART_COUNT];
+  vec3 dr_d[CTS_PART_COUNT];
 } cts_gradient;
 
 /* The nth time derivative of lambda for a group's four differences. */

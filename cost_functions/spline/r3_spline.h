@@ -16,7 +16,7 @@ CTS_INLINE vec3 r3_spline_evaluate(const cts_sample *sample, const double *const
     sum += lambda[j] * (knot - previous);
     previous = knot;
   }
-  return vec3_spread(n == 0 ? first + sum : sum);
+  return vec3_from_lanes(n == 0 ? first + sum : sum);
 }
 
 /* Fills in the linear parts among `parts`. */

@@ -12,7 +12,7 @@ typedef struct se3_group {
   vec3 step;   /* p_j - p_(j-1), through Q. */
   vec3 origin; /* Where the pose stands after A_j, in the body frame. */
   vec3 rho;
-  vec3 from[CTS_RUN_LENGTH - 1];
+  vec3 suffix[CTS_RUN_LENGTH - 1];
 } se3_group;
 
 typedef struct se3_spline {
@@ -37,7 +37,7 @@ CTS_INLINE void find_twists(se3_spline *s, const double *const *parameters) {
     se3_group *l = &s->linear[g];
     l->step = mat3_apply(a->Q, vec3_sub(gather_positions(s->sample, parameters, LANES * g + 1),
                                         gather_positions(s->sample, parameters, LANES * g)));
-    const vec3 travelled = mat3_apply(so3_turn_map(a), l->step);
+    const vec3 travelled = mat3_apply(so3_dturn_dxi_matrix(a), l->step);
     l->origin = vec3_sub(travelled, continue_suffix_sums(s->sample, g, travelled, &s->body[0]));
     l->rho = vec3_add(mat3_apply(mat3_axial(so3_log_jacobian(a->arc), a->e), l->step),
                       vec3_cross(l->origin, a->e));
@@ -46,7 +46,7 @@ CTS_INLINE void find_twists(se3_spline *s, const double *const *parameters) {
 
 /* The dual part of angular_before. */
 CTS_INLINE vec3 linear_before(const se3_spline *s, int g, int n) {
-  return vec3_sub(s->body[n], s->linear[g].from[n - 1]);
+  return vec3_sub(s->body[n], s->linear[g].suffix[n - 1]);
 }
 
 /* The dual part of a x b. */
@@ -60,11 +60,11 @@ CTS_INLINE vec3 linear_terms(const se3_spline *s, const cts_motion *motion, int 
   const vec3 own = vec3_scale(group_basis(s->sample, n, g), rho);
   if (n == 1) return own;
   const vec3 w = angular_before(motion, &s->angular[g], 1), dual_w = linear_before(s, g, 1);
-  const vec3 dual_swing = dual_cross(w, dual_w, e, rho);
-  if (n == 2) return vec3_add_scaled(own, group_basis(s->sample, 1, g), dual_swing);
+  const vec3 dual_cross_w = dual_cross(w, dual_w, e, rho);
+  if (n == 2) return vec3_add_scaled(own, group_basis(s->sample, 1, g), dual_cross_w);
   const vec3 factor =
       jerk_factor(s->sample, g, w, angular_before(motion, &s->angular[g], 2), vec3_cross(w, e));
-  const vec3 dual_factor = jerk_factor(s->sample, g, dual_w, linear_before(s, g, 2), dual_swing);
+  const vec3 dual_factor = jerk_factor(s->sample, g, dual_w, linear_before(s, g, 2), dual_cross_w);
   return vec3_add(own, dual_cross(factor, dual_factor, e, rho));
 }
 
@@ -72,7 +72,7 @@ CTS_INLINE void sum_linear_parts(se3_spline *s, const double *const *parameters,
                                  cts_motion *motion) {
   for (int n = 1; n < length; ++n) {
     for (int g = s->count - 1; g >= 0; --g) {
-      s->linear[g].from[n - 1] =
+      s->linear[g].suffix[n - 1] =
           continue_suffix_sums(s->sample, g, linear_terms(s, motion, g, n), &s->body[n]);
     }
   }
@@ -98,33 +98,35 @@ CTS_INLINE mat3 dual_mat3_cross(vec3 a, vec3 dual_a, mat3 m, mat3 dual_m) {
   return mat3_add(mat3_cross(a, dual_m), mat3_cross(dual_a, m));
 }
 
-/* The dual parts of so3_maps. */
-CTS_INLINE void dual_maps(const se3_spline *s, const cts_motion *motion, int length, int g,
-                          const mat3 *maps, mat3 *duals) {
+/* The dual parts of so3_dangular_dxi. */
+CTS_INLINE void se3_dlinear_dxi(const se3_spline *s, const cts_motion *motion, int length, int g,
+                                const mat3 *dangular_dxi, mat3 *dlinear_dxi) {
   const so3_group *a = &s->angular[g];
   const se3_group *l = &s->linear[g];
   const se3_axial log = se3_log_jacobian(a->arc);
   const se3_axial rest = se3_partial_jacobian(a->arc, a->rest, log);
-  const se3_axial turn = {axial_complement(1, rest.value), axial_complement(0, rest.slope)};
-  duals[0] = se3_dual_part(turn, a->e, l->rho);
+  const se3_axial E = {axial_complement(1, rest.value), axial_complement(0, rest.derivative)};
+  dlinear_dxi[0] = se3_dual_part(E, a->e, l->rho);
   if (length < 2) return;
 
   const mat3 dual_D = se3_dual_part(log, a->e, l->rho);
   const lanes rate = group_basis(s->sample, 1, g);
   const vec3 w = angular_before(motion, a, 1), dual_w = linear_before(s, g, 1);
-  const mat3 dual_swing = dual_mat3_cross(w, dual_w, maps[0], duals[0]);
-  duals[1] = mat3_add_scaled(dual_swing, rate, dual_D);
+  const mat3 dual_cross_w = dual_mat3_cross(w, dual_w, dangular_dxi[0], dlinear_dxi[0]);
+  dlinear_dxi[1] = mat3_add_scaled(dual_cross_w, rate, dual_D);
   if (length < 3) return;
 
-  const vec3 spread = vec3_sub(w, a->omega_after);
-  const vec3 dual_spread = vec3_add_scaled(vec3_sub(dual_w, l->from[0]), rate, l->rho);
-  mat3 sum =
-      dual_mat3_cross(angular_before(motion, a, 2), linear_before(s, g, 2), maps[0], duals[0]);
+  const vec3 w_less_after = vec3_sub(w, a->omega_after);
+  const vec3 dual_w_less_after = vec3_add_scaled(vec3_sub(dual_w, l->suffix[0]), rate, l->rho);
+  mat3 sum = dual_mat3_cross(angular_before(motion, a, 2), linear_before(s, g, 2), dangular_dxi[0],
+                             dlinear_dxi[0]);
   sum = mat3_add_scaled(sum, group_basis(s->sample, 2, g), dual_D);
-  sum = mat3_add_scaled(sum, rate,
-                        dual_mat3_cross(spread, dual_spread, mat3_axial(log.value, a->e), dual_D));
-  duals[2] = mat3_add_scaled(
-      sum, splat(-1), dual_mat3_cross(a->from[0], l->from[0], mat3_cross(w, maps[0]), dual_swing));
+  sum = mat3_add_scaled(
+      sum, rate,
+      dual_mat3_cross(w_less_after, dual_w_less_after, mat3_axial(log.value, a->e), dual_D));
+  dlinear_dxi[2] = mat3_add_scaled(
+      sum, splat(-1),
+      dual_mat3_cross(a->suffix[0], l->suffix[0], mat3_cross(w, dangular_dxi[0]), dual_cross_w));
 }
 
 /* A knot turns about its own position. So the dual part of Q is [origin]x Q for the knot that ends
@@ -132,23 +134,23 @@ CTS_INLINE void dual_maps(const se3_spline *s, const cts_motion *motion, int len
 CTS_INLINE void se3_jacobians(const se3_spline *s, int length, cts_motion *motion) {
   for (int n = 0; n < length; ++n) {
     const mat3 direct = n == 0 ? mat3_transpose(motion->R) : mat3_zero();
-    open_knots(direct, &motion->by_rotation[n]);
-    open_knots(mat3_cross(vec3_negate(s->body[0]), direct), &motion->linear_by_rotation[n]);
+    begin_knot_jacobians(direct, &motion->dangular_dknot[n]);
+    begin_knot_jacobians(mat3_cross(vec3_negate(s->body[0]), direct), &motion->dlinear_dknot[n]);
   }
   for (int g = 0; g < s->count; ++g) {
     const se3_group *l = &s->linear[g];
     const mat3 Q = s->angular[g].Q;
-    mat3 maps[CTS_DIFFERENTIABLE_RUN], duals[CTS_DIFFERENTIABLE_RUN];
-    so3_maps(s->sample, length, g, &s->angular[g], motion, maps);
-    dual_maps(s, motion, length, g, maps, duals);
+    mat3 dangular_dxi[CTS_DIFFERENTIABLE_RUN], dlinear_dxi[CTS_DIFFERENTIABLE_RUN];
+    so3_dangular_dxi(s->sample, length, g, &s->angular[g], motion, dangular_dxi);
+    se3_dlinear_dxi(s, motion, length, g, dangular_dxi, dlinear_dxi);
     const mat3 end_lever = mat3_cross(l->origin, Q);
     const mat3 start_lever = mat3_cross(vec3_sub(l->origin, l->step), Q);
     for (int n = 0; n < length; ++n) {
-      const mat3 angular = mat3_mul(maps[n], Q), shared = mat3_mul(duals[n], Q);
-      differences_to_knots(angular, angular, g, &motion->by_rotation[n]);
-      differences_to_knots(mat3_add(shared, mat3_mul(maps[n], end_lever)),
-                           mat3_add(shared, mat3_mul(maps[n], start_lever)), g,
-                           &motion->linear_by_rotation[n]);
+      const mat3 angular = mat3_mul(dangular_dxi[n], Q), shared = mat3_mul(dlinear_dxi[n], Q);
+      differences_to_knots(angular, angular, g, &motion->dangular_dknot[n]);
+      differences_to_knots(mat3_add(shared, mat3_mul(dangular_dxi[n], end_lever)),
+                           mat3_add(shared, mat3_mul(dangular_dxi[n], start_lever)), g,
+                           &motion->dlinear_dknot[n]);
     }
   }
 }
@@ -185,14 +187,14 @@ void CTS_KERNEL(cts_evaluate_se3_approximate)(const cts_sample *sample,
   const lanes tau = group_basis(sample, 0, 0); /* In the first lane, and zero in the others. */
   const mat3 first = quat_matrix(
       quat_splat(knot_values(parameters, sample->knots.rotation, 0), sample->knots.wxyz));
-  const mat3 by_second = mat3_scale(tau, mat3_transpose(motion->R));
-  open_knots(mat3_scale(1 - lanes_first(tau), mat3_transpose(first)), &motion->by_rotation[0]);
-  differences_to_knots(by_second, mat3_zero(), 0, &motion->by_rotation[0]);
+  const mat3 dturn_dsecond = mat3_scale(tau, mat3_transpose(motion->R));
+  begin_knot_jacobians(mat3_scale(1 - lanes_first(tau), mat3_transpose(first)),
+                       &motion->dangular_dknot[0]);
+  differences_to_knots(dturn_dsecond, mat3_zero(), 0, &motion->dangular_dknot[0]);
   if (!(parts & CTS_LINEAR_PARTS)) return;
 
   const vec3 second = vec3_splat(knot_values(parameters, sample->knots.position, 1));
   const vec3 lever = mat3_apply_transposed(motion->R, vec3_sub(second, motion->of[CTS_POSITION]));
-  open_knots(mat3_zero(), &motion->linear_by_rotation[0]);
-  differences_to_knots(mat3_cross(lever, by_second), mat3_zero(), 0,
-                       &motion->linear_by_rotation[0]);
+  begin_knot_jacobians(mat3_zero(), &motion->dlinear_dknot[0]);
+  differences_to_knots(mat3_cross(lever, dturn_dsecond), mat3_zero(), 0, &motion->dlinear_dknot[0]);
 }

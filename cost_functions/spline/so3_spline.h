@@ -21,12 +21,13 @@
 
 /* Four consecutive differences j. Lanes past the segment's last knot have lambda = 0. */
 typedef struct so3_group {
-  so3_arc arc;                   /* n_j */
-  so3_partial_arc rest;          /* Its part 1 - lambda_j. */
-  mat3 Q;                        /* (B_(j+1) ... B_(k-1) R_(k-1))^T */
-  vec3 e;                        /* Q n_j */
-  vec3 from[CTS_RUN_LENGTH - 1]; /* The sums from j on of omega's terms, alpha's and the jerk's. */
-  vec3 omega_after;              /* That of omega's terms after j. */
+  so3_arc arc;          /* n_j */
+  so3_partial_arc rest; /* Its part 1 - lambda_j. */
+  mat3 Q;               /* (B_(j+1) ... B_(k-1) R_(k-1))^T */
+  vec3 e;               /* Q n_j */
+  vec3
+      suffix[CTS_RUN_LENGTH - 1]; /* The sums from j on of omega's terms, alpha's and the jerk's. */
+  vec3 omega_after;               /* That of omega's terms after j. */
 } so3_group;
 
 CTS_INLINE quat gather_rotations(const cts_sample *sample, const double *const *parameters,
@@ -44,8 +45,8 @@ CTS_INLINE void so3_arcs(const cts_sample *sample, const double *const *paramete
     const quat start = gather_rotations(sample, parameters, LANES * g);
     const quat end = gather_rotations(sample, parameters, LANES * g + 1);
     groups[g].arc = so3_log(quat_mul(end, quat_conjugate(start)));
-    groups[g].rest = so3_part_of(groups[g].arc, 1 - group_basis(sample, 0, g));
-    motion->knots[g] = quat_lifter(start);
+    groups[g].rest = so3_partial_exp(groups[g].arc, 1 - group_basis(sample, 0, g));
+    motion->lift_factors[g] = quat_lift_factor(start);
   }
 }
 
@@ -56,17 +57,17 @@ CTS_INLINE void so3_rotation(const cts_sample *sample, const double *const *para
   quat product = quat_splat(knot_values(parameters, sample->knots.rotation, sample->order - 1),
                             sample->knots.wxyz);
   const lanes two_over_norm2 = 2 / quat_norm2(product);
-  motion->knots[count] = quat_lifter(product);
+  motion->lift_factors[count] = quat_lift_factor(product);
   CTS_KNOT_LOOP
   for (int g = count - 1; g >= 0; --g) {
     so3_group *group = &groups[g];
-    const quat B = so3_undo(group->arc, group->rest);
-    const quat from = quat_suffix_products(B, group_size(sample, g), product);
-    const quat after = group_size(sample, g) > 1 ? quat_shift1(from, product) : product;
+    const quat B = so3_exp_inverse(group->arc, group->rest);
+    const quat suffix = quat_suffix_products(B, group_size(sample, g), product);
+    const quat after = group_size(sample, g) > 1 ? quat_shift1(suffix, product) : product;
     group->Q = mat3_transpose(quat_scaled_matrix(after, two_over_norm2));
     group->e = mat3_apply(group->Q, group->arc.d);
-    group->from[0] = group->from[1] = group->omega_after = vec3_zero();
-    product = quat_first(from);
+    group->suffix[0] = group->suffix[1] = group->omega_after = vec3_zero();
+    product = quat_first(suffix);
   }
   if (!(parts & CTS_PART_ROTATION)) return;
   motion->q = product;
@@ -75,16 +76,16 @@ CTS_INLINE void so3_rotation(const cts_sample *sample, const double *const *para
 
 /* The sum of the terms before j, of omega (n = 1) or of alpha (n = 2). */
 CTS_INLINE vec3 angular_before(const cts_motion *motion, const so3_group *group, int n) {
-  return vec3_sub(motion->of[CTS_ROTATION + n], group->from[n - 1]);
+  return vec3_sub(motion->of[CTS_ROTATION + n], group->suffix[n - 1]);
 }
 
-/* The jerk's terms are lambda'''_j e_j + this x e_j. `swing` is w_j x e_j. */
+/* The jerk's terms are lambda'''_j e_j + this x e_j. `w_cross_e` is w_j x e_j. */
 CTS_INLINE vec3 jerk_factor(const cts_sample *sample, int g, vec3 w, vec3 alpha_before,
-                            vec3 swing) {
+                            vec3 w_cross_e) {
   const lanes rate = group_basis(sample, 1, g);
   const vec3 sum =
       vec3_add_scaled(vec3_scale(group_basis(sample, 2, g), w), 2 * rate, alpha_before);
-  return vec3_add_scaled(sum, rate * rate, swing);
+  return vec3_add_scaled(sum, rate * rate, w_cross_e);
 }
 
 /* Fills in the rest of each group, and the run of angular parts up to `length`. */
@@ -106,44 +107,45 @@ CTS_INLINE void so3_derivatives(const cts_sample *sample, int length, so3_group 
         terms = vec3_add(terms, vec3_cross(factor, group->e));
       }
       const vec3 later = total;
-      group->from[n - 1] = continue_suffix_sums(sample, g, terms, &total);
-      if (n == 1 && length > 2) group->omega_after = vec3_shift1(group->from[0], later);
+      group->suffix[n - 1] = continue_suffix_sums(sample, g, terms, &total);
+      if (n == 1 && length > 2) group->omega_after = vec3_shift1(group->suffix[0], later);
     }
     motion->of[CTS_ROTATION + n] = total;
   }
 }
 
 /* lambda Jr(lambda e) Jr^-1(e), about the difference's axis e in any frame. */
-CTS_INLINE axial so3_turn(so3_arc arc, so3_partial_arc rest) {
+CTS_INLINE axial so3_dturn_dxi(so3_arc arc, so3_partial_arc rest) {
   return axial_complement(1, so3_partial_jacobian(arc, rest));
 }
 
-CTS_INLINE mat3 so3_turn_map(const so3_group *group) {
-  return mat3_axial(so3_turn(group->arc, group->rest), group->e);
+CTS_INLINE mat3 so3_dturn_dxi_matrix(const so3_group *group) {
+  return mat3_axial(so3_dturn_dxi(group->arc, group->rest), group->e);
 }
 
 /* Let knot j turn against knot j - 1 by a small world-frame angle, which Q takes to xi. Then the
  * body turns by E xi, which turns every earlier e the other way, and e_j itself changes by D xi.
  * Differentiating the two sums gives the changes of omega and alpha. This writes those three maps
  * from xi, up to `length`. */
-CTS_INLINE void so3_maps(const cts_sample *sample, int length, int g, const so3_group *group,
-                         const cts_motion *motion, mat3 maps[CTS_DIFFERENTIABLE_RUN]) {
-  const mat3 E = so3_turn_map(group);
-  maps[0] = E;
-  maps[1] = maps[2] = mat3_zero();
+CTS_INLINE void so3_dangular_dxi(const cts_sample *sample, int length, int g,
+                                 const so3_group *group, const cts_motion *motion,
+                                 mat3 dangular_dxi[CTS_DIFFERENTIABLE_RUN]) {
+  const mat3 E = so3_dturn_dxi_matrix(group);
+  dangular_dxi[0] = E;
+  dangular_dxi[1] = dangular_dxi[2] = mat3_zero();
   if (length < 2) return;
 
   const axial log = so3_log_jacobian(group->arc);
   const lanes rate = group_basis(sample, 1, g);
   const vec3 w = angular_before(motion, group, 1);
-  maps[1] = mat3_add_cross(mat3_axial(axial_scale(rate, log), group->e), w, E);
+  dangular_dxi[1] = mat3_add_cross(mat3_axial(axial_scale(rate, log), group->e), w, E);
   if (length < 3) return;
 
   const mat3 D = mat3_axial(log, group->e);
   mat3 sum = mat3_scale(group_basis(sample, 2, g), D);
   sum = mat3_add_cross(sum, angular_before(motion, group, 2), E);
   sum = mat3_add_cross(sum, vec3_scale(rate, vec3_sub(w, group->omega_after)), D);
-  maps[2] = mat3_add_cross(sum, vec3_negate(group->from[0]), mat3_cross(w, E));
+  dangular_dxi[2] = mat3_add_cross(sum, vec3_negate(group->suffix[0]), mat3_cross(w, E));
 }
 
 /* Writes the derivatives by knot of some angular parts, which so3_derivatives has covered. */
@@ -151,15 +153,15 @@ CTS_INLINE void so3_jacobians(const cts_sample *sample, unsigned parts, const so
                               cts_motion *motion) {
   CTS_KNOT_LOOP
   for (int g = 0; g < cts_group_count(sample->order); ++g) {
-    mat3 maps[CTS_DIFFERENTIABLE_RUN];
-    so3_maps(sample, cts_run_length(parts), g, &groups[g], motion, maps);
+    mat3 dangular_dxi[CTS_DIFFERENTIABLE_RUN];
+    so3_dangular_dxi(sample, cts_run_length(parts), g, &groups[g], motion, dangular_dxi);
 #pragma GCC unroll 3
     for (int n = 0; n < CTS_DIFFERENTIABLE_RUN; ++n) {
       if (!(parts & CTS_PART(n))) continue;
-      cts_by_knot *out = &motion->by_rotation[n];
-      if (g == 0) open_knots(n == 0 ? mat3_transpose(motion->R) : mat3_zero(), out);
-      const mat3 by_difference = mat3_mul(maps[n], groups[g].Q);
-      differences_to_knots(by_difference, by_difference, g, out);
+      cts_knot_jacobians *out = &motion->dangular_dknot[n];
+      if (g == 0) begin_knot_jacobians(n == 0 ? mat3_transpose(motion->R) : mat3_zero(), out);
+      const mat3 dpart_dend = mat3_mul(dangular_dxi[n], groups[g].Q);
+      differences_to_knots(dpart_dend, dpart_dend, g, out);
     }
   }
 }

@@ -22,7 +22,7 @@ typedef struct stretch_segment {
 typedef struct stretch_knot {
   so3_arc arc; /* n_j */
   vec3 step;
-  quat lifter;
+  quat lift_factor;
 } stretch_knot;
 
 typedef struct cts_stretch {
@@ -62,12 +62,12 @@ CTS_INLINE void begin_stretch(const cts_sample *window, const double *const *par
   const cts_pose_slots slots = cts_later_knot(window->knots, first);
   quat q = quat_splat(knot_values(parameters, slots.rotation, 0), slots.wxyz);
   vec3 p = s->first_position = vec3_splat(knot_values(parameters, slots.position, 0));
-  s->knots[0].lifter = quat_lifter(q);
+  s->knots[0].lift_factor = quat_lift_factor(q);
   for (int j = 1; j < s->knot_count; ++j) {
     const quat next_q = quat_splat(knot_values(parameters, slots.rotation, j), slots.wxyz);
     const vec3 next_p = vec3_splat(knot_values(parameters, slots.position, j));
     s->knots[j] = (stretch_knot){so3_log(quat_mul(next_q, quat_conjugate(q))), vec3_sub(next_p, p),
-                                 quat_lifter(next_q)};
+                                 quat_lift_factor(next_q)};
     q = next_q;
     p = next_p;
   }
@@ -103,17 +103,18 @@ CTS_INLINE void stretch_basis(const cts_stretch *s, lanes shift, stretch_step *s
 CTS_INLINE void stretch_to_body(const cts_stretch *s, int count,
                                 stretch_step steps[][CTS_MAX_STRETCH_KNOTS], vec3 *points) {
   for (int g = 0; g < count; ++g) {
-    vec3 way = vec3_zero();
+    vec3 displacement = vec3_zero();
     for (int j = 1; j < s->knot_count; ++j)
-      way = vec3_add_scaled(way, steps[g][j].lambda, s->knots[j].step);
-    points[g] = vec3_sub(vec3_sub(points[g], s->first_position), way);
+      displacement = vec3_add_scaled(displacement, steps[g][j].lambda, s->knots[j].step);
+    points[g] = vec3_sub(vec3_sub(points[g], s->first_position), displacement);
   }
   for (int j = 1; j < s->knot_count; ++j) {
     const so3_arc arc = s->knots[j].arc;
     for (int g = 0; g < count; ++g) {
       stretch_step *step = &steps[g][j];
-      step->rest = so3_part_of(arc, 1 - step->lambda);
-      points[g] = step->point = quat_rotate(quat_conjugate(so3_undo(arc, step->rest)), points[g]);
+      step->rest = so3_partial_exp(arc, 1 - step->lambda);
+      points[g] = step->point =
+          quat_rotate(quat_conjugate(so3_exp_inverse(arc, step->rest)), points[g]);
     }
   }
   for (int g = 0; g < count; ++g) points[g] = mat3_apply_transposed(s->last_rotation, points[g]);
@@ -121,36 +122,36 @@ CTS_INLINE void stretch_to_body(const cts_stretch *s, int count,
 
 /* Rows' derivatives by what placed a point in the body's frame. */
 typedef struct stretch_gradient {
-  vec3 by_turn[CTS_MAX_STRETCH_KNOTS]; /* Of each knot, on the left. */
-  vec3 by_position;                    /* Of the body. */
-  lanes by_time;
+  vec3 dr_dturn[CTS_MAX_STRETCH_KNOTS]; /* Of each knot, on the left. */
+  vec3 dr_dposition;                    /* Of the body. */
+  lanes dr_dt;
 } stretch_gradient;
 
 /* Pulls rows back from the point in the body's frame. */
-CTS_INLINE void stretch_pull_back(const cts_stretch *s, const stretch_step *steps, vec3 by_in_body,
+CTS_INLINE void stretch_pull_back(const cts_stretch *s, const stretch_step *steps, vec3 dr_dp_body,
                                   stretch_gradient *gradient) {
-  vec3 by_point = mat3_apply(s->last_rotation, by_in_body);
-  vec3 by_next = vec3_zero(), by_body = vec3_zero(), velocity = vec3_zero();
-  lanes by_time = splat(0);
+  vec3 dr_dpoint = mat3_apply(s->last_rotation, dr_dp_body);
+  vec3 dr_dnext = vec3_zero(), dr_dbody_turn = vec3_zero(), velocity = vec3_zero();
+  lanes dr_dt = splat(0);
   for (int j = s->knot_count - 1; j > 0; --j) {
     const so3_arc arc = s->knots[j].arc;
     const stretch_step *step = &steps[j];
-    by_body = vec3_cross(by_point, step->point); /* By the body's turn, through Q^T. */
-    by_time += step->rate * vec3_dot(by_body, arc.d);
+    dr_dbody_turn = vec3_cross(dr_dpoint, step->point); /* By the body's turn, through Q^T. */
+    dr_dt += step->rate * vec3_dot(dr_dbody_turn, arc.d);
     velocity = vec3_add_scaled(velocity, step->rate, s->knots[j].step);
 
     /* Past the lane's segment the map is zero, but only to rounding. */
-    const axial turn =
-        axial_scale(lanes_keep((mask)(step->lambda != 0), splat(1)), so3_turn(arc, step->rest));
-    const vec3 by_difference = axial_pull_back(turn, arc.d, by_body);
-    gradient->by_turn[j] = vec3_sub(by_difference, by_next);
-    by_next = by_difference;
-    by_point = quat_rotate(so3_undo(arc, step->rest), by_point);
+    const axial E = axial_scale(lanes_keep((mask)(step->lambda != 0), splat(1)),
+                                so3_dturn_dxi(arc, step->rest));
+    const vec3 dr_dend = axial_pull_back(E, arc.d, dr_dbody_turn);
+    gradient->dr_dturn[j] = vec3_sub(dr_dend, dr_dnext);
+    dr_dnext = dr_dend;
+    dr_dpoint = quat_rotate(so3_exp_inverse(arc, step->rest), dr_dpoint);
   }
-  const quat first = so3_undo(s->knots[1].arc, steps[1].rest);
-  gradient->by_turn[0] = vec3_sub(quat_rotate(first, by_body), by_next);
-  gradient->by_position = vec3_negate(by_point);
-  gradient->by_time = by_time - vec3_dot(by_point, velocity);
+  const quat first = so3_exp_inverse(s->knots[1].arc, steps[1].rest);
+  gradient->dr_dturn[0] = vec3_sub(quat_rotate(first, dr_dbody_turn), dr_dnext);
+  gradient->dr_dposition = vec3_negate(dr_dpoint);
+  gradient->dr_dt = dr_dt - vec3_dot(dr_dpoint, velocity);
 }
 
 /* The derivative of the body's position by a knot's, as a multiple of the identity. */

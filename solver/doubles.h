@@ -1,0 +1,14 @@
+/* Arrays of doubles, aligned for the kernels and with a vector's room to spare; for free(). */
+#ifndef CTS_SOLVER_DOUBLES_H
+#define CTS_SOLVER_DOUBLES_H
+
+#include <stddef.h>
+
+enum { CTS_TAIL_PADDING = 4 };
+
+/* Zeroed. */
+double *cts_new_zeros(size_t count);
+
+double *cts_new_doubles(size_t count);
+
+#endif
