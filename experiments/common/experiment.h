@@ -1,4 +1,4 @@
-/* What the papers' examples share: their command line, their verdict, and giving up on an error. */
+/* What the experiments share: their command line, their verdict, and giving up on an error. */
 #ifndef CTSPLINE_EXPERIMENTS_COMMON_EXPERIMENT_H
 #define CTSPLINE_EXPERIMENTS_COMMON_EXPERIMENT_H
 
@@ -10,7 +10,7 @@
 
 #define SECOND_NS INT64_C(1000000000)
 
-/** The option that every example has, for a `bool quick` in its settings. */
+/** The option that every experiment has, for a `bool quick` in its settings. */
 #define QUICK_OPTION(type) \
   { "--quick", OPTION_FLAG, .offset = offsetof(type, quick), .help = "a smaller run, for tests" }
 

@@ -1,4 +1,4 @@
-/* 3D pose graphs in g2o's text format. docs/examples.md says what is accepted. */
+/* 3D pose graphs in g2o's text format. docs/experiments.md says what is accepted. */
 #ifndef CTSPLINE_EXPERIMENTS_POSE_GRAPH_G2O_H
 #define CTSPLINE_EXPERIMENTS_POSE_GRAPH_G2O_H
 

@@ -1,7 +1,8 @@
 // The autodiff twins: each residual again, on Ceres' Jets and Eigen.
 //
 // They are the reference that the analytic Jacobians are tested and timed against, so they read a
-// cts_residual's data but share none of its mathematics, not even the basis.
+// cts_residual's data but have their own formulas, even for the basis. Only the summing and
+// stacking of terms, in composite.c, is shared with the C.
 #ifndef CTS_AUTODIFF_TWINS_H
 #define CTS_AUTODIFF_TWINS_H
 
