@@ -2,8 +2,8 @@
 #include <stdlib.h>
 
 #include "c_api/integral.h"
-#include "c_api/problem.h"
 #include "c_api/terms.h"
+#include "shim/checks.h"
 
 cts_status cts_add_gyro(cts_problem *problem, const cts_spline *spline, const cts_imu *imu,
                         int64_t t_ns, const double omega[3], cts_error *error) {

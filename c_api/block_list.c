@@ -1,6 +1,6 @@
 #include "c_api/block_list.h"
 
-#include "c_api/blocks.h"
+#include "cost_functions/blocks.h"
 
 void cts_place_sample(const cts_spline *spline, int64_t t_ns, int64_t from_ns, int64_t to_ns,
                       unsigned parts, cts_placed_sample *placed) {

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "c_api/block_list.h"
-#include "c_api/blocks.h"
+#include "cost_functions/blocks.h"
 #include "cost_functions/packing.h"
 
 cts_status cts_weigh_by_sigma(cts_weight *weight, int count, double sigma, const char *what,

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "c_api/blocks.h"
+#include "cost_functions/blocks.h"
 #include "cost_functions/residual.h"
 
 /* No one step suits every scale, and a wrong derivative matches at none, so the best one counts. */

@@ -1,8 +1,8 @@
 /* A spline's knots: reading and writing them, and sliding the window. */
 #include <stdlib.h>
 
-#include "c_api/blocks.h"
 #include "c_api/spline.h"
+#include "cost_functions/blocks.h"
 #include "cost_functions/lie/so3.h"
 
 static const double TURN = 6.283185307179586, SINGULAR_MARGIN = 0.5;

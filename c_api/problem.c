@@ -1,21 +1,10 @@
 /* Checks the arguments of the calls on a problem, and passes them to the shim. */
-#include "c_api/problem.h"
-
 #include <math.h>
 #include <stdlib.h>
 
-#include "c_api/blocks.h"
 #include "c_api/spline.h"
-
-cts_status cts_check_problem(const cts_problem *problem, cts_error *error) {
-  CTS_TRY(cts_check_given(problem, "the problem", error));
-  return cts_shim_is_solving(problem) ? CTS_INVALID(error, "the problem is being solved") : CTS_OK;
-}
-
-cts_status cts_check_jacobians(cts_jacobians jacobians, cts_error *error) {
-  if ((unsigned)jacobians <= CTS_JACOBIANS_PRODUCT_RULE) return CTS_OK;
-  return CTS_INVALID(error, "%d is no kind of Jacobians", (int)jacobians);
-}
+#include "cost_functions/blocks.h"
+#include "shim/checks.h"
 
 cts_status cts_problem_create(const cts_problem_options *options, cts_problem **problem,
                               cts_error *error) {
@@ -23,14 +12,6 @@ cts_status cts_problem_create(const cts_problem_options *options, cts_problem **
   CTS_TRY(cts_check_given(problem, "the place for the problem", error));
   CTS_TRY(cts_check_jacobians(chosen.jacobians, error));
   return cts_shim_create(&chosen, problem, error);
-}
-
-void cts_problem_destroy(cts_problem *problem) { cts_shim_destroy(problem); }
-
-cts_status cts_accept_cost(cts_status so_far, cts_cost *cost, cts_error *error) {
-  const cts_status status = so_far == CTS_OK ? cts_check_cost(cost, error) : so_far;
-  if (status != CTS_OK) cts_cost_destroy(cost);
-  return status;
 }
 
 cts_status cts_add_cost(cts_problem *problem, cts_cost *cost, cts_error *error) {
@@ -171,6 +152,50 @@ cts_status cts_problem_sigmas(cts_problem *problem, double *const *blocks, size_
   return cts_shim_covariance(problem, blocks, count, size, true, sigmas, error);
 }
 
+/* Lists one of a knot's blocks, unless the knot lacks it. The derivatives by its rotation and its
+ * position go to where those lie in the block. */
+static void list_knot_block(const cts_spline *spline, const cts_state_jacobian parts[2], int knot,
+                            const double *block, cts_pose_derivatives *pose) {
+  if (!block) return;
+  const cts_pose_blocks stored = cts_spline_knot(spline, parts[0].first_knot + (size_t)knot);
+  const double *rotation = cts_rotation_of(stored), *position = cts_position_of(stored);
+  const int turns = stored.pose || block == rotation ? spline->rotation_size : 0;
+  const int shifts = stored.pose || block == position ? 3 : 0;
+  cts_knot_derivatives *to = &pose->blocks[pose->block_count++];
+  *to = (cts_knot_derivatives){.values = block, .size = turns + shifts};
+  for (int row = 0; row < 6; ++row) {
+    const cts_state_jacobian *part = &parts[row / 3];
+    for (int i = 0; i < turns; ++i)
+      to->rows[row][rotation - block + i] = part->by_rotation[knot][row % 3][i];
+    for (int i = 0; i < shifts; ++i)
+      to->rows[row][position - block + i] = part->by_position[knot][row % 3][i];
+  }
+}
+
+typedef struct instants {
+  const cts_spline *spline;
+  const int64_t *t_ns;
+} instants;
+
+/* A part that the kind of spline lacks has zeros. */
+static cts_status differentiate_pose(const void *context, size_t index, cts_pose_derivatives *pose,
+                                     cts_error *error) {
+  const cts_spline *spline = ((const instants *)context)->spline;
+  const int64_t t_ns = ((const instants *)context)->t_ns[index];
+  const size_t first = cts_segment_at(spline, t_ns);
+  cts_state_jacobian parts[2] = {{.first_knot = first}};
+  if (spline->kind != CTS_KIND_SO3)
+    CTS_TRY(cts_spline_jacobian(spline, t_ns, CTS_PART_POSITION, &parts[0], error));
+  if (spline->kind != CTS_KIND_VECTOR)
+    CTS_TRY(cts_spline_jacobian(spline, t_ns, CTS_PART_ROTATION, &parts[1], error));
+  pose->block_count = 0;
+  for (int j = 0; j < spline->order; ++j) {
+    list_knot_block(spline, parts, j, spline->knots[first + (size_t)j].rotation, pose);
+    list_knot_block(spline, parts, j, spline->knots[first + (size_t)j].position, pose);
+  }
+  return CTS_OK;
+}
+
 cts_status cts_problem_pose_covariances(cts_problem *problem, const cts_spline *spline,
                                         const int64_t *t_ns, size_t count, double *covariances,
                                         cts_error *error) {
@@ -178,8 +203,9 @@ cts_status cts_problem_pose_covariances(cts_problem *problem, const cts_spline *
   CTS_TRY(cts_check_given(t_ns, "the list of times", error));
   CTS_TRY(cts_check_given(covariances, "the place for the result", error));
   for (size_t i = 0; i < count; ++i) CTS_TRY(cts_check_time(spline, t_ns[i], "the query", error));
-  return count > 0 ? cts_shim_pose_covariances(problem, spline, t_ns, count, covariances, error)
-                   : CTS_OK;
+  if (count == 0) return CTS_OK;
+  return cts_shim_pose_covariances(problem, differentiate_pose, &(instants){spline, t_ns}, count,
+                                   covariances, error);
 }
 
 static cts_status check_solver_options(const cts_solver_options *options, cts_error *error) {

@@ -1,6 +1,6 @@
 /* Reading a trajectory's state. */
 #include "c_api/block_list.h"
-#include "c_api/blocks.h"
+#include "cost_functions/blocks.h"
 #include "cost_functions/spline/vector_spline.h"
 
 static const char QUERY[] = "the query";

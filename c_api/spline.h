@@ -2,7 +2,7 @@
 #ifndef CTS_API_SPLINE_H
 #define CTS_API_SPLINE_H
 
-#include "c_api/error.h"
+#include "cost_functions/error.h"
 #include "cost_functions/kernels.h"
 
 /* A knot's blocks; NULL for one that it lacks. A block of 7 is in `rotation`. */

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "c_api/blocks.h"
-#include "c_api/error.h"
+#include "cost_functions/blocks.h"
+#include "cost_functions/error.h"
 
 #define MAGIC UINT64_C(0x454E494C50535443) /* "CTSPLINE" */
 

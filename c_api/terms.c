@@ -3,8 +3,9 @@
 #include <limits.h>
 #include <stdlib.h>
 
-#include "c_api/blocks.h"
+#include "cost_functions/blocks.h"
 #include "cost_functions/composite.h"
+#include "cost_functions/raw_residuals.h"
 
 static void destroy_terms(cts_cost *const *terms, size_t count) {
   for (size_t i = 0; i < count; ++i) cts_cost_destroy(terms[i]);
@@ -83,4 +84,21 @@ cts_status cts_cost_stack(cts_cost *const *costs, size_t count, cts_cost **stack
   if (status == CTS_OK) return join(CTS_RESIDUAL_STACK, costs, count, stack, error);
   destroy_terms(costs, count);
   return status;
+}
+
+cts_status cts_cost_raw_residuals(const cts_cost *cost, double *residuals, size_t capacity,
+                                  size_t *count, cts_error *error) {
+  CTS_TRY(cts_check_given(cost, "the cost", error));
+  if (!cost->internal) CTS_TRY(cts_check_cost(cost, error));
+  if (!residuals && !count) {
+    return CTS_INVALID(error, "the places for the residuals and for their count are both NULL");
+  }
+  const size_t rows = cts_count_raw_rows(cost);
+  if (residuals && capacity < rows) {
+    return CTS_INVALID(error, "the cost has %zu raw residuals, but there is room for %zu", rows,
+                       capacity);
+  }
+  if (residuals) CTS_TRY(cts_write_raw_rows(cost, residuals, error));
+  if (count) *count = rows;
+  return CTS_OK;
 }

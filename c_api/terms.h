@@ -2,7 +2,7 @@
 #ifndef CTS_TERMS_H
 #define CTS_TERMS_H
 
-#include "c_api/error.h"
+#include "cost_functions/error.h"
 #include "cost_functions/residual.h"
 
 enum { CTS_MAX_TERMS = 1000000 };

@@ -33,16 +33,13 @@ set(kernel_sources
 
 set(cost_sources
   c_api/block_list.c
-  c_api/blocks.c
   c_api/builder.c
-  c_api/error.c
   c_api/fit.c
   c_api/gradient_check.c
   c_api/integral.c
   c_api/knots.c
   c_api/lens.c
   c_api/query.c
-  c_api/raw_residuals.c
   c_api/sensors/attitude.c
   c_api/sensors/camera.c
   c_api/sensors/imu.c
@@ -56,10 +53,13 @@ set(cost_sources
   c_api/terms.c
   c_api/timeline.c
   c_api/version.c
+  cost_functions/blocks.c
   cost_functions/camera/fold.c
   cost_functions/composite.c
   cost_functions/dispatch.c
+  cost_functions/error.c
   cost_functions/packing.c
+  cost_functions/raw_residuals.c
   cost_functions/setups.c
   cost_functions/spline/basis.c)
 
@@ -95,6 +95,7 @@ set(shim_sources
   shim/autodiff/sensor.cc
   shim/autodiff/trajectory.cc
   shim/block_finder.cc
+  shim/checks.c
   shim/clock.cc
   shim/correction.cc
   shim/covariance.cc

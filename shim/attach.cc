@@ -1,7 +1,7 @@
 // The calls of ceres.hpp that attach to a problem and make residuals for it.
 #include <utility>
 
-#include "c_api/problem.h"
+#include "shim/checks.h"
 #include "shim/guard.h"
 #include "shim/inventory.h"
 #include "shim/problem.h"

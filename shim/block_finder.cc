@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "c_api/blocks.h"
+#include "cost_functions/blocks.h"
 
 namespace ctspline::shim {
 namespace {

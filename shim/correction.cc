@@ -6,7 +6,7 @@
 #include <cmath>
 #include <vector>
 
-#include "c_api/blocks.h"
+#include "cost_functions/blocks.h"
 #include "cost_functions/kernels.h"
 
 namespace ctspline::shim {

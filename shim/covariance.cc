@@ -3,7 +3,6 @@
 #include <cmath>
 #include <vector>
 
-#include "c_api/blocks.h"
 #include "shim/guard.h"
 #include "shim/problem.h"
 #include "shim/quantities.h"
@@ -40,8 +39,7 @@ void AppendBlock(const Inventory::Block &block, Quantities *quantities) {
 // Adds the derivatives by `size` of a knot's numbers, which may lie inside a larger block.
 void DependOnPart(cts_problem *problem, const Inventory &inventory, const double *part,
                   const double *by_part, int size, Quantities *quantities) {
-  if (part == nullptr || std::all_of(by_part, by_part + size, [](double x) { return x == 0; }))
-    return;
+  if (std::all_of(by_part, by_part + size, [](double x) { return x == 0; })) return;
   const double *block = part;
   if (inventory.IndexOf(part) < 0) {
     const Host host = problem->finder().Around(part);
@@ -51,31 +49,6 @@ void DependOnPart(cts_problem *problem, const Inventory &inventory, const double
   std::vector<double> by_stored(static_cast<size_t>(std::max(size, inventory.At(block).size)));
   std::copy_n(by_part, size, by_stored.begin() + (part - block));
   quantities->DependOn(block, by_stored.data(), inventory.At(block).size);
-}
-
-// A part of the pose at an instant, as three numbers. They are zero if the kind lacks it.
-cts_status AppendPart(cts_problem *problem, const Inventory &inventory, const cts_spline *spline,
-                      int64_t t_ns, cts_part part, Quantities *quantities, cts_error *error) {
-  const cts_spline_info info = cts_spline_describe(spline);
-  const bool has_part = info.kind != (part == CTS_PART_ROTATION ? CTS_KIND_VECTOR : CTS_KIND_SO3);
-  cts_state_jacobian jacobian;
-  if (has_part) CTS_TRY(cts_spline_jacobian(spline, t_ns, part, &jacobian, error));
-  for (size_t row = 0; row < 3; ++row) {
-    for (size_t j = 0; has_part && j < static_cast<size_t>(info.order); ++j) {
-      const cts_pose_blocks knot = cts_spline_knot(spline, jacobian.first_knot + j);
-      const double *turn = jacobian.by_rotation[j][row], *shift = jacobian.by_position[j][row];
-      DependOnPart(problem, inventory, knot.rotation, turn,
-                   info.kind == CTS_KIND_AXIS_ANGLE ? 3 : 4, quantities);
-      DependOnPart(problem, inventory, knot.position, shift, 3, quantities);
-      if (knot.pose == nullptr) continue;
-      double whole[7];
-      std::copy_n(turn, 4, whole + (cts_rotation_of(knot) - knot.pose));
-      std::copy_n(shift, 3, whole + (cts_position_of(knot) - knot.pose));
-      DependOnPart(problem, inventory, knot.pose, whole, 7, quantities);
-    }
-    quantities->EndNumber();
-  }
-  return CTS_OK;
 }
 
 }  // namespace
@@ -109,16 +82,21 @@ extern "C" cts_status cts_shim_covariance(cts_problem *problem, double *const *b
   });
 }
 
-extern "C" cts_status cts_shim_pose_covariances(cts_problem *problem, const cts_spline *spline,
-                                                const int64_t *t_ns, size_t count,
+extern "C" cts_status cts_shim_pose_covariances(cts_problem *problem, cts_pose_source *source,
+                                                const void *context, size_t count,
                                                 double *covariances, cts_error *error) {
   return Guard(error, [&] {
     Inventory inventory(&problem->ceres());
     CTS_TRY(inventory.Refresh(error));
     Quantities quantities(inventory);
     for (size_t i = 0; i < count; ++i) {
-      for (const cts_part part : {CTS_PART_POSITION, CTS_PART_ROTATION})
-        CTS_TRY(AppendPart(problem, inventory, spline, t_ns[i], part, &quantities, error));
+      cts_pose_derivatives pose;
+      CTS_TRY(source(context, i, &pose, error));
+      for (int row = 0; row < 6; ++row) {
+        for (const auto *knot = pose.blocks; knot < pose.blocks + pose.block_count; ++knot)
+          DependOnPart(problem, inventory, knot->values, knot->rows[row], knot->size, &quantities);
+        quantities.EndNumber();
+      }
       quantities.EndGroup();
     }
     std::vector<double> found;

@@ -5,7 +5,7 @@
 #include <exception>
 #include <new>
 
-#include "c_api/error.h"
+#include "cost_functions/error.h"
 
 namespace ctspline::shim {
 

@@ -1,6 +1,6 @@
 #include "shim/inventory.h"
 
-#include "c_api/blocks.h"
+#include "cost_functions/blocks.h"
 #include "shim/recognize.h"
 
 namespace ctspline::shim {

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "c_api/blocks.h"
+#include "cost_functions/blocks.h"
 #include "shim/frontal_problem.h"
 #include "shim/guard.h"
 #include "shim/problem.h"

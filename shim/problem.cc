@@ -4,7 +4,7 @@
 #include <unordered_set>
 #include <utility>
 
-#include "c_api/blocks.h"
+#include "cost_functions/blocks.h"
 #include "cost_functions/residual.h"
 #include "shim/guard.h"
 #include "shim/recognize.h"
@@ -217,7 +217,8 @@ cts_status cts_shim_create(const cts_problem_options *options, cts_problem **pro
   });
 }
 
-void cts_shim_destroy(cts_problem *problem) { delete problem; }
+// The owners of ceres.hpp call this, so it is defined beside the object and not in c_api/.
+void cts_problem_destroy(cts_problem *problem) { delete problem; }
 
 bool cts_shim_is_solving(const cts_problem *problem) { return problem->solving; }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "c_api/error.h"
+#include "cost_functions/error.h"
 
 namespace ctspline::shim {
 

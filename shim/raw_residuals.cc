@@ -1,8 +1,9 @@
 // The rows of a problem's residuals without their losses, and its points out of sight.
-#include "c_api/raw_residuals.h"
+#include "cost_functions/raw_residuals.h"
 
 #include <vector>
 
+#include "cost_functions/blocks.h"
 #include "shim/guard.h"
 #include "shim/problem.h"
 #include "shim/recognize.h"
@@ -17,11 +18,11 @@ cts_status RawResiduals(const ceres::Problem &problem, ceres::ResidualBlockId id
   return shim::Guard(error, [&] {
     const ceres::CostFunction *function = problem.GetCostFunctionForResidualBlock(id);
     const auto *ours = shim::Recognize<shim::Function>(function);
-    auto count = static_cast<size_t>(function->num_residuals());
-    if (ours != nullptr) CTS_TRY(cts_cost_raw_residuals(&ours->cost(), nullptr, 0, &count, error));
-    std::vector<double> rows(count);
+    std::vector<double> rows(ours != nullptr ? cts_count_raw_rows(&ours->cost())
+                                             : static_cast<size_t>(function->num_residuals()));
     if (ours != nullptr) {
-      CTS_TRY(cts_cost_raw_residuals(&ours->cost(), rows.data(), count, nullptr, error));
+      if (ours->cost().internal == nullptr) CTS_TRY(cts_check_cost(&ours->cost(), error));
+      CTS_TRY(cts_write_raw_rows(&ours->cost(), rows.data(), error));
     } else if (!problem.EvaluateResidualBlock(id, false, nullptr, rows.data(), nullptr)) {
       return CTS_FAIL(error, CTS_FAILED, "the residual cannot be evaluated at the current values");
     }

@@ -11,7 +11,6 @@ extern "C" {
 
 cts_status cts_shim_create(const cts_problem_options *options, cts_problem **problem,
                            cts_error *error);
-void cts_shim_destroy(cts_problem *problem);
 
 bool cts_shim_is_solving(const cts_problem *problem);
 
@@ -45,8 +44,25 @@ cts_status cts_shim_marginalize(cts_problem *problem, double *const *blocks, siz
 /* The covariance, or its `sigmas`. */
 cts_status cts_shim_covariance(cts_problem *problem, double *const *blocks, size_t count,
                                size_t size, bool sigmas, double *result, cts_error *error);
-cts_status cts_shim_pose_covariances(cts_problem *problem, const cts_spline *spline,
-                                     const int64_t *t_ns, size_t count, double *covariances,
+
+/* The derivatives of a pose's six numbers, position first, by one block of a knot. */
+typedef struct cts_knot_derivatives {
+  const double *values; /* They may lie inside a larger block of the problem. */
+  int size;
+  double rows[6][7];
+} cts_knot_derivatives;
+
+typedef struct cts_pose_derivatives {
+  int block_count;
+  cts_knot_derivatives blocks[2 * CTS_MAX_ORDER];
+} cts_pose_derivatives;
+
+/* Gives the derivatives of one of many poses, which together would take much memory. */
+typedef cts_status cts_pose_source(const void *context, size_t index, cts_pose_derivatives *pose,
+                                   cts_error *error);
+
+cts_status cts_shim_pose_covariances(cts_problem *problem, cts_pose_source *source,
+                                     const void *context, size_t count, double *covariances,
                                      cts_error *error);
 
 cts_status cts_shim_count_outside(cts_problem *problem, size_t *count, cts_error *error);

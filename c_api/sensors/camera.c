@@ -3,7 +3,7 @@
 
 #include "c_api/builder.h"
 #include "c_api/lens.h"
-#include "c_api/raw_residuals.h"
+#include "cost_functions/raw_residuals.h"
 
 /* A shorter ray would put a landmark at infinity in the camera's centre, which has no direction. */
 static const double SHORTEST_RAY = 1e-6;

@@ -1,8 +1,8 @@
 /* A user's own sensor, and the state's Jacobians, which are those of the simplest one. */
 #include <string.h>
 
-#include "c_api/blocks.h"
 #include "c_api/builder.h"
+#include "cost_functions/blocks.h"
 
 static const unsigned DIFFERENTIABLE =
     CTS_ALL_PARTS & ~(CTS_PART(CTS_ANGULAR_JERK) | CTS_PART(CTS_JERK));

@@ -1,10 +1,8 @@
-/* A cost's rows under no loss, and the points among them that their camera cannot see. */
-#include "c_api/raw_residuals.h"
+#include "cost_functions/raw_residuals.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-#include "c_api/blocks.h"
 #include "cost_functions/composite.h"
 #include "cost_functions/kernels.h"
 
@@ -34,13 +32,13 @@ static int count_points(const cts_cost *cost) {
   return has_type(cost, CTS_RESIDUAL_PROJECTION) || has_type(cost, CTS_RESIDUAL_INVERSE_DEPTH);
 }
 
-static size_t count_rows(const cts_cost *cost) {
+size_t cts_count_raw_rows(const cts_cost *cost) {
   if (!has_type(cost, CTS_RESIDUAL_STACK)) {
     return (size_t)(is_frame(cost) ? 2 * count_points(cost) : cost->residual_count);
   }
   const cts_composite *stack = (const cts_composite *)cost;
   size_t rows = 0;
-  for (size_t i = 0; i < stack->term_count; ++i) rows += count_rows(stack->terms[i]);
+  for (size_t i = 0; i < stack->term_count; ++i) rows += cts_count_raw_rows(stack->terms[i]);
   return rows;
 }
 
@@ -116,21 +114,8 @@ static cts_status walk(const cts_cost *cost, findings *found, cts_error *error) 
   return CTS_OK;
 }
 
-cts_status cts_cost_raw_residuals(const cts_cost *cost, double *residuals, size_t capacity,
-                                  size_t *count, cts_error *error) {
-  CTS_TRY(cts_check_given(cost, "the cost", error));
-  if (!cost->internal) CTS_TRY(cts_check_cost(cost, error));
-  if (!residuals && !count) {
-    return CTS_INVALID(error, "the places for the residuals and for their count are both NULL");
-  }
-  const size_t rows = count_rows(cost);
-  if (residuals && capacity < rows) {
-    return CTS_INVALID(error, "the cost has %zu raw residuals, but there is room for %zu", rows,
-                       capacity);
-  }
-  if (residuals) CTS_TRY(walk(cost, &(findings){.rows = residuals}, error));
-  if (count) *count = rows;
-  return CTS_OK;
+cts_status cts_write_raw_rows(const cts_cost *cost, double *rows, cts_error *error) {
+  return walk(cost, &(findings){.rows = rows}, error);
 }
 
 cts_status cts_count_outside(const cts_cost *cost, size_t *count, cts_error *error) {

@@ -1,4 +1,4 @@
-#include "c_api/blocks.h"
+#include "cost_functions/blocks.h"
 
 #include <limits.h>
 #include <math.h>
@@ -124,6 +124,7 @@ cts_status cts_check_cost(const cts_cost *cost, cts_error *error) {
   return CTS_OK;
 }
 
+/* Public, but every layer calls it, so it is defined in the lowest. */
 void cts_cost_destroy(cts_cost *cost) {
   if (cost && cost->destroy) cost->destroy(cost);
 }

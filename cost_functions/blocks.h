@@ -2,7 +2,7 @@
 #ifndef CTS_BLOCKS_H
 #define CTS_BLOCKS_H
 
-#include "c_api/error.h"
+#include "cost_functions/error.h"
 
 #ifdef __cplusplus
 extern "C" {

@@ -1,8 +1,8 @@
-/* The checks that the calls on a problem share, in C and in C++. */
-#ifndef CTS_API_PROBLEM_H
-#define CTS_API_PROBLEM_H
+/* The checks that the calls of problem.h and those of ceres.hpp share. */
+#ifndef CTS_SHIM_CHECKS_H
+#define CTS_SHIM_CHECKS_H
 
-#include "c_api/error.h"
+#include "cost_functions/error.h"
 #include "shim/shim.h"
 
 #ifdef __cplusplus

@@ -1,4 +1,4 @@
-#include "c_api/error.h"
+#include "cost_functions/error.h"
 
 #include <math.h>
 #include <stdarg.h>

@@ -1,12 +1,16 @@
-/* What the rest of the library asks of a cost's raw residuals. */
+/* A cost's rows under no loss, and the points among them that their camera cannot see. */
 #ifndef CTS_RAW_RESIDUALS_H
 #define CTS_RAW_RESIDUALS_H
 
-#include "c_api/error.h"
+#include "cost_functions/error.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+/* The rows that cts_cost_raw_residuals describes, for a cost that has been checked. */
+size_t cts_count_raw_rows(const cts_cost *cost);
+cts_status cts_write_raw_rows(const cts_cost *cost, double *rows, cts_error *error);
 
 /* Sets `count` to the number of a cost's points that cts_cost_raw_residuals makes infinite. It
  * evaluates only what holds a camera, and allocates nothing. */
