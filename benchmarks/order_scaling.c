@@ -1,6 +1,6 @@
 /* The time of one analytic evaluation, with all Jacobians, against the spline's order. */
 #include "support.h"
-#include "toolkit/catalog/trial.h"
+#include "toolkit/catalog/comparison.h"
 
 static const struct {
   const char *residual, *heading;
@@ -21,10 +21,11 @@ int main(void) {
   for (int order = 4; order <= CTS_MAX_ORDER; order++) {
     printf("\n%5d", order);
     for (int c = 0; c < COLUMN_COUNT; c++) {
-      const ab_stage_options stage = {.kind = COLUMNS[c].kind, .order = order, .knot_angle = 0.05};
-      ab_result result;
-      tk_diagnostics d = {0};
-      if (!run_trial(case_named(COLUMNS[c].residual), &stage, 0.1, &result, &d)) give_up(d.message);
+      const testbed_options bed = {.kind = COLUMNS[c].kind, .order = order, .knot_angle = 0.05};
+      twin_comparison result;
+      cts_error error;
+      if (!compare_with_twin(catalog_find(COLUMNS[c].residual), &bed, 0.1, &result, &error))
+        give_up(error.message);
       printf("%9.0f (%3.0f)", result.analytic_ns, result.analytic_ns / order);
     }
   }

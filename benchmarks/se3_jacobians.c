@@ -3,8 +3,8 @@
 #include <math.h>
 
 #include "support.h"
+#include "toolkit/catalog/comparison.h"
 #include "toolkit/catalog/linearization.h"
-#include "toolkit/catalog/trial.h"
 #include "toolkit/math/geometry.h"
 
 enum { POSES = 50 };
@@ -31,22 +31,22 @@ static cts_spline *make_spline(int order, bool approximate, double knot_angle) {
 
 static const cts_pose_sensor SENSOR = {.position_sigma = 1, .rotation_sigma = 1};
 
-static ab_linearization linearize_pose(const cts_spline *spline, cts_jacobians jacobians) {
+static tk_linearization linearize_pose(const cts_spline *spline, cts_jacobians jacobians) {
   cts_cost *cost = NULL;
   MUST(cts_pose_cost, spline, &SENSOR, 4 * SECOND / 10, &(cts_pose){.q = {0, 0, 0, 1}}, &cost);
   MUST(cts_cost_through_ceres, cost, jacobians, &cost);
-  ab_linearization l;
+  tk_linearization l;
   if (!linearization_init(&l, cost) || !linearize(&l)) give_up("cannot evaluate the pose");
   return l;
 }
 
-static void release(ab_linearization *l) {
+static void release(tk_linearization *l) {
   cts_cost_destroy((cts_cost *)l->cost);
   linearization_free(l);
 }
 
 /* Central differences of the library's own values, by each stored number. */
-static bool differentiate(const ab_linearization *l) {
+static bool differentiate(const tk_linearization *l) {
   const double step = 1e-5;
   for (int b = 0; b < l->cost->block_count; b++) {
     for (int i = 0; i < 7; i++) {
@@ -63,7 +63,7 @@ static bool differentiate(const ab_linearization *l) {
   return true;
 }
 
-static double nanoseconds(bool (*method)(const ab_linearization *), const ab_linearization *l) {
+static double nanoseconds(bool (*method)(const tk_linearization *), const tk_linearization *l) {
   double best = INFINITY;
   for (const double first = seconds_now(); seconds_now() - first < 0.2;) {
     const double start = seconds_now();
@@ -75,9 +75,9 @@ static double nanoseconds(bool (*method)(const ab_linearization *), const ab_lin
 
 static void print_tirado(void) {
   cts_spline *spline = make_spline(4, false, 0.5);
-  ab_linearization analytic = linearize_pose(spline, CTS_JACOBIANS_ANALYTIC),
+  tk_linearization analytic = linearize_pose(spline, CTS_JACOBIANS_ANALYTIC),
                    numeric = linearize_pose(spline, CTS_JACOBIANS_ANALYTIC);
-  ab_linearization autodiff = linearize_pose(spline, CTS_JACOBIANS_AUTODIFF);
+  tk_linearization autodiff = linearize_pose(spline, CTS_JACOBIANS_AUTODIFF);
   const double ns[] = {nanoseconds(linearize, &analytic), nanoseconds(differentiate, &numeric),
                        nanoseconds(linearize, &autodiff)};
   const double errors[] = {0, linearization_error(&numeric, &analytic),
@@ -128,7 +128,7 @@ static void print_botashev(void) {
       "[m and rad]    exact  approximate          error   exact  approximate    the exact");
   for (size_t i = 0; i < sizeof ANGLES / sizeof *ANGLES; i++) {
     cts_spline *splines[2] = {make_spline(2, false, ANGLES[i]), make_spline(2, true, ANGLES[i])};
-    ab_linearization exact = linearize_pose(splines[0], CTS_JACOBIANS_ANALYTIC),
+    tk_linearization exact = linearize_pose(splines[0], CTS_JACOBIANS_ANALYTIC),
                      approximate = linearize_pose(splines[1], CTS_JACOBIANS_ANALYTIC);
     printf("%11.2f %8.0f %12.0f %14.1e", ANGLES[i], nanoseconds(linearize, &exact),
            nanoseconds(linearize, &approximate), linearization_error(&approximate, &exact));

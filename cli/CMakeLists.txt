@@ -44,7 +44,7 @@ add_library(ctspline_cli STATIC
   fuse/vehicle.c
   fuse/windows.c
   simulate.c)
-target_link_libraries(ctspline_cli PUBLIC toolkit_io toolkit_simulation toolkit_trial)
+target_link_libraries(ctspline_cli PUBLIC toolkit_catalog toolkit_io toolkit_simulation)
 ctspline_compile_options(ctspline_cli)
 
 add_executable(ctspline_command main.c)

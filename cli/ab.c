@@ -1,7 +1,7 @@
 #include "cli/ab.h"
 
+#include "toolkit/catalog/comparison.h"
 #include "toolkit/catalog/linearization.h"
-#include "toolkit/catalog/trial.h"
 #include "toolkit/io/choices.h"
 #include "toolkit/io/json_output.h"
 
@@ -44,39 +44,42 @@ static const tk_option options[] = {
     {0}};
 
 static bool refuse_residual(const char *name, tk_diagnostics *d) {
-  (void)FAIL_INPUT(d, "--residual: there is no '%s'; choose from %s", name, ab_cases[0].name);
-  for (const ab_case *c = ab_cases + 1; c->name; c++) {
+  (void)FAIL_INPUT(d, "--residual: there is no '%s'; choose from %s", name,
+                   catalog_entries[0].name);
+  for (const catalog_entry *c = catalog_entries + 1; c->name; c++) {
     (void)FAIL_INPUT(d, "%s, %s", d->message, c->name);
   }
   return false;
 }
 
-static bool report_row(const ab_case *residual, const ab_stage_options *stage, const ab_result *r,
-                       json_t *rows, tk_diagnostics *d) {
-  const char *trajectory = choice_name(kind_choices, (int)stage->kind);
+static bool report_row(const catalog_entry *residual, const testbed_options *bed,
+                       const twin_comparison *r, json_t *rows, tk_diagnostics *d) {
+  const char *trajectory = choice_name(kind_choices, (int)bed->kind);
   if (!rows) {
     printf("%-22s %-10s %7.2f %12.0f %12.0f %8.1fx %9.1e\n", residual->name, trajectory,
-           stage->knot_angle, r->analytic_ns, r->autodiff_ns, r->autodiff_ns / r->analytic_ns,
+           bed->knot_angle, r->analytic_ns, r->autodiff_ns, r->autodiff_ns / r->analytic_ns,
            r->max_error);
     return true;
   }
   json_t *row = json_pack("{ss ss si sf sf sf so}", "residual", residual->name, "trajectory",
-                          trajectory, "order", stage->order, "knot_angle_rad", stage->knot_angle,
+                          trajectory, "order", bed->order, "knot_angle_rad", bed->knot_angle,
                           "analytic_ns", r->analytic_ns, "autodiff_ns", r->autodiff_ns,
                           "max_jacobian_error", json_of_number(r->max_error));
   return json_array_append_new(rows, row) == 0 || FAIL_MEMORY(d);
 }
 
 /* Runs the rows of one kind and one knot angle. `summary` gathers the worst error. */
-static bool run_rows(const ab_settings *settings, const ab_stage_options *stage, json_t *rows,
-                     ab_result *summary, tk_diagnostics *d) {
-  for (const ab_case *c = ab_cases; c->name; c++) {
-    if ((settings->residual && c != case_named(settings->residual)) || !case_fits(c, stage->kind))
+static bool run_rows(const ab_settings *settings, const testbed_options *bed, json_t *rows,
+                     twin_comparison *summary, tk_diagnostics *d) {
+  for (const catalog_entry *c = catalog_entries; c->name; c++) {
+    if ((settings->residual && c != catalog_find(settings->residual)) ||
+        !catalog_runs_on(c, bed->kind))
       continue;
-    ab_result result;
-    if (!run_trial(c, stage, settings->seconds, &result, d) ||
-        !report_row(c, stage, &result, rows, d))
-      return false;
+    twin_comparison result;
+    cts_error error;
+    if (!compare_with_twin(c, bed, settings->seconds, &result, &error))
+      return FAIL_LIBRARY(d, &error);
+    if (!report_row(c, bed, &result, rows, d)) return false;
     summary->isa = result.isa;
     summary->max_error = larger_error(summary->max_error, result.max_error);
   }
@@ -85,9 +88,9 @@ static bool run_rows(const ab_settings *settings, const ab_stage_options *stage,
 
 static bool check_choice(const ab_settings *settings, tk_diagnostics *d) {
   if (!settings->residual) return true;
-  const ab_case *only = case_named(settings->residual);
+  const catalog_entry *only = catalog_find(settings->residual);
   if (!only) return refuse_residual(settings->residual, d);
-  return settings->kind == EVERY_KIND || case_fits(only, (cts_kind)settings->kind) ||
+  return settings->kind == EVERY_KIND || catalog_runs_on(only, (cts_kind)settings->kind) ||
          FAIL_INPUT(d, "%s reads a state that --trajectory %s does not have", only->name,
                     choice_name(kind_choices, settings->kind));
 }
@@ -101,15 +104,15 @@ static bool run(const void *parsed, json_t *json, tk_diagnostics *d) {
            "autodiff ns", "speed-up", "error");
   }
 
-  ab_stage_options stage = {
+  testbed_options bed = {
       .order = settings->order, .isa = (cts_isa)settings->isa, .model = CTS_CAMERA_DOUBLE_SPHERE};
-  ab_result summary = {0};
+  twin_comparison summary = {0};
   for (int kind = CTS_KIND_SPLIT; kind <= CTS_KIND_VECTOR; kind++) {
     if (settings->kind != EVERY_KIND && settings->kind != kind) continue;
-    stage.kind = (cts_kind)kind;
+    bed.kind = (cts_kind)kind;
     for (size_t i = 0; i < sizeof KNOT_ANGLES / sizeof *KNOT_ANGLES; i++) {
-      stage.knot_angle = KNOT_ANGLES[i];
-      if (!run_rows(settings, &stage, json_object_get(json, "rows"), &summary, d)) return false;
+      bed.knot_angle = KNOT_ANGLES[i];
+      if (!run_rows(settings, &bed, json_object_get(json, "rows"), &summary, d)) return false;
     }
   }
 
@@ -119,7 +122,7 @@ static bool run(const void *parsed, json_t *json, tk_diagnostics *d) {
     printf(
         "\nOrder %d, %s path. knots: radians from one to the next. error: the largest difference\n"
         "between the two sides' Jacobians, relative to the block's norm.\n",
-        stage.order, isa);
+        bed.order, isa);
   }
   return summary.max_error <= MAX_JACOBIAN_ERROR ||
          FAIL_RESULT(d, "analytic and autodiff Jacobians differ by %g", summary.max_error);

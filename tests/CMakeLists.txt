@@ -11,14 +11,14 @@ set(cost_tests
   cost_functions/outside_test.cc
   cost_functions/properties_test.cc
   cost_functions/stack_test.cc
-  cost_functions/values_test.cc)
+  cost_functions/values_test.cc
+  cost_functions/variants_test.cc)
 
 if(CTSPLINE_WITH_CERES)
   ctspline_add_test(library_test
     SOURCES ${cost_tests} c_api/functor_test.cc shim/handle_test.cc shim/landmark_test.cc
             shim/manifold_test.cc shim/pipeline_test.cc shim/solve_test.cc
     LIBRARIES toolkit_catalog ctspline::ctspline Ceres::ceres)
-  target_compile_definitions(library_test PRIVATE CTSPLINE_WITH_CERES)
 
   add_library(solver_reference STATIC solver/reference.cc)
   add_library(solver_on_examples OBJECT solver/on_examples.cc)
@@ -40,7 +40,6 @@ if(CMAKE_EXECUTABLE_FORMAT STREQUAL "ELF")
   ctspline_add_test(allocation_test SOURCES c_api/allocation_test.cc LIBRARIES toolkit_catalog)
   if(CTSPLINE_WITH_CERES)
     target_link_libraries(allocation_test PRIVATE ctspline::ctspline_static)
-    target_compile_definitions(allocation_test PRIVATE CTSPLINE_WITH_CERES)
   else()
     target_link_libraries(allocation_test PRIVATE ctspline::costs_static)
   endif()

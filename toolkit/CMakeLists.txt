@@ -20,9 +20,13 @@ toolkit_library(toolkit_base SOURCES
   math/noise.c
   math/statistics.c)
 toolkit_library(toolkit_catalog LIBRARIES toolkit_base SOURCES
-  catalog/cases.c
+  catalog/catalog.c
+  catalog/comparison.c
   catalog/linearization.c
-  catalog/stage.c)
+  catalog/testbed.c)
+if(CTSPLINE_WITH_CERES)
+  target_compile_definitions(toolkit_catalog PUBLIC CTSPLINE_WITH_CERES)
+endif()
 
 if(CTSPLINE_BUILD_COMMAND)
   add_subdirectory(estimation)
@@ -31,5 +35,4 @@ if(CTSPLINE_BUILD_COMMAND)
     simulation/motion.c
     simulation/scene.c
     simulation/sensors.c)
-  toolkit_library(toolkit_trial LIBRARIES toolkit_catalog toolkit_io SOURCES catalog/trial.c)
 endif()

@@ -110,13 +110,12 @@ void FailEachAllocation(const std::function<cts_status(cts_error *)> &call) {
 }
 
 TEST(Allocation, FailsCleanlyInEveryCost) {
-  Stage stage;
-  for (const ab_case *c = ab_cases; c->name != nullptr; ++c) {
-    if (!case_fits(c, CTS_KIND_SPLIT)) continue;
-    SCOPED_TRACE(c->name);
+  for (const catalog_entry &c : Catalog()) {
+    Testbed bed(SuitedTo(c));
+    SCOPED_TRACE(c.name);
     FailEachAllocation([&](cts_error *error) {
       cts_cost *cost = nullptr;
-      const cts_status status = c->make(&stage, stage.Time(), &cost, error);
+      const cts_status status = c.make(&bed, bed.Time(), &cost, error);
       cts_cost_destroy(cost);
       return status;
     });
@@ -125,21 +124,21 @@ TEST(Allocation, FailsCleanlyInEveryCost) {
 
 // Without any sharing, a sample takes over 700 bytes.
 TEST(Allocation, IsSmallForASampleInAStack) {
-  ab_stage_options options = StageOptions(4);
+  testbed_options options = TestbedOptions(4);
   options.whole_poses = true;
-  Stage stage(options);
-  cts_imu imu = stage.imu;
+  Testbed bed(options);
+  cts_imu imu = bed.imu;
   imu.gyro_bias = imu.accel_bias = nullptr;
-  imu.gyro_bias_spline = imu.accel_bias_spline = stage.bias_spline;
+  imu.gyro_bias_spline = imu.accel_bias_spline = bed.bias_spline;
   constexpr size_t kTerms = 8;
-  std::vector<Cost> stacks(STAGE_SEGMENTS);
+  std::vector<Cost> stacks(TESTBED_SEGMENTS);
   const size_t before = live_bytes;
   for (size_t segment = 0; segment < stacks.size(); ++segment) {
     cts_cost *terms[kTerms];
     for (size_t i = 0; i < kTerms; i += 2) {
-      const int64_t t_ns = stage.Time(static_cast<int>(segment), static_cast<double>(i) / kTerms);
-      Must(cts_gyro_cost, stage.spline, &imu, t_ns, stage.gravity, &terms[i]);
-      Must(cts_accel_cost, stage.spline, &imu, t_ns, stage.gravity, &terms[i + 1]);
+      const int64_t t_ns = bed.Time(static_cast<int>(segment), static_cast<double>(i) / kTerms);
+      Must(cts_gyro_cost, bed.spline, &imu, t_ns, bed.gravity, &terms[i]);
+      Must(cts_accel_cost, bed.spline, &imu, t_ns, bed.gravity, &terms[i + 1]);
     }
     stacks[segment] = Make<Cost>(cts_cost_stack, terms, kTerms);
   }
@@ -147,14 +146,13 @@ TEST(Allocation, IsSmallForASampleInAStack) {
 }
 
 TEST(Allocation, IsAbsentFromEvaluation) {
-  Stage stage;
-  for (const ab_case *c = ab_cases; c->name != nullptr; ++c) {
-    if (!case_fits(c, CTS_KIND_SPLIT)) continue;
-    const Cost cost = stage.MakeCost(*c, stage.Time());
+  for (const catalog_entry &c : Catalog()) {
+    Testbed bed(SuitedTo(c));
+    const Cost cost = bed.MakeCost(c, bed.Time());
     const Linearization outputs(cost.get());
     allocations_left = 0;
     EXPECT_TRUE(linearize(&outputs));
-    EXPECT_EQ(allocations_left, 0) << c->name;
+    EXPECT_EQ(allocations_left, 0) << c.name;
     allocations_left = -1;
   }
 }
@@ -186,31 +184,31 @@ TEST(Allocation, FailsCleanlyInASplinesLife) {
 }
 
 #ifdef CTSPLINE_WITH_CERES
-cts_status BuildAProblem(Stage &stage, cts_jacobians jacobians, cts_error *error) {
+cts_status BuildAProblem(Testbed &bed, cts_jacobians jacobians, cts_error *error) {
   const cts_problem_options options = {jacobians};
   const cts_smoothness prior = {2, 1, 1};
-  stage.imu.loss = {CTS_LOSS_HUBER, 1};
+  bed.imu.loss = {CTS_LOSS_HUBER, 1};
   cts_problem *problem = nullptr;
   cts_status status = cts_problem_create(&options, &problem, error);
   if (status == CTS_OK)
-    status = cts_add_accel(problem, stage.spline, &stage.imu, stage.Time(), stage.gravity, error);
+    status = cts_add_accel(problem, bed.spline, &bed.imu, bed.Time(), bed.gravity, error);
   if (status == CTS_OK)
-    status = cts_add_smoothness(problem, stage.spline, &prior, stage.Time(3), stage.Time(4), error);
+    status = cts_add_smoothness(problem, bed.spline, &prior, bed.Time(3), bed.Time(4), error);
   if (status == CTS_OK)
-    status = cts_problem_set_manifold(problem, stage.gravity, CTS_MANIFOLD_SPHERE, error);
+    status = cts_problem_set_manifold(problem, bed.gravity, CTS_MANIFOLD_SPHERE, error);
   cts_problem_destroy(problem);
   return status;
 }
 
 TEST(Allocation, FailsCleanlyInAProblem) {
-  Stage stage;
+  Testbed bed;
   for (const cts_jacobians jacobians : {CTS_JACOBIANS_ANALYTIC, CTS_JACOBIANS_AUTODIFF}) {
-    FailEachAllocation([&](cts_error *error) { return BuildAProblem(stage, jacobians, error); });
+    FailEachAllocation([&](cts_error *error) { return BuildAProblem(bed, jacobians, error); });
     cts_status status = CTS_OUT_OF_MEMORY;
     long allowed = 0;
     for (const long before = live_blocks; status == CTS_OUT_OF_MEMORY; ++allowed) {
       news_left = allowed;
-      status = BuildAProblem(stage, jacobians, nullptr);
+      status = BuildAProblem(bed, jacobians, nullptr);
       news_left = -1;
       EXPECT_EQ(live_blocks, before) << "a cost leaks at allocation " << allowed;
     }
@@ -222,13 +220,12 @@ TEST(Allocation, FailsCleanlyInAProblem) {
 TEST(Allocation, FailsCleanlyInTheFrontalSolver) {
   FailEachAllocation([](cts_error *error) {
     const long allowed = std::exchange(allocations_left, -1);
-    Stage stage;
+    Testbed bed;
     const Problem problem = MakeProblem();
     std::vector<int64_t> times(12);
     for (size_t i = 0; i < times.size(); ++i) {
-      times[i] = stage.Time(3, 0.25 * static_cast<double>(i));
-      Must(cts_add_cost, problem.get(),
-           stage.MakeCost(*case_named("body_pose"), times[i]).release());
+      times[i] = bed.Time(3, 0.25 * static_cast<double>(i));
+      Must(cts_add_cost, problem.get(), bed.MakeCost("body_pose", times[i]).release());
     }
     allocations_left = allowed;
     cts_solver_options frontal = {};
@@ -236,12 +233,12 @@ TEST(Allocation, FailsCleanlyInTheFrontalSolver) {
     std::vector<double> covariances(36 * times.size());
     cts_status status = cts_problem_solve(problem.get(), &frontal, nullptr, error);
     if (status == CTS_OK) {
-      status = cts_problem_pose_covariances(problem.get(), stage.spline, times.data(), times.size(),
+      status = cts_problem_pose_covariances(problem.get(), bed.spline, times.data(), times.size(),
                                             covariances.data(), error);
     }
     return status != CTS_OK
                ? status
-               : cts_problem_marginalize_knots(problem.get(), stage.spline, stage.Time(5), error);
+               : cts_problem_marginalize_knots(problem.get(), bed.spline, bed.Time(5), error);
   });
 }
 #endif

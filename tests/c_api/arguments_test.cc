@@ -88,57 +88,59 @@ TEST(SplineArguments, KnotsAndQueries) {
       Invalid("knot's rotation is a zero quaternion", cts_spline_state, spline.get(), 0, &state));
 }
 
-void ExpectRefused(Stage &stage, const std::string &words, const std::vector<std::string> &names) {
+void ExpectRefused(Testbed &bed, const std::string &words, const std::vector<std::string> &names) {
   for (const std::string &name : names) {
     cts_cost *cost = nullptr;
-    EXPECT_TRUE(Invalid(words, case_named(name.c_str())->make, &stage, stage.Time(), &cost))
-        << name;
+    EXPECT_TRUE(Invalid(words, catalog_find(name.c_str())->make, &bed, bed.Time(), &cost)) << name;
     EXPECT_EQ(cost, nullptr);
   }
 }
 
 TEST(CostArguments, TimesOutsideTheSpline) {
-  Stage stage;
-  const cts_spline_info info = cts_spline_describe(stage.spline);
-  for (const ab_case *c = ab_cases; c->name != nullptr; ++c) {
-    if (!case_fits(c, CTS_KIND_SPLIT)) continue;
+  for (const catalog_entry &c : Catalog()) {
+    Testbed bed(SuitedTo(c));
+    const cts_spline_info info = cts_spline_describe(bed.spline);
     cts_cost *cost = nullptr;
-    EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "before the spline's start", c->make, &stage,
+    EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "before the spline's start", c.make, &bed,
                         info.start_ns - 1, &cost))
-        << c->name;
-    EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "past the spline's end (+6.4 s)", c->make, &stage,
+        << c.name;
+    EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "past the spline's end (+6.4 s)", c.make, &bed,
                         info.end_ns + 1, &cost))
-        << c->name;
+        << c.name;
   }
+  Testbed bed;
   cts_cost *cost = nullptr;
   for (const int64_t t_ns : {INT64_MIN, INT64_MAX}) {
-    EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "gyro sample", ab_cases[0].make, &stage, t_ns, &cost));
+    EXPECT_TRUE(
+        Refuses(CTS_OUT_OF_RANGE, "gyro sample", catalog_find("gyro")->make, &bed, t_ns, &cost));
   }
 }
 
+// The other tests leave these pairings out. Here each must be refused, and for that reason.
 TEST(CostArguments, PairingsThatLackAState) {
-  std::vector<std::string> fitting[std::size(kKinds)], all;
-  for (const ab_case *c = ab_cases; c->name != nullptr; ++c) {
-    if (c->name != std::string("vector")) all.emplace_back(c->name);
-    for (const cts_kind kind : kKinds) {
-      if (case_fits(c, kind)) fitting[kind].emplace_back(c->name);
+  for (const cts_kind kind : kKinds) {
+    testbed_options options = TestbedOptions();
+    options.kind = kind;
+    Testbed bed(options);
+    for (const catalog_entry &c : Catalog()) {
+      if (catalog_runs_on(&c, kind)) continue;
+      cts_cost *cost = nullptr;
+      EXPECT_TRUE(Refuses(CTS_UNSUPPORTED, " needs a ", c.make, &bed, bed.Time(), &cost))
+          << c.name << " on kind " << kind;
     }
   }
-  for (const cts_kind kind : kPoseKinds) EXPECT_EQ(fitting[kind], all);
-  using Names = std::vector<std::string>;
-  EXPECT_EQ(fitting[CTS_KIND_SO3], (Names{"gyro", "orientation", "velocity", "acceleration",
-                                          "smoothness", "direction", "euler"}));
-  EXPECT_EQ(fitting[CTS_KIND_VECTOR], (Names{"velocity", "acceleration", "vector", "smoothness"}));
+}
 
-  ab_stage_options options = StageOptions();
+TEST(CostArguments, AVectorSplineHasOnlyAPosition) {
+  testbed_options options = TestbedOptions();
   options.kind = CTS_KIND_VECTOR;
-  Stage stage(options);
+  Testbed bed(options);
   cts_cost *cost = nullptr;
   EXPECT_TRUE(Refuses(CTS_UNSUPPORTED,
                       "the gyro sample needs a rotation, which a vector spline does not have",
-                      ab_cases[0].make, &stage, stage.Time(), &cost));
-  stage.pose_sensor.T_body_sensor = {};  // Without a lever arm, a position needs no rotation.
-  EXPECT_TRUE(MatchesDifferences(stage.MakeCost(*case_named("position"), stage.Time())));
+                      catalog_find("gyro")->make, &bed, bed.Time(), &cost));
+  bed.pose_sensor.T_body_sensor = {};  // Without a lever arm, a position needs no rotation.
+  EXPECT_TRUE(MatchesDifferences(bed.MakeCost("position", bed.Time())));
 }
 
 TEST(SplineArguments, AnAngleAxisLayout) {
@@ -153,15 +155,15 @@ TEST(SplineArguments, AnAngleAxisLayout) {
 }
 
 TEST(CostArguments, Keyframes) {
-  Stage stage;
+  Testbed bed;
   cts_cost *cost = nullptr;
   const auto refused = [&](const std::string &words, cts_pose_blocks pose) {
-    const cts_keyframe keyframe = {stage.Time(), pose, false};
-    return Invalid(words, cts_keyframe_cost, stage.spline, &stage.pose_sensor, &keyframe, &cost);
+    const cts_keyframe keyframe = {bed.Time(), pose, false};
+    return Invalid(words, cts_keyframe_cost, bed.spline, &bed.pose_sensor, &keyframe, &cost);
   };
   double pose[7] = {};
   const cts_layout angle_axis = {false, false, true};
-  EXPECT_TRUE(Invalid("the keyframe is NULL", cts_keyframe_cost, stage.spline, &stage.pose_sensor,
+  EXPECT_TRUE(Invalid("the keyframe is NULL", cts_keyframe_cost, bed.spline, &bed.pose_sensor,
                       nullptr, &cost));
   EXPECT_TRUE(refused("has no position", {pose, nullptr, nullptr, {}}));
   EXPECT_TRUE(refused("has no rotation", {nullptr, pose, nullptr, {}}));
@@ -169,13 +171,13 @@ TEST(CostArguments, Keyframes) {
   EXPECT_TRUE(refused("the keyframe is a zero quaternion", {nullptr, nullptr, pose, {}}));
   EXPECT_TRUE(refused("keyframe's position overlap", {pose, pose + 2, nullptr, angle_axis}));
   EXPECT_TRUE(refused("a knot's rotation and the keyframe's rotation are the same",
-                      cts_spline_knot(stage.spline, 4)));
+                      cts_spline_knot(bed.spline, 4)));
 
   cts_keyframe keyframe = {0, {nullptr, nullptr, pose, angle_axis}, false};
-  EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "the keyframe at", cts_keyframe_cost, stage.spline,
-                      &stage.pose_sensor, &keyframe, &cost));
-  keyframe.t_ns = stage.Time();
-  const Cost made = Make<Cost>(cts_keyframe_cost, stage.spline, &stage.pose_sensor, &keyframe);
+  EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "the keyframe at", cts_keyframe_cost, bed.spline,
+                      &bed.pose_sensor, &keyframe, &cost));
+  keyframe.t_ns = bed.Time();
+  const Cost made = Make<Cost>(cts_keyframe_cost, bed.spline, &bed.pose_sensor, &keyframe);
   const cts_block &last = made->blocks[made->block_count - 1];
   EXPECT_EQ(last.values, pose);
   EXPECT_EQ(last.size, 6);
@@ -183,108 +185,106 @@ TEST(CostArguments, Keyframes) {
 }
 
 TEST(CostArguments, InverseDepths) {
-  Stage stage;
+  Testbed bed;
   cts_cost *cost = nullptr;
   const double pixel[2] = {};
   const auto refused = [&](cts_status status, const std::string &words, cts_anchor anchor,
                            double value = 1) {
-    return Refuses(status, words, cts_inverse_depth_cost, stage.spline, &stage.camera, &anchor,
-                   &value, stage.Time(), pixel, &cost);
+    return Refuses(status, words, cts_inverse_depth_cost, bed.spline, &bed.camera, &anchor, &value,
+                   bed.Time(), pixel, &cost);
   };
-  const cts_anchor sound = {stage.Time(9), {0, 0, 1}, 0};
+  const cts_anchor sound = {bed.Time(9), {0, 0, 1}, 0};
   EXPECT_TRUE(refused(CTS_INVALID_ARGUMENT, "ray has length 0", {sound.t_ns, {}, 0}));
   EXPECT_TRUE(refused(CTS_INVALID_ARGUMENT, "ray holds a NaN", {sound.t_ns, {NAN, 0, 1}, 0}));
   EXPECT_TRUE(refused(CTS_INVALID_ARGUMENT, "row holds a NaN", {sound.t_ns, {0, 0, 1}, NAN}));
   EXPECT_TRUE(refused(CTS_INVALID_ARGUMENT, "inverse depth holds an infinity", sound, INFINITY));
   EXPECT_TRUE(refused(CTS_OUT_OF_RANGE, "the anchor at", {0, {0, 0, 1}, 0}));
-  EXPECT_TRUE(Invalid("the inverse depth is NULL", cts_inverse_depth_cost, stage.spline,
-                      &stage.camera, &sound, nullptr, stage.Time(), pixel, &cost));
-  EXPECT_TRUE(Invalid("the anchor is NULL", cts_inverse_depth_cost, stage.spline, &stage.camera,
-                      nullptr, &stage.wheelbase, stage.Time(), pixel, &cost));
-  stage.camera.line_delay = &stage.line_delay;
-  EXPECT_TRUE(refused(CTS_OUT_OF_RANGE, "the anchor, moved", {stage.Time(0, 0), {0, 0, 1}, 0}));
+  EXPECT_TRUE(Invalid("the inverse depth is NULL", cts_inverse_depth_cost, bed.spline, &bed.camera,
+                      &sound, nullptr, bed.Time(), pixel, &cost));
+  EXPECT_TRUE(Invalid("the anchor is NULL", cts_inverse_depth_cost, bed.spline, &bed.camera,
+                      nullptr, &bed.wheelbase, bed.Time(), pixel, &cost));
+  bed.camera.line_delay = &bed.line_delay;
+  EXPECT_TRUE(refused(CTS_OUT_OF_RANGE, "the anchor, moved", {bed.Time(0, 0), {0, 0, 1}, 0}));
 }
 
 TEST(CostArguments, TwoWindowsWithTooManyKnots) {
-  Stage stage;
-  stage.point_sensor.time_offset = {&stage.offset_seconds, -1, 1};  // 25 knots an instant.
-  const cts_timed_point a = {stage.Time(12), {}}, near = {stage.Time(34), {}},
-                        far = {stage.Time(35), {}};
-  const Cost most = Make<Cost>(cts_point_pair_cost, stage.spline, &stage.point_sensor, &a, &near);
+  Testbed bed;
+  bed.point_sensor.time_offset = {&bed.offset_seconds, -1, 1};  // 25 knots an instant.
+  const cts_timed_point a = {bed.Time(12), {}}, near = {bed.Time(34), {}}, far = {bed.Time(35), {}};
+  const Cost most = Make<Cost>(cts_point_pair_cost, bed.spline, &bed.point_sensor, &a, &near);
   EXPECT_EQ(most->block_count, 2 * 47 + 3);
   cts_cost *cost = nullptr;
-  EXPECT_TRUE(Invalid("depend on 48 knots; they can have 47", cts_point_pair_cost, stage.spline,
-                      &stage.point_sensor, &a, &far, &cost));
+  EXPECT_TRUE(Invalid("depend on 48 knots; they can have 47", cts_point_pair_cost, bed.spline,
+                      &bed.point_sensor, &a, &far, &cost));
 }
 
 TEST(CostArguments, TimeOffsets) {
-  Stage stage;
+  Testbed bed;
   cts_cost *cost = nullptr;
-  const auto make = case_named("timed_pose")->make;
-  EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "range of time offsets, at -0.07 s is before", make, &stage,
-                      stage.Time(0, 0), &cost));
-  stage.offset_seconds = 0.09;
-  ExpectRefused(stage, "the time offset is 0.09, outside its range from -0.07 to 0.08",
+  const auto make = catalog_find("timed_pose")->make;
+  EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "range of time offsets, at -0.07 s is before", make, &bed,
+                      bed.Time(0, 0), &cost));
+  bed.offset_seconds = 0.09;
+  ExpectRefused(bed, "the time offset is 0.09, outside its range from -0.07 to 0.08",
                 {"timed_pose"});
-  stage.time_offset.max = 4;
-  ExpectRefused(stage, "spans 42 segments", {"timed_pose"});
-  stage.time_offset.max = stage.time_offset.min;
-  ExpectRefused(stage, "min must be below max", {"timed_pose"});
-  stage.camera.max_line_delay = 0;
-  ExpectRefused(stage, "max_line_delay", {"rolling_frame"});
+  bed.time_offset.max = 4;
+  ExpectRefused(bed, "spans 42 segments", {"timed_pose"});
+  bed.time_offset.max = bed.time_offset.min;
+  ExpectRefused(bed, "min must be below max", {"timed_pose"});
+  bed.camera.max_line_delay = 0;
+  ExpectRefused(bed, "max_line_delay", {"rolling_frame"});
 }
 
 TEST(CostArguments, BiasSplines) {
-  Stage stage;
-  stage.full_imu.gyro_bias = stage.gyro_bias;
-  ExpectRefused(stage, "both as a constant and as a spline", {"full_gyro"});
-  stage.full_imu.accel_bias_spline = stage.spline;
-  ExpectRefused(stage, "CTS_KIND_VECTOR of dimension 3", {"full_accelerometer"});
+  Testbed bed;
+  bed.full_imu.gyro_bias = bed.gyro_bias;
+  ExpectRefused(bed, "both as a constant and as a spline", {"full_gyro"});
+  bed.full_imu.accel_bias_spline = bed.spline;
+  ExpectRefused(bed, "CTS_KIND_VECTOR of dimension 3", {"full_accelerometer"});
 }
 
 TEST(CostArguments, SigmasThatAreNotPositive) {
   for (const double sigma : {0.0, -1.0, double(NAN), double(INFINITY)}) {
-    Stage stage;
-    stage.imu.gyro_sigma = stage.imu.accel_sigma = stage.camera.pixel_sigma = sigma;
-    stage.vehicle.lateral_sigma = sigma;
-    stage.pose_sensor.position_sigma = stage.pose_sensor.rotation_sigma = sigma;
-    stage.pose_sensor.sqrt_information = nullptr;
-    stage.rate_sensor.angular_sigma = stage.direction_sensor.sigma = stage.point_sensor.sigma =
-        sigma;
-    ExpectRefused(stage, "angular_sigma", {"velocity", "acceleration"});
-    ExpectRefused(stage, "sigma", {"direction", "object_point", "point_pair", "plane", "sweep"});
-    ExpectRefused(stage, "gyro_sigma", {"gyro"});
-    ExpectRefused(stage, "accel_sigma", {"accelerometer"});
-    ExpectRefused(stage, "position_sigma", {"pose", "position"});
-    ExpectRefused(stage, "rotation_sigma", {"orientation"});
-    ExpectRefused(stage, "pixel_sigma", {"projection", "plain_frame", "compressed_frame"});
-    ExpectRefused(stage, "lateral_sigma", {"bicycle", "bicycle_interval"});
+    Testbed bed;
+    bed.imu.gyro_sigma = bed.imu.accel_sigma = bed.camera.pixel_sigma = sigma;
+    bed.vehicle.lateral_sigma = sigma;
+    bed.pose_sensor.position_sigma = bed.pose_sensor.rotation_sigma = sigma;
+    bed.pose_sensor.sqrt_information = nullptr;
+    bed.rate_sensor.angular_sigma = bed.direction_sensor.sigma = bed.point_sensor.sigma = sigma;
+    ExpectRefused(bed, "angular_sigma", {"velocity", "acceleration"});
+    ExpectRefused(bed, "sigma", {"direction", "object_point", "point_pair", "plane", "sweep"});
+    ExpectRefused(bed, "gyro_sigma", {"gyro"});
+    ExpectRefused(bed, "accel_sigma", {"accelerometer"});
+    ExpectRefused(bed, "position_sigma", {"pose", "position"});
+    ExpectRefused(bed, "rotation_sigma", {"orientation"});
+    ExpectRefused(bed, "pixel_sigma", {"projection", "plain_frame", "compressed_frame"});
+    ExpectRefused(bed, "lateral_sigma", {"bicycle", "bicycle_interval"});
   }
 }
 
 TEST(CostArguments, BadParameters) {
-  Stage stage;
-  stage.gravity[2] = NAN;
-  ExpectRefused(stage, "gravity holds a NaN at index 2", {"accelerometer"});
-  stage.imu.gravity = stage.imu.accel_bias;
-  ExpectRefused(stage, "given twice", {"accelerometer"});
-  stage.imu.gravity = stage.imu.accel_bias - 1;
-  ExpectRefused(stage, "overlap", {"accelerometer"});
-  stage.imu.loss = {CTS_LOSS_HUBER, -1};
-  ExpectRefused(stage, "scale is -1", {"gyro"});
-  std::fill_n(stage.extrinsic, 4, 0.0);
-  ExpectRefused(stage, "extrinsic's rotation is a zero quaternion",
+  Testbed bed;
+  bed.gravity[2] = NAN;
+  ExpectRefused(bed, "gravity holds a NaN at index 2", {"accelerometer"});
+  bed.imu.gravity = bed.imu.accel_bias;
+  ExpectRefused(bed, "given twice", {"accelerometer"});
+  bed.imu.gravity = bed.imu.accel_bias - 1;
+  ExpectRefused(bed, "overlap", {"accelerometer"});
+  bed.imu.loss = {CTS_LOSS_HUBER, -1};
+  ExpectRefused(bed, "scale is -1", {"gyro"});
+  std::fill_n(bed.extrinsic, 4, 0.0);
+  ExpectRefused(bed, "extrinsic's rotation is a zero quaternion",
                 {"pose", "orientation", "projection", "compressed_frame", "bicycle_interval"});
-  stage.camera.T_body_camera.pose = stage.extrinsic;
-  ExpectRefused(stage, "both as a block of 7 and in parts", {"projection"});
-  stage.pose_sensor.rotation_sigma = 1;
-  ExpectRefused(stage, "both sigmas and sqrt_information", {"pose"});
-  stage.wheelbase = 0;
-  ExpectRefused(stage, "wheelbase", {"bicycle", "bicycle_interval"});
+  bed.camera.T_body_camera.pose = bed.extrinsic;
+  ExpectRefused(bed, "both as a block of 7 and in parts", {"projection"});
+  bed.pose_sensor.rotation_sigma = 1;
+  ExpectRefused(bed, "both sigmas and sqrt_information", {"pose"});
+  bed.wheelbase = 0;
+  ExpectRefused(bed, "wheelbase", {"bicycle", "bicycle_interval"});
 }
 
 TEST(CostArguments, BadMeasurements) {
-  Stage s;
+  Testbed s;
   const int64_t t = s.Time();
   cts_cost *cost = nullptr;
   double nan[3] = {0, NAN, 0};
@@ -352,8 +352,8 @@ TEST(GradientCheck, NamesTheWorstBlock) {
   EXPECT_EQ(report.worst_block, 1);
   EXPECT_TRUE(Refuses(CTS_FAILED, "row 1, column 0 is unwritten", cts_cost_check_gradient,
                       &unwritten, 0, nullptr));
-  Stage stage;
-  const Cost frame = stage.MakeCost(*case_named("compressed_frame"), stage.Time());
+  Testbed bed;
+  const Cost frame = bed.MakeCost("compressed_frame", bed.Time());
   EXPECT_TRUE(Refuses(CTS_UNSUPPORTED, "CTS_FRAME_PLAIN", cts_cost_check_gradient, frame.get(), 0,
                       nullptr));
 }

@@ -74,15 +74,15 @@ struct Height {
   std::shared_ptr<int> token;
 };
 
-ab_stage_options OptionsOf(cts_kind kind, cts_isa isa) {
-  ab_stage_options options = StageOptions(5, 0.3, isa);
+testbed_options OptionsOf(cts_kind kind, cts_isa isa) {
+  testbed_options options = TestbedOptions(5, 0.3, isa);
   options.kind = kind;
   return options;
 }
 
 class Functors : public testing::TestWithParam<std::tuple<cts_kind, cts_isa>> {
  protected:
-  Stage stage_{OptionsOf(std::get<0>(GetParam()), std::get<1>(GetParam()))};
+  Testbed stage_{OptionsOf(std::get<0>(GetParam()), std::get<1>(GetParam()))};
 };
 
 TEST_P(Functors, MatchTheAccelerometer) {
@@ -130,17 +130,17 @@ INSTANTIATE_TEST_SUITE_P(All, Functors,
                                           testing::ValuesIn(InstructionSets())));
 
 TEST(Functor, ThatReadsAMissingPartIsRefusedOrFails) {
-  Stage stage;
+  Testbed bed;
   cts_cost *refused = nullptr;
   EXPECT_TRUE(Invalid("kParts lacks: CTS_PART_ROTATION", [&](cts_error *error) {
-    return FunctorCost<3, CTS_PART_ACCELERATION, 3, 3>(
-        stage.spline, Accelerometer{{0, 0, 0}}, {stage.Time()}, {stage.accel_bias, stage.gravity},
-        &refused, error);
+    return FunctorCost<3, CTS_PART_ACCELERATION, 3, 3>(bed.spline, Accelerometer{{0, 0, 0}},
+                                                       {bed.Time()}, {bed.accel_bias, bed.gravity},
+                                                       &refused, error);
   }));
   double gate = 1;
   const auto gated = [&](cts_cost **made, cts_error *error) {
-    return FunctorCost<1, CTS_PART_POSITION, 1>(stage.spline, Gated(), {stage.Time()}, {&gate},
-                                                made, error);
+    return FunctorCost<1, CTS_PART_POSITION, 1>(bed.spline, Gated(), {bed.Time()}, {&gate}, made,
+                                                error);
   };
   EXPECT_TRUE(Invalid("kParts lacks: CTS_PART_VELOCITY", gated, &refused));
   EXPECT_EQ(refused, nullptr);
@@ -152,24 +152,24 @@ TEST(Functor, ThatReadsAMissingPartIsRefusedOrFails) {
 }
 
 TEST(Functor, IsOwnedByItsCostAndSolves) {
-  Stage stage;
+  Testbed bed;
   const Height functor = {std::make_shared<int>()};
   Problem problem = MakeProblem();
   double height = 100;
   const auto add = [&](int64_t t_ns, std::initializer_list<double *> blocks, cts_error *error) {
-    return AddFunctor<1, CTS_PART_POSITION, 1>(problem.get(), stage.spline, functor, {t_ns}, blocks,
+    return AddFunctor<1, CTS_PART_POSITION, 1>(problem.get(), bed.spline, functor, {t_ns}, blocks,
                                                error);
   };
   using Blocks = std::initializer_list<double *>;
-  EXPECT_TRUE(Invalid("one block for each", add, stage.Time(), Blocks{}));
-  EXPECT_TRUE(Invalid("a block of the functor is NULL", add, stage.Time(), Blocks{nullptr}));
+  EXPECT_TRUE(Invalid("one block for each", add, bed.Time(), Blocks{}));
+  EXPECT_TRUE(Invalid("a block of the functor is NULL", add, bed.Time(), Blocks{nullptr}));
   EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "before the spline's start", add, 0, Blocks{&height}));
   EXPECT_EQ(functor.token.use_count(), 1);
 
-  Must(add, stage.Time(), Blocks{&height});
+  Must(add, bed.Time(), Blocks{&height});
   EXPECT_EQ(functor.token.use_count(), 2);
   Must(cts_problem_solve, problem.get(), nullptr, nullptr);
-  EXPECT_NEAR(height, StateAt(stage.spline, stage.Time()).pose.p[2], 1e-5);
+  EXPECT_NEAR(height, StateAt(bed.spline, bed.Time()).pose.p[2], 1e-5);
   problem.reset();
   EXPECT_EQ(functor.token.use_count(), 1);
 }

@@ -14,22 +14,21 @@ std::vector<double> Raw(const cts_cost *cost) {
   return rows;
 }
 
-void SetLosses(Stage &stage, cts_loss loss) {
-  stage.imu.loss = stage.full_imu.loss = stage.pose_sensor.loss = stage.camera.loss = loss;
-  stage.vehicle.loss = stage.point_sensor.loss = loss;
+void SetLosses(Testbed &bed, cts_loss loss) {
+  bed.imu.loss = bed.full_imu.loss = bed.pose_sensor.loss = bed.camera.loss = loss;
+  bed.vehicle.loss = bed.point_sensor.loss = loss;
 }
 
 // Each is also put in a stack, which goes into another.
 TEST(RawResiduals, AreThePlainRowsWithoutALoss) {
-  Stage stage;
-  for (const ab_case *c = ab_cases; c->name != nullptr; ++c) {
-    if (!case_fits(c, CTS_KIND_SPLIT)) continue;
-    SCOPED_TRACE(c->name);
-    SetLosses(stage, {});
-    const ab_case *plain = c == case_named("compressed_frame") ? case_named("plain_frame") : c;
-    const auto expected = Linearization(stage.MakeCost(*plain, stage.Time()).get()).Residuals();
-    SetLosses(stage, {CTS_LOSS_CAUCHY, 0.1});
-    const auto make = [&] { return stage.MakeCost(*c, stage.Time()); };
+  for (const catalog_entry &c : Catalog()) {
+    Testbed bed(SuitedTo(c));
+    SCOPED_TRACE(c.name);
+    SetLosses(bed, {});
+    const std::string plain = c.name == std::string("compressed_frame") ? "plain_frame" : c.name;
+    const auto expected = Linearization(bed.MakeCost(plain, bed.Time()).get()).Residuals();
+    SetLosses(bed, {CTS_LOSS_CAUCHY, 0.1});
+    const auto make = [&] { return bed.MakeCost(c, bed.Time()); };
     const std::vector<double> alone = Raw(make().get());
     ASSERT_EQ(alone.size(), expected.size());
     EXPECT_TRUE(Near(alone.data(), expected, 1e-12));
@@ -113,15 +112,15 @@ TEST(RawResiduals, OfAUsersCostWithManyBlocks) {
 }
 
 TEST(RawResiduals, NameWhatIsWrong) {
-  Stage stage;
-  const Cost cost = stage.MakeCost(*case_named("compressed_frame"), stage.Time());
+  Testbed bed;
+  const Cost cost = bed.MakeCost("compressed_frame", bed.Time());
   double rows[18];
   size_t count = 0;
   EXPECT_TRUE(Invalid("the cost is NULL", cts_cost_raw_residuals, nullptr, rows, 18U, &count));
   EXPECT_TRUE(Invalid("both NULL", cts_cost_raw_residuals, cost.get(), nullptr, 0U, nullptr));
   EXPECT_TRUE(Invalid("has 18 raw residuals, but there is room for 17", cts_cost_raw_residuals,
                       cost.get(), rows, 17U, &count));
-  stage.extrinsic[0] = NAN;
+  bed.extrinsic[0] = NAN;
   EXPECT_TRUE(Refuses(CTS_FAILED, "no finite result", cts_cost_raw_residuals, cost.get(), rows, 18U,
                       &count));
   EXPECT_EQ(count, 0U);

@@ -78,14 +78,14 @@ TEST(SplineFit, CrossesALongGapAndHoldsASinglePose) {
 }
 
 TEST(SplineQuery, ABatchIsAllOrNothing) {
-  const Stage stage;
-  const int64_t times[3] = {stage.Time(9), stage.Time(2), 0};
+  const Testbed bed;
+  const int64_t times[3] = {bed.Time(9), bed.Time(2), 0};
   cts_state states[3] = {};
   EXPECT_TRUE(
-      Refuses(CTS_OUT_OF_RANGE, "before", cts_spline_states, stage.spline, times, 3U, states));
+      Refuses(CTS_OUT_OF_RANGE, "before", cts_spline_states, bed.spline, times, 3U, states));
   EXPECT_EQ(states[0].pose.p[0], 0);
-  Must(cts_spline_states, stage.spline, times, 2U, states);
-  EXPECT_EQ(Vector3(states[1].jerk), Vector3(StateAt(stage.spline, times[1]).jerk));
+  Must(cts_spline_states, bed.spline, times, 2U, states);
+  EXPECT_EQ(Vector3(states[1].jerk), Vector3(StateAt(bed.spline, times[1]).jerk));
 }
 
 TEST(VectorSpline, HasAnyDimension) {
@@ -116,53 +116,53 @@ TEST(VectorSpline, HasAnyDimension) {
   }
 }
 
-// A window that slides over a stage's knots has the stage's states, and its costs stay valid.
+// A window that slides over a testbed's knots has the testbed's states, and its costs stay valid.
 TEST(SlidingWindow, MovesNoKnot) {
   for (const bool uneven : {false, true}) {
-    ab_stage_options staged = StageOptions(4);
+    testbed_options staged = TestbedOptions(4);
     staged.uneven = uneven;
-    Stage stage(staged);
-    const cts_spline_info whole = cts_spline_describe(stage.spline);
+    Testbed bed(staged);
+    const cts_spline_info whole = cts_spline_describe(bed.spline);
     cts_spline_options options = SplineOptions(4, whole.spacing_ns, 0);
     options.start_ns = uneven ? 0 : whole.start_ns;
     options.times_ns = whole.times_ns;
     options.knot_count = 4;
     const Spline window = MakeSpline(options);
     const auto copy_knot = [&](size_t from, size_t to) {
-      std::copy_n(stage.knots[from], 4, cts_spline_knot(window.get(), to).rotation);
-      std::copy_n(stage.knots[from] + 4, 3, cts_spline_knot(window.get(), to).position);
+      std::copy_n(bed.knots[from], 4, cts_spline_knot(window.get(), to).rotation);
+      std::copy_n(bed.knots[from] + 4, 3, cts_spline_knot(window.get(), to).position);
     };
     for (size_t j = 0; j < 4; ++j) copy_knot(j, j);
-    for (int segment = 1; segment < STAGE_SEGMENTS; ++segment) {
+    for (int segment = 1; segment < TESTBED_SEGMENTS; ++segment) {
       const size_t count = cts_spline_describe(window.get()).knot_count,
                    index = static_cast<size_t>(segment) + 3;
-      const int64_t old_ns = stage.Time(segment - 1, 0.5);
-      const Cost old = Make<Cost>(cts_accel_cost, window.get(), &stage.imu, old_ns, stage.gravity);
+      const int64_t old_ns = bed.Time(segment - 1, 0.5);
+      const Cost old = Make<Cost>(cts_accel_cost, window.get(), &bed.imu, old_ns, bed.gravity);
       const cts_new_knot knot = {{}, uneven ? whole.times_ns[index + 2] : 0};
       Must(cts_spline_append, window.get(), &knot);
       EXPECT_EQ(Vector3(cts_spline_knot(window.get(), count).position),
-                Vector3(stage.knots[index - 1] + 4));
+                Vector3(bed.knots[index - 1] + 4));
       copy_knot(index, count);
-      Must(cts_spline_retire, window.get(), stage.Time(std::max(0, segment - 3), 0.5));
+      Must(cts_spline_retire, window.get(), bed.Time(std::max(0, segment - 3), 0.5));
       EXPECT_LE(cts_spline_describe(window.get()).knot_count, 7U);
-      EXPECT_EQ(Vector3(StateAt(window.get(), stage.Time(segment)).jerk),
-                Vector3(StateAt(stage.spline, stage.Time(segment)).jerk));
-      EXPECT_TRUE(Agrees(
-          old, Make<Cost>(cts_accel_cost, stage.spline, &stage.imu, old_ns, stage.gravity), 0));
+      EXPECT_EQ(Vector3(StateAt(window.get(), bed.Time(segment)).jerk),
+                Vector3(StateAt(bed.spline, bed.Time(segment)).jerk));
+      EXPECT_TRUE(
+          Agrees(old, Make<Cost>(cts_accel_cost, bed.spline, &bed.imu, old_ns, bed.gravity), 0));
     }
   }
 }
 
 TEST(SlidingWindow, TakesTheUsersBlocks) {
-  Stage stage;
+  Testbed bed;
   double rotation[4] = {0, 0, 0, 1}, position[3] = {};
   cts_new_knot knot = {};
-  EXPECT_TRUE(Invalid("needs blocks", cts_spline_append, stage.spline, &knot));
+  EXPECT_TRUE(Invalid("needs blocks", cts_spline_append, bed.spline, &knot));
   knot.blocks.rotation = rotation;
   knot.blocks.position = position;
-  Must(cts_spline_append, stage.spline, &knot);
-  EXPECT_EQ(cts_spline_knot(stage.spline, STAGE_SEGMENTS + 4).position, position);
-  EXPECT_TRUE(Invalid("holds its own knots", cts_spline_append, stage.bias_spline, &knot));
+  Must(cts_spline_append, bed.spline, &knot);
+  EXPECT_EQ(cts_spline_knot(bed.spline, TESTBED_SEGMENTS + 4).position, position);
+  EXPECT_TRUE(Invalid("holds its own knots", cts_spline_append, bed.bias_spline, &knot));
 }
 
 // Row i is gain * (world x of the body's x axis) + entry i % 3 of each of the other five parts.
@@ -199,15 +199,14 @@ TEST(Model, WorksOnEveryKindWithAPose) {
   model.data_size = sizeof(int);
   model.evaluate = ReadEverything;
   for (const cts_kind kind : kPoseKinds) {
-    ab_stage_options options = StageOptions();
+    testbed_options options = TestbedOptions();
     options.kind = kind;
-    Stage stage(options);
+    Testbed bed(options);
     for (const int rows : {1, 7, int{CTS_MAX_MODEL_ROWS}}) {
       model.residual_count = rows;
       const auto make = [&] {
-        cts_cost *terms[] = {
-            Make<Cost>(cts_model_cost, stage.spline, &model, stage.Time()).release(),
-            stage.MakeCost(ab_cases[0], stage.Time()).release()};
+        cts_cost *terms[] = {Make<Cost>(cts_model_cost, bed.spline, &model, bed.Time()).release(),
+                             bed.MakeCost("gyro", bed.Time()).release()};
         return Make<Cost>(cts_cost_stack, terms, 2U);
       };
       EXPECT_TRUE(MatchesDifferences(make()));
@@ -215,7 +214,7 @@ TEST(Model, WorksOnEveryKindWithAPose) {
     }
     model.residual_count = CTS_MAX_MODEL_ROWS + 1;
     cts_cost *cost = nullptr;
-    EXPECT_TRUE(Invalid("17 residuals", cts_model_cost, stage.spline, &model, stage.Time(), &cost));
+    EXPECT_TRUE(Invalid("17 residuals", cts_model_cost, bed.spline, &model, bed.Time(), &cost));
   }
 }
 

@@ -12,8 +12,8 @@ class Frames : public testing::TestWithParam<std::tuple<int, cts_isa>> {
  protected:
   Frames() : stage_(Options()) {}
 
-  static ab_stage_options Options() {
-    ab_stage_options options = StageOptions(5, 0.3, std::get<1>(GetParam()));
+  static testbed_options Options() {
+    testbed_options options = TestbedOptions(5, 0.3, std::get<1>(GetParam()));
     options.model = static_cast<cts_camera_model>(std::get<0>(GetParam()));
     return options;
   }
@@ -57,7 +57,7 @@ class Frames : public testing::TestWithParam<std::tuple<int, cts_isa>> {
     return linearization_error(&a, &b);
   }
 
-  Stage stage_;
+  Testbed stage_;
 };
 
 TEST_P(Frames, OfAnySize) {

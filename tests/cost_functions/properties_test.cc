@@ -29,9 +29,9 @@ class Properties : public testing::TestWithParam<std::tuple<cts_kind, cts_isa>> 
   static cts_kind Kind() { return std::get<0>(GetParam()); }
 
   // Orders, angles and evenness all vary with the seed.
-  static ab_stage_options Options(int seed) {
-    ab_stage_options options =
-        StageOptions(2 + 2 * seed, seed % 3 == 0 ? 0.1 : 1.7, std::get<1>(GetParam()));
+  static testbed_options Options(int seed) {
+    testbed_options options =
+        TestbedOptions(2 + 2 * seed, seed % 3 == 0 ? 0.1 : 1.7, std::get<1>(GetParam()));
     options.order -= seed % 3 == 1 ? 1 : 0;
     options.kind = Kind();
     options.uneven = seed % 2 == 1;
@@ -39,8 +39,8 @@ class Properties : public testing::TestWithParam<std::tuple<cts_kind, cts_isa>> 
     return options;
   }
 
-  static cts_pose KnotOf(const Stage &stage, size_t index) {
-    const double *knot = stage.knots[index];
+  static cts_pose KnotOf(const Testbed &bed, size_t index) {
+    const double *knot = bed.knots[index];
     cts_pose pose = {{0, 0, 0, 1}, {knot[4], knot[5], knot[6]}};
     if (Kind() == CTS_KIND_AXIS_ANGLE) quaternion_from_rotation_vector(knot, pose.q);
     if (Kind() != CTS_KIND_AXIS_ANGLE && Kind() != CTS_KIND_VECTOR) std::copy_n(knot, 4, pose.q);
@@ -48,17 +48,17 @@ class Properties : public testing::TestWithParam<std::tuple<cts_kind, cts_isa>> 
   }
 
   // Replaces each knot T by left T right.
-  static void Transform(Stage &stage, const cts_pose &left, const cts_pose &right) {
-    for (size_t i = 0; i < cts_spline_describe(stage.spline).knot_count; ++i) {
+  static void Transform(Testbed &bed, const cts_pose &left, const cts_pose &right) {
+    for (size_t i = 0; i < cts_spline_describe(bed.spline).knot_count; ++i) {
       if (Kind() == CTS_KIND_AXIS_ANGLE) {  // For right = left^-1, which only turns the vector.
-        quaternion_rotate(left.q, stage.knots[i], stage.knots[i]);
-        pose_apply(&left, stage.knots[i] + 4, stage.knots[i] + 4);
+        quaternion_rotate(left.q, bed.knots[i], bed.knots[i]);
+        pose_apply(&left, bed.knots[i] + 4, bed.knots[i] + 4);
         continue;
       }
-      cts_pose knot = KnotOf(stage, i);
+      cts_pose knot = KnotOf(bed, i);
       knot = pose_compose(&left, &knot);
       knot = pose_compose(&knot, &right);
-      Must(cts_spline_set_knot, stage.spline, i, &knot);
+      Must(cts_spline_set_knot, bed.spline, i, &knot);
     }
   }
 };
@@ -67,21 +67,21 @@ class Properties : public testing::TestWithParam<std::tuple<cts_kind, cts_isa>> 
 // the right, and a rotation vector only a change of axes on both sides.
 TEST_P(Properties, AreEquivariant) {
   for (int seed = 0; seed < kSeeds; ++seed) {
-    Stage stage(Options(seed));
-    const cts_pose left = random_pose(&stage.noise, 2, Kind() == CTS_KIND_SO3 ? 0 : 3),
+    Testbed bed(Options(seed));
+    const cts_pose left = random_pose(&bed.noise, 2, Kind() == CTS_KIND_SO3 ? 0 : 3),
                    identity = {{0, 0, 0, 1}, {}};
-    const cts_pose right = random_pose(&stage.noise, 1, Kind() == CTS_KIND_SE3 ? 2 : 0);
+    const cts_pose right = random_pose(&bed.noise, 1, Kind() == CTS_KIND_SE3 ? 2 : 0);
     const cts_pose back = {{-left.q[0], -left.q[1], -left.q[2], left.q[3]}, {}};
     std::vector<std::pair<cts_pose, cts_pose>> sides = {{left, identity}, {identity, right}};
     if (Kind() == CTS_KIND_AXIS_ANGLE || Kind() == CTS_KIND_VECTOR) sides = {{left, back}};
     for (const auto &[on_left, on_right] : sides) {
-      cts_state expected = StateAt(stage.spline, stage.Time());
+      cts_state expected = StateAt(bed.spline, bed.Time());
       expected.pose = pose_compose(&on_left, &expected.pose);
       expected.pose = pose_compose(&expected.pose, &on_right);
       quaternion_rotate_back(on_right.q, expected.angular_acceleration,
                              expected.angular_acceleration);
-      Transform(stage, on_left, on_right);
-      const cts_state state = StateAt(stage.spline, stage.Time());
+      Transform(bed, on_left, on_right);
+      const cts_state state = StateAt(bed.spline, bed.Time());
       ExpectSamePose(state.pose, expected.pose);
       EXPECT_TRUE(Near(state.angular_acceleration, Vector3(expected.angular_acceleration), 1e-10));
     }
@@ -90,11 +90,11 @@ TEST_P(Properties, AreEquivariant) {
 
 TEST_P(Properties, EachDerivativeIsThatOfTheOneBefore) {
   for (int seed = 0; seed < kSeeds; ++seed) {
-    const Stage stage(Options(seed));
-    const cts_state before = StateAt(stage.spline, stage.Time() - 250),
-                    after = StateAt(stage.spline, stage.Time() + 250);
+    const Testbed bed(Options(seed));
+    const cts_state before = StateAt(bed.spline, bed.Time() - 250),
+                    after = StateAt(bed.spline, bed.Time() + 250);
     const std::vector<double> a = Vectors(before), b = Vectors(after),
-                              now = Vectors(StateAt(stage.spline, stage.Time()));
+                              now = Vectors(StateAt(bed.spline, bed.Time()));
     const cts_pose back = pose_inverse(&before.pose), step = pose_compose(&back, &after.pose);
     for (size_t i = 3; i < now.size(); ++i) {
       const double change = i / 3 == 4 ? 2 * step.q[i % 3] : b[i - 3] - a[i - 3];
@@ -108,11 +108,11 @@ TEST_P(Properties, EachDerivativeIsThatOfTheOneBefore) {
 // A spline of order k has k - 2 continuous derivatives, and no more.
 TEST_P(Properties, AreContinuousAcrossKnots) {
   for (int order = 2; order <= 6; ++order) {
-    ab_stage_options options = Options(order);
+    testbed_options options = Options(order);
     options.order = order;
-    const Stage stage(options);
-    const cts_state before = StateAt(stage.spline, stage.Time(5, 0) - 1),
-                    after = StateAt(stage.spline, stage.Time(5, 0));
+    const Testbed bed(options);
+    const cts_state before = StateAt(bed.spline, bed.Time(5, 0) - 1),
+                    after = StateAt(bed.spline, bed.Time(5, 0));
     ExpectSamePose(before.pose, after.pose, 1e-7);
     const std::vector<double> a = Vectors(before), b = Vectors(after);
     for (size_t n = 1; n <= 3; ++n) {
@@ -130,23 +130,23 @@ TEST_P(Properties, AreContinuousAcrossKnots) {
 
 TEST_P(Properties, EquallySpacedTimesEqualUniformKnots) {
   for (int seed = 0; seed < kSeeds; ++seed) {
-    ab_stage_options options = Options(seed);
+    testbed_options options = Options(seed);
     options.uneven = false;
-    Stage stage(options);
-    const cts_spline_info info = cts_spline_describe(stage.spline);
+    Testbed bed(options);
+    const cts_spline_info info = cts_spline_describe(bed.spline);
     cts_spline_options listed = {};
     listed.kind = info.kind;
     listed.order = info.order;
     listed.isa = info.isa;
     listed.knot_count = info.knot_count;
-    listed.times_ns = stage.times_ns + CTS_MAX_ORDER - info.order;
-    listed.rotations = {cts_spline_knot(stage.spline, 0).rotation, sizeof stage.knots[0], nullptr};
-    listed.positions = {cts_spline_knot(stage.spline, 0).position, sizeof stage.knots[0], nullptr};
+    listed.times_ns = bed.times_ns + CTS_MAX_ORDER - info.order;
+    listed.rotations = {cts_spline_knot(bed.spline, 0).rotation, sizeof bed.knots[0], nullptr};
+    listed.positions = {cts_spline_knot(bed.spline, 0).position, sizeof bed.knots[0], nullptr};
     const Spline same = MakeSpline(listed);
     EXPECT_EQ(cts_spline_describe(same.get()).end_ns, info.end_ns);
-    EXPECT_EQ(cts_spline_knot_time(same.get(), 7), cts_spline_knot_time(stage.spline, 7));
-    for (const int64_t t_ns : {info.start_ns, stage.Time(), stage.Time(9, 0), info.end_ns}) {
-      EXPECT_EQ(Vectors(StateAt(same.get(), t_ns)), Vectors(StateAt(stage.spline, t_ns)));
+    EXPECT_EQ(cts_spline_knot_time(same.get(), 7), cts_spline_knot_time(bed.spline, 7));
+    for (const int64_t t_ns : {info.start_ns, bed.Time(), bed.Time(9, 0), info.end_ns}) {
+      EXPECT_EQ(Vectors(StateAt(same.get(), t_ns)), Vectors(StateAt(bed.spline, t_ns)));
     }
   }
 }
@@ -154,13 +154,13 @@ TEST_P(Properties, EquallySpacedTimesEqualUniformKnots) {
 // On a geodesic, equal steps in time are equal steps in the group, and a short arc is the shortest.
 TEST_P(Properties, OrderTwoIsGeodesicInterpolation) {
   for (int seed = 0; seed < kSeeds; ++seed) {
-    ab_stage_options options = Options(seed);
+    testbed_options options = Options(seed);
     options.order = 2;
-    const Stage stage(options);
-    const cts_pose a = KnotOf(stage, 3), b = KnotOf(stage, 4);
-    const int64_t start = stage.Time(3, 0), third = (stage.Time(4, 0) - start) / 3;
-    const cts_pose near = StateAt(stage.spline, start + third).pose;
-    ExpectSamePose(StateAt(stage.spline, start).pose, a);
+    const Testbed bed(options);
+    const cts_pose a = KnotOf(bed, 3), b = KnotOf(bed, 4);
+    const int64_t start = bed.Time(3, 0), third = (bed.Time(4, 0) - start) / 3;
+    const cts_pose near = StateAt(bed.spline, start + third).pose;
+    ExpectSamePose(StateAt(bed.spline, start).pose, a);
     if (Kind() == CTS_KIND_SE3) {
       const cts_pose back = pose_inverse(&a), step = pose_compose(&back, &near);
       const cts_pose far = pose_compose(&near, &step);
@@ -178,21 +178,21 @@ TEST_P(Properties, OrderTwoIsGeodesicInterpolation) {
 }
 
 TEST_P(Properties, TheStatesJacobiansPredictItsChange) {
-  Stage stage(Options(2));
-  const cts_state before = StateAt(stage.spline, stage.Time());
+  Testbed bed(Options(2));
+  const cts_state before = StateAt(bed.spline, bed.Time());
   const cts_part parts[] = {CTS_PART_POSITION,         CTS_PART_VELOCITY,
                             CTS_PART_ACCELERATION,     CTS_PART_ROTATION,
                             CTS_PART_ANGULAR_VELOCITY, CTS_PART_ANGULAR_ACCELERATION};
   cts_state_jacobian jacobians[6] = {};
   for (size_t p = Kind() == CTS_KIND_SO3 ? 3 : 0; p < (Kind() == CTS_KIND_VECTOR ? 3 : 6); ++p) {
-    Must(cts_spline_jacobian, stage.spline, stage.Time(), parts[p], &jacobians[p]);
+    Must(cts_spline_jacobian, bed.spline, bed.Time(), parts[p], &jacobians[p]);
     EXPECT_EQ(jacobians[p].first_knot, 3U);
   }
   double predicted[6][3] = {};
   for (size_t j = 0; j < 6; ++j) {
     for (size_t i = 0; i < 7; ++i) {
-      const double change = noise_gaussian(&stage.noise, 1e-8);
-      stage.knots[3 + j][i] += change;
+      const double change = noise_gaussian(&bed.noise, 1e-8);
+      bed.knots[3 + j][i] += change;
       for (size_t k = 0; k < 18; ++k) {
         const cts_state_jacobian &J = jacobians[k / 3];
         predicted[k / 3][k % 3] +=
@@ -200,7 +200,7 @@ TEST_P(Properties, TheStatesJacobiansPredictItsChange) {
       }
     }
   }
-  const cts_state after = StateAt(stage.spline, stage.Time());
+  const cts_state after = StateAt(bed.spline, bed.Time());
   const cts_pose back = pose_inverse(&before.pose), step = pose_compose(&back, &after.pose);
   const std::vector<double> a = Vectors(before), b = Vectors(after);
   for (size_t k = 0; k < 18; ++k) {

@@ -45,55 +45,54 @@ void ExpectPackingChangesNothing(std::vector<Maker> makers) {
   }
 }
 
-Maker Imu(decltype(cts_gyro_cost) *sensor, const Stage &stage, const cts_imu &imu, int64_t t_ns) {
-  return [=, &stage] { return Make<Cost>(sensor, stage.spline, &imu, t_ns, stage.gravity); };
+Maker Imu(decltype(cts_gyro_cost) *sensor, const Testbed &bed, const cts_imu &imu, int64_t t_ns) {
+  return [=, &bed] { return Make<Cost>(sensor, bed.spline, &imu, t_ns, bed.gravity); };
 }
 
 TEST(Stacks, KeepEveryResidualAsItWas) {
   for (int variant = 0; variant < 8; ++variant) {
-    ab_stage_options options = StageOptions(4 + variant % 3);
+    testbed_options options = TestbedOptions(4 + variant % 3);
     options.uneven = (variant & 1) != 0;
     options.time_offset = (variant & 2) != 0;
     options.whole_poses = (variant & 4) != 0;
-    Stage stage(options);
-    for (const ab_case *c = ab_cases; c->name != nullptr; ++c) {
-      if (!case_fits(c, CTS_KIND_SPLIT)) continue;
-      SCOPED_TRACE(std::string(c->name) + " " + std::to_string(variant));
+    for (const catalog_entry &c : Catalog()) {
+      Testbed bed(SuitedTo(c, options));
+      SCOPED_TRACE(std::string(c.name) + " " + std::to_string(variant));
       std::vector<Maker> makers;
-      for (const int64_t t_ns : {stage.Time(), stage.Time(), stage.Time(3, 0.8), stage.Time(4)})
-        makers.emplace_back([&stage, c, t_ns] { return stage.MakeCost(*c, t_ns); });
+      for (const int64_t t_ns : {bed.Time(), bed.Time(), bed.Time(3, 0.8), bed.Time(4)})
+        makers.emplace_back([&bed, c, t_ns] { return bed.MakeCost(c, t_ns); });
       ExpectPackingChangesNothing(makers);
     }
   }
 }
 
 TEST(Stacks, TellApartSensorsThatDifferInOneThing) {
-  Stage stage;
-  std::vector<cts_imu> imus(8, stage.imu);
+  Testbed bed;
+  std::vector<cts_imu> imus(8, bed.imu);
   imus[1].gyro_sigma *= 2;
-  imus[2].gyro_bias = stage.landmarks[0];
+  imus[2].gyro_bias = bed.landmarks[0];
   imus[3].gyro_bias = nullptr;
   imus[4].gyro_bias = nullptr;
-  imus[4].gyro_bias_spline = stage.bias_spline;
+  imus[4].gyro_bias_spline = bed.bias_spline;
   imus[5].loss = {CTS_LOSS_CAUCHY, 0.1};
-  imus[6].time_offset = imus[7].time_offset = stage.time_offset;
-  imus[7].time_offset.seconds = &(stage.landmarks[1][0] = stage.offset_seconds);
+  imus[6].time_offset = imus[7].time_offset = bed.time_offset;
+  imus[7].time_offset.seconds = &(bed.landmarks[1][0] = bed.offset_seconds);
   imus[7].time_offset.max += 1e-6;
   std::vector<Maker> makers;
   for (const cts_imu &imu : imus) {
-    makers.push_back(Imu(cts_gyro_cost, stage, imu, stage.Time()));
-    makers.push_back(Imu(cts_accel_cost, stage, imu, stage.Time()));
+    makers.push_back(Imu(cts_gyro_cost, bed, imu, bed.Time()));
+    makers.push_back(Imu(cts_accel_cost, bed, imu, bed.Time()));
   }
   ExpectPackingChangesNothing(makers);
   ExpectPackingChangesNothing({makers.rbegin(), makers.rend()});
 }
 
 TEST(Stacks, OutliveOneAnotherOnAnyThread) {
-  const Stage stage;
+  const Testbed bed;
   const auto stack = [&](int sensor) {
-    cts_imu imu = stage.imu;
+    cts_imu imu = bed.imu;
     imu.gyro_sigma = 1 + sensor;
-    return Stack({Imu(cts_gyro_cost, stage, imu, stage.Time())});
+    return Stack({Imu(cts_gyro_cost, bed, imu, bed.Time())});
   };
   constexpr int kSensors = 20;  // More than are remembered.
   const double unweighted = Linearization(stack(0).get()).residuals[0];

@@ -223,22 +223,22 @@ TEST_P(Values, OfRatesPointsAndPriors) {
 
 // An offset or a line delay reads the spline where a later stamp would, also beyond its range.
 TEST_P(Values, OfAMovedInstant) {
-  Stage stage(StageOptions(5, 0.1, GetParam()));
+  Testbed bed(TestbedOptions(5, 0.1, GetParam()));
   const double pixel[2] = {200, 356};
   cts_corner corner;
-  Must(make_corners, &stage, stage.Time(), 1U, &corner);
+  Must(make_corners, &bed, bed.Time(), 1U, &corner);
   const auto rows = [&](int64_t t_ns) {
     return Residuals(
-        Make<Cost>(cts_projection_cost, stage.spline, &stage.camera, t_ns, corner.point, pixel));
+        Make<Cost>(cts_projection_cost, bed.spline, &bed.camera, t_ns, corner.point, pixel));
   };
-  const std::vector<double> later = rows(stage.Time() + 16000000),
-                            beyond = rows(stage.Time() + 153000000);
-  stage.camera.time_offset = stage.time_offset;
-  stage.camera.line_delay = &stage.line_delay;
-  const Cost moved = Make<Cost>(cts_projection_cost, stage.spline, &stage.camera, stage.Time(),
-                                corner.point, pixel);
+  const std::vector<double> later = rows(bed.Time() + 16000000),
+                            beyond = rows(bed.Time() + 153000000);
+  bed.camera.time_offset = bed.time_offset;
+  bed.camera.line_delay = &bed.line_delay;
+  const Cost moved =
+      Make<Cost>(cts_projection_cost, bed.spline, &bed.camera, bed.Time(), corner.point, pixel);
   EXPECT_TRUE(Near(Residuals(moved).data(), later, 1e-10));
-  stage.offset_seconds = 0.15;
+  bed.offset_seconds = 0.15;
   EXPECT_TRUE(Near(Residuals(moved).data(), beyond, 1e-10));
 }
 
@@ -327,17 +327,17 @@ TEST_P(Values, OfAnInverseDepth) {
 }
 
 TEST_P(Values, OfAnInverseDepthAreThoseOfItsLandmark) {
-  Stage stage(StageOptions(5, 0.1, GetParam()));
-  const cts_anchor anchor = {stage.Time(7), {0.4, -0.2, 1}, 0};
-  const cts_pose body = StateAt(stage.spline, anchor.t_ns).pose;
-  const cts_pose T_world_camera = pose_compose(&body, &stage.T_body_sensor);
+  Testbed bed(TestbedOptions(5, 0.1, GetParam()));
+  const cts_anchor anchor = {bed.Time(7), {0.4, -0.2, 1}, 0};
+  const cts_pose body = StateAt(bed.spline, anchor.t_ns).pose;
+  const cts_pose T_world_camera = pose_compose(&body, &bed.T_body_sensor);
   double landmark[3] = {1.6, -0.8, 4}, inverse_depth = 0.25;
   pose_apply(&T_world_camera, landmark, landmark);
   const double pixel[2] = {300, 200};
-  const Cost anchored = Make<Cost>(cts_inverse_depth_cost, stage.spline, &stage.camera, &anchor,
-                                   &inverse_depth, stage.Time(), pixel);
+  const Cost anchored = Make<Cost>(cts_inverse_depth_cost, bed.spline, &bed.camera, &anchor,
+                                   &inverse_depth, bed.Time(), pixel);
   const Cost plain =
-      Make<Cost>(cts_projection_cost, stage.spline, &stage.camera, stage.Time(), landmark, pixel);
+      Make<Cost>(cts_projection_cost, bed.spline, &bed.camera, bed.Time(), landmark, pixel);
   EXPECT_TRUE(Near(Residuals(anchored).data(), Residuals(plain), 1e-11));
 }
 
@@ -410,8 +410,8 @@ TEST_P(Values, OfAVehicleOnACircle) {
 }
 
 TEST_P(Values, OfAnIntervalAreTheMeanOfTheInstants) {
-  const Stage stage(StageOptions(4, 0.05, GetParam()));
-  const int64_t times[] = {stage.Time(1, 0.5), stage.Time(2, 0.25), stage.Time(4, 0.5)};
+  const Testbed bed(TestbedOptions(4, 0.05, GetParam()));
+  const int64_t times[] = {bed.Time(1, 0.5), bed.Time(2, 0.25), bed.Time(4, 0.5)};
   const cts_odometry readings[] = {{1, 0.5}, {3, -1}, {2, 2}};
   std::vector<double> mean(4);
   const int64_t step_ns = 25000;
@@ -421,11 +421,11 @@ TEST_P(Values, OfAnIntervalAreTheMeanOfTheInstants) {
     const cts_odometry between = {(1 - u) * readings[i].speed + u * readings[i + 1].speed,
                                   (1 - u) * readings[i].steering + u * readings[i + 1].steering};
     const auto rows =
-        Residuals(Make<Cost>(cts_bicycle_cost, stage.spline, &stage.vehicle, t_ns, &between));
+        Residuals(Make<Cost>(cts_bicycle_cost, bed.spline, &bed.vehicle, t_ns, &between));
     for (size_t r = 0; r < 4; ++r) mean[r] += rows[r] * step_ns / double(times[2] - times[0]);
   }
   const Cost interval =
-      Make<Cost>(cts_bicycle_interval_cost, stage.spline, &stage.vehicle, times, readings, 3U);
+      Make<Cost>(cts_bicycle_interval_cost, bed.spline, &bed.vehicle, times, readings, 3U);
   EXPECT_EQ(interval->block_count, 2 * 7 + 2 + 4);
   EXPECT_TRUE(Near(Residuals(interval).data(), mean, 1e-5));
 }

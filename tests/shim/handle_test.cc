@@ -25,19 +25,19 @@ TEST(LargerBlocks, GiveTheJacobiansOfSeparateOnes) {
     for (const cts_jacobians jacobians : {CTS_JACOBIANS_ANALYTIC, CTS_JACOBIANS_AUTODIFF}) {
       std::vector<double> found[2];
       for (const bool joined : {false, true}) {
-        Stage stage;
+        Testbed bed;
         std::vector<double> state(400, 0.01);
-        stage.imu.gyro_bias = &state[size_t(at[0])];
-        stage.imu.accel_bias = &state[size_t(at[1])];
-        stage.imu.gravity = &state[size_t(at[2])];
-        stage.imu.time_offset = {&state[size_t(at[3])], -0.02, 0.02};
+        bed.imu.gyro_bias = &state[size_t(at[0])];
+        bed.imu.accel_bias = &state[size_t(at[1])];
+        bed.imu.gravity = &state[size_t(at[2])];
+        bed.imu.time_offset = {&state[size_t(at[3])], -0.02, 0.02};
         ceres::Problem problem;
         const Problem handle = Attach(&problem, {}, jacobians);
         if (joined) problem.AddParameterBlock(state.data(), 400);
-        cts_cost *both[] = {stage.MakeCost(ab_cases[0], stage.Time()).release(),
-                            stage.MakeCost(ab_cases[1], stage.Time()).release()};
+        cts_cost *both[] = {bed.MakeCost("gyro", bed.Time()).release(),
+                            bed.MakeCost("accelerometer", bed.Time()).release()};
         Must(cts_add_cost, handle.get(), Make<Cost>(cts_cost_stack, both, 2U).release());
-        std::vector<double *> blocks = {stage.knots[4]};
+        std::vector<double *> blocks = {bed.knots[4]};
         for (size_t i = 0; i < state.size(); i += size_t(problem.ParameterBlockSize(&state[i]))) {
           if (!problem.HasParameterBlock(&state[i])) problem.AddParameterBlock(&state[i], 1);
           blocks.push_back(&state[i]);
@@ -51,37 +51,37 @@ TEST(LargerBlocks, GiveTheJacobiansOfSeparateOnes) {
 }
 
 TEST(LargerBlocks, AreFoundWhenAddedBetweenOurCallsToALargeProblem) {
-  Stage stage;
+  Testbed bed;
   std::vector<std::array<double, 200>> states(600);
   ceres::Problem problem;
   const Problem handle = Attach(&problem);
   for (auto &state : states) {
     problem.AddParameterBlock(state.data(), 200);
-    stage.imu.gyro_bias = &state[197];
-    Must(cts_add_gyro, handle.get(), stage.spline, &stage.imu, stage.Time(), stage.gravity);
+    bed.imu.gyro_bias = &state[197];
+    Must(cts_add_gyro, handle.get(), bed.spline, &bed.imu, bed.Time(), bed.gravity);
   }
   EXPECT_EQ(problem.NumParameterBlocks(), 600 + 5);
 }
 
 TEST(LargerBlocks, MustHoldThePartWhole) {
-  Stage stage;
+  Testbed bed;
   std::vector<double> large(500, 1.0);
   ceres::Problem problem;
   const Problem handle = Attach(&problem);
   const auto refuses = [&](const char *words) {
-    return Invalid(words, cts_add_gyro, handle.get(), stage.spline, &stage.imu, stage.Time(),
-                   stage.gravity);
+    return Invalid(words, cts_add_gyro, handle.get(), bed.spline, &bed.imu, bed.Time(),
+                   bed.gravity);
   };
   problem.AddParameterBlock(&large[2], 400);
   for (const size_t at : {0U, 400U, 401U}) {
-    stage.imu.gyro_bias = &large[at];
+    bed.imu.gyro_bias = &large[at];
     EXPECT_TRUE(refuses("overlaps another block")) << at;
   }
   EXPECT_TRUE(
       Invalid("inside a larger block", cts_problem_set_constant, handle.get(), &large[9], true));
-  stage.imu.gyro_bias = &large[402];
-  Must(cts_add_gyro, handle.get(), stage.spline, &stage.imu, stage.Time(20), stage.gravity);
-  stage.imu.gyro_bias = stage.knots[21];
+  bed.imu.gyro_bias = &large[402];
+  Must(cts_add_gyro, handle.get(), bed.spline, &bed.imu, bed.Time(20), bed.gravity);
+  bed.imu.gyro_bias = bed.knots[21];
   EXPECT_TRUE(refuses("the gyro bias is in the problem with another layout"));
 }
 
@@ -92,19 +92,18 @@ struct LateSensor {
   ceres::ResidualBlockId Add(cts_problem *handle, ceres::Problem *problem, double *offset,
                              double lower, double upper) {
     sensor.time_offset = {offset, lower, upper};
-    const cts_pose pose = StateAt(stage.spline, stage.Time() + 12000000).pose;
+    const cts_pose pose = StateAt(bed.spline, bed.Time() + 12000000).pose;
     ceres::ResidualBlockId id = nullptr;
     Must(ctspline::Add, handle,
-         Make<Cost>(cts_pose_cost, stage.spline, &sensor, stage.Time(), &pose).release(), nullptr,
-         &id);
+         Make<Cost>(cts_pose_cost, bed.spline, &sensor, bed.Time(), &pose).release(), nullptr, &id);
     for (int knot = 3; knot < 8; ++knot) {
-      problem->SetParameterBlockConstant(stage.knots[knot]);
-      problem->SetParameterBlockConstant(stage.knots[knot] + 4);
+      problem->SetParameterBlockConstant(bed.knots[knot]);
+      problem->SetParameterBlockConstant(bed.knots[knot] + 4);
     }
     return id;
   }
 
-  Stage stage;
+  Testbed bed;
   cts_pose_sensor sensor = {};
 };
 
@@ -140,13 +139,12 @@ TEST(Limits, DoNotMisleadCeresGradientChecker) {
                                                 {0.97, 0.1, 0.01},
                                                 {0.5, 1e-4, 1e-4}}) {
     for (const char *name : {"gyro", "accelerometer", "pose", "rolling_frame"}) {
-      Stage stage(StageOptions(4, 0.1));
-      stage.offset_seconds = offset;
-      stage.imu.time_offset =
-          stage.pose_sensor.time_offset = {&stage.offset_seconds, -range, range};
+      Testbed bed(TestbedOptions(4, 0.1));
+      bed.offset_seconds = offset;
+      bed.imu.time_offset = bed.pose_sensor.time_offset = {&bed.offset_seconds, -range, range};
       ctspline::Residual residual;  // A rolling frame's last block is its line delay.
       Must([&, at = fraction](cts_error *error) {
-        Cost cost = stage.MakeCost(*case_named(name), stage.Time(3, at));
+        Cost cost = bed.MakeCost(name, bed.Time(3, at));
         return ctspline::MakeResidual(cost.release(), CTS_JACOBIANS_ANALYTIC, &residual, error);
       });
       const std::vector<const ceres::Manifold *> *no_manifolds = nullptr;
@@ -201,7 +199,7 @@ TEST(Ordering, IsCompletedForEverySolver) {
   for (const auto solver :
        {ceres::SPARSE_SCHUR, ceres::DENSE_SCHUR, ceres::SPARSE_NORMAL_CHOLESKY}) {
     for (const int groups : {1, 2}) {
-      Stage stage;
+      Testbed bed;
       double other[2] = {}, gone[1];
       ceres::Problem problem;
       const Problem handle = Attach(&problem);
@@ -210,18 +208,18 @@ TEST(Ordering, IsCompletedForEverySolver) {
       options.linear_solver_ordering = std::make_shared<ceres::ParameterBlockOrdering>();
       ceres::ParameterBlockOrdering &ordering = *options.linear_solver_ordering;
       // The user eliminates two blocks that our residual joins.
-      for (double *block : {stage.accel_bias, stage.gravity}) {
+      for (double *block : {bed.accel_bias, bed.gravity}) {
         AddPrior(&problem, block, 3);
         ordering.AddElementToGroup(block, 4);
       }
       AddPrior(&problem, other, 2);
       ordering.AddElementToGroup(other, groups == 1 ? 4 : 7);
       ordering.AddElementToGroup(gone, 4);
-      Must(cts_add_cost, handle.get(), stage.MakeCost(ab_cases[1], stage.Time()).release());
+      Must(cts_add_cost, handle.get(), bed.MakeCost("accelerometer", bed.Time()).release());
 
       Must(ctspline::CompleteOrdering, &problem, &options);
       EXPECT_EQ(ordering.NumElements(), problem.NumParameterBlocks());
-      EXPECT_EQ(ordering.GroupId(stage.accel_bias), 4);
+      EXPECT_EQ(ordering.GroupId(bed.accel_bias), 4);
       const ceres::Solver::Summary summary = SolveInCeres(&problem, options);
       EXPECT_EQ(summary.linear_solver_type_used, solver);
       EXPECT_LT(summary.final_cost, 1e-12);
@@ -324,7 +322,7 @@ class Shuffle {
   }
 
   std::minstd_rand random_;
-  Stage stage_;
+  Testbed stage_;
   std::array<Slot, 4> slots_;
   ceres::Problem::Options options_;
   ctspline::Problem handles_[2];

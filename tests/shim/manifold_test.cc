@@ -102,13 +102,12 @@ enum class Way { kAdd, kAddAtTheIdentity, kTwin, kMakeResidual, kRefreshLater };
 // A pose sensor with an extrinsic, with one manifold on the knots and the extrinsic.
 struct Trial {
   Trial(const Habit &habit, Way way = Way::kAdd, double east = 0)
-      : stage(Options(habit)), size(habit.whole ? 7 : 4) {
-    for (double *knot : stage.knots)
-      knot[habit.whole && habit.layout.position_first ? 0 : 4] += east;
+      : bed(Options(habit)), size(habit.whole ? 7 : 4) {
+    for (double *knot : bed.knots) knot[habit.whole && habit.layout.position_first ? 0 : 4] += east;
     const cts_problem_options options = {way == Way::kTwin ? CTS_JACOBIANS_AUTODIFF
                                                            : CTS_JACOBIANS_ANALYTIC};
     handle = Attach(&problem, {}, options.jacobians);
-    Cost cost = stage.MakeCost(*case_named("pose"), stage.Time());
+    Cost cost = bed.MakeCost("pose", bed.Time());
     std::vector<double *> turning;
     for (int b = 0; b < cost->block_count; ++b) {
       if (cost->blocks[b].size == size) turning.push_back(cost->blocks[b].values);
@@ -118,15 +117,15 @@ struct Trial {
     };
     if (way != Way::kRefreshLater) set_manifolds();
     if (way == Way::kAddAtTheIdentity) {
-      const Stage before(Options(habit));
+      const Testbed before(Options(habit));
       for (double *block : turning) {
         std::fill_n(block, size, 0.0);
         block[(habit.whole && habit.layout.position_first ? 3 : 0) + (habit.layout.wxyz ? 0 : 3)] =
             1;
       }
       Must(cts_add_cost, handle.get(), cost.release());
-      std::memcpy(stage.knots, before.knots, sizeof stage.knots);
-      std::memcpy(stage.extrinsic, before.extrinsic, sizeof stage.extrinsic);
+      std::memcpy(bed.knots, before.knots, sizeof bed.knots);
+      std::memcpy(bed.extrinsic, before.extrinsic, sizeof bed.extrinsic);
       return;
     }
     if (way == Way::kAdd || way == Way::kTwin) {
@@ -145,14 +144,14 @@ struct Trial {
     Must(ctspline::Refresh, &problem);
   }
 
-  static ab_stage_options Options(const Habit &habit) {
-    ab_stage_options options = StageOptions(4);
+  static testbed_options Options(const Habit &habit) {
+    testbed_options options = TestbedOptions(4);
     options.layout = habit.layout;
     options.whole_poses = habit.whole;
     return options;
   }
 
-  Stage stage;
+  Testbed bed;
   int size;
   ceres::Problem problem;
   Problem handle;
@@ -210,7 +209,7 @@ TEST(Manifolds, ACorrectOneLeavesTheJacobiansAloneAtAnyDistance) {
     habit.keeps_w_positive = bits % 2 == 0;
     for (const double east : {0.0, 250.0, 1e4, 5e6, 1e8}) {
       Trial trial(habit, Way::kAdd, east);
-      const Cost cost = trial.stage.MakeCost(*case_named("pose"), trial.stage.Time());
+      const Cost cost = trial.bed.MakeCost("pose", trial.bed.Time());
       const Linearization expected(cost.get()), found(cost.get());
       std::vector<ceres::ResidualBlockId> ids;
       trial.problem.GetResidualBlocks(&ids);
@@ -224,16 +223,16 @@ TEST(Manifolds, ACorrectOneLeavesTheJacobiansAloneAtAnyDistance) {
 TEST(Manifolds, OneThatDropsADirectionIsRefused) {
   Habit habit = Vins();
   habit.claim = Claim::kDropsAColumn;
-  Stage stage(Trial::Options(habit));
+  Testbed bed(Trial::Options(habit));
   ceres::Problem problem;
   const Problem handle = Attach(&problem);
-  problem.AddParameterBlock(stage.knots[4], 7, new Step(habit));
+  problem.AddParameterBlock(bed.knots[4], 7, new Step(habit));
   EXPECT_TRUE(Invalid("the manifold of a knot's pose cannot be made right", cts_add_gyro,
-                      handle.get(), stage.spline, &stage.imu, stage.Time(), stage.gravity));
+                      handle.get(), bed.spline, &bed.imu, bed.Time(), bed.gravity));
   EXPECT_EQ(problem.NumParameterBlocks(), 1);
 
-  Must(cts_add_gyro, handle.get(), stage.spline, &stage.imu, stage.Time(9), stage.gravity);
-  problem.SetManifold(stage.knots[10], new Step(habit));
+  Must(cts_add_gyro, handle.get(), bed.spline, &bed.imu, bed.Time(9), bed.gravity);
+  problem.SetManifold(bed.knots[10], new Step(habit));
   EXPECT_TRUE(Invalid("cannot be made right", cts_problem_solve, handle.get(), nullptr, nullptr));
 }
 
@@ -250,20 +249,20 @@ TEST(Manifolds, AreRecognizedFromTheIdentity) {
 // Solves for the knots of a few segments, and gives a pose's covariance and the first knot's.
 template <typename Dress>
 std::vector<double> Covariances(Dress dress) {
-  Stage stage(Trial::Options(Vins()));
+  Testbed bed(Trial::Options(Vins()));
   ceres::Problem problem;
   const Problem handle = Attach(&problem);
-  for (int knot = 3; knot < 9; ++knot) dress(&problem, stage.knots[knot]);
-  stage.noise = noise_create(2, 2);
+  for (int knot = 3; knot < 9; ++knot) dress(&problem, bed.knots[knot]);
+  bed.noise = noise_create(2, 2);
   for (int i = 0; i < 24; ++i) {
-    const auto cost = case_named("body_pose")->make;
-    Must(cts_add_cost, handle.get(), Make<Cost>(cost, &stage, stage.Time(3, i / 8.0)).release());
+    const auto cost = catalog_find("body_pose")->make;
+    Must(cts_add_cost, handle.get(), Make<Cost>(cost, &bed, bed.Time(3, i / 8.0)).release());
   }
   SolveInCeres(&problem);
   std::vector<double> result(72);
-  const int64_t t_ns = stage.Time(4);
-  double *knot = stage.knots[5];
-  Must(cts_problem_pose_covariances, handle.get(), stage.spline, &t_ns, 1U, result.data());
+  const int64_t t_ns = bed.Time(4);
+  double *knot = bed.knots[5];
+  Must(cts_problem_pose_covariances, handle.get(), bed.spline, &t_ns, 1U, result.data());
   Must(cts_problem_covariance, handle.get(), &knot, 1U, 6U, result.data() + 36);
   return result;
 }

@@ -68,14 +68,14 @@ ceres::Manifold *MakeManifold(Manifolds which, cts_layout layout, bool whole) {
 
 constexpr int kSegments = 6;
 
-// Noisy poses of the body and of a sensor on it, and gyro samples, on a stage in some layout. The
-// unknowns are the stage's own numbers, which start at the truth.
+// Noisy poses of the body and of a sensor on it, and gyro samples, on a testbed in some layout. The
+// unknowns are the testbed's own numbers, which start at the truth.
 struct Experiment {
-  Experiment(const ab_stage_options &options, Manifolds manifolds, int seed)
-      : stage(options), handle(Attach(&problem)) {
-    const cts_pose_blocks mount = stage.pose_sensor.T_body_sensor;
+  Experiment(const testbed_options &options, Manifolds manifolds, int seed)
+      : bed(options), handle(Attach(&problem)) {
+    const cts_pose_blocks mount = bed.pose_sensor.T_body_sensor;
     for (size_t j = 0; manifolds != Manifolds::kLeftToUs && j <= kSegments + 4; ++j) {
-      const cts_pose_blocks blocks = j == kSegments + 4 ? mount : cts_spline_knot(stage.spline, j);
+      const cts_pose_blocks blocks = j == kSegments + 4 ? mount : cts_spline_knot(bed.spline, j);
       problem.AddParameterBlock(options.whole_poses ? blocks.pose : blocks.rotation,
                                 options.whole_poses ? 7 : 4,
                                 MakeManifold(manifolds, options.layout, options.whole_poses));
@@ -84,30 +84,30 @@ struct Experiment {
     cts_pose_sensor sensors[2] = {{{}, {}, 0.01, 0.02, nullptr, {}},
                                   {mount, {}, 0.01, 0.02, nullptr, {}}};
     for (int i = 0; i < 4 * kSegments; ++i) {
-      const int64_t t_ns = stage.Time(0, (i + 0.5) / 4);
-      cts_state state = StateAt(stage.spline, t_ns);
+      const int64_t t_ns = bed.Time(0, (i + 0.5) / 4);
+      cts_state state = StateAt(bed.spline, t_ns);
       for (int axis = 0; axis < 3; ++axis)
         state.angular_velocity[axis] +=
-            stage.gyro_bias[axis] + noise_gaussian(&noise, stage.imu.gyro_sigma);
-      Must(cts_add_gyro, handle.get(), stage.spline, &stage.imu, t_ns, state.angular_velocity);
-      cts_pose pose = i % 2 == 0 ? state.pose : pose_compose(&state.pose, &stage.T_body_sensor);
+            bed.gyro_bias[axis] + noise_gaussian(&noise, bed.imu.gyro_sigma);
+      Must(cts_add_gyro, handle.get(), bed.spline, &bed.imu, t_ns, state.angular_velocity);
+      cts_pose pose = i % 2 == 0 ? state.pose : pose_compose(&state.pose, &bed.T_body_sensor);
       double turn[3], step[4];
       for (double &entry : turn) entry = noise_gaussian(&noise, 0.02);
       for (double &entry : pose.p) entry += noise_gaussian(&noise, 0.01);
       quaternion_from_rotation_vector(turn, step);
       quaternion_multiply(pose.q, step, pose.q);
-      Must(cts_add_pose, handle.get(), stage.spline, &sensors[i % 2], t_ns, &pose);
+      Must(cts_add_pose, handle.get(), bed.spline, &sensors[i % 2], t_ns, &pose);
     }
   }
 
   // The extrinsic, the bias and a pose: their errors against the truth, in the covariances' terms.
-  std::vector<double> Errors(const Stage &truth) const {
-    const cts_pose_blocks mount = stage.pose_sensor.T_body_sensor;
+  std::vector<double> Errors(const Testbed &truth) const {
+    const cts_pose_blocks mount = bed.pose_sensor.T_body_sensor;
     cts_pose extrinsic;
     for (int i = 0; i < 4; ++i)
       extrinsic.q[i] =
-          stage.extrinsic[(mount.layout.position_first ? 3 : 0) + (i + mount.layout.wxyz) % 4];
-    std::copy_n(stage.extrinsic + (mount.layout.position_first ? 0 : 4), 3, extrinsic.p);
+          bed.extrinsic[(mount.layout.position_first ? 3 : 0) + (i + mount.layout.wxyz) % 4];
+    std::copy_n(bed.extrinsic + (mount.layout.position_first ? 0 : 4), 3, extrinsic.p);
     std::vector<double> errors;
     const auto append = [&](const cts_pose &found, const cts_pose &real) {
       const cts_pose back = pose_inverse(&real), step = pose_compose(&back, &found);
@@ -115,31 +115,31 @@ struct Experiment {
       for (int i = 0; i < 3; ++i) errors.push_back(2 * step.q[i]);
     };
     append(extrinsic, truth.T_body_sensor);
-    for (int i = 0; i < 3; ++i) errors.push_back(stage.gyro_bias[i] - truth.gyro_bias[i]);
-    append(StateAt(stage.spline, stage.Time()).pose, StateAt(truth.spline, truth.Time()).pose);
+    for (int i = 0; i < 3; ++i) errors.push_back(bed.gyro_bias[i] - truth.gyro_bias[i]);
+    append(StateAt(bed.spline, bed.Time()).pose, StateAt(truth.spline, truth.Time()).pose);
     return errors;
   }
 
   // 9x9 for the extrinsic and the bias, and then 6x6 for the pose.
   std::vector<double> Covariances() {
-    const cts_pose_blocks mount = stage.pose_sensor.T_body_sensor;
-    std::vector<double *> blocks = {mount.position, mount.rotation, stage.gyro_bias};
-    if (mount.pose != nullptr) blocks = {mount.pose, stage.gyro_bias};
+    const cts_pose_blocks mount = bed.pose_sensor.T_body_sensor;
+    std::vector<double *> blocks = {mount.position, mount.rotation, bed.gyro_bias};
+    if (mount.pose != nullptr) blocks = {mount.pose, bed.gyro_bias};
     std::vector<double> result(81 + 36);
-    const int64_t t_ns = stage.Time();
+    const int64_t t_ns = bed.Time();
     Must(cts_problem_covariance, handle.get(), blocks.data(), blocks.size(), 9U, result.data());
-    Must(cts_problem_pose_covariances, handle.get(), stage.spline, &t_ns, 1U, result.data() + 81);
+    Must(cts_problem_pose_covariances, handle.get(), bed.spline, &t_ns, 1U, result.data() + 81);
     return result;
   }
 
-  Stage stage;
+  Testbed bed;
   ceres::Problem problem;
   Problem handle;
 };
 
 TEST(Pipeline, ReachesOneOptimumInEveryLayoutAndManifold) {
-  const Stage truth;
-  Experiment usual(StageOptions(), Manifolds::kLeftToUs, 1);
+  const Testbed truth;
+  Experiment usual(TestbedOptions(), Manifolds::kLeftToUs, 1);
   SolveInCeres(&usual.problem);
   const std::vector<double> errors = usual.Errors(truth), covariances = usual.Covariances();
   ASSERT_GT(SquaredNorm(errors), 1e-5);
@@ -148,7 +148,7 @@ TEST(Pipeline, ReachesOneOptimumInEveryLayoutAndManifold) {
          {Manifolds::kLeftToUs, Manifolds::kCeres, Manifolds::kRightTurn}) {
       SCOPED_TRACE(testing::Message()
                    << "layout " << bits << ", manifolds " << static_cast<int>(manifolds));
-      ab_stage_options options = StageOptions();
+      testbed_options options = TestbedOptions();
       options.layout = {(bits & 1) != 0, (bits & 2) != 0, false};
       options.whole_poses = (bits & 4) != 0;
       Experiment other(options, manifolds, 1);
@@ -163,9 +163,9 @@ TEST(Pipeline, ReachesOneOptimumInEveryLayoutAndManifold) {
 TEST(Pipeline, CovariancesMatchTheScatterOfTrials) {
   constexpr int kTrials = 200;
   for (const cts_kind kind : {CTS_KIND_SPLIT, CTS_KIND_SE3}) {
-    ab_stage_options options = StageOptions();
+    testbed_options options = TestbedOptions();
     options.kind = kind;
-    const Stage truth(options);
+    const Testbed truth(options);
     const std::vector<double> predicted =
         Experiment(options, Manifolds::kLeftToUs, 0).Covariances();
     std::vector<std::vector<double>> errors;
@@ -190,17 +190,17 @@ TEST(Pipeline, CovariancesMatchTheScatterOfTrials) {
 }
 
 TEST(Pipeline, CovariancesNameWhatIsUndetermined) {
-  Experiment e(StageOptions(), Manifolds::kLeftToUs, 1);
+  Experiment e(TestbedOptions(), Manifolds::kLeftToUs, 1);
   cts_problem *p = e.handle.get();
   for (int i = 0; i < 5; ++i)
-    Must(cts_add_accel, p, e.stage.spline, &e.stage.imu, e.stage.Time(30 + i), e.stage.gravity);
-  double *blocks[] = {e.stage.gyro_bias, e.stage.accel_bias}, result[36] = {};
+    Must(cts_add_accel, p, e.bed.spline, &e.bed.imu, e.bed.Time(30 + i), e.bed.gravity);
+  double *blocks[] = {e.bed.gyro_bias, e.bed.accel_bias}, result[36] = {};
   testing::internal::CaptureStderr();
   EXPECT_TRUE(Refuses(CTS_FAILED, "block 1 of the list (the accelerometer bias) undetermined",
                       cts_problem_covariance, p, blocks, 2U, 6U, result));
-  for (const int64_t t_ns : {e.stage.Time(32), e.stage.Time(50)}) {
+  for (const int64_t t_ns : {e.bed.Time(32), e.bed.Time(50)}) {
     EXPECT_TRUE(Refuses(CTS_FAILED, "position at time 0", cts_problem_pose_covariances, p,
-                        e.stage.spline, &t_ns, 1U, result));
+                        e.bed.spline, &t_ns, 1U, result));
   }
   EXPECT_EQ(testing::internal::GetCapturedStderr(), "");
   EXPECT_EQ(result[0], 0);
@@ -213,23 +213,23 @@ TEST(Pipeline, CovariancesNameWhatIsUndetermined) {
   Must(cts_problem_sigmas, p, blocks, 2U, 6U, sigmas);
   EXPECT_NEAR(sigmas[1] * sigmas[1] / result[4], 1, 1e-12);
   EXPECT_EQ(sigmas[3], INFINITY);
-  Must(cts_problem_set_constant_entries, p, e.stage.gyro_bias, 2U);
-  Must(cts_problem_set_constant, p, e.stage.accel_bias, true);
+  Must(cts_problem_set_constant_entries, p, e.bed.gyro_bias, 2U);
+  Must(cts_problem_set_constant, p, e.bed.accel_bias, true);
   Must(cts_problem_sigmas, p, blocks, 2U, 6U, sigmas);
   EXPECT_GT(sigmas[0], 0);
   EXPECT_EQ(sigmas[1] + sigmas[3], 0);
 }
 
 TEST(Pipeline, LeavesTheUsersManifolds) {
-  Stage stage;
+  Testbed bed;
   ceres::Problem problem;
   const Problem handle = Attach(&problem);
   auto *users = new RightTurn(false);
-  problem.AddParameterBlock(stage.knots[3], 4, users);
-  problem.AddParameterBlock(stage.knots[4], 4);
-  Must(cts_add_gyro, handle.get(), stage.spline, &stage.imu, stage.Time(), stage.gravity);
-  EXPECT_EQ(problem.GetManifold(stage.knots[3]), users);
-  EXPECT_EQ(problem.ParameterBlockTangentSize(stage.knots[4]), 3);
+  problem.AddParameterBlock(bed.knots[3], 4, users);
+  problem.AddParameterBlock(bed.knots[4], 4);
+  Must(cts_add_gyro, handle.get(), bed.spline, &bed.imu, bed.Time(), bed.gravity);
+  EXPECT_EQ(problem.GetManifold(bed.knots[3]), users);
+  EXPECT_EQ(problem.ParameterBlockTangentSize(bed.knots[4]), 3);
 }
 
 // LeakSanitizer and AddressSanitizer judge who freed what.
@@ -242,18 +242,17 @@ TEST(Pipeline, WorksUnderEveryOwnership) {
     options.cost_function_ownership = ownership(1);
     options.loss_function_ownership = ownership(2);
     options.manifold_ownership = ownership(4);
-    Stage stage;
-    stage.imu.loss = {CTS_LOSS_CAUCHY, 1};
+    Testbed bed;
+    bed.imu.loss = {CTS_LOSS_CAUCHY, 1};
     auto users_loss = std::make_unique<ceres::ScaledLoss>(nullptr, 3, ceres::TAKE_OWNERSHIP);
     ceres::LossFunction *loss = (bits & 2) != 0 ? users_loss.release() : users_loss.get();
     ceres::Problem problem(options);
     Problem handle = Attach(&problem, options);
 
-    const double s =
-        SquaredNorm(Linearization(stage.MakeCost(ab_cases[0], stage.Time()).get()).Residuals());
+    const double s = SquaredNorm(Linearization(bed.MakeCost("gyro", bed.Time()).get()).Residuals());
     ceres::ResidualBlockId id = nullptr;
     for (int i = 0; i < 200; ++i) {  // Enough for it to free what it has lent.
-      Must(ctspline::Add, handle.get(), stage.MakeCost(ab_cases[0], stage.Time()).release(),
+      Must(ctspline::Add, handle.get(), bed.MakeCost("gyro", bed.Time()).release(),
            i == 1 ? loss : nullptr, &id);
       if (i > 1) problem.RemoveResidualBlock(id);
     }
@@ -265,13 +264,13 @@ TEST(Pipeline, WorksUnderEveryOwnership) {
 }
 
 TEST(Pipeline, GivesAResidualToAddYourself) {
-  Stage stage;
-  stage.imu.loss.type = CTS_LOSS_HUBER;
-  const Cost reference = stage.MakeCost(ab_cases[1], stage.Time());
+  Testbed bed;
+  bed.imu.loss.type = CTS_LOSS_HUBER;
+  const Cost reference = bed.MakeCost("accelerometer", bed.Time());
   for (const cts_jacobians jacobians : {CTS_JACOBIANS_ANALYTIC, CTS_JACOBIANS_AUTODIFF}) {
     ctspline::Residual residual;
     Must([&](cts_error *error) {
-      Cost cost = stage.MakeCost(ab_cases[1], stage.Time());
+      Cost cost = bed.MakeCost("accelerometer", bed.Time());
       return ctspline::MakeResidual(cost.release(), jacobians, &residual, error);
     });
     ceres::Problem problem;

@@ -7,7 +7,7 @@
 namespace test {
 namespace {
 
-// Poses and IMU samples of a stage's trajectory, without noise, on a spline that starts near it.
+// Poses and IMU samples of a testbed's trajectory, without noise, on a spline that starts near it.
 class Fit : public testing::Test {
  protected:
   void SetUp() override { Build(CTS_JACOBIANS_ANALYTIC); }
@@ -50,7 +50,7 @@ class Fit : public testing::Test {
                            StateAt(truth_.spline, truth_.Time()).pose.p);
   }
 
-  Stage truth_{StageOptions(5, 0.1)};
+  Testbed truth_{TestbedOptions(5, 0.1)};
   double gyro_bias_[3] = {}, gravity_[3] = {};
   cts_imu imu_ = {};
   cts_pose_sensor sensor_ = {};
@@ -277,25 +277,22 @@ TEST_F(Fit, SolvesAModelAtTwoInstants) {
       climb, StateAt(truth_.spline, b_ns).pose.p[2] - StateAt(truth_.spline, a_ns).pose.p[2], 1e-7);
 }
 
-TEST_F(Fit, AddsEveryResidual) {
-  const Problem problem = MakeProblem();
-  const cts_pose pose = {{0, 0, 0, 1}, {}};
-  const int64_t times[2] = {truth_.Time(1), truth_.Time(2)};
-  const cts_odometry readings[2] = {{1, 0}, {2, 1}};
-  const auto cost_after = [&](auto function, auto... arguments) {
-    Must(function, problem.get(), truth_.spline, arguments...);
-    cts_solver_options stop = {};
-    stop.progress = [](const cts_progress *, void *) { return false; };
+// Each cts_add_ call gives the problem the rows of its cts_..._cost.
+TEST(Problem, AddsEveryResidual) {
+  cts_solver_options stop = {};
+  stop.progress = [](const cts_progress *, void *) { return false; };
+  for (const catalog_entry &c : Catalog()) {
+    SCOPED_TRACE(c.name);
+    Testbed bed(SuitedTo(c));
+    const Cost cost = bed.MakeCost(c, bed.Time());
+    const double expected = SquaredNorm(Linearization(cost.get()).Residuals()) / 2;
+    const Problem problem = MakeProblem();
+    bed.problem = problem.get();
+    EXPECT_EQ(bed.MakeCost(c, bed.Time()), nullptr);
     cts_summary summary = {};
     Must(cts_problem_solve, problem.get(), &stop, &summary);
-    return summary.initial_cost;
-  };
-  const double first = cost_after(cts_add_orientation, &sensor_, times[0], pose.q);
-  const double angle = quaternion_angle_between(StateAt(truth_.spline, times[0]).pose.q, pose.q);
-  EXPECT_NEAR(first, 0.5e4 * angle * angle, 1e-8);
-  const double second = cost_after(cts_add_bicycle, &truth_.vehicle, times[0], readings);
-  EXPECT_GT(second, first);
-  EXPECT_GT(cost_after(cts_add_bicycle_interval, &truth_.vehicle, times, readings, 2U), second);
+    EXPECT_NEAR(summary.initial_cost / expected, 1, 1e-12);
+  }
 }
 
 TEST_F(Fit, RefusesWhatCeresWouldAbortOn) {

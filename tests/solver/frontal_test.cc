@@ -27,14 +27,13 @@ struct Coupling {
   double limit;
 };
 
-// A stage with poses all along, and a seeded choice of everything else that a problem can have.
+// A testbed with poses all along, and a seeded choice of everything else that a problem can have.
 class RandomProblem {
  public:
-  explicit RandomProblem(unsigned seed)
-      : random_(seed), stage(Options()), handle(Attach(&problem)) {
-    stage.pose_sensor.loss = stage.imu.loss = {static_cast<cts_loss_type>(Pick(3)), 20};
-    stage.pose_sensor.time_offset = {};
-    for (int segment = STAGE_MARGIN; segment < kEnd; ++segment) {
+  explicit RandomProblem(unsigned seed) : random_(seed), bed(Options()), handle(Attach(&problem)) {
+    bed.pose_sensor.loss = bed.imu.loss = {static_cast<cts_loss_type>(Pick(3)), 20};
+    bed.pose_sensor.time_offset = {};
+    for (int segment = TESTBED_MARGIN; segment < kEnd; ++segment) {
       std::vector<cts_cost *> poses;
       for (const double at : {0.1, 0.4, 0.7})
         poses.push_back(Make("body_pose", segment, at).release());
@@ -43,7 +42,7 @@ class RandomProblem {
       for (int i = 0; i < 2; ++i) AddAnyResidual(segment);
     }
     AddTheUsersOwn();
-    for (double *knot : stage.knots) knot[4] += 0.01 * Pick(5);
+    for (double *knot : bed.knots) knot[4] += 0.01 * Pick(5);
     options = TightOptions();
     options.max_num_iterations = 8;
     options.jacobi_scaling = Pick(2) == 0;
@@ -55,10 +54,10 @@ class RandomProblem {
 
   int Pick(int count) { return static_cast<int>(random_() % static_cast<unsigned>(count)); }
 
-  ab_stage_options Options() {
+  testbed_options Options() {
     random_.discard(3);
     const std::vector<cts_isa> sets = InstructionSets();
-    ab_stage_options chosen = StageOptions(3 + Pick(4), 0.05, sets[random_() % sets.size()]);
+    testbed_options chosen = TestbedOptions(3 + Pick(4), 0.05, sets[random_() % sets.size()]);
     chosen.kind = kPoseKinds[Pick(3)];
     chosen.whole_poses = chosen.kind != CTS_KIND_AXIS_ANGLE && Pick(2) == 0;
     chosen.layout.wxyz = Pick(2) == 0;
@@ -68,7 +67,7 @@ class RandomProblem {
   }
 
   Cost Make(const char *name, int segment, double fraction) {
-    return test::Make<Cost>(case_named(name)->make, &stage, stage.Time(segment, fraction));
+    return test::Make<Cost>(catalog_find(name)->make, &bed, bed.Time(segment, fraction));
   }
 
   ceres::LossFunction *AnyLoss() {
@@ -82,7 +81,7 @@ class RandomProblem {
         "gyro",          "accelerometer", "full_accelerometer", "pose",
         "relative_pose", "projection",    "compressed_frame",   "plain_frame",
         "smoothness",    "velocity",      "direction",          "sweep"};
-    stage.corner_count = 30;  // More rows than a batch has.
+    bed.corner_count = 30;  // More rows than a batch has.
     Cost cost = Make(kNames[Pick(12)], segment, 0.01 * Pick(100));
     Must(ctspline::Add, handle.get(), cost.release(), AnyLoss(), nullptr);
   }
@@ -90,25 +89,25 @@ class RandomProblem {
   void AddTheUsersOwn() {
     for (size_t i = 0; i < own_.size(); ++i) {
       own_[i].fill(0.2);
-      double *ours = i == 0 ? stage.gyro_bias : stage.landmarks[i];
+      double *ours = i == 0 ? bed.gyro_bias : bed.landmarks[i];
       problem.AddResidualBlock(
           new ceres::AutoDiffCostFunction<Coupling, 15, 15, 3>(new Coupling{9}), AnyLoss(),
           own_[i].data(), ours);
     }
     problem.SetManifold(own_[1].data(), new ceres::SubsetManifold(15, {2, 9}));
     problem.SetManifold(own_[2].data(), new ceres::SphereManifold<15>);
-    if (Pick(2) == 0) problem.SetParameterBlockConstant(stage.gyro_bias);
+    if (Pick(2) == 0) problem.SetParameterBlockConstant(bed.gyro_bias);
     if (Pick(2) == 0) problem.SetParameterBlockConstant(own_[0].data());
     if (Pick(2) == 0) problem.SetParameterUpperBound(own_[3].data(), Pick(15), 0.1 * Pick(4));
     if (Pick(2) == 0)
-      problem.SetParameterLowerBound(stage.landmarks[3], 0, stage.landmarks[3][0] - 0.01);
+      problem.SetParameterLowerBound(bed.landmarks[3], 0, bed.landmarks[3][0] - 0.01);
   }
 
   std::minstd_rand random_;
   std::array<std::array<double, 15>, 4> own_ = {};
 
  public:
-  Stage stage;
+  Testbed bed;
   ceres::Problem problem;
   Problem handle;
   ceres::Solver::Options options;

@@ -1,4 +1,4 @@
-// What the library's tests share: owners for its objects, and a stage to make costs on.
+// What the library's tests share: owners for its objects, and a testbed to make costs on.
 #ifndef CTSPLINE_TESTS_SUPPORT_FIXTURES_H
 #define CTSPLINE_TESTS_SUPPORT_FIXTURES_H
 
@@ -15,7 +15,7 @@
 #include "ctspline/ctspline.h"
 
 extern "C" {
-#include "toolkit/catalog/cases.h"
+#include "toolkit/catalog/catalog.h"
 #include "toolkit/catalog/linearization.h"
 #include "toolkit/math/geometry.h"
 }
@@ -24,6 +24,9 @@ namespace test {
 
 constexpr double kPi = 3.14159265358979323846;
 constexpr int64_t kSecond = 1000000000;
+
+// The angle at which the series change from few terms to many: twice atan(0.1).
+inline const double kSeriesThreshold = 2 * std::atan(0.1);
 
 struct Deleter {
   void operator()(cts_cost *cost) const { cts_cost_destroy(cost); }
@@ -103,9 +106,9 @@ constexpr cts_kind kPoseKinds[] = {CTS_KIND_SPLIT, CTS_KIND_SE3, CTS_KIND_AXIS_A
 constexpr cts_kind kKinds[] = {CTS_KIND_SPLIT, CTS_KIND_SE3, CTS_KIND_AXIS_ANGLE, CTS_KIND_SO3,
                                CTS_KIND_VECTOR};
 
-inline ab_stage_options StageOptions(int order = 5, double knot_angle = 0.3,
-                                     cts_isa isa = CTS_ISA_BEST) {
-  ab_stage_options options = {};
+inline testbed_options TestbedOptions(int order = 5, double knot_angle = 0.3,
+                                      cts_isa isa = CTS_ISA_BEST) {
+  testbed_options options = {};
   options.order = order;
   options.knot_angle = knot_angle;
   options.seed = order;
@@ -114,32 +117,50 @@ inline ab_stage_options StageOptions(int order = 5, double knot_angle = 0.3,
   return options;
 }
 
-class Stage : public ab_stage {
+inline std::vector<catalog_entry> Catalog() {
+  std::vector<catalog_entry> entries;
+  for (const catalog_entry *c = catalog_entries; c->name != nullptr; ++c) entries.push_back(*c);
+  return entries;
+}
+
+// The options, on a kind of spline that the residual runs on.
+inline testbed_options SuitedTo(const catalog_entry &residual,
+                                testbed_options options = TestbedOptions()) {
+  if (catalog_runs_on(&residual, options.kind)) return options;
+  options.kind = CTS_KIND_VECTOR;
+  options.whole_poses = false;
+  return options;
+}
+
+class Testbed : public testbed {
  public:
-  explicit Stage(const ab_stage_options &options = StageOptions()) : ab_stage() {
-    Must(stage_init, this, &options);
+  explicit Testbed(const testbed_options &options = TestbedOptions()) : testbed() {
+    Must(testbed_init, this, &options);
     corner_count = 9;
   }
-  ~Stage() { stage_free(this); }
-  Stage(const Stage &) = delete;
-  Stage &operator=(const Stage &) = delete;
+  ~Testbed() { testbed_free(this); }
+  Testbed(const Testbed &) = delete;
+  Testbed &operator=(const Testbed &) = delete;
 
   int64_t Time(int segment = 3, double fraction = 0.37) const {
-    return stage_time(this, segment, fraction);
+    return testbed_time(this, segment, fraction);
   }
 
   // The same measurement on every call with the same arguments.
-  Cost MakeCost(const ab_case &residual, int64_t t_ns) {
+  Cost MakeCost(const catalog_entry &residual, int64_t t_ns) {
     noise = noise_create(1, 1);
     landmarks_made = 0;
     return Make<Cost>(residual.make, this, t_ns);
   }
+  Cost MakeCost(const std::string &name, int64_t t_ns) {
+    return MakeCost(*catalog_find(name.c_str()), t_ns);
+  }
 };
 
 // A cost evaluated with all its Jacobians, into outputs that were NaN.
-class Linearization : public ab_linearization {
+class Linearization : public tk_linearization {
  public:
-  explicit Linearization(const cts_cost *of) : ab_linearization() {
+  explicit Linearization(const cts_cost *of) : tk_linearization() {
     if (!linearization_init(this, of)) throw std::bad_alloc();
     ok = linearize(this);
   }

@@ -5,13 +5,13 @@
 
 #define SMALLEST_SHARE 1e-5
 
-bool linearization_init(ab_linearization *l, const cts_cost *cost) {
+bool linearization_init(tk_linearization *l, const cts_cost *cost) {
   const size_t rows = (size_t)cost->residual_count, blocks = (size_t)cost->block_count;
   size_t count = rows;
   for (size_t b = 0; b < blocks; b++) count += rows * (size_t)cost->blocks[b].size;
   const double **pointers = malloc(2 * blocks * sizeof(double *) + count * sizeof(double));
   if (!pointers) return false;
-  *l = (ab_linearization){cost, pointers, (double **)(pointers + blocks),
+  *l = (tk_linearization){cost, pointers, (double **)(pointers + blocks),
                           (double *)(pointers + 2 * blocks), count};
   for (size_t i = 0; i < count; i++) l->residuals[i] = NAN;
   double *next = l->residuals + rows;
@@ -23,7 +23,7 @@ bool linearization_init(ab_linearization *l, const cts_cost *cost) {
   return true;
 }
 
-void linearization_free(ab_linearization *l) { free(l->parameters); }
+void linearization_free(tk_linearization *l) { free(l->parameters); }
 
 /* One block of columns of [J r]: the residuals count as the block after the last. */
 typedef struct columns {
@@ -31,7 +31,7 @@ typedef struct columns {
   int rows, size;
 } columns;
 
-static columns block_of(const ab_linearization *l, int block) {
+static columns block_of(const tk_linearization *l, int block) {
   const cts_cost *cost = l->cost;
   if (block == cost->block_count) return (columns){l->residuals, cost->residual_count, 1};
   return (columns){l->jacobians[block], cost->residual_count, cost->blocks[block].size};
@@ -44,7 +44,7 @@ static double norm2_of(columns c) {
 }
 
 /* What a block's error is measured against. */
-static double scale_of(const ab_linearization *l, int block) {
+static double scale_of(const tk_linearization *l, int block) {
   const double norm = sqrt(norm2_of(block_of(l, block)));
   if (block == l->cost->block_count) return fmax(norm, 1);
   double whole2 = 1e-200;
@@ -65,7 +65,7 @@ static double column_product(columns a, int i, columns b, int j) {
 }
 
 /* The norm of the difference in one block of [J r]^T [J r]. */
-static double product_distance(const ab_linearization *l, const ab_linearization *reference, int a,
+static double product_distance(const tk_linearization *l, const tk_linearization *reference, int a,
                                int b) {
   double sum = 0;
   for (int i = 0; i < block_of(l, a).size; i++) {
@@ -80,7 +80,7 @@ static double product_distance(const ab_linearization *l, const ab_linearization
 
 double larger_error(double a, double b) { return isnan(a) || a > b ? a : b; }
 
-double linearization_error(const ab_linearization *l, const ab_linearization *reference) {
+double linearization_error(const tk_linearization *l, const tk_linearization *reference) {
   const bool same_rows = l->cost->residual_count == reference->cost->residual_count;
   double worst = 0;
   for (int a = 0; a <= l->cost->block_count; a++) {

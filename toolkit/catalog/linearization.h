@@ -5,19 +5,19 @@
 #include "ctspline/cost.h"
 
 /** Room to evaluate a cost at its blocks' values, with every Jacobian. */
-typedef struct ab_linearization {
+typedef struct tk_linearization {
   const cts_cost *cost;
   const double **parameters;
   double **jacobians;
   double *residuals; /**< The Jacobians follow, and `output_count` counts both. */
   size_t output_count;
-} ab_linearization;
+} tk_linearization;
 
 /** The outputs start as NaN. False for lack of memory. */
-bool linearization_init(ab_linearization *l, const cts_cost *cost);
-void linearization_free(ab_linearization *l);
+bool linearization_init(tk_linearization *l, const cts_cost *cost);
+void linearization_free(tk_linearization *l);
 
-static inline bool linearize(const ab_linearization *l) {
+static inline bool linearize(const tk_linearization *l) {
   return l->cost->evaluate(l->cost, l->parameters, l->residuals, l->jacobians);
 }
 
@@ -26,7 +26,7 @@ static inline bool linearize(const ab_linearization *l) {
  *  so they have a floor: one sigma for the residuals, and 1e-5 of the whole Jacobian for a block,
  *  which matters for a knot at the end of its support. Where the row counts differ, it compares
  *  J^T J, J^T r and r^T r. */
-double linearization_error(const ab_linearization *l, const ab_linearization *reference);
+double linearization_error(const tk_linearization *l, const tk_linearization *reference);
 
 /** As fmax, but a NaN wins. */
 double larger_error(double a, double b);

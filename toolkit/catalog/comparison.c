@@ -1,4 +1,4 @@
-#include "toolkit/catalog/trial.h"
+#include "toolkit/catalog/comparison.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -6,30 +6,34 @@
 
 #include "toolkit/catalog/linearization.h"
 
-enum { COSTS = STAGE_SEGMENTS - 2 * STAGE_MARGIN, TURNS = 4 };
+enum { COSTS = TESTBED_SEGMENTS - 2 * TESTBED_MARGIN, TURNS = 4 };
 
-/* One side of the comparison. Both sides' stages come from one seed, so they are the same. */
+/* One side of the comparison. Both sides' testbeds come from one seed, so they are the same. */
 typedef struct side {
-  ab_stage stage;
+  testbed bed;
   cts_cost *costs[COSTS];
-  ab_linearization outputs[COSTS];
+  tk_linearization outputs[COSTS];
   double best_seconds;
 } side;
 
-static bool side_init(side *s, const ab_case *residual, const ab_stage_options *options,
-                      cts_jacobians jacobians, tk_diagnostics *d) {
-  cts_error error;
+static const cts_error NO_MEMORY = {CTS_OUT_OF_MEMORY, "out of memory"},
+                       NO_VALUE = {CTS_FAILED, "the residual cannot be evaluated"};
+
+static bool side_init(side *s, const catalog_entry *residual, const testbed_options *options,
+                      cts_jacobians jacobians, cts_error *error) {
   s->best_seconds = INFINITY;
-  if (stage_init(&s->stage, options, &error) != CTS_OK) return FAIL_LIBRARY(d, &error);
+  if (testbed_init(&s->bed, options, error) != CTS_OK) return false;
   for (int i = 0; i < COSTS; i++) {
-    const int64_t t_ns = stage_time(&s->stage, STAGE_MARGIN + i, noise_uniform(&s->stage.noise));
+    const int64_t t_ns = testbed_time(&s->bed, TESTBED_MARGIN + i, noise_uniform(&s->bed.noise));
     cts_cost *cost = NULL;
-    if (residual->make(&s->stage, t_ns, &cost, &error) != CTS_OK ||
-        cts_cost_through_ceres(cost, jacobians, &s->costs[i], &error) != CTS_OK) {
-      return FAIL_LIBRARY(d, &error);
+    if (residual->make(&s->bed, t_ns, &cost, error) != CTS_OK ||
+        cts_cost_through_ceres(cost, jacobians, &s->costs[i], error) != CTS_OK) {
+      return false;
     }
-    if (!linearization_init(&s->outputs[i], s->costs[i])) return FAIL_MEMORY(d);
-    if (!linearize(&s->outputs[i])) return FAIL_RESULT(d, "%s cannot be evaluated", residual->name);
+    const bool has_room = linearization_init(&s->outputs[i], s->costs[i]);
+    if (has_room && linearize(&s->outputs[i])) continue;
+    *error = has_room ? NO_VALUE : NO_MEMORY;
+    return false;
   }
   return true;
 }
@@ -39,7 +43,7 @@ static void side_free(side *s) {
     linearization_free(&s->outputs[i]);
     cts_cost_destroy(s->costs[i]);
   }
-  stage_free(&s->stage);
+  testbed_free(&s->bed);
 }
 
 static double read_clock(clockid_t clock) {
@@ -64,14 +68,14 @@ static void time_rounds(side *s, double seconds) {
 }
 
 /* The sides take turns, so that a busy spell on the machine does not fall on one alone. */
-static ab_result compare(side *analytic, side *autodiff, double seconds) {
+static twin_comparison compare(side *analytic, side *autodiff, double seconds) {
   for (int turn = 0; turn < TURNS; turn++) {
     time_rounds(analytic, seconds / (2 * TURNS));
     time_rounds(autodiff, seconds / (2 * TURNS));
   }
-  ab_result result = {.isa = cts_spline_describe(analytic->stage.spline).isa,
-                      .analytic_ns = 1e9 * analytic->best_seconds / COSTS,
-                      .autodiff_ns = 1e9 * autodiff->best_seconds / COSTS};
+  twin_comparison result = {.isa = cts_spline_describe(analytic->bed.spline).isa,
+                            .analytic_ns = 1e9 * analytic->best_seconds / COSTS,
+                            .autodiff_ns = 1e9 * autodiff->best_seconds / COSTS};
   for (int i = 0; i < COSTS; i++) {
     const double error = linearization_error(&analytic->outputs[i], &autodiff->outputs[i]);
     result.max_error = larger_error(result.max_error, error);
@@ -79,12 +83,15 @@ static ab_result compare(side *analytic, side *autodiff, double seconds) {
   return result;
 }
 
-bool run_trial(const ab_case *residual, const ab_stage_options *options, double seconds,
-               ab_result *result, tk_diagnostics *d) {
+bool compare_with_twin(const catalog_entry *residual, const testbed_options *options,
+                       double seconds, twin_comparison *result, cts_error *error) {
   side *sides = calloc(2, sizeof *sides);
-  if (!sides) return FAIL_MEMORY(d);
-  const bool ok = side_init(&sides[0], residual, options, CTS_JACOBIANS_ANALYTIC, d) &&
-                  side_init(&sides[1], residual, options, CTS_JACOBIANS_AUTODIFF, d);
+  if (!sides) {
+    *error = NO_MEMORY;
+    return false;
+  }
+  const bool ok = side_init(&sides[0], residual, options, CTS_JACOBIANS_ANALYTIC, error) &&
+                  side_init(&sides[1], residual, options, CTS_JACOBIANS_AUTODIFF, error);
   if (ok) *result = compare(&sides[0], &sides[1], seconds);
   side_free(&sides[0]);
   side_free(&sides[1]);
