@@ -117,74 +117,68 @@ static double choose_role(const cts_scene *scene, cts_piece *piece, double prese
   return present;
 }
 
-/* Returns the volume of the information on a turn. Knots keep their roles. */
-static double choose_roles(const cts_scene *scene, const bool *is_knot, motions *rows) {
+/* Returns the volume of the information on a turn. Settled pieces keep their roles. */
+static double choose_roles(const cts_scene *scene, const bool *is_settled, motions *rows) {
   memset(rows, 0, (size_t)scene->rows * sizeof *rows);
   for (int p = 0; p < scene->piece_count; ++p) add_piece(scene, &scene->pieces[p], 1, rows);
   double present = volume(scene, rows), before = INFINITY;
   for (int pass = 0; pass < PASSES && present < before; ++pass) {
     before = present;
     for (int p = 0; p < scene->piece_count; ++p) {
-      if (!is_knot[p] && scene->pieces[p].size > 1)
+      if (!is_settled[p] && scene->pieces[p].size > 1)
         present = choose_role(scene, &scene->pieces[p], present, rows);
     }
   }
   return inform(scene, rows).turn_volume;
 }
 
-/* The knots' positions turn with their rotations, unless nothing ties the two: a heading can be
- * free where positions are well known. */
-static void choose_all_roles(const cts_scene *scene, bool *is_knot, motions *rows) {
-  double volumes[2];
-  for (int p = 0; p < scene->piece_count; ++p) is_knot[p] = scene->pieces[p].role != CTS_STAYS;
-  for (int trial = 0; trial < 3; ++trial) {
-    if (trial == 2 && !(volumes[0] < volumes[1])) return;
-    for (int p = 0; p < scene->piece_count; ++p) {
-      cts_piece *piece = &scene->pieces[p];
-      if (!is_knot[p]) piece->role = CTS_STAYS;
-      if (is_knot[p] && piece->size == 3) piece->role = trial == 1 ? CTS_POINT : CTS_STAYS;
-    }
-    volumes[trial % 2] = choose_roles(scene, is_knot, rows);
+/* The search for roles starts from each combination of these two guesses, with the likeliest, 0,
+ * last. Positions turn with rotations unless nothing ties the two: a heading can be free where
+ * positions are well known. */
+enum { QUATERNIONS_ARE_WXYZ = 1, POSITIONS_STAY = 2, STARTS = 4 };
+
+/* Gives the pieces their roles for one start, and finds the anchor. `is_knot` is NULL if no knot
+ * has a quaternion. All pieces are then guessed; otherwise only the knots' positions are. */
+static void guess_roles(cts_scene *scene, const bool *is_knot, int start) {
+  for (int p = 0; p < scene->piece_count; ++p) {
+    cts_piece *piece = &scene->pieces[p];
+    if (piece->size == 3) piece->role = start & POSITIONS_STAY ? CTS_STAYS : CTS_POINT;
+    if (piece->size == 4 && !is_knot)
+      piece->role = start & QUATERNIONS_ARE_WXYZ ? CTS_WXYZ : CTS_XYZW;
+    if (is_knot && !is_knot[p]) piece->role = CTS_STAYS;
   }
+  scene->anchor = best_known(scene, 4);
 }
 
-static void find_centre(cts_scene *scene) {
+/* Leaves the roles under which the rows know least of a turn. The knots are settled; without them,
+ * the quaternion that is known best stands in for one. */
+static void search_roles(cts_scene *scene, bool *is_settled, motions *rows) {
+  const bool *is_knot = best_known(scene, 4) >= 0 ? is_settled : NULL;
+  for (int p = 0; p < scene->piece_count; ++p) is_settled[p] = scene->pieces[p].role != CTS_STAYS;
+  guess_roles(scene, is_knot, 0);
+  if (scene->anchor < 0) return;
+  for (int p = 0; !is_knot && p < scene->piece_count; ++p) is_settled[p] = p == scene->anchor;
   const int centre = best_known(scene, 3);
   if (centre >= 0)
     memcpy(scene->centre, scene->x0 + scene->pieces[centre].column, sizeof scene->centre);
-}
 
-/* Without a knot, the quaternion that is known best stands in for one. The search starts with all
- * quaternions turning, in either order, and with all threes as points or with none. */
-static void guess_all_roles(cts_scene *scene, bool *is_anchor, motions *rows) {
-  enum { STARTS = 4 };
+  int best = 0;
   double least = INFINITY;
-  for (int trial = 0, best = 0; trial <= STARTS; ++trial) {
-    const int start = trial < STARTS ? trial : best;
-    for (cts_piece *piece = scene->pieces; piece < scene->pieces + scene->piece_count; ++piece) {
-      if (piece->size == 4) piece->role = start % 2 ? CTS_WXYZ : CTS_XYZW;
-      if (piece->size == 3) piece->role = start / 2 ? CTS_STAYS : CTS_POINT;
-    }
-    scene->anchor = best_known(scene, 4);
-    if (scene->anchor < 0) return;
-    if (trial == 0) find_centre(scene);
-    for (int p = 0; p < scene->piece_count; ++p) is_anchor[p] = p == scene->anchor;
-    const double turn_volume = choose_roles(scene, is_anchor, rows);
-    if (turn_volume < least) least = turn_volume, best = start;
+  for (int start = STARTS - 1; start >= 0; --start) {
+    if (is_knot && (start & QUATERNIONS_ARE_WXYZ)) continue; /* Knots know their order. */
+    guess_roles(scene, is_knot, start);
+    const double turn_volume = choose_roles(scene, is_settled, rows);
+    if (turn_volume <= least) least = turn_volume, best = start;
   }
+  if (best == 0) return;
+  guess_roles(scene, is_knot, best);
+  choose_roles(scene, is_settled, rows);
 }
 
 bool cts_find_scene(cts_scene *scene) {
   motions *rows = malloc((size_t)scene->rows * sizeof *rows + (size_t)scene->piece_count);
   if (!rows) return false;
-  bool *is_settled = (bool *)(rows + scene->rows);
-  scene->anchor = best_known(scene, 4);
-  if (scene->anchor >= 0) {
-    find_centre(scene);
-    choose_all_roles(scene, is_settled, rows);
-  } else {
-    guess_all_roles(scene, is_settled, rows);
-  }
+  search_roles(scene, (bool *)(rows + scene->rows), rows);
   for (int p = 0; scene->anchor < 0 && p < scene->piece_count; ++p)
     scene->pieces[p].role = CTS_STAYS;
 
