@@ -48,6 +48,18 @@ TEST(SplineArguments, KindsAndTimes) {
   EXPECT_TRUE(RefusesSpline("times_ns[2] is not after", options));
 }
 
+TEST(SplineArguments, ANewKnotsTime) {
+  const int64_t times[] = {0, 10, 30, 60};
+  cts_spline_options options = SplineOptions(3, 0, 0);
+  options.times_ns = times;
+  options.knot_count = 3;
+  const Spline spline = MakeSpline(options);
+  cts_new_knot knot = {{}, 60};
+  EXPECT_TRUE(Invalid("after the spline's last, 60", cts_spline_append, spline.get(), &knot));
+  ++knot.time_ns;
+  Must(cts_spline_append, spline.get(), &knot);
+}
+
 TEST(SplineArguments, Memory) {
   double memory[4][7] = {};
   double *table[4] = {memory[0], memory[1], nullptr, memory[3]};
@@ -313,6 +325,16 @@ TEST(CostArguments, BadMeasurements) {
     EXPECT_TRUE(Invalid(count == 1 ? "two readings" : "not after", cts_bicycle_interval_cost,
                         s.spline, &s.vehicle, times, readings, count, &cost));
   }
+  s.vehicle.steering_ratio = nullptr;
+  const cts_odometry hard_left = {1, 2};
+  EXPECT_TRUE(
+      Invalid("wheels by 1.98 rad", cts_bicycle_cost, s.spline, &s.vehicle, t, &hard_left, &cost));
+
+  const cts_timed_point seen = {t, {1, 2, 3}}, unseen = {t, {1, NAN, 3}};
+  EXPECT_TRUE(Invalid("first measured point", cts_point_pair_cost, s.spline, &s.point_sensor,
+                      &unseen, &seen, &cost));
+  EXPECT_TRUE(Invalid("second measured point", cts_point_pair_cost, s.spline, &s.point_sensor,
+                      &seen, &unseen, &cost));
   EXPECT_EQ(cost, nullptr);
 }
 

@@ -16,7 +16,22 @@ std::vector<double> Raw(const cts_cost *cost) {
 
 void SetLosses(Testbed &bed, cts_loss loss) {
   bed.imu.loss = bed.full_imu.loss = bed.pose_sensor.loss = bed.camera.loss = loss;
-  bed.vehicle.loss = bed.point_sensor.loss = loss;
+  bed.vehicle.loss = bed.point_sensor.loss = bed.rate_sensor.loss = bed.direction_sensor.loss =
+      loss;
+}
+
+// Frames and sweeps apply it to each point themselves. These leave it to the problem.
+TEST(Losses, GoFromTheSensorToItsCost) {
+  Testbed bed;
+  SetLosses(bed, {CTS_LOSS_CAUCHY, 0.1});
+  for (const char *name :
+       {"gyro", "accelerometer", "pose", "position", "orientation", "relative_pose", "keyframe",
+        "velocity", "projection", "inverse_depth", "bicycle", "bicycle_interval", "direction",
+        "object_point", "point_pair", "plane"}) {
+    const cts_loss loss = bed.MakeCost(name, bed.Time())->loss;
+    EXPECT_EQ(loss.type, CTS_LOSS_CAUCHY) << name;
+    EXPECT_EQ(loss.scale, 0.1) << name;
+  }
 }
 
 // Each is also put in a stack, which goes into another.

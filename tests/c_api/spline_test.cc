@@ -119,9 +119,9 @@ TEST(VectorSpline, HasAnyDimension) {
 // A window that slides over a testbed's knots has the testbed's states, and its costs stay valid.
 TEST(SlidingWindow, MovesNoKnot) {
   for (const bool uneven : {false, true}) {
-    testbed_options staged = TestbedOptions(4);
-    staged.uneven = uneven;
-    Testbed bed(staged);
+    testbed_options source = TestbedOptions(4);
+    source.uneven = uneven;
+    Testbed bed(source);
     const cts_spline_info whole = cts_spline_describe(bed.spline);
     cts_spline_options options = SplineOptions(4, whole.spacing_ns, 0);
     options.start_ns = uneven ? 0 : whole.start_ns;

@@ -87,6 +87,18 @@ TEST(Stacks, TellApartSensorsThatDifferInOneThing) {
   ExpectPackingChangesNothing({makers.rbegin(), makers.rend()});
 }
 
+TEST(Stacks, TellApartShuttersThatDifferInTheirReferenceRow) {
+  Testbed bed;
+  bed.camera.line_delay = &bed.line_delay;
+  const auto sighting = [&](double reference_row) -> Maker {
+    return [&bed, reference_row] {
+      bed.camera.reference_row = reference_row;
+      return bed.MakeCost("projection", bed.Time());
+    };
+  };
+  ExpectPackingChangesNothing({sighting(256), sighting(257)});
+}
+
 TEST(Stacks, OutliveOneAnotherOnAnyThread) {
   const Testbed bed;
   const auto stack = [&](int sensor) {

@@ -196,8 +196,8 @@ TEST(Attach, RefusesAProgramBuiltAgainstAnotherCeres) {
 }
 
 TEST(Ordering, IsCompletedForEverySolver) {
-  for (const auto solver :
-       {ceres::SPARSE_SCHUR, ceres::DENSE_SCHUR, ceres::SPARSE_NORMAL_CHOLESKY}) {
+  for (const auto solver : {ceres::SPARSE_SCHUR, ceres::DENSE_SCHUR, ceres::ITERATIVE_SCHUR,
+                            ceres::SPARSE_NORMAL_CHOLESKY}) {
     for (const int groups : {1, 2}) {
       Testbed bed;
       double other[2] = {}, gone[1];

@@ -98,10 +98,40 @@ TEST_F(Fit, HoldsAndFreesABlock) {
 
 TEST_F(Fit, KeepsToBounds) {
   ASSERT_GT(std::abs(truth_.gyro_bias[1]), 2e-4);
-  Must(cts_problem_set_bounds, problem_.get(), gyro_bias_, 1, -1e-4, 1e-4);
-  Must(cts_problem_set_bounds, problem_.get(), gravity_, 0, -INFINITY, INFINITY);
-  Solve();
-  EXPECT_EQ(gyro_bias_[1], std::copysign(1e-4, truth_.gyro_bias[1]));
+  for (const cts_solver solver : {CTS_SOLVER_CERES, CTS_SOLVER_FRONTAL}) {
+    Build(CTS_JACOBIANS_ANALYTIC);
+    Must(cts_problem_set_bounds, problem_.get(), gyro_bias_, 1, -1e-4, 1e-4);
+    Must(cts_problem_set_bounds, problem_.get(), gravity_, 0, -INFINITY, INFINITY);
+    cts_solver_options options = {};
+    options.solver = solver;
+    EXPECT_EQ(Solve(options).solver, solver);
+    EXPECT_EQ(gyro_bias_[1], std::copysign(1e-4, truth_.gyro_bias[1]));
+  }
+}
+
+TEST_F(Fit, StopsAtEachToleranceThatItIsGiven) {
+  const auto stops_by = [&](const std::string &name, double cts_solver_options::*tolerance,
+                            double loose) {
+    Build(CTS_JACOBIANS_ANALYTIC);
+    cts_solver_options options = {};
+    options.*tolerance = loose;
+    const cts_summary summary = Solve(options);
+    EXPECT_EQ(std::string(summary.message).rfind(name, 0), 0U) << summary.message;
+    EXPECT_LE(summary.iterations, 2) << name;
+  };
+  stops_by("Gradient tolerance", &cts_solver_options::gradient_tolerance, 1e30);
+  stops_by("Function tolerance", &cts_solver_options::function_tolerance, 1);
+  stops_by("Parameter tolerance", &cts_solver_options::parameter_tolerance, 1);
+}
+
+TEST_F(Fit, HasTheSameSigmasWhateverAQuaternionsNorm) {
+  double *q = cts_spline_knot(spline_.get(), 5).rotation;
+  std::vector<double> unit(3), scaled(3);
+  Must(cts_problem_sigmas, problem_.get(), &q, 1U, 3U, unit.data());
+  ASSERT_LT(unit[0], 1);
+  for (int i = 0; i < 4; ++i) q[i] *= -3;
+  Must(cts_problem_sigmas, problem_.get(), &q, 1U, 3U, scaled.data());
+  EXPECT_TRUE(Near(scaled.data(), unit, 1e-7 * unit[0]));
 }
 
 TEST_F(Fit, KeepsGravityOnASphere) {

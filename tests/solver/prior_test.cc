@@ -145,15 +145,18 @@ TEST(Covariance, FindsWhatOnlyAWeakFixDetermines) {
 }
 
 TEST(Marginalization, HoldsWhatLeavesAgainstABound) {
-  for (const double measured : {-5, 5}) {
-    Chain chain;
-    double x = 0, y = 0;
-    chain.Measure(&x, {measured, 1, 0});
-    chain.Link(&x, &y, {0, 1, 0});
-    chain.problem.SetParameterLowerBound(&x, 0, 0);
-    chain.Retire(&x);
-    SolveInCeres(&chain.problem);
-    EXPECT_NEAR(y, std::max(measured, 0.0), 1e-6);
+  for (const bool is_upper : {false, true}) {
+    for (const double measured : {-5, 5}) {
+      Chain chain;
+      double x = 0, y = 0;
+      chain.Measure(&x, {measured, 1, 0});
+      chain.Link(&x, &y, {0, 1, 0});
+      if (is_upper) chain.problem.SetParameterUpperBound(&x, 0, 0);
+      if (!is_upper) chain.problem.SetParameterLowerBound(&x, 0, 0);
+      chain.Retire(&x);
+      SolveInCeres(&chain.problem);
+      EXPECT_NEAR(y, is_upper ? std::min(measured, 0.0) : std::max(measured, 0.0), 1e-6);
+    }
   }
 }
 
