@@ -119,7 +119,7 @@ static cts_status place_instant(const cts_recipe *recipe, const cts_spline *spli
 static cts_status place_samples(const cts_recipe *recipe, const cts_spline *spline, int64_t t_ns,
                                 draft *d, cts_error *error) {
   CTS_TRY(cts_check_given(spline, "the spline", error));
-  if (recipe->type != CTS_RESIDUAL_VECTOR)
+  if (recipe->kernel->type != CTS_RESIDUAL_VECTOR)
     CTS_TRY(cts_check_parts(spline, recipe->parts, recipe->what, error));
   CTS_TRY(place_instant(recipe, spline, t_ns, false, d, error));
   if (recipe->second_ns) {
@@ -184,7 +184,8 @@ static void take_instant(cts_placed_sample *placed, int instant, draft *d) {
 /* Fills in the rest of a draft whose samples are placed and whose blocks are listed. */
 static void complete(const cts_recipe *recipe, const cts_spline *spline, draft *d) {
   cts_setup *setup = &d->setup;
-  setup->type = recipe->type;
+  setup->kernel = cts_kernel_on(recipe->kernel, spline->kernels->isa);
+  setup->type = setup->kernel->type;
   setup->parts = (uint8_t)recipe->parts;
   setup->plain =
       !cts_is_coupled(spline->kind, recipe->parts) && spline->kind != CTS_KIND_AXIS_ANGLE;
@@ -198,7 +199,7 @@ static void complete(const cts_recipe *recipe, const cts_spline *spline, draft *
       (cts_residual){.cost = {.residual_count = recipe->rows ? recipe->rows : recipe->weight.size,
                               .block_count = d->list.count,
                               .blocks = d->list.blocks,
-                              .evaluate = spline->kernels->residuals[recipe->type],
+                              .evaluate = setup->kernel->evaluate,
                               .loss = recipe->loss,
                               .internal = setup},
                      .measured = recipe->measured.data};
@@ -206,8 +207,7 @@ static void complete(const cts_recipe *recipe, const cts_spline *spline, draft *
   if (setup->second) take_instant(&d->second, CTS_SECOND_INSTANT, d);
   setup->sample = d->first.sample;
 
-  cts_tuner *tune = spline->kernels->tuners[recipe->type];
-  cts_residual_kernel *tuned = tune ? tune(setup) : NULL;
+  cts_residual_kernel *tuned = setup->kernel->tune ? setup->kernel->tune(setup) : NULL;
   if (tuned) d->residual.cost.evaluate = tuned;
 }
 

@@ -3,6 +3,7 @@
 #define CTS_BUILDER_H
 
 #include "c_api/spline.h"
+#include "ctspline/problem.h"
 
 enum { CTS_MAX_WEIGHT_SIZE = 6 };
 
@@ -30,7 +31,7 @@ typedef struct cts_shutter {
 } cts_shutter;
 
 typedef struct cts_recipe {
-  cts_residual_type type;
+  const cts_sensor_kernel *kernel;
   const char *what;        /* The measurement, for messages. */
   const char *second_what; /* Its second instant, if that has a name of its own. */
   unsigned parts;          /* Those that the kernel reads. */

@@ -2,30 +2,17 @@
 #   ctspline::costs, ctspline::costs_static        splines and cost functions; C and libm only
 #   ctspline::ctspline, ctspline::ctspline_static  the same, the frontal solver and the Ceres shim
 
+# A new residual's files need no line here.
+file(GLOB residual_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} cost_functions/residuals/*.c)
+file(GLOB sensor_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} c_api/sensors/*.c)
+
 # Compiled once for each instruction set.
 set(kernel_sources
+  ${residual_sources}
   cost_functions/camera/project.c
   cost_functions/camera/unproject.c
   cost_functions/kernels.c
   cost_functions/padding.c
-  cost_functions/residuals/bicycle.c
-  cost_functions/residuals/call.c
-  cost_functions/residuals/chain.c
-  cost_functions/residuals/compressed_frame.c
-  cost_functions/residuals/direction.c
-  cost_functions/residuals/euler.c
-  cost_functions/residuals/imu.c
-  cost_functions/residuals/inverse_depth.c
-  cost_functions/residuals/keyframe.c
-  cost_functions/residuals/model.c
-  cost_functions/residuals/outside.c
-  cost_functions/residuals/plain_frame.c
-  cost_functions/residuals/point.c
-  cost_functions/residuals/pose.c
-  cost_functions/residuals/projection.c
-  cost_functions/residuals/rate.c
-  cost_functions/residuals/rolling_frame.c
-  cost_functions/residuals/vector.c
   cost_functions/spline/axis_angle.c
   cost_functions/spline/se3.c
   cost_functions/spline/split.c
@@ -40,14 +27,6 @@ set(cost_sources
   c_api/knots.c
   c_api/lens.c
   c_api/query.c
-  c_api/sensors/attitude.c
-  c_api/sensors/camera.c
-  c_api/sensors/imu.c
-  c_api/sensors/model.c
-  c_api/sensors/points.c
-  c_api/sensors/pose_sensor.c
-  c_api/sensors/rates.c
-  c_api/sensors/vehicle.c
   c_api/spline.c
   c_api/storage.c
   c_api/terms.c
@@ -83,7 +62,6 @@ set(solver_sources
   solver/system.c)
 
 set(shim_sources
-  c_api/add.c
   c_api/problem.c
   shim/attach.cc
   shim/autodiff/camera_sensors.cc

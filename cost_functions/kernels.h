@@ -1,4 +1,5 @@
-/* The entry points of the code that is compiled once for each instruction set. */
+/* The entry points of the code that is compiled once for each instruction set, but for the
+ * sensors, which each have a cts_sensor_kernel. */
 #ifndef CTS_KERNELS_H
 #define CTS_KERNELS_H
 
@@ -9,9 +10,6 @@
 extern "C" {
 #endif
 
-typedef bool cts_residual_kernel(const cts_cost *cost, const double *const *parameters,
-                                 double *residuals, double **jacobians);
-
 /* False if the state is not finite. */
 typedef bool cts_state_kernel(const cts_sample *sample, const double *const *parameters,
                               unsigned parts, cts_state *state);
@@ -19,9 +17,6 @@ typedef bool cts_state_kernel(const cts_sample *sample, const double *const *par
 /* Takes a point to a pixel, or a pixel to a direction. False outside the valid region. */
 typedef bool cts_camera_kernel(cts_camera_model model, const double *intrinsics, const double *from,
                                double *to);
-
-/* A faster kernel for just this setup, or NULL. */
-typedef cts_residual_kernel *cts_tuner(const cts_setup *setup);
 
 typedef struct cts_kernels {
   cts_isa isa;
@@ -31,8 +26,6 @@ typedef struct cts_kernels {
   cts_state_kernel *state;
   cts_camera_kernel *project;
   cts_camera_kernel *unproject;
-  cts_residual_kernel *residuals[CTS_RESIDUAL_MODEL + 1];
-  cts_tuner *tuners[CTS_RESIDUAL_MODEL + 1]; /* Most are NULL. */
 } cts_kernels;
 
 extern const cts_kernels cts_kernels_portable;
@@ -42,8 +35,6 @@ extern const cts_kernels cts_kernels_avx2;
 const cts_kernels *cts_kernels_for(cts_isa isa);
 
 #define CTS_DECLARE_KERNEL(type, name) type name##_portable, name##_avx2;
-#define CTS_DECLARE_RESIDUAL(NAME, name) \
-  CTS_DECLARE_KERNEL(cts_residual_kernel, cts_evaluate_##name)
 
 CTS_DECLARE_KERNEL(cts_padding_kernel, cts_pad_jacobians)
 CTS_DECLARE_KERNEL(cts_trajectory_kernel, cts_evaluate_split)
@@ -53,15 +44,6 @@ CTS_DECLARE_KERNEL(cts_trajectory_kernel, cts_evaluate_axis_angle)
 CTS_DECLARE_KERNEL(cts_state_kernel, cts_evaluate_state)
 CTS_DECLARE_KERNEL(cts_camera_kernel, cts_project_point)
 CTS_DECLARE_KERNEL(cts_camera_kernel, cts_unproject_pixel)
-CTS_DECLARE_KERNEL(cts_tuner, cts_tune_gyro)
-CTS_DECLARE_KERNEL(cts_tuner, cts_tune_accel)
-CTS_DECLARE_KERNEL(cts_tuner, cts_tune_pose)
-CTS_DECLARE_KERNEL(cts_tuner, cts_tune_projection)
-CTS_DECLARE_KERNEL(cts_tuner, cts_tune_rate)
-CTS_DECLARE_KERNEL(cts_tuner, cts_tune_bicycle)
-CTS_DECLARE_KERNEL(cts_tuner, cts_tune_rolling_frame)
-CTS_DECLARE_RESIDUAL(MODEL, model)
-CTS_RESIDUALS(CTS_DECLARE_RESIDUAL)
 
 #ifdef __cplusplus
 }

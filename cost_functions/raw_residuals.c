@@ -4,7 +4,8 @@
 #include <stdlib.h>
 
 #include "cost_functions/composite.h"
-#include "cost_functions/kernels.h"
+
+extern const cts_sensor_kernel cts_plain_frame_kernel;
 
 /* A frame is evaluated this many corners at a time, so that its rows need no allocation. */
 enum { CHUNK = 256 };
@@ -21,8 +22,7 @@ static bool has_type(const cts_cost *cost, cts_residual_type type) {
 }
 
 static bool is_frame(const cts_cost *cost) {
-  return has_type(cost, CTS_RESIDUAL_PLAIN_FRAME) || has_type(cost, CTS_RESIDUAL_ROLLING_FRAME) ||
-         has_type(cost, CTS_RESIDUAL_COMPRESSED_FRAME);
+  return has_type(cost, CTS_RESIDUAL_FRAME) || has_type(cost, CTS_RESIDUAL_COMPRESSED_FRAME);
 }
 
 /* How many points a cost that is no stack projects. */
@@ -72,7 +72,7 @@ static cts_status evaluate_points(const cts_residual *residual, int first, int c
     part.cost.residual_count = 2 * count;
   }
   if (setup.type == CTS_RESIDUAL_COMPRESSED_FRAME) {
-    part.cost.evaluate = cts_kernels_for(lens.isa)->residuals[CTS_RESIDUAL_PLAIN_FRAME];
+    part.cost.evaluate = cts_kernel_on(&cts_plain_frame_kernel, setup.kernel->isa)->evaluate;
   }
   return evaluate_now(&part.cost, rows, error);
 }

@@ -7,41 +7,42 @@
 #include "cost_functions/spline/sample.h"
 #include "ctspline/residuals.h"
 
-/* Every sensor model. A row NAME, name stands for the kernel cts_evaluate_name in residuals/ and
- * the twin `name` in shim/autodiff/. */
-#define CTS_RESIDUALS(ROW)                \
-  ROW(GYRO, gyro)                         \
-  ROW(ACCEL, accel)                       \
-  ROW(FULL_GYRO, full_gyro)               \
-  ROW(FULL_ACCEL, full_accel)             \
-  ROW(POSE, pose)                         \
-  ROW(POSITION, position)                 \
-  ROW(ORIENTATION, orientation)           \
-  ROW(RELATIVE_POSE, relative_pose)       \
-  ROW(KEYFRAME, keyframe)                 \
-  ROW(RATE, rate)                         \
-  ROW(VECTOR, vector)                     \
-  ROW(PROJECTION, projection)             \
-  ROW(INVERSE_DEPTH, inverse_depth)       \
-  ROW(PLAIN_FRAME, plain_frame)           \
-  ROW(COMPRESSED_FRAME, compressed_frame) \
-  ROW(ROLLING_FRAME, rolling_frame)       \
-  ROW(BICYCLE, bicycle)                   \
-  ROW(DIRECTION, direction)               \
-  ROW(EULER, euler)                       \
-  ROW(OBJECT_POINT, object_point)         \
-  ROW(POINT_PAIR, point_pair)             \
-  ROW(PLANE, plane)
-
-#define CTS_RESIDUAL_ENUMERATOR(NAME, name) CTS_RESIDUAL_##NAME,
-
-/* A library cost's `internal` points to one of these. The last two are no cts_residual but a
- * cts_composite. */
+/* A library cost's `internal` points to one of these. They tell apart only what code outside the
+ * kernels treats differently. The last two are no cts_residual but a cts_composite. */
 typedef enum cts_residual_type {
-  CTS_RESIDUALS(CTS_RESIDUAL_ENUMERATOR) CTS_RESIDUAL_MODEL, /* A user's, which has no twin. */
+  CTS_RESIDUAL_ORDINARY = 0,
+  CTS_RESIDUAL_KEYFRAME,
+  CTS_RESIDUAL_VECTOR,
+  CTS_RESIDUAL_PROJECTION,
+  CTS_RESIDUAL_INVERSE_DEPTH,
+  CTS_RESIDUAL_FRAME,
+  CTS_RESIDUAL_COMPRESSED_FRAME,
+  CTS_RESIDUAL_MODEL, /* A user's, which has no twin. */
   CTS_RESIDUAL_SUM,
   CTS_RESIDUAL_STACK
 } cts_residual_type;
+
+typedef struct cts_setup cts_setup;
+
+typedef bool cts_residual_kernel(const cts_cost *cost, const double *const *parameters,
+                                 double *residuals, double **jacobians);
+
+/* The code of one sensor model, for one instruction set. Its file in residuals/ defines it with
+ * CTS_DEFINE_SENSOR, and its call in c_api/sensors/ names it. No list holds them all. */
+typedef struct cts_sensor_kernel {
+  const char *name; /* Its twin has the same. */
+  cts_residual_type type;
+  cts_residual_kernel *evaluate;
+  /* Unless NULL, it gives a faster kernel for just this setup, or NULL. */
+  cts_residual_kernel *(*tune)(const cts_setup *setup);
+  cts_isa isa;
+  const struct cts_sensor_kernel *avx2; /* The portable one points to this copy, if it is built. */
+} cts_sensor_kernel;
+
+static inline const cts_sensor_kernel *cts_kernel_on(const cts_sensor_kernel *portable,
+                                                     cts_isa isa) {
+  return isa == CTS_ISA_AVX2 ? portable->avx2 : portable;
+}
 
 /* Each sensor's own parameters, as indices into cts_setup.parameters. A sensor with just one
  * has it first. */
@@ -82,7 +83,6 @@ typedef struct cts_lens {
   double intrinsics[CTS_MAX_INTRINSICS]; /* Read unless they are a parameter block. */
   double least_fallback;                 /* The fallback's shortest length, weighted. */
   cts_outside_rule outside;
-  cts_isa isa; /* Of the cost's kernel. */
 } cts_lens;
 
 /* What an inverse depth's residual measured. */
@@ -115,7 +115,7 @@ typedef struct cts_timing {
 
 /* All that a residual holds but its measurement and its instants. A sensor's residuals in one
  * segment have the same, so a stack keeps it once. */
-typedef struct cts_setup {
+struct cts_setup {
   cts_residual_type type; /* First, since the cost's `internal` points here. */
   uint8_t parts;          /* Those that it reads. */
   bool plain;             /* Its knots are quaternions and independent positions. */
@@ -134,7 +134,9 @@ typedef struct cts_setup {
   /* In bytes, for packing.c. */
   size_t measured_size;
   uint16_t basis_sizes[2], weight_size, settings_size;
-} cts_setup;
+
+  const cts_sensor_kernel *kernel;
+};
 
 enum { CTS_FIRST_INSTANT, CTS_SECOND_INSTANT };
 

@@ -49,7 +49,7 @@ static bool is_same_timing(const cts_timing *a, const cts_timing *b) {
 static bool is_same_setup(const cts_setup *a, const cts_setup *b) {
   /* These two have a user's struct as their settings, whose padding may never have been set. */
   if (a->type == CTS_RESIDUAL_MODEL || a->type == CTS_RESIDUAL_KEYFRAME) return false;
-  return a->type == b->type && a->parts == b->parts && a->measured_size == b->measured_size &&
+  return a->kernel == b->kernel && a->parts == b->parts && a->measured_size == b->measured_size &&
          a->weight_size == b->weight_size && is_same(a->weight, b->weight, a->weight_size) &&
          a->settings_size == b->settings_size &&
          is_same(a->settings, b->settings, a->settings_size) &&

@@ -52,8 +52,7 @@ cts_isa IsaOf(const std::vector<cts_solver_residual> &residuals) {
                            ? static_cast<const cts_residual_type *>(residual.cost->internal)
                            : nullptr;
     if (type == nullptr || *type > CTS_RESIDUAL_MODEL) continue;
-    const bool portable = residual.cost->evaluate == cts_kernels_portable.residuals[*type];
-    return portable ? CTS_ISA_PORTABLE : CTS_ISA_BEST;
+    return static_cast<const cts_setup *>(residual.cost->internal)->kernel->isa;
   }
   return CTS_ISA_BEST;
 }

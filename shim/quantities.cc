@@ -20,23 +20,23 @@ void Quantities::DependOn(const double *values, const double *by_stored, int siz
   }
   for (size_t i = 0; i < by_tangent.size(); ++i) {
     if (by_tangent[i] == 0) continue;
-    slopes_.push_back({static_cast<int>(i), by_tangent[i]});
+    entries_.push_back({static_cast<int>(i), by_tangent[i]});
     blocks_.push_back(index);
   }
   if (std::find(group_.begin(), group_.end(), index) == group_.end()) group_.push_back(index);
 }
 
-void Quantities::EndNumber() { starts_.push_back(slopes_.size()); }
+void Quantities::EndNumber() { starts_.push_back(entries_.size()); }
 
 void Quantities::EndGroup() { frontal_.Link(std::exchange(group_, {})); }
 
 cts_status Quantities::Find(size_t group_size, std::vector<double> *covariances, cts_error *error) {
   frontal_.Prepare();
-  for (size_t i = 0; i < slopes_.size(); ++i)
-    slopes_[i].column += frontal_.system()->pattern.columns[blocks_[i]];
+  for (size_t i = 0; i < entries_.size(); ++i)
+    entries_[i].column += frontal_.system()->pattern.columns[blocks_[i]];
   covariances->resize(count() * group_size);
   determined_ = std::make_unique<bool[]>(count());
-  const cts_quantities quantities = {slopes_.data(), starts_.data(), count(), group_size};
+  const cts_quantities quantities = {entries_.data(), starts_.data(), count(), group_size};
   const cts_status status =
       cts_find_covariances(frontal_.system(), &quantities, covariances->data(), determined_.get());
   frontal_.Rethrow();

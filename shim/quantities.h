@@ -29,9 +29,9 @@ class Quantities {
  private:
   const Inventory &inventory_;
   FrontalProblem frontal_;
-  std::vector<cts_jacobian_entry>
-      slopes_;               // Until Find, a column counts from the start of its block.
-  std::vector<int> blocks_;  // Of each slope.
+  // Until Find, an entry's column counts from the start of its block.
+  std::vector<cts_jacobian_entry> entries_;
+  std::vector<int> blocks_;  // Of each entry.
   std::vector<size_t> starts_ = {0};
   std::vector<size_t> on_absent_blocks_;
   std::vector<int> group_;

@@ -2,11 +2,13 @@
 #include "c_api/builder.h"
 #include "c_api/integral.h"
 
+extern const cts_sensor_kernel cts_direction_kernel, cts_euler_kernel;
+
 cts_status cts_direction_cost(const cts_spline *spline, const cts_direction_sensor *sensor,
                               int64_t t_ns, const double in_world[3], const double measured[3],
                               cts_cost **cost, cts_error *error) {
   CTS_TRY(cts_check_given(sensor, "the direction sensor", error));
-  cts_recipe recipe = {.type = CTS_RESIDUAL_DIRECTION,
+  cts_recipe recipe = {.kernel = &cts_direction_kernel,
                        .what = "the measured direction",
                        .parts = CTS_PART_ROTATION,
                        .loss = sensor->loss,
@@ -35,7 +37,7 @@ static cts_status build_euler_node(const cts_spline *spline, const void *context
   const double *before = driven->torques + 3 * node->reading;
   double torque[3];
   for (int i = 0; i < 3; ++i) torque[i] = before[i] + node->fraction * (before[i + 3] - before[i]);
-  cts_recipe recipe = {.type = CTS_RESIDUAL_EULER,
+  cts_recipe recipe = {.kernel = &cts_euler_kernel,
                        .what = TORQUE,
                        .parts = CTS_PART_ANGULAR_VELOCITY | CTS_PART_ANGULAR_ACCELERATION,
                        .parameters = {{driven->body->inertia, 6, .name = "the inertia"}},
@@ -61,3 +63,21 @@ cts_status cts_euler_cost(const cts_spline *spline, const cts_rigid_body *body, 
                                  &(driven_body){body, torques}};
   return cts_build_integral(spline, &integral, cost, error);
 }
+
+#ifdef CTS_WITH_CERES
+cts_status cts_add_direction(cts_problem *problem, const cts_spline *spline,
+                             const cts_direction_sensor *sensor, int64_t t_ns,
+                             const double in_world[3], const double measured[3], cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_direction_cost(spline, sensor, t_ns, in_world, measured, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_euler(cts_problem *problem, const cts_spline *spline, const cts_rigid_body *body,
+                         const int64_t *t_ns, const double *torques, size_t count,
+                         cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_euler_cost(spline, body, t_ns, torques, count, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+#endif

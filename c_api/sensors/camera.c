@@ -5,12 +5,15 @@
 #include "c_api/lens.h"
 #include "cost_functions/raw_residuals.h"
 
+extern const cts_sensor_kernel cts_projection_kernel, cts_inverse_depth_kernel,
+    cts_rolling_frame_kernel, cts_plain_frame_kernel, cts_compressed_frame_kernel;
+
 /* A shorter ray would put a landmark at infinity in the camera's centre, which has no direction. */
 static const double SHORTEST_RAY = 1e-6;
 
 /* Fills in what a point's recipe and a frame's have in common. */
-static cts_status describe_camera(const cts_spline *spline, const cts_camera *camera,
-                                  cts_lens *lens, cts_recipe *recipe, cts_error *error) {
+static cts_status describe_camera(const cts_camera *camera, cts_lens *lens, cts_recipe *recipe,
+                                  cts_error *error) {
   CTS_TRY(cts_check_given(camera, "the camera", error));
   CTS_TRY(cts_check_intrinsics(camera->model, camera->intrinsics, error));
   CTS_TRY(cts_check_loss(camera->loss, error));
@@ -31,16 +34,15 @@ static cts_status describe_camera(const cts_spline *spline, const cts_camera *ca
   const double focal_length = 0.5 * (camera->intrinsics[0] + camera->intrinsics[1]);
   lens->least_fallback = CTS_FALLBACK_FOCAL_LENGTHS * focal_length / camera->pixel_sigma;
   lens->outside = camera->ignore_outside ? CTS_OUTSIDE_IS_ZERO : CTS_OUTSIDE_PULLS;
-  lens->isa = cts_spline_describe(spline).isa;
   return CTS_OK;
 }
 
 /* The same for one sighting of a landmark in either form. */
-static cts_status describe_sighting(const cts_spline *spline, const cts_camera *camera,
-                                    cts_block landmark, const double pixel[2], cts_lens *lens,
-                                    cts_recipe *recipe, cts_error *error) {
+static cts_status describe_sighting(const cts_camera *camera, cts_block landmark,
+                                    const double pixel[2], cts_lens *lens, cts_recipe *recipe,
+                                    cts_error *error) {
   recipe->what = "the pixel";
-  CTS_TRY(describe_camera(spline, camera, lens, recipe, error));
+  CTS_TRY(describe_camera(camera, lens, recipe, error));
   CTS_TRY(cts_check_given(landmark.values, landmark.name, error));
   CTS_TRY(cts_check_finite(pixel, 2, recipe->what, error));
   recipe->rows = 2;
@@ -54,9 +56,9 @@ cts_status cts_projection_cost(const cts_spline *spline, const cts_camera *camer
                                double landmark[3], const double pixel[2], cts_cost **cost,
                                cts_error *error) {
   cts_lens lens = {0};
-  cts_recipe recipe = {.type = CTS_RESIDUAL_PROJECTION, .measured = {pixel, 2 * sizeof *pixel}};
+  cts_recipe recipe = {.kernel = &cts_projection_kernel, .measured = {pixel, 2 * sizeof *pixel}};
   const cts_block block = {landmark, 3, .name = "the landmark"};
-  CTS_TRY(describe_sighting(spline, camera, block, pixel, &lens, &recipe, error));
+  CTS_TRY(describe_sighting(camera, block, pixel, &lens, &recipe, error));
   return cts_build_residual(&recipe, spline, t_ns, cost, error);
 }
 
@@ -74,9 +76,9 @@ cts_status cts_inverse_depth_cost(const cts_spline *spline, const cts_camera *ca
                                   const cts_anchor *anchor, double *inverse_depth, int64_t t_ns,
                                   const double pixel[2], cts_cost **cost, cts_error *error) {
   cts_lens lens = {0};
-  cts_recipe recipe = {.type = CTS_RESIDUAL_INVERSE_DEPTH, .second_what = "the anchor"};
+  cts_recipe recipe = {.kernel = &cts_inverse_depth_kernel, .second_what = "the anchor"};
   const cts_block block = {inverse_depth, 1, .name = "the inverse depth"};
-  CTS_TRY(describe_sighting(spline, camera, block, pixel, &lens, &recipe, error));
+  CTS_TRY(describe_sighting(camera, block, pixel, &lens, &recipe, error));
   CTS_TRY(check_anchor(anchor, error));
   const cts_anchored_pixel measured = {*anchor, {pixel[0], pixel[1]}};
   recipe.measured = (cts_bytes){&measured, sizeof measured};
@@ -107,7 +109,7 @@ cts_status cts_frame_cost(const cts_spline *spline, const cts_camera *camera, in
                           const cts_frame *frame, cts_cost **cost, cts_error *error) {
   cts_lens lens = {0};
   cts_recipe recipe = {.what = "the frame"};
-  CTS_TRY(describe_camera(spline, camera, &lens, &recipe, error));
+  CTS_TRY(describe_camera(camera, &lens, &recipe, error));
   CTS_TRY(check_frame(frame, error));
   lens.corner_count = (int)frame->corner_count;
   lens.corner_loss.type = camera->loss.type; /* Without its padding: stacks compare the bytes. */
@@ -119,10 +121,10 @@ cts_status cts_frame_cost(const cts_spline *spline, const cts_camera *camera, in
     recipe.shutter.most_lines[0] = fmax(recipe.shutter.most_lines[0], lines);
   }
   if (camera->line_delay || frame->rows == CTS_FRAME_PLAIN) {
-    recipe.type = camera->line_delay ? CTS_RESIDUAL_ROLLING_FRAME : CTS_RESIDUAL_PLAIN_FRAME;
+    recipe.kernel = camera->line_delay ? &cts_rolling_frame_kernel : &cts_plain_frame_kernel;
     recipe.rows = 2 * lens.corner_count;
   } else {
-    recipe.type = CTS_RESIDUAL_COMPRESSED_FRAME;
+    recipe.kernel = &cts_compressed_frame_kernel;
     recipe.rows = 7 + recipe.parameters[CTS_CAMERA_INTRINSICS].size;
   }
   CTS_TRY(cts_build_residual(&recipe, spline, t_ns, cost, error));
@@ -131,3 +133,29 @@ cts_status cts_frame_cost(const cts_spline *spline, const cts_camera *camera, in
   }
   return CTS_OK;
 }
+
+#ifdef CTS_WITH_CERES
+cts_status cts_add_projection(cts_problem *problem, const cts_spline *spline,
+                              const cts_camera *camera, int64_t t_ns, double landmark[3],
+                              const double pixel[2], cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_projection_cost(spline, camera, t_ns, landmark, pixel, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_inverse_depth(cts_problem *problem, const cts_spline *spline,
+                                 const cts_camera *camera, const cts_anchor *anchor,
+                                 double *inverse_depth, int64_t t_ns, const double pixel[2],
+                                 cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_inverse_depth_cost(spline, camera, anchor, inverse_depth, t_ns, pixel, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_frame(cts_problem *problem, const cts_spline *spline, const cts_camera *camera,
+                         int64_t t_ns, const cts_frame *frame, cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_frame_cost(spline, camera, t_ns, frame, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+#endif

@@ -1,5 +1,8 @@
 #include "c_api/builder.h"
 
+extern const cts_sensor_kernel cts_gyro_kernel, cts_full_gyro_kernel, cts_accel_kernel,
+    cts_full_accel_kernel;
+
 static const unsigned GYRO_PARTS = CTS_PART_ANGULAR_VELOCITY;
 
 /* What the specific force at the IMU reads. */
@@ -9,8 +12,8 @@ static unsigned force_parts(const cts_imu *imu) {
          (has_arm ? CTS_PART_ANGULAR_VELOCITY | CTS_PART_ANGULAR_ACCELERATION : 0);
 }
 
-/* Adds what both sensors share, and builds. `full` is the type for all but an ideal IMU. */
-static cts_status build(cts_recipe *recipe, cts_residual_type full, const cts_spline *spline,
+/* Adds what both sensors share, and builds. `full` is the kernel for all but an ideal IMU. */
+static cts_status build(cts_recipe *recipe, const cts_sensor_kernel *full, const cts_spline *spline,
                         const cts_imu *imu, int64_t t_ns, cts_cost **cost, cts_error *error) {
   CTS_TRY(cts_check_finite(recipe->measured.data, 3, recipe->what, error));
   const cts_spline *bias = recipe->bias_spline;
@@ -32,7 +35,7 @@ static cts_status build(cts_recipe *recipe, cts_residual_type full, const cts_sp
   if (recipe->extrinsic.rotation || recipe->extrinsic.position || recipe->extrinsic.pose ||
       recipe->parameters[CTS_IMU_SCALE].values ||
       recipe->parameters[CTS_IMU_G_SENSITIVITY].values) {
-    recipe->type = full;
+    recipe->kernel = full;
   }
   return cts_build_residual(recipe, spline, t_ns, cost, error);
 }
@@ -41,7 +44,7 @@ cts_status cts_gyro_cost(const cts_spline *spline, const cts_imu *imu, int64_t t
                          const double omega[3], cts_cost **cost, cts_error *error) {
   CTS_TRY(cts_check_given(imu, "the IMU", error));
   cts_recipe recipe = {
-      .type = CTS_RESIDUAL_GYRO,
+      .kernel = &cts_gyro_kernel,
       .what = "the gyro sample",
       .parts = GYRO_PARTS | (imu->g_sensitivity ? force_parts(imu) : 0),
       .parameters = {[CTS_IMU_BIAS] = {imu->gyro_bias, 3, .name = "the gyro bias"},
@@ -51,14 +54,14 @@ cts_status cts_gyro_cost(const cts_spline *spline, const cts_imu *imu, int64_t t
       .bias_spline = imu->gyro_bias_spline,
       .measured = {omega, 3 * sizeof *omega}};
   CTS_TRY(cts_weigh_by_sigma(&recipe.weight, 3, imu->gyro_sigma, "gyro_sigma", error));
-  return build(&recipe, CTS_RESIDUAL_FULL_GYRO, spline, imu, t_ns, cost, error);
+  return build(&recipe, &cts_full_gyro_kernel, spline, imu, t_ns, cost, error);
 }
 
 cts_status cts_accel_cost(const cts_spline *spline, const cts_imu *imu, int64_t t_ns,
                           const double accel[3], cts_cost **cost, cts_error *error) {
   CTS_TRY(cts_check_given(imu, "the IMU", error));
   cts_recipe recipe = {
-      .type = CTS_RESIDUAL_ACCEL,
+      .kernel = &cts_accel_kernel,
       .what = "the accelerometer sample",
       .parts = force_parts(imu),
       .parameters = {[CTS_IMU_BIAS] = {imu->accel_bias, 3, .name = "the accelerometer bias"},
@@ -66,5 +69,21 @@ cts_status cts_accel_cost(const cts_spline *spline, const cts_imu *imu, int64_t 
       .bias_spline = imu->accel_bias_spline,
       .measured = {accel, 3 * sizeof *accel}};
   CTS_TRY(cts_weigh_by_sigma(&recipe.weight, 3, imu->accel_sigma, "accel_sigma", error));
-  return build(&recipe, CTS_RESIDUAL_FULL_ACCEL, spline, imu, t_ns, cost, error);
+  return build(&recipe, &cts_full_accel_kernel, spline, imu, t_ns, cost, error);
 }
+
+#ifdef CTS_WITH_CERES
+cts_status cts_add_gyro(cts_problem *problem, const cts_spline *spline, const cts_imu *imu,
+                        int64_t t_ns, const double omega[3], cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_gyro_cost(spline, imu, t_ns, omega, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_accel(cts_problem *problem, const cts_spline *spline, const cts_imu *imu,
+                         int64_t t_ns, const double accel[3], cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_accel_cost(spline, imu, t_ns, accel, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+#endif

@@ -4,6 +4,8 @@
 #include "c_api/builder.h"
 #include "cost_functions/blocks.h"
 
+extern const cts_sensor_kernel cts_model_kernel;
+
 static const unsigned DIFFERENTIABLE =
     CTS_ALL_PARTS & ~(CTS_PART(CTS_ANGULAR_JERK) | CTS_PART(CTS_JERK));
 
@@ -25,7 +27,7 @@ static cts_status build_model(const cts_spline *spline, const cts_model *model, 
   if (model->data_size > SIZE_MAX / 2) return CTS_NO_MEMORY(error);
   if (model->block_count > 0)
     CTS_TRY(cts_check_given(model->blocks, "the model's list of blocks", error));
-  cts_recipe recipe = {.type = CTS_RESIDUAL_MODEL,
+  cts_recipe recipe = {.kernel = &cts_model_kernel,
                        .what = "the model",
                        .parts = model->parts,
                        .rows = model->residual_count,
@@ -104,3 +106,20 @@ cts_status cts_spline_jacobian(const cts_spline *spline, int64_t t_ns, cts_part 
   }
   return CTS_OK;
 }
+
+#ifdef CTS_WITH_CERES
+cts_status cts_add_model(cts_problem *problem, const cts_spline *spline, const cts_model *model,
+                         int64_t t_ns, cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_model_cost(spline, model, t_ns, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_relative_model(cts_problem *problem, const cts_spline *spline,
+                                  const cts_model *model, int64_t a_ns, int64_t b_ns,
+                                  cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_relative_model_cost(spline, model, a_ns, b_ns, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+#endif

@@ -4,6 +4,8 @@
 #include "c_api/builder.h"
 #include "c_api/terms.h"
 
+extern const cts_sensor_kernel cts_object_point_kernel, cts_point_pair_kernel, cts_plane_kernel;
+
 static const char POINT[] = "the measured point";
 
 static cts_status describe_sensor(const cts_point_sensor *sensor, int rows, cts_recipe *recipe,
@@ -20,7 +22,7 @@ static cts_status describe_sensor(const cts_point_sensor *sensor, int rows, cts_
 cts_status cts_object_point_cost(const cts_spline *spline, const cts_point_sensor *sensor,
                                  int64_t t_ns, const cts_pose *T_world_camera, double point[3],
                                  const double measured[3], cts_cost **cost, cts_error *error) {
-  cts_recipe recipe = {.type = CTS_RESIDUAL_OBJECT_POINT,
+  cts_recipe recipe = {.kernel = &cts_object_point_kernel,
                        .parameters = {{point, 3, .name = "the object's point"}},
                        .measured = {measured, 3 * sizeof *measured},
                        .settings = {T_world_camera, sizeof *T_world_camera}};
@@ -43,7 +45,7 @@ cts_status cts_point_pair_cost(const cts_spline *spline, const cts_point_sensor 
   CTS_TRY(cts_check_finite(b->point, 3, "the second measured point", error));
   const cts_timed_point both[2] = {*a, *b};
   cts_recipe recipe = {
-      .type = CTS_RESIDUAL_POINT_PAIR, .second_ns = &b->t_ns, .measured = {both, sizeof both}};
+      .kernel = &cts_point_pair_kernel, .second_ns = &b->t_ns, .measured = {both, sizeof both}};
   CTS_TRY(describe_sensor(sensor, 3, &recipe, error));
   return cts_build_residual(&recipe, spline, a->t_ns, cost, error);
 }
@@ -66,7 +68,7 @@ static cts_status build_plane_point(const void *context, size_t index, cts_cost 
   const double length = hypot(hypot(n[0], n[1]), n[2]);
   if (!(fabs(length - 1) < 1e-3))
     return CTS_INVALID(error, "the normal of point %zu has length %g; it must be 1", index, length);
-  cts_recipe recipe = {.type = CTS_RESIDUAL_PLANE, .measured = {point, sizeof *point}};
+  cts_recipe recipe = {.kernel = &cts_plane_kernel, .measured = {point, sizeof *point}};
   CTS_TRY(describe_sensor(s->sensor, 1, &recipe, error));
   return cts_build_residual(&recipe, s->spline, point->seen.t_ns, cost, error);
 }
@@ -79,3 +81,31 @@ cts_status cts_plane_cost(const cts_spline *spline, const cts_point_sensor *sens
   if (count == 1) return build_plane_point(&all, 0, cost, error);
   return cts_build_composite(CTS_RESIDUAL_STACK, count, build_plane_point, &all, cost, error);
 }
+
+#ifdef CTS_WITH_CERES
+cts_status cts_add_object_point(cts_problem *problem, const cts_spline *spline,
+                                const cts_point_sensor *sensor, int64_t t_ns,
+                                const cts_pose *T_world_camera, double point[3],
+                                const double measured[3], cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(
+      cts_object_point_cost(spline, sensor, t_ns, T_world_camera, point, measured, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_point_pair(cts_problem *problem, const cts_spline *spline,
+                              const cts_point_sensor *sensor, const cts_timed_point *a,
+                              const cts_timed_point *b, cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_point_pair_cost(spline, sensor, a, b, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_plane(cts_problem *problem, const cts_spline *spline,
+                         const cts_point_sensor *sensor, const cts_plane_point *points,
+                         size_t count, cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_plane_cost(spline, sensor, points, count, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+#endif

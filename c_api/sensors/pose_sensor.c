@@ -1,5 +1,8 @@
 #include "c_api/builder.h"
 
+extern const cts_sensor_kernel cts_relative_pose_kernel, cts_pose_kernel, cts_keyframe_kernel,
+    cts_position_kernel, cts_orientation_kernel;
+
 /* Sets the weight to the rows and columns from `first` to before `end` of the sensor's six. */
 static cts_status weigh(const cts_pose_sensor *sensor, int first, int end, cts_weight *weight,
                         cts_error *error) {
@@ -39,7 +42,7 @@ static cts_status describe_sensor(const cts_pose_sensor *sensor, int first, int 
 static cts_status build_pose(const cts_spline *spline, const cts_pose_sensor *sensor, int64_t t_ns,
                              const int64_t *second_ns, const cts_pose *pose, cts_cost **cost,
                              cts_error *error) {
-  cts_recipe recipe = {.type = second_ns ? CTS_RESIDUAL_RELATIVE_POSE : CTS_RESIDUAL_POSE,
+  cts_recipe recipe = {.kernel = second_ns ? &cts_relative_pose_kernel : &cts_pose_kernel,
                        .what = "the measured pose",
                        .parts = CTS_POSE_PARTS,
                        .second_ns = second_ns,
@@ -68,7 +71,7 @@ cts_status cts_keyframe_cost(const cts_spline *spline, const cts_pose_sensor *se
     return CTS_INVALID(error, "the keyframe has no %s; give a whole pose, or both of its parts",
                        pose->rotation ? "position" : "rotation");
   }
-  cts_recipe recipe = {.type = CTS_RESIDUAL_KEYFRAME,
+  cts_recipe recipe = {.kernel = &cts_keyframe_kernel,
                        .what = "the keyframe",
                        .parts = CTS_POSE_PARTS,
                        .keyframe = pose,
@@ -79,7 +82,7 @@ cts_status cts_keyframe_cost(const cts_spline *spline, const cts_pose_sensor *se
 
 cts_status cts_position_cost(const cts_spline *spline, const cts_pose_sensor *sensor, int64_t t_ns,
                              const double position[3], cts_cost **cost, cts_error *error) {
-  cts_recipe recipe = {.type = CTS_RESIDUAL_POSITION,
+  cts_recipe recipe = {.kernel = &cts_position_kernel,
                        .what = "the measured position",
                        .parts = CTS_PART_POSITION,
                        .measured = {position, 3 * sizeof *position}};
@@ -93,7 +96,7 @@ cts_status cts_position_cost(const cts_spline *spline, const cts_pose_sensor *se
 cts_status cts_orientation_cost(const cts_spline *spline, const cts_pose_sensor *sensor,
                                 int64_t t_ns, const double q_world_sensor[4], cts_cost **cost,
                                 cts_error *error) {
-  cts_recipe recipe = {.type = CTS_RESIDUAL_ORIENTATION,
+  cts_recipe recipe = {.kernel = &cts_orientation_kernel,
                        .what = "the measured orientation",
                        .parts = CTS_PART_ROTATION,
                        .measured = {q_world_sensor, 4 * sizeof *q_world_sensor}};
@@ -102,3 +105,45 @@ cts_status cts_orientation_cost(const cts_spline *spline, const cts_pose_sensor 
   recipe.extrinsic.position = NULL;
   return cts_build_residual(&recipe, spline, t_ns, cost, error);
 }
+
+#ifdef CTS_WITH_CERES
+cts_status cts_add_pose(cts_problem *problem, const cts_spline *spline,
+                        const cts_pose_sensor *sensor, int64_t t_ns, const cts_pose *T_world_sensor,
+                        cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_pose_cost(spline, sensor, t_ns, T_world_sensor, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_relative_pose(cts_problem *problem, const cts_spline *spline,
+                                 const cts_pose_sensor *sensor, int64_t a_ns, int64_t b_ns,
+                                 const cts_pose *T_a_b, cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_relative_pose_cost(spline, sensor, a_ns, b_ns, T_a_b, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_keyframe(cts_problem *problem, const cts_spline *spline,
+                            const cts_pose_sensor *sensor, const cts_keyframe *keyframe,
+                            cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_keyframe_cost(spline, sensor, keyframe, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_position(cts_problem *problem, const cts_spline *spline,
+                            const cts_pose_sensor *sensor, int64_t t_ns, const double position[3],
+                            cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_position_cost(spline, sensor, t_ns, position, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_orientation(cts_problem *problem, const cts_spline *spline,
+                               const cts_pose_sensor *sensor, int64_t t_ns,
+                               const double q_world_sensor[4], cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_orientation_cost(spline, sensor, t_ns, q_world_sensor, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+#endif

@@ -1,8 +1,13 @@
 /* Time derivatives, measured or as a prior, and the values of a vector spline. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "c_api/builder.h"
 #include "c_api/integral.h"
+#include "c_api/terms.h"
+#include "shim/checks.h"
+
+extern const cts_sensor_kernel cts_rate_kernel, cts_vector_kernel;
 
 static unsigned parts_of(const cts_rate *rate) {
   unsigned parts = 0;
@@ -21,7 +26,7 @@ static unsigned parts_of(const cts_rate *rate) {
 
 static cts_status build_rate(cts_recipe *recipe, const cts_rate *rate, const cts_spline *spline,
                              int64_t t_ns, cts_cost **cost, cts_error *error) {
-  recipe->type = CTS_RESIDUAL_RATE;
+  recipe->kernel = &cts_rate_kernel;
   recipe->parts = parts_of(rate);
   recipe->settings = (cts_bytes){rate, sizeof *rate};
   recipe->measured.size = (size_t)recipe->weight.size * sizeof(double);
@@ -81,7 +86,7 @@ cts_status cts_vector_cost(const cts_spline *spline, const cts_vector_sensor *se
   }
   const cts_rate rate = {.derivative = (uint16_t)sensor->derivative};
   const size_t size = (size_t)spline->position_size;
-  cts_recipe recipe = {.type = CTS_RESIDUAL_VECTOR,
+  cts_recipe recipe = {.kernel = &cts_vector_kernel,
                        .what = "the measured vector",
                        .parts = CTS_PART(CTS_POSITION + rate.derivative),
                        .rows = spline->position_size,
@@ -138,3 +143,60 @@ cts_status cts_smoothness_cost(const cts_spline *spline, const cts_smoothness *p
                                  prior};
   return cts_build_integral(spline, &integral, cost, error);
 }
+
+#ifdef CTS_WITH_CERES
+cts_status cts_add_velocity(cts_problem *problem, const cts_spline *spline,
+                            const cts_rate_sensor *sensor, int64_t t_ns, const double linear[3],
+                            const double angular[3], cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_velocity_cost(spline, sensor, t_ns, linear, angular, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_acceleration(cts_problem *problem, const cts_spline *spline,
+                                const cts_rate_sensor *sensor, int64_t t_ns, const double linear[3],
+                                const double angular[3], cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_acceleration_cost(spline, sensor, t_ns, linear, angular, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_vector(cts_problem *problem, const cts_spline *spline,
+                          const cts_vector_sensor *sensor, int64_t t_ns, const double *vector,
+                          cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_vector_cost(spline, sensor, t_ns, vector, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+typedef struct smooth_interval {
+  const cts_spline *spline;
+  const cts_smoothness *prior;
+  int64_t from_ns, to_ns;
+} smooth_interval;
+
+static cts_status smooth_segment(const void *context, size_t index, cts_cost **cost,
+                                 cts_error *error) {
+  const smooth_interval *in = context;
+  const size_t segment = cts_segment_at(in->spline, in->from_ns) + index;
+  const int64_t start_ns = cts_segment_start(in->spline, segment),
+                end_ns = cts_segment_start(in->spline, segment + 1);
+  return cts_smoothness_cost(in->spline, in->prior, index == 0 ? in->from_ns : start_ns,
+                             end_ns < in->to_ns ? end_ns : in->to_ns, cost, error);
+}
+
+cts_status cts_add_smoothness(cts_problem *problem, const cts_spline *spline,
+                              const cts_smoothness *prior, int64_t from_ns, int64_t to_ns,
+                              cts_error *error) {
+  CTS_TRY(cts_check_problem(problem, error));
+  CTS_TRY(cts_check_interval(spline, (const int64_t[]){from_ns, to_ns}, 2, "the smoothness prior",
+                             error));
+  const size_t count = cts_segment_at(spline, to_ns - 1) - cts_segment_at(spline, from_ns) + 1;
+  cts_cost **costs = NULL;
+  CTS_TRY(cts_make_terms(count, smooth_segment, &(smooth_interval){spline, prior, from_ns, to_ns},
+                         &costs, error));
+  const cts_status status = cts_shim_add(problem, costs, count, error);
+  free(costs);
+  return status;
+}
+#endif

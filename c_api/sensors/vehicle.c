@@ -3,6 +3,8 @@
 #include "c_api/builder.h"
 #include "c_api/integral.h"
 
+extern const cts_sensor_kernel cts_bicycle_kernel;
+
 static const char READING[] = "the odometry reading";
 
 static cts_status check_vehicle(const cts_vehicle *vehicle, cts_error *error) {
@@ -37,7 +39,7 @@ static cts_status build(const cts_spline *spline, const cts_vehicle *vehicle, in
                         const cts_odometry *odometry, double share, cts_cost **cost,
                         cts_error *error) {
   cts_recipe recipe = {
-      .type = CTS_RESIDUAL_BICYCLE,
+      .kernel = &cts_bicycle_kernel,
       .what = READING,
       .parts = CTS_PART_ROTATION | CTS_PART_ANGULAR_VELOCITY | CTS_PART_VELOCITY,
       .loss = vehicle->loss,
@@ -90,3 +92,21 @@ cts_status cts_bicycle_interval_cost(const cts_spline *spline, const cts_vehicle
       CTS_RESIDUAL_SUM, t_ns, count, READING, .nodes = 3, build_node, &(drive){vehicle, odometry}};
   return cts_build_integral(spline, &integral, cost, error);
 }
+
+#ifdef CTS_WITH_CERES
+cts_status cts_add_bicycle(cts_problem *problem, const cts_spline *spline,
+                           const cts_vehicle *vehicle, int64_t t_ns, const cts_odometry *odometry,
+                           cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_bicycle_cost(spline, vehicle, t_ns, odometry, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+
+cts_status cts_add_bicycle_interval(cts_problem *problem, const cts_spline *spline,
+                                    const cts_vehicle *vehicle, const int64_t *t_ns,
+                                    const cts_odometry *odometry, size_t count, cts_error *error) {
+  cts_cost *cost = NULL;
+  CTS_TRY(cts_bicycle_interval_cost(spline, vehicle, t_ns, odometry, count, &cost, error));
+  return cts_add_cost(problem, cost, error);
+}
+#endif

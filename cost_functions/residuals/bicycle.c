@@ -58,11 +58,13 @@ CTS_INLINE bool bicycle(cts_call call, double *residuals) {
 
 CTS_TUNED_COPIES(bicycle, 4);
 
-cts_residual_kernel *CTS_KERNEL(cts_tune_bicycle)(const cts_setup *setup) {
+static cts_residual_kernel *tune_bicycle(const cts_setup *setup) {
   return tuned_copy(bicycle_copies, setup);
 }
 
-bool CTS_KERNEL(cts_evaluate_bicycle)(const cts_cost *cost, const double *const *parameters,
-                                      double *residuals, double **jacobians) {
+static bool evaluate_bicycle(const cts_cost *cost, const double *const *parameters,
+                             double *residuals, double **jacobians) {
   return bicycle(begin_call(cost, parameters, jacobians, 4), residuals);
 }
+
+CTS_DEFINE_SENSOR(bicycle, .evaluate = evaluate_bicycle, .tune = tune_bicycle);

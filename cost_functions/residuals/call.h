@@ -9,6 +9,21 @@
 #include "cost_functions/kernels.h"
 #include "cost_functions/lie/algebra.h"
 
+/* Defines the cts_sensor_kernel cts_NAME_kernel from a name and the fields that follow it. When the
+ * file is compiled for AVX2, it defines the copy that this points to. */
+#if defined CTS_BUILD_AVX2
+#define CTS_DEFINE_SENSOR(sensor, ...) \
+  const cts_sensor_kernel cts_##sensor##_avx2 = {#sensor, .isa = CTS_ISA_AVX2, __VA_ARGS__}
+#elif defined CTS_HAVE_AVX2
+#define CTS_DEFINE_SENSOR(sensor, ...)                                               \
+  extern const cts_sensor_kernel cts_##sensor##_avx2;                                \
+  const cts_sensor_kernel cts_##sensor##_kernel = {#sensor, .isa = CTS_ISA_PORTABLE, \
+                                                   .avx2 = &cts_##sensor##_avx2, __VA_ARGS__}
+#else
+#define CTS_DEFINE_SENSOR(sensor, ...) \
+  const cts_sensor_kernel cts_##sensor##_kernel = {#sensor, .isa = CTS_ISA_PORTABLE, __VA_ARGS__}
+#endif
+
 /* One call of a kernel, and the rows that it is working on. */
 typedef struct cts_call {
   const cts_residual *residual;

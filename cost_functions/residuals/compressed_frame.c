@@ -85,9 +85,8 @@ CTS_INLINE vec3 load_columns(triangle U, int column, int row) {
                 lanes_load(&U[column + 2][row])};
 }
 
-bool CTS_KERNEL(cts_evaluate_compressed_frame)(const cts_cost *cost,
-                                               const double *const *parameters, double *residuals,
-                                               double **jacobians) {
+static bool evaluate_compressed_frame(const cts_cost *cost, const double *const *parameters,
+                                      double *residuals, double **jacobians) {
   const int size = cost->residual_count;
   const cts_call call = begin_call(cost, parameters, jacobians, size);
   cts_view view;
@@ -120,3 +119,6 @@ bool CTS_KERNEL(cts_evaluate_compressed_frame)(const cts_cost *cost,
   }
   return true;
 }
+
+CTS_DEFINE_SENSOR(compressed_frame, .evaluate = evaluate_compressed_frame,
+                  .type = CTS_RESIDUAL_COMPRESSED_FRAME);

@@ -1,8 +1,8 @@
 /* A vector that is known in the world, as a sensor sees it. */
 #include "cost_functions/residuals/mount.h"
 
-bool CTS_KERNEL(cts_evaluate_direction)(const cts_cost *cost, const double *const *parameters,
-                                        double *residuals, double **jacobians) {
+static bool evaluate_direction(const cts_cost *cost, const double *const *parameters,
+                               double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 3);
   const cts_slot bias = call.setup->parameters[0];
   const vec3 in_world = vec3_splat(call.setup->settings);
@@ -23,3 +23,5 @@ bool CTS_KERNEL(cts_evaluate_direction)(const cts_cost *cost, const double *cons
   write_knots(call, CTS_PART_ROTATION, &reading, &gradient);
   return true;
 }
+
+CTS_DEFINE_SENSOR(direction, .evaluate = evaluate_direction);

@@ -12,8 +12,8 @@ CTS_INLINE void add_dr_dinertia(vec3 a, vec3 b, lanes dr_dinertia[6]) {
   for (int i = 0; i < 6; ++i) dr_dinertia[i] += terms[i];
 }
 
-bool CTS_KERNEL(cts_evaluate_euler)(const cts_cost *cost, const double *const *parameters,
-                                    double *residuals, double **jacobians) {
+static bool evaluate_euler(const cts_cost *cost, const double *const *parameters, double *residuals,
+                           double **jacobians) {
   const unsigned parts = CTS_PART_ANGULAR_VELOCITY | CTS_PART_ANGULAR_ACCELERATION;
   const cts_call call = begin_call(cost, parameters, jacobians, 3);
   const cts_slot slot = call.setup->parameters[0];
@@ -44,3 +44,5 @@ bool CTS_KERNEL(cts_evaluate_euler)(const cts_cost *cost, const double *const *p
   write_knots(call, parts, &reading, &gradient);
   return true;
 }
+
+CTS_DEFINE_SENSOR(euler, .evaluate = evaluate_euler);

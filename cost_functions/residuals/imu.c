@@ -81,12 +81,12 @@ CTS_INLINE bool gyro(cts_call call, double *residuals) {
 
 CTS_TUNED_COPIES(gyro, 3);
 
-cts_residual_kernel *CTS_KERNEL(cts_tune_gyro)(const cts_setup *setup) {
+static cts_residual_kernel *tune_gyro(const cts_setup *setup) {
   return tuned_copy(gyro_copies, setup);
 }
 
-bool CTS_KERNEL(cts_evaluate_gyro)(const cts_cost *cost, const double *const *parameters,
-                                   double *residuals, double **jacobians) {
+static bool evaluate_gyro(const cts_cost *cost, const double *const *parameters, double *residuals,
+                          double **jacobians) {
   return gyro(begin_call(cost, parameters, jacobians, 3), residuals);
 }
 
@@ -106,12 +106,12 @@ CTS_INLINE bool accel(cts_call call, double *residuals) {
 
 CTS_TUNED_COPIES(accel, 3);
 
-cts_residual_kernel *CTS_KERNEL(cts_tune_accel)(const cts_setup *setup) {
+static cts_residual_kernel *tune_accel(const cts_setup *setup) {
   return tuned_copy(accel_copies, setup);
 }
 
-bool CTS_KERNEL(cts_evaluate_accel)(const cts_cost *cost, const double *const *parameters,
-                                    double *residuals, double **jacobians) {
+static bool evaluate_accel(const cts_cost *cost, const double *const *parameters, double *residuals,
+                           double **jacobians) {
   return accel(begin_call(cost, parameters, jacobians, 3), residuals);
 }
 
@@ -158,12 +158,17 @@ static bool evaluate_full(bool is_gyro, const cts_cost *cost, const double *cons
   return true;
 }
 
-bool CTS_KERNEL(cts_evaluate_full_gyro)(const cts_cost *cost, const double *const *parameters,
-                                        double *residuals, double **jacobians) {
+static bool evaluate_full_gyro(const cts_cost *cost, const double *const *parameters,
+                               double *residuals, double **jacobians) {
   return evaluate_full(true, cost, parameters, residuals, jacobians);
 }
 
-bool CTS_KERNEL(cts_evaluate_full_accel)(const cts_cost *cost, const double *const *parameters,
-                                         double *residuals, double **jacobians) {
+static bool evaluate_full_accel(const cts_cost *cost, const double *const *parameters,
+                                double *residuals, double **jacobians) {
   return evaluate_full(false, cost, parameters, residuals, jacobians);
 }
+
+CTS_DEFINE_SENSOR(gyro, .evaluate = evaluate_gyro, .tune = tune_gyro);
+CTS_DEFINE_SENSOR(accel, .evaluate = evaluate_accel, .tune = tune_accel);
+CTS_DEFINE_SENSOR(full_gyro, .evaluate = evaluate_full_gyro);
+CTS_DEFINE_SENSOR(full_accel, .evaluate = evaluate_full_accel);

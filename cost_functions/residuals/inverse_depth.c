@@ -5,8 +5,8 @@
  * first instant is the sighting's, and its second the anchor's. */
 #include "cost_functions/residuals/reprojection.h"
 
-bool CTS_KERNEL(cts_evaluate_inverse_depth)(const cts_cost *cost, const double *const *parameters,
-                                            double *residuals, double **jacobians) {
+static bool evaluate_inverse_depth(const cts_cost *cost, const double *const *parameters,
+                                   double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 2);
   const cts_anchored_pixel *measured = call.residual->measured;
   const cts_slot slot = call.setup->parameters[CTS_CAMERA_LANDMARK];
@@ -47,3 +47,6 @@ bool CTS_KERNEL(cts_evaluate_inverse_depth)(const cts_cost *cost, const double *
   write_both_knots(call, &view.reading, &anchor, &dr_dnow, &dr_dthen);
   return true;
 }
+
+CTS_DEFINE_SENSOR(inverse_depth, .evaluate = evaluate_inverse_depth,
+                  .type = CTS_RESIDUAL_INVERSE_DEPTH);

@@ -32,8 +32,8 @@ CTS_INLINE void write_keyframe(cts_call call, const keyframe_pose *pose, vec3 dr
   write_vector(call, pose->slots.position, dr_dshift);
 }
 
-bool CTS_KERNEL(cts_evaluate_keyframe)(const cts_cost *cost, const double *const *parameters,
-                                       double *residuals, double **jacobians) {
+static bool evaluate_keyframe(const cts_cost *cost, const double *const *parameters,
+                              double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 6);
   cts_reading reading;
   const cts_motion *motion = read_state(call, CTS_POSE_PARTS, &reading);
@@ -58,3 +58,5 @@ bool CTS_KERNEL(cts_evaluate_keyframe)(const cts_cost *cost, const double *const
   write_knots(call, CTS_POSE_PARTS, &reading, gradients);
   return true;
 }
+
+CTS_DEFINE_SENSOR(keyframe, .evaluate = evaluate_keyframe, .type = CTS_RESIDUAL_KEYFRAME);

@@ -19,8 +19,8 @@ static void gather_gradient(const cts_state_gradient rows[LANES], cts_gradient *
   }
 }
 
-bool CTS_KERNEL(cts_evaluate_model)(const cts_cost *cost, const double *const *parameters,
-                                    double *residuals, double **jacobians) {
+static bool evaluate_model(const cts_cost *cost, const double *const *parameters, double *residuals,
+                           double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, cost->residual_count);
   const cts_model *model = call.setup->settings;
   const int instants = call.setup->second ? 2 : 1;
@@ -52,3 +52,5 @@ bool CTS_KERNEL(cts_evaluate_model)(const cts_cost *cost, const double *const *p
   }
   return true;
 }
+
+CTS_DEFINE_SENSOR(model, .evaluate = evaluate_model, .type = CTS_RESIDUAL_MODEL);

@@ -13,8 +13,8 @@ CTS_INLINE bool write_corners(cts_call call, cts_view *view, cts_batch *batch, i
   return write_residuals(call, interleave(errors->u.value, errors->v.value), residuals);
 }
 
-bool CTS_KERNEL(cts_evaluate_plain_frame)(const cts_cost *cost, const double *const *parameters,
-                                          double *residuals, double **jacobians) {
+static bool evaluate_plain_frame(const cts_cost *cost, const double *const *parameters,
+                                 double *residuals, double **jacobians) {
   cts_call two = begin_call(cost, parameters, jacobians, LANES);
   cts_view view;
   cts_batch batch;
@@ -32,3 +32,5 @@ bool CTS_KERNEL(cts_evaluate_plain_frame)(const cts_cost *cost, const double *co
   }
   return finite;
 }
+
+CTS_DEFINE_SENSOR(plain_frame, .evaluate = evaluate_plain_frame, .type = CTS_RESIDUAL_FRAME);

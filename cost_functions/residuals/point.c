@@ -1,8 +1,8 @@
 /* Measured 3D points: on a moving object, seen twice, or lying on a plane. */
 #include "cost_functions/residuals/mount.h"
 
-bool CTS_KERNEL(cts_evaluate_object_point)(const cts_cost *cost, const double *const *parameters,
-                                           double *residuals, double **jacobians) {
+static bool evaluate_object_point(const cts_cost *cost, const double *const *parameters,
+                                  double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 3);
   const cts_pose *camera = call.setup->settings;
   const mat3 R_camera = quat_matrix(quat_splat(camera->q, false));
@@ -23,8 +23,8 @@ bool CTS_KERNEL(cts_evaluate_object_point)(const cts_cost *cost, const double *c
   return true;
 }
 
-bool CTS_KERNEL(cts_evaluate_point_pair)(const cts_cost *cost, const double *const *parameters,
-                                         double *residuals, double **jacobians) {
+static bool evaluate_point_pair(const cts_cost *cost, const double *const *parameters,
+                                double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 3);
   const cts_timed_point *seen = call.residual->measured;
   cts_reading readings[2];
@@ -46,8 +46,8 @@ bool CTS_KERNEL(cts_evaluate_point_pair)(const cts_cost *cost, const double *con
   return true;
 }
 
-bool CTS_KERNEL(cts_evaluate_plane)(const cts_cost *cost, const double *const *parameters,
-                                    double *residuals, double **jacobians) {
+static bool evaluate_plane(const cts_cost *cost, const double *const *parameters, double *residuals,
+                           double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 1);
   const cts_plane_point *measured = call.residual->measured;
   const vec3 normal = vec3_splat(measured->normal);
@@ -67,3 +67,7 @@ bool CTS_KERNEL(cts_evaluate_plane)(const cts_cost *cost, const double *const *p
   write_knots(call, CTS_POSE_PARTS, &reading, &gradient);
   return true;
 }
+
+CTS_DEFINE_SENSOR(object_point, .evaluate = evaluate_object_point);
+CTS_DEFINE_SENSOR(point_pair, .evaluate = evaluate_point_pair);
+CTS_DEFINE_SENSOR(plane, .evaluate = evaluate_plane);

@@ -54,7 +54,7 @@ CTS_INLINE bool sensor_pose(cts_call call, double *residuals) {
 CTS_TUNED_COPIES(body_pose, 6);
 CTS_TUNED_COPIES(sensor_pose, 6);
 
-cts_residual_kernel *CTS_KERNEL(cts_tune_pose)(const cts_setup *setup) {
+static cts_residual_kernel *tune_pose(const cts_setup *setup) {
   bool separate = !is_present(setup->extrinsic.rotation) && !is_present(setup->extrinsic.position);
   for (int column = 0; column < 6; ++column) {
     const double *weights = setup->weight + (ptrdiff_t)column * cts_weight_height(6);
@@ -63,14 +63,14 @@ cts_residual_kernel *CTS_KERNEL(cts_tune_pose)(const cts_setup *setup) {
   return tuned_copy(separate ? body_pose_copies : sensor_pose_copies, setup);
 }
 
-bool CTS_KERNEL(cts_evaluate_pose)(const cts_cost *cost, const double *const *parameters,
-                                   double *residuals, double **jacobians) {
+static bool evaluate_pose(const cts_cost *cost, const double *const *parameters, double *residuals,
+                          double **jacobians) {
   return sensor_pose(begin_call(cost, parameters, jacobians, 6), residuals);
 }
 
 /* The rotation matters only through a lever arm, and is read only if there is one. */
-bool CTS_KERNEL(cts_evaluate_position)(const cts_cost *cost, const double *const *parameters,
-                                       double *residuals, double **jacobians) {
+static bool evaluate_position(const cts_cost *cost, const double *const *parameters,
+                              double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 3);
   const vec3 arm = read_vector(call, call.setup->extrinsic.position);
   cts_reading reading;
@@ -86,8 +86,8 @@ bool CTS_KERNEL(cts_evaluate_position)(const cts_cost *cost, const double *const
   return true;
 }
 
-bool CTS_KERNEL(cts_evaluate_orientation)(const cts_cost *cost, const double *const *parameters,
-                                          double *residuals, double **jacobians) {
+static bool evaluate_orientation(const cts_cost *cost, const double *const *parameters,
+                                 double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 3);
   cts_reading reading;
   const cts_motion *motion = read_state(call, CTS_PART_ROTATION, &reading);
@@ -104,8 +104,8 @@ bool CTS_KERNEL(cts_evaluate_orientation)(const cts_cost *cost, const double *co
   return true;
 }
 
-bool CTS_KERNEL(cts_evaluate_relative_pose)(const cts_cost *cost, const double *const *parameters,
-                                            double *residuals, double **jacobians) {
+static bool evaluate_relative_pose(const cts_cost *cost, const double *const *parameters,
+                                   double *residuals, double **jacobians) {
   const cts_call call = begin_call(cost, parameters, jacobians, 6);
   const cts_pose *measured = call.residual->measured;
   cts_reading readings[2];
@@ -140,3 +140,8 @@ bool CTS_KERNEL(cts_evaluate_relative_pose)(const cts_cost *cost, const double *
   write_both_knots(call, &readings[0], &readings[1], dr_da, dr_db);
   return true;
 }
+
+CTS_DEFINE_SENSOR(pose, .evaluate = evaluate_pose, .tune = tune_pose);
+CTS_DEFINE_SENSOR(position, .evaluate = evaluate_position);
+CTS_DEFINE_SENSOR(orientation, .evaluate = evaluate_orientation);
+CTS_DEFINE_SENSOR(relative_pose, .evaluate = evaluate_relative_pose);

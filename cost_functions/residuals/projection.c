@@ -21,8 +21,8 @@ CTS_INLINE bool write_point(cts_call call, const double point[3], const double p
     project_with_model(view.lens->model, view.intrinsics, view.weight, &in_camera, 1, false,
                        &errors);
     if (CTS_UNLIKELY(!mask_all(compare_pixels(&view, splat(pixel[0]), splat(pixel[1]), &errors)))) {
-      return CTS_KERNEL(cts_evaluate_projection)(&call.residual->cost, call.parameters, residuals,
-                                                 call.jacobians);
+      return call.setup->kernel->evaluate(&call.residual->cost, call.parameters, residuals,
+                                          call.jacobians);
     }
   } else {
     reproject_point(call, &view, in_camera, pixel, &errors);
@@ -41,13 +41,13 @@ CTS_INLINE bool landmark(cts_call call, double *residuals) {
 
 CTS_TUNED_COPIES(landmark, 2);
 
-cts_residual_kernel *CTS_KERNEL(cts_tune_projection)(const cts_setup *setup) {
+static cts_residual_kernel *tune_projection(const cts_setup *setup) {
   if (is_present(setup->parameters[CTS_CAMERA_INTRINSICS])) return NULL;
   return tuned_copy(landmark_copies, setup);
 }
 
-bool CTS_KERNEL(cts_evaluate_projection)(const cts_cost *cost, const double *const *parameters,
-                                         double *residuals, double **jacobians) {
+static bool evaluate_projection(const cts_cost *cost, const double *const *parameters,
+                                double *residuals, double **jacobians) {
   return landmark(begin_call(cost, parameters, jacobians, 2), residuals);
 }
 
@@ -60,3 +60,6 @@ bool CTS_KERNEL(cts_evaluate_rolling_frame)(const cts_cost *cost, const double *
   }
   return true;
 }
+
+CTS_DEFINE_SENSOR(projection, .evaluate = evaluate_projection, .tune = tune_projection,
+                  .type = CTS_RESIDUAL_PROJECTION);

@@ -104,14 +104,16 @@ __attribute__((unused)) CTS_INLINE bool alpha(cts_call call, double *residuals) 
 CTS_TUNED_COPIES(omega, 3);
 CTS_TUNED_COPIES(alpha, 3);
 
-cts_residual_kernel *CTS_KERNEL(cts_tune_rate)(const cts_setup *setup) {
+static cts_residual_kernel *tune_rate(const cts_setup *setup) {
   if (setup->parts == CTS_PART_ANGULAR_VELOCITY) return tuned_copy(omega_copies, setup);
   return setup->parts == CTS_PART_ANGULAR_ACCELERATION ? tuned_copy(alpha_copies, setup) : NULL;
 }
 
-bool CTS_KERNEL(cts_evaluate_rate)(const cts_cost *cost, const double *const *parameters,
-                                   double *residuals, double **jacobians) {
+static bool evaluate_rate(const cts_cost *cost, const double *const *parameters, double *residuals,
+                          double **jacobians) {
   if (cost->residual_count == 3)
     return evaluate(begin_call(cost, parameters, jacobians, 3), residuals);
   return evaluate(begin_call(cost, parameters, jacobians, 6), residuals);
 }
+
+CTS_DEFINE_SENSOR(rate, .evaluate = evaluate_rate, .tune = tune_rate);

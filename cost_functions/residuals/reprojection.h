@@ -139,4 +139,7 @@ CTS_INLINE vec3 write_point_rows(cts_call call, cts_view *view, vec3 in_body,
   return write_view(call, view, vec3_cross(dr_dshift, in_body), dr_dshift);
 }
 
+/* A frame under a rolling shutter, corner by corner. It is in projection.c. */
+cts_residual_kernel CTS_KERNEL(cts_evaluate_rolling_frame);
+
 #endif

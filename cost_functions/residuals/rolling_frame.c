@@ -147,6 +147,9 @@ static bool evaluate(const cts_cost *cost, const double *const *parameters, doub
   return write_all(call, &f, residuals);
 }
 
-cts_residual_kernel *CTS_KERNEL(cts_tune_rolling_frame)(const cts_setup *setup) {
+static cts_residual_kernel *tune_rolling_frame(const cts_setup *setup) {
   return setup->plain && setup->sample.order <= CTS_MAX_STRETCH_ORDER ? evaluate : NULL;
 }
+
+CTS_DEFINE_SENSOR(rolling_frame, .evaluate = CTS_KERNEL(cts_evaluate_rolling_frame),
+                  .tune = tune_rolling_frame, .type = CTS_RESIDUAL_FRAME);

@@ -2,8 +2,8 @@
 #include "cost_functions/residuals/chain.h"
 #include "cost_functions/spline/vector_spline.h"
 
-bool CTS_KERNEL(cts_evaluate_vector)(const cts_cost *cost, const double *const *parameters,
-                                     double *residuals, double **jacobians) {
+static bool evaluate_vector(const cts_cost *cost, const double *const *parameters,
+                            double *residuals, double **jacobians) {
   const cts_residual *residual = (const cts_residual *)cost;
   const cts_setup *setup = cts_setup_of(residual);
   const cts_sample sample = cts_sample_of(residual, CTS_FIRST_INSTANT);
@@ -25,3 +25,5 @@ bool CTS_KERNEL(cts_evaluate_vector)(const cts_cost *cost, const double *const *
   }
   return true;
 }
+
+CTS_DEFINE_SENSOR(vector, .evaluate = evaluate_vector, .type = CTS_RESIDUAL_VECTOR);

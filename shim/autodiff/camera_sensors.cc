@@ -115,15 +115,12 @@ CTS_FLATTEN bool Frame(const Call<T> &call) {
 
 }  // namespace
 
-CTS_TWIN(projection, Point)
-CTS_TWIN(inverse_depth, InverseDepth)
-CTS_TWIN(rolling_frame, RollingFrame)
-CTS_TWIN(plain_frame, Frame)
-
-// Compressed rows are not a differentiable residual, so autodiff has only the plain ones.
-std::unique_ptr<ceres::CostFunction> compressed_frame(const Request &request) {
-  const auto *lens = static_cast<const cts_lens *>(cts_setup_of(request.residual.get())->settings);
-  return Differentiate(request, {Frame<double>, Frame<Jet>}, 2 * lens->corner_count);
-}
+const std::initializer_list<Twin> kCameraTwins = {
+    {"projection", Point<double>, Point<Jet>},
+    {"inverse_depth", InverseDepth<double>, InverseDepth<Jet>},
+    {"rolling_frame", RollingFrame<double>, RollingFrame<Jet>},
+    {"plain_frame", Frame<double>, Frame<Jet>},
+    {"compressed_frame", Frame<double>, Frame<Jet>},
+};
 
 }  // namespace ctspline::autodiff

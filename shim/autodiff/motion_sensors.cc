@@ -130,13 +130,11 @@ bool Euler(const Call<T> &call) {
 
 }  // namespace
 
-CTS_TWIN(gyro, Gyro)
-CTS_TWIN(accel, Accel)
-CTS_TWIN(full_gyro, Gyro)
-CTS_TWIN(full_accel, Accel)
-CTS_TWIN(rate, Rate)
-CTS_TWIN(vector, Vector)
-CTS_TWIN(bicycle, Bicycle)
-CTS_TWIN(euler, Euler)
+const std::initializer_list<Twin> kMotionTwins = {
+    {"gyro", Gyro<double>, Gyro<Jet>},          {"accel", Accel<double>, Accel<Jet>},
+    {"full_gyro", Gyro<double>, Gyro<Jet>},     {"full_accel", Accel<double>, Accel<Jet>},
+    {"rate", Rate<double>, Rate<Jet>},          {"vector", Vector<double>, Vector<Jet>},
+    {"bicycle", Bicycle<double>, Bicycle<Jet>}, {"euler", Euler<double>, Euler<Jet>},
+};
 
 }  // namespace ctspline::autodiff

@@ -107,14 +107,16 @@ bool Plane(const Call<T> &call) {
 
 }  // namespace
 
-CTS_TWIN(pose, WholePose)
-CTS_TWIN(position, Position)
-CTS_TWIN(orientation, Orientation)
-CTS_TWIN(relative_pose, RelativePose)
-CTS_TWIN(keyframe, Keyframe)
-CTS_TWIN(direction, Direction)
-CTS_TWIN(object_point, ObjectPoint)
-CTS_TWIN(point_pair, PointPair)
-CTS_TWIN(plane, Plane)
+const std::initializer_list<Twin> kPoseTwins = {
+    {"pose", WholePose<double>, WholePose<Jet>},
+    {"position", Position<double>, Position<Jet>},
+    {"orientation", Orientation<double>, Orientation<Jet>},
+    {"relative_pose", RelativePose<double>, RelativePose<Jet>},
+    {"keyframe", Keyframe<double>, Keyframe<Jet>},
+    {"direction", Direction<double>, Direction<Jet>},
+    {"object_point", ObjectPoint<double>, ObjectPoint<Jet>},
+    {"point_pair", PointPair<double>, PointPair<Jet>},
+    {"plane", Plane<double>, Plane<Jet>},
+};
 
 }  // namespace ctspline::autodiff

@@ -2,6 +2,10 @@
 
 #include <ceres/dynamic_autodiff_cost_function.h>
 
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
 namespace ctspline::autodiff {
 namespace {
 
@@ -58,6 +62,15 @@ class Functor {
   Trajectory trajectory_;
   std::unique_ptr<Trajectory> second_;
 };
+
+Twin FindTwin(std::string_view name) {
+  for (const std::initializer_list<Twin> &twins : {kMotionTwins, kPoseTwins, kCameraTwins}) {
+    for (const Twin &twin : twins) {
+      if (twin.name == name) return twin;
+    }
+  }
+  throw std::logic_error("the residual " + std::string(name) + " has no autodiff twin");
+}
 
 }  // namespace
 
@@ -134,14 +147,18 @@ template struct Call<double>;
 template struct Call<Jet>;
 
 // The order and the blocks are known only at run time, so this is Ceres' dynamic autodiff.
-std::unique_ptr<ceres::CostFunction> Differentiate(const Request &request, Twin twin, int rows) {
-  auto functor = std::make_unique<Functor>(request, twin);
+std::unique_ptr<ceres::CostFunction> MakeTwin(const Request &request) {
+  const cts_setup &setup = *cts_setup_of(request.residual.get());
+  auto functor = std::make_unique<Functor>(request, FindTwin(setup.kernel->name));
   auto function =
       std::make_unique<ceres::DynamicAutoDiffCostFunction<Functor, kStride>>(functor.get());
   static_cast<void>(functor.release());  // The function owns it now.
   const cts_cost &cost = request.residual->cost;
   for (int i = 0; i < cost.block_count; ++i) function->AddParameterBlock(cost.blocks[i].size);
-  function->SetNumResiduals(rows > 0 ? rows : cost.residual_count);
+  // Compressed rows have no derivative, so their twin has the plain ones.
+  function->SetNumResiduals(setup.type == CTS_RESIDUAL_COMPRESSED_FRAME
+                                ? 2 * static_cast<const cts_lens *>(setup.settings)->corner_count
+                                : cost.residual_count);
   return function;
 }
 

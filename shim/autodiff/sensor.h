@@ -3,6 +3,7 @@
 #define CTS_AUTODIFF_SENSOR_H
 
 #include <cmath>
+#include <initializer_list>
 #include <memory>
 
 #include "shim/autodiff/trajectory.h"
@@ -60,21 +61,14 @@ struct Call {
 
 // A twin is a function of a Call, for each of the two scalars.
 struct Twin {
+  const char *name;  // That of its cts_sensor_kernel.
   bool (*on_doubles)(const Call<double> &call);
   bool (*on_jets)(const Call<Jet> &call);
 };
 
-// By default the twin has the residual's rows.
-std::unique_ptr<ceres::CostFunction> Differentiate(const Request &request, Twin twin, int rows = 0);
+// Each file of twins ends with its list.
+extern const std::initializer_list<Twin> kCameraTwins, kMotionTwins, kPoseTwins;
 
 }  // namespace ctspline::autodiff
-
-// Defines the factory `name` of twins.h from a function template.
-// NOLINTBEGIN(bugprone-macro-parentheses): a template's name takes none.
-#define CTS_TWIN(name, Function)                                      \
-  std::unique_ptr<ceres::CostFunction> name(const Request &request) { \
-    return Differentiate(request, {Function<double>, Function<Jet>}); \
-  }
-// NOLINTEND(bugprone-macro-parentheses)
 
 #endif

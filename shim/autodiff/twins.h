@@ -19,16 +19,7 @@ struct Request {
   bool product_rule;
 };
 
-using TwinFactory = std::unique_ptr<ceres::CostFunction>(const Request &request);
-
-#define CTS_DECLARE_TWIN(NAME, name) TwinFactory name;
-CTS_RESIDUALS(CTS_DECLARE_TWIN)
-
-inline std::unique_ptr<ceres::CostFunction> MakeTwin(const Request &request) {
-#define CTS_LIST_TWIN(NAME, name) name,
-  static constexpr TwinFactory *kFactories[] = {CTS_RESIDUALS(CTS_LIST_TWIN)};
-  return kFactories[cts_setup_of(request.residual.get())->type](request);
-}
+std::unique_ptr<ceres::CostFunction> MakeTwin(const Request &request);
 
 }  // namespace ctspline::autodiff
 

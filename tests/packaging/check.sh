@@ -59,7 +59,11 @@ check_symbols() {
     [[ $header == */problem.h || $header == *.hpp ]] || costs_headers+=("$header")
   done
   for file in "$lib"/libctspline*.{a,so}; do
-    if [[ ${file##*/} == *_costs.* ]]; then declared "${costs_headers[@]}"; else declared "${headers[@]}"; fi >api
+    if [[ ${file##*/} == *_costs.* ]]; then
+      declared "${costs_headers[@]}" | grep -v ^cts_add_
+    else
+      declared "${headers[@]}"
+    fi >api
     grep -qx cts_spline_create api || fail "found no API in the headers"
     exported "$file" | diff api - || fail "${file##*/} does not export exactly the API"
   done

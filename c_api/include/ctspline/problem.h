@@ -1,4 +1,4 @@
-/* Building and solving a Ceres problem from C. Only this header's calls need Ceres. */
+/* Building and solving a Ceres problem from C. These calls need Ceres. */
 #ifndef CTSPLINE_PROBLEM_H
 #define CTSPLINE_PROBLEM_H
 
@@ -21,8 +21,6 @@ typedef struct cts_problem_options {
   cts_jacobians jacobians;
 } cts_problem_options;
 
-typedef struct cts_problem cts_problem;
-
 /** `options` may be NULL. */
 CTS_API cts_status cts_problem_create(const cts_problem_options *options, cts_problem **problem,
                                       cts_error *error);
@@ -37,75 +35,8 @@ CTS_API void cts_problem_destroy(cts_problem *problem);
  *  also when it fails. */
 CTS_API cts_status cts_add_cost(cts_problem *problem, cts_cost *cost, cts_error *error);
 
-/* Each of these makes the cost of the same name and adds it. cts_add_smoothness adds one for each
- * segment, which keeps the problem sparse. */
-CTS_API cts_status cts_add_gyro(cts_problem *problem, const cts_spline *spline, const cts_imu *imu,
-                                int64_t t_ns, const double omega[3], cts_error *error);
-CTS_API cts_status cts_add_accel(cts_problem *problem, const cts_spline *spline, const cts_imu *imu,
-                                 int64_t t_ns, const double accel[3], cts_error *error);
-CTS_API cts_status cts_add_pose(cts_problem *problem, const cts_spline *spline,
-                                const cts_pose_sensor *sensor, int64_t t_ns,
-                                const cts_pose *T_world_sensor, cts_error *error);
-CTS_API cts_status cts_add_position(cts_problem *problem, const cts_spline *spline,
-                                    const cts_pose_sensor *sensor, int64_t t_ns,
-                                    const double position[3], cts_error *error);
-CTS_API cts_status cts_add_orientation(cts_problem *problem, const cts_spline *spline,
-                                       const cts_pose_sensor *sensor, int64_t t_ns,
-                                       const double q_world_sensor[4], cts_error *error);
-CTS_API cts_status cts_add_relative_pose(cts_problem *problem, const cts_spline *spline,
-                                         const cts_pose_sensor *sensor, int64_t a_ns, int64_t b_ns,
-                                         const cts_pose *T_a_b, cts_error *error);
-CTS_API cts_status cts_add_keyframe(cts_problem *problem, const cts_spline *spline,
-                                    const cts_pose_sensor *sensor, const cts_keyframe *keyframe,
-                                    cts_error *error);
-CTS_API cts_status cts_add_velocity(cts_problem *problem, const cts_spline *spline,
-                                    const cts_rate_sensor *sensor, int64_t t_ns,
-                                    const double linear[3], const double angular[3],
-                                    cts_error *error);
-CTS_API cts_status cts_add_acceleration(cts_problem *problem, const cts_spline *spline,
-                                        const cts_rate_sensor *sensor, int64_t t_ns,
-                                        const double linear[3], const double angular[3],
-                                        cts_error *error);
-CTS_API cts_status cts_add_vector(cts_problem *problem, const cts_spline *spline,
-                                  const cts_vector_sensor *sensor, int64_t t_ns,
-                                  const double *vector, cts_error *error);
-CTS_API cts_status cts_add_smoothness(cts_problem *problem, const cts_spline *spline,
-                                      const cts_smoothness *prior, int64_t from_ns, int64_t to_ns,
-                                      cts_error *error);
-CTS_API cts_status cts_add_projection(cts_problem *problem, const cts_spline *spline,
-                                      const cts_camera *camera, int64_t t_ns, double landmark[3],
-                                      const double pixel[2], cts_error *error);
-CTS_API cts_status cts_add_inverse_depth(cts_problem *problem, const cts_spline *spline,
-                                         const cts_camera *camera, const cts_anchor *anchor,
-                                         double *inverse_depth, int64_t t_ns, const double pixel[2],
-                                         cts_error *error);
-CTS_API cts_status cts_add_frame(cts_problem *problem, const cts_spline *spline,
-                                 const cts_camera *camera, int64_t t_ns, const cts_frame *frame,
-                                 cts_error *error);
-CTS_API cts_status cts_add_bicycle(cts_problem *problem, const cts_spline *spline,
-                                   const cts_vehicle *vehicle, int64_t t_ns,
-                                   const cts_odometry *odometry, cts_error *error);
-CTS_API cts_status cts_add_bicycle_interval(cts_problem *problem, const cts_spline *spline,
-                                            const cts_vehicle *vehicle, const int64_t *t_ns,
-                                            const cts_odometry *odometry, size_t count,
-                                            cts_error *error);
-CTS_API cts_status cts_add_direction(cts_problem *problem, const cts_spline *spline,
-                                     const cts_direction_sensor *sensor, int64_t t_ns,
-                                     const double in_world[3], const double measured[3],
-                                     cts_error *error);
-CTS_API cts_status cts_add_euler(cts_problem *problem, const cts_spline *spline,
-                                 const cts_rigid_body *body, const int64_t *t_ns,
-                                 const double *torques, size_t count, cts_error *error);
-CTS_API cts_status cts_add_object_point(cts_problem *problem, const cts_spline *spline,
-                                        const cts_point_sensor *sensor, int64_t t_ns,
-                                        const cts_pose *T_world_camera, double point[3],
-                                        const double measured[3], cts_error *error);
-CTS_API cts_status cts_add_point_pair(cts_problem *problem, const cts_spline *spline,
-                                      const cts_point_sensor *sensor, const cts_timed_point *a,
-                                      const cts_timed_point *b, cts_error *error);
-CTS_API cts_status cts_add_plane(cts_problem *problem, const cts_spline *spline,
-                                 const cts_point_sensor *sensor, const cts_plane_point *points,
-                                 size_t count, cts_error *error);
+/* Each of these makes the cost of the same name and adds it, as the cts_add_ calls of residuals.h
+ * do. */
 CTS_API cts_status cts_add_model(cts_problem *problem, const cts_spline *spline,
                                  const cts_model *model, int64_t t_ns, cts_error *error);
 CTS_API cts_status cts_add_relative_model(cts_problem *problem, const cts_spline *spline,

@@ -1,4 +1,5 @@
-/* Sensors, and the cost of one measurement by each. docs/residuals.md gives the formulas.
+/* Sensors, and the cost of one measurement by each. This header is their reference, with the
+ * rows of each; docs/residuals.md is the guide to using them.
  *
  * Every `double *` in a sensor is a parameter block: a solve changes it unless you hold it
  * constant, and it must outlive the cost. One left NULL drops out of the model. Everything else
@@ -7,8 +8,9 @@
  * that its rows do not depend on are left out, as a gyro's position knots are; a block of 7 stays
  * whole.
  *
- * These calls need no Ceres. Free the cost with cts_cost_destroy, or hand it to a problem;
- * problem.h has a cts_add_ call for each that does both steps. docs/splines.md lists the limits. */
+ * cts_NAME_cost needs no Ceres: free its cost with cts_cost_destroy, or hand that to a problem.
+ * cts_add_NAME makes the same cost and adds it by cts_add_cost, so it is absent from the library
+ * that has the costs alone. docs/splines.md lists the limits. */
 #ifndef CTSPLINE_RESIDUALS_H
 #define CTSPLINE_RESIDUALS_H
 
@@ -19,6 +21,8 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+typedef struct cts_problem cts_problem; /**< See problem.h. */
 
 enum { CTS_MAX_OFFSET_SEGMENTS = 32 };
 
@@ -61,10 +65,14 @@ typedef struct cts_imu {
 /** 3 rows: (gyro - omega) / sigma. */
 CTS_API cts_status cts_gyro_cost(const cts_spline *spline, const cts_imu *imu, int64_t t_ns,
                                  const double omega[3], cts_cost **cost, cts_error *error);
+CTS_API cts_status cts_add_gyro(cts_problem *problem, const cts_spline *spline, const cts_imu *imu,
+                                int64_t t_ns, const double omega[3], cts_error *error);
 
 /** 3 rows: (accelerometer - accel) / sigma. */
 CTS_API cts_status cts_accel_cost(const cts_spline *spline, const cts_imu *imu, int64_t t_ns,
                                   const double accel[3], cts_cost **cost, cts_error *error);
+CTS_API cts_status cts_add_accel(cts_problem *problem, const cts_spline *spline, const cts_imu *imu,
+                                 int64_t t_ns, const double accel[3], cts_error *error);
 
 /** A sensor that measures T_world_sensor, or a part of it. Give sigmas or sqrt_information. */
 typedef struct cts_pose_sensor {
@@ -82,22 +90,34 @@ typedef struct cts_pose_sensor {
 CTS_API cts_status cts_pose_cost(const cts_spline *spline, const cts_pose_sensor *sensor,
                                  int64_t t_ns, const cts_pose *T_world_sensor, cts_cost **cost,
                                  cts_error *error);
+CTS_API cts_status cts_add_pose(cts_problem *problem, const cts_spline *spline,
+                                const cts_pose_sensor *sensor, int64_t t_ns,
+                                const cts_pose *T_world_sensor, cts_error *error);
 
 /** The position rows of cts_pose_cost. */
 CTS_API cts_status cts_position_cost(const cts_spline *spline, const cts_pose_sensor *sensor,
                                      int64_t t_ns, const double position[3], cts_cost **cost,
                                      cts_error *error);
+CTS_API cts_status cts_add_position(cts_problem *problem, const cts_spline *spline,
+                                    const cts_pose_sensor *sensor, int64_t t_ns,
+                                    const double position[3], cts_error *error);
 
 /** The rotation rows of cts_pose_cost. */
 CTS_API cts_status cts_orientation_cost(const cts_spline *spline, const cts_pose_sensor *sensor,
                                         int64_t t_ns, const double q_world_sensor[4],
                                         cts_cost **cost, cts_error *error);
+CTS_API cts_status cts_add_orientation(cts_problem *problem, const cts_spline *spline,
+                                       const cts_pose_sensor *sensor, int64_t t_ns,
+                                       const double q_world_sensor[4], cts_error *error);
 
 /** 6 rows: those of cts_pose_cost for T_a_b, the sensor's pose at b_ns in its frame at a_ns.
  *  The two instants may share knots, and a time offset moves both. */
 CTS_API cts_status cts_relative_pose_cost(const cts_spline *spline, const cts_pose_sensor *sensor,
                                           int64_t a_ns, int64_t b_ns, const cts_pose *T_a_b,
                                           cts_cost **cost, cts_error *error);
+CTS_API cts_status cts_add_relative_pose(cts_problem *problem, const cts_spline *spline,
+                                         const cts_pose_sensor *sensor, int64_t a_ns, int64_t b_ns,
+                                         const cts_pose *T_a_b, cts_error *error);
 
 /** A pose of yours that is a parameter, and the time that it stands for. */
 typedef struct cts_keyframe {
@@ -111,6 +131,9 @@ typedef struct cts_keyframe {
 CTS_API cts_status cts_keyframe_cost(const cts_spline *spline, const cts_pose_sensor *sensor,
                                      const cts_keyframe *keyframe, cts_cost **cost,
                                      cts_error *error);
+CTS_API cts_status cts_add_keyframe(cts_problem *problem, const cts_spline *spline,
+                                    const cts_pose_sensor *sensor, const cts_keyframe *keyframe,
+                                    cts_error *error);
 
 typedef enum cts_axes {
   CTS_AXES_BODY = 0, /**< The world frame's velocity or acceleration, in the body's axes. */
@@ -133,12 +156,20 @@ typedef struct cts_rate_sensor {
 CTS_API cts_status cts_velocity_cost(const cts_spline *spline, const cts_rate_sensor *sensor,
                                      int64_t t_ns, const double linear[3], const double angular[3],
                                      cts_cost **cost, cts_error *error);
+CTS_API cts_status cts_add_velocity(cts_problem *problem, const cts_spline *spline,
+                                    const cts_rate_sensor *sensor, int64_t t_ns,
+                                    const double linear[3], const double angular[3],
+                                    cts_error *error);
 
 /** The same for the acceleration, without gravity. */
 CTS_API cts_status cts_acceleration_cost(const cts_spline *spline, const cts_rate_sensor *sensor,
                                          int64_t t_ns, const double linear[3],
                                          const double angular[3], cts_cost **cost,
                                          cts_error *error);
+CTS_API cts_status cts_add_acceleration(cts_problem *problem, const cts_spline *spline,
+                                        const cts_rate_sensor *sensor, int64_t t_ns,
+                                        const double linear[3], const double angular[3],
+                                        cts_error *error);
 
 /** A measurement of a CTS_KIND_VECTOR spline, or a prior on it. */
 typedef struct cts_vector_sensor {
@@ -151,6 +182,9 @@ typedef struct cts_vector_sensor {
 CTS_API cts_status cts_vector_cost(const cts_spline *spline, const cts_vector_sensor *sensor,
                                    int64_t t_ns, const double *vector, cts_cost **cost,
                                    cts_error *error);
+CTS_API cts_status cts_add_vector(cts_problem *problem, const cts_spline *spline,
+                                  const cts_vector_sensor *sensor, int64_t t_ns,
+                                  const double *vector, cts_error *error);
 
 /** The prior that a time derivative is white noise. On the first derivative of a bias, that is the
  *  random walk; on the second of a trajectory, it bridges gaps in the measurements. */
@@ -165,6 +199,10 @@ typedef struct cts_smoothness {
 CTS_API cts_status cts_smoothness_cost(const cts_spline *spline, const cts_smoothness *prior,
                                        int64_t from_ns, int64_t to_ns, cts_cost **cost,
                                        cts_error *error);
+/** Adds one such cost for each segment, which keeps the problem sparse. */
+CTS_API cts_status cts_add_smoothness(cts_problem *problem, const cts_spline *spline,
+                                      const cts_smoothness *prior, int64_t from_ns, int64_t to_ns,
+                                      cts_error *error);
 
 typedef struct cts_camera {
   cts_camera_model model;
@@ -193,6 +231,9 @@ typedef struct cts_camera {
 CTS_API cts_status cts_projection_cost(const cts_spline *spline, const cts_camera *camera,
                                        int64_t t_ns, double landmark[3], const double pixel[2],
                                        cts_cost **cost, cts_error *error);
+CTS_API cts_status cts_add_projection(cts_problem *problem, const cts_spline *spline,
+                                      const cts_camera *camera, int64_t t_ns, double landmark[3],
+                                      const double pixel[2], cts_error *error);
 
 /** The sighting that a landmark in inverse depth is anchored in. */
 typedef struct cts_anchor {
@@ -210,6 +251,10 @@ CTS_API cts_status cts_inverse_depth_cost(const cts_spline *spline, const cts_ca
                                           const cts_anchor *anchor, double *inverse_depth,
                                           int64_t t_ns, const double pixel[2], cts_cost **cost,
                                           cts_error *error);
+CTS_API cts_status cts_add_inverse_depth(cts_problem *problem, const cts_spline *spline,
+                                         const cts_camera *camera, const cts_anchor *anchor,
+                                         double *inverse_depth, int64_t t_ns, const double pixel[2],
+                                         cts_error *error);
 
 /** A fixed point of the world, and where an image shows it. */
 typedef struct cts_corner {
@@ -239,6 +284,9 @@ typedef struct cts_frame {
  *  whenever it is outside. So give the knots their first guess before making frames. */
 CTS_API cts_status cts_frame_cost(const cts_spline *spline, const cts_camera *camera, int64_t t_ns,
                                   const cts_frame *frame, cts_cost **cost, cts_error *error);
+CTS_API cts_status cts_add_frame(cts_problem *problem, const cts_spline *spline,
+                                 const cts_camera *camera, int64_t t_ns, const cts_frame *frame,
+                                 cts_error *error);
 
 /** A vehicle under the kinematic bicycle model. Its frame is at the middle of the rear axle, with
  *  x forward, y left and z up. Each parameter but the extrinsic is one number. */
@@ -266,6 +314,9 @@ typedef struct cts_odometry {
 CTS_API cts_status cts_bicycle_cost(const cts_spline *spline, const cts_vehicle *vehicle,
                                     int64_t t_ns, const cts_odometry *odometry, cts_cost **cost,
                                     cts_error *error);
+CTS_API cts_status cts_add_bicycle(cts_problem *problem, const cts_spline *spline,
+                                   const cts_vehicle *vehicle, int64_t t_ns,
+                                   const cts_odometry *odometry, cts_error *error);
 
 /** The rows of cts_bicycle_cost, integrated from the first time to the last and divided by that
  *  duration, so the sigmas are those of the means. Takes two or more readings at increasing times
@@ -273,6 +324,10 @@ CTS_API cts_status cts_bicycle_cost(const cts_spline *spline, const cts_vehicle 
 CTS_API cts_status cts_bicycle_interval_cost(const cts_spline *spline, const cts_vehicle *vehicle,
                                              const int64_t *t_ns, const cts_odometry *odometry,
                                              size_t count, cts_cost **cost, cts_error *error);
+CTS_API cts_status cts_add_bicycle_interval(cts_problem *problem, const cts_spline *spline,
+                                            const cts_vehicle *vehicle, const int64_t *t_ns,
+                                            const cts_odometry *odometry, size_t count,
+                                            cts_error *error);
 
 /** A sensor that sees a vector which is known in the world: a magnetometer, a sun sensor, a star
  *  tracker. Only the extrinsic's rotation counts. */
@@ -288,6 +343,10 @@ typedef struct cts_direction_sensor {
 CTS_API cts_status cts_direction_cost(const cts_spline *spline, const cts_direction_sensor *sensor,
                                       int64_t t_ns, const double in_world[3],
                                       const double measured[3], cts_cost **cost, cts_error *error);
+CTS_API cts_status cts_add_direction(cts_problem *problem, const cts_spline *spline,
+                                     const cts_direction_sensor *sensor, int64_t t_ns,
+                                     const double in_world[3], const double measured[3],
+                                     cts_error *error);
 
 /** A body that obeys Euler's equation, I alpha + omega x I omega = torque + white noise. */
 typedef struct cts_rigid_body {
@@ -301,6 +360,9 @@ typedef struct cts_rigid_body {
 CTS_API cts_status cts_euler_cost(const cts_spline *spline, const cts_rigid_body *body,
                                   const int64_t *t_ns, const double *torques, size_t count,
                                   cts_cost **cost, cts_error *error);
+CTS_API cts_status cts_add_euler(cts_problem *problem, const cts_spline *spline,
+                                 const cts_rigid_body *body, const int64_t *t_ns,
+                                 const double *torques, size_t count, cts_error *error);
 
 /** A sensor that measures points in its own frame: a lidar, a depth camera. */
 typedef struct cts_point_sensor {
@@ -317,6 +379,10 @@ CTS_API cts_status cts_object_point_cost(const cts_spline *spline, const cts_poi
                                          int64_t t_ns, const cts_pose *T_world_camera,
                                          double point[3], const double measured[3], cts_cost **cost,
                                          cts_error *error);
+CTS_API cts_status cts_add_object_point(cts_problem *problem, const cts_spline *spline,
+                                        const cts_point_sensor *sensor, int64_t t_ns,
+                                        const cts_pose *T_world_camera, double point[3],
+                                        const double measured[3], cts_error *error);
 
 typedef struct cts_timed_point {
   int64_t t_ns;
@@ -328,6 +394,9 @@ typedef struct cts_timed_point {
 CTS_API cts_status cts_point_pair_cost(const cts_spline *spline, const cts_point_sensor *sensor,
                                        const cts_timed_point *a, const cts_timed_point *b,
                                        cts_cost **cost, cts_error *error);
+CTS_API cts_status cts_add_point_pair(cts_problem *problem, const cts_spline *spline,
+                                      const cts_point_sensor *sensor, const cts_timed_point *a,
+                                      const cts_timed_point *b, cts_error *error);
 
 /** A measured point, and the plane normal . x = distance in the world that it lies on. */
 typedef struct cts_plane_point {
@@ -341,6 +410,9 @@ typedef struct cts_plane_point {
 CTS_API cts_status cts_plane_cost(const cts_spline *spline, const cts_point_sensor *sensor,
                                   const cts_plane_point *points, size_t count, cts_cost **cost,
                                   cts_error *error);
+CTS_API cts_status cts_add_plane(cts_problem *problem, const cts_spline *spline,
+                                 const cts_point_sensor *sensor, const cts_plane_point *points,
+                                 size_t count, cts_error *error);
 
 #ifdef __cplusplus
 }
