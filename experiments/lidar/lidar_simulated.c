@@ -106,10 +106,10 @@ int main(int argc, char **argv) {
   if (!given.quick) run("linear spline", sweeps, 2, 1);
   const errors quadratic = run("quadratic spline", sweeps, 3, given.quick ? 5 : 1);
   printf("\n");
-  check(quadratic.position < 10 && quadratic.rotation < 0.2,
-        "the motion is found to 1 cm and 0.2 degrees");
-  check(quadratic.cloud < rigid.cloud / 5,
-        "deskewing places the points five times better, or more");
+  /* About a quarter above the errors of the quick run, which uses a fifth of the points. */
+  check(quadratic.position < 3 && quadratic.rotation < 0.063,
+        "the motion is found to 3 mm and 0.063 degrees");
+  check(quadratic.cloud < rigid.cloud / 25, "deskewing places the points 25 times better, or more");
   for (int k = 0; k < SWEEPS; k++) free(sweeps[k].points);
   return verdict(NULL);
 }

@@ -24,6 +24,8 @@ add_test(NAME packaging.flatten
                  -G ${CMAKE_GENERATOR} -DCMAKE_MAKE_PROGRAM=${CMAKE_MAKE_PROGRAM})
 set_tests_properties(packaging.flatten PROPERTIES TIMEOUT 60)
 
+add_test(NAME packaging.layers COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/layers_test.sh)
+
 set(checks symbols headers pkg_config find_package_from_c)
 set(ceres_flags "")
 
