@@ -5,6 +5,10 @@
 
 enum { FIRST_HORIZON = 45, BIAS_SPACING = 90 }; /* [s] */
 
+/* The first guess takes the motion model to be this many times noisier than it is, so that it does
+ * not hold the spline to a bad dead reckoning. */
+static const double GUESS_NOISE_FACTOR = 100;
+
 /* A spline over the first `seconds`, close to the estimates so far. */
 static cts_spline *make_attitude_spline(const flight *f, int order, int seconds,
                                         const attitude *estimates) {
@@ -29,13 +33,13 @@ static cts_spline *make_attitude_spline(const flight *f, int order, int seconds,
   return spline;
 }
 
-static void add_sightings(cts_problem *problem, const cts_spline *spline, const flight *f,
-                          int seconds) {
+static void add_observations(cts_problem *problem, const cts_spline *spline, const flight *f,
+                             int seconds) {
   const cts_pose_sensor prior = {.rotation_sigma = f->prior.angle_sigma};
   must(cts_add_orientation(problem, spline, &prior, 0, f->prior.mean.q, &last_error));
   for (int t = 0; t <= seconds; t++) {
-    for (int i = 0; i < f->sighting_count; i++) {
-      const sighting *seen = &f->samples[t].sightings[i];
+    for (int i = 0; i < f->observation_count; i++) {
+      const observation *seen = &f->samples[t].observations[i];
       must(cts_add_direction(problem, spline, &(cts_direction_sensor){.sigma = seen->sigma},
                              t * SECOND_NS, seen->in_world, seen->measured, &last_error));
     }
@@ -44,7 +48,7 @@ static void add_sightings(cts_problem *problem, const cts_spline *spline, const 
 
 /* Returns the spline of the gyro's bias, which starts at `guess`. */
 static cts_spline *add_gyro(cts_problem *problem, const cts_spline *spline, const flight *f,
-                            int seconds, double slack, const double guess[3]) {
+                            int seconds, double noise_factor, const double guess[3]) {
   const cts_spline_options options = {CTS_KIND_VECTOR, cts_spline_describe(spline).order,
                                       .spacing_ns = BIAS_SPACING * SECOND_NS,
                                       .end_ns = seconds * SECOND_NS};
@@ -54,11 +58,11 @@ static cts_spline *add_gyro(cts_problem *problem, const cts_spline *spline, cons
     memcpy(cts_spline_knot(bias, i).position, guess, 3 * sizeof *guess);
   }
   const cts_vector_sensor prior = {.sigma = f->prior.rate_sigma};
-  const cts_smoothness walk = {.derivative = 1, .linear_density = slack * BIAS_DENSITY};
+  const cts_smoothness walk = {.derivative = 1, .linear_density = noise_factor * BIAS_DENSITY};
   must(cts_add_vector(problem, bias, &prior, 0, f->prior.mean.rate, &last_error));
   must(cts_add_smoothness(problem, bias, &walk, 0, options.end_ns, &last_error));
 
-  const cts_imu imu = {.gyro_bias_spline = bias, .gyro_sigma = slack * GYRO_SIGMA};
+  const cts_imu imu = {.gyro_bias_spline = bias, .gyro_sigma = noise_factor * GYRO_SIGMA};
   for (int t = 0; t <= seconds; t++) {
     must(cts_add_gyro(problem, spline, &imu, t * SECOND_NS, f->samples[t].gyro, &last_error));
   }
@@ -66,11 +70,11 @@ static cts_spline *add_gyro(cts_problem *problem, const cts_spline *spline, cons
 }
 
 static void add_dynamics(cts_problem *problem, const cts_spline *spline, const flight *f,
-                         int seconds, double slack, double moments[6]) {
+                         int seconds, double noise_factor, double moments[6]) {
   const cts_rate_sensor prior = {.angular_sigma = f->prior.rate_sigma};
   must(cts_add_velocity(problem, spline, &prior, 0, NULL, f->prior.mean.rate, &last_error));
 
-  const cts_rigid_body body = {moments, slack * TORQUE_DENSITY};
+  const cts_rigid_body body = {moments, noise_factor * TORQUE_DENSITY};
   for (int t = 0; t < seconds; t++) {
     const int64_t t_ns[2] = {t * SECOND_NS, (t + 1) * SECOND_NS};
     double torques[6];
@@ -81,21 +85,22 @@ static void add_dynamics(cts_problem *problem, const cts_spline *spline, const f
   must(cts_problem_set_constant(problem, moments, true, &last_error));
 }
 
-/* Improves the estimates of the first `seconds`, with the gyro or the dynamics taken to be `slack`
- * times as noisy as they are. */
-static void solve(const flight *f, int order, int seconds, double slack, attitude *estimates) {
+/* Improves the estimates of the first `seconds`, with the gyro or the dynamics taken to be
+ * `noise_factor` times as noisy as they are. */
+static void solve(const flight *f, int order, int seconds, double noise_factor,
+                  attitude *estimates) {
   cts_spline *spline = make_attitude_spline(f, order, seconds, estimates), *bias = NULL;
   double moments[6] = {inertia[0], inertia[1], inertia[2]};
   cts_problem *problem;
   must(cts_problem_create(NULL, &problem, &last_error));
-  add_sightings(problem, spline, f, seconds);
+  add_observations(problem, spline, f, seconds);
   if (f->scenario.gyro) {
-    bias = add_gyro(problem, spline, f, seconds, slack, estimates[0].rate);
+    bias = add_gyro(problem, spline, f, seconds, noise_factor, estimates[0].rate);
   } else {
-    add_dynamics(problem, spline, f, seconds, slack, moments);
+    add_dynamics(problem, spline, f, seconds, noise_factor, moments);
   }
 
-  /* The motion model is so much stiffer than the sightings that the default damping would stall. */
+  /* The motion model is so much stiffer than the sensors that the default damping would stall. */
   const cts_solver_options options = {.initial_trust_region = 1e14};
   must(cts_problem_solve(problem, &options, NULL, &last_error));
 
@@ -120,7 +125,7 @@ static void dead_reckon(const flight *f, int from, int to, attitude *estimates) 
   }
 }
 
-/* Dead reckoning from a bad prior goes far astray, so the first guess grows by doubling horizons,
+/* Dead reckoning from a bad prior drifts far, so the first guess grows by doubling horizons,
  * on a cubic spline with a loose motion model. */
 void guess_by_spline(const flight *f, attitude *estimates) {
   const int seconds = f->scenario.seconds;
@@ -128,7 +133,7 @@ void guess_by_spline(const flight *f, attitude *estimates) {
   for (int known = 0, horizon = FIRST_HORIZON; known < seconds; known = horizon, horizon *= 2) {
     if (horizon > seconds) horizon = seconds;
     dead_reckon(f, known, horizon, estimates);
-    solve(f, 4, horizon, 100, estimates);
+    solve(f, 4, horizon, GUESS_NOISE_FACTOR, estimates);
   }
 }
 

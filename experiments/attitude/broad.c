@@ -19,6 +19,9 @@ static const tk_option options[] = {
 
 enum { GYRO = 0, ACCEL = 3, FIELD = 6, OPTICAL = 9 }; /* Places among a reading's values. */
 
+/* One segment. A longer gap between readings could leave a segment without any. */
+#define SPACING_NS (SECOND_NS / 50)
+
 /* clang-format off */
 static const tk_column columns[] = {
     TABLE_STAMP_COLUMN,
@@ -43,7 +46,7 @@ static bool check_readings(const char *path, const tk_readings *readings, tk_dia
       if (!isnan(r->values[k])) continue;
       return FAIL_INPUT(d, "%s:%zu: %s is missing", path, r->line, columns[1 + k].label);
     }
-    if (i > 0 && r->t_ns - readings_at(readings, i - 1)->t_ns > SECOND_NS / 50) {
+    if (i > 0 && r->t_ns - readings_at(readings, i - 1)->t_ns > SPACING_NS) {
       return FAIL_INPUT(d, "%s:%zu: more than 20 ms after the reading before", path, r->line);
     }
   }
@@ -77,7 +80,7 @@ static cts_spline *first_guess(const tk_readings *readings, double field[3]) {
     for (int k = 0; k < 3; k++) field[k] += in_world[k] / (double)count;
   }
   const cts_spline_options shape = {CTS_KIND_SO3, .order = 4, .start_ns = t_ns[0],
-                                    .spacing_ns = SECOND_NS / 50, .end_ns = t_ns[count - 1]};
+                                    .spacing_ns = SPACING_NS, .end_ns = t_ns[count - 1]};
   cts_spline *spline;
   must(cts_spline_create(&shape, &spline, &last_error));
   must(cts_spline_fit(spline, t_ns, poses, count, 0.1, &last_error));

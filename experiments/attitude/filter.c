@@ -6,29 +6,29 @@
 enum { N = 6 };
 
 /* The error state's time derivative, which is linear in it. */
-static void error_slope(bool gyro, const double w[3], const double error[N], double slope[N]) {
+static void error_rate(bool gyro, const double w[3], const double error[N], double derror_dt[N]) {
   const double *dw = error + 3;
   double momentum[3], d_momentum[3], first[3], second[3];
   for (int i = 0; i < 3; i++) {
     momentum[i] = inertia[i] * w[i];
     d_momentum[i] = inertia[i] * dw[i];
   }
-  vector_cross(error, w, slope);
+  vector_cross(error, w, derror_dt);
   vector_cross(momentum, dw, first);
   vector_cross(d_momentum, w, second);
   for (int i = 0; i < 3; i++) {
-    slope[i] += gyro ? -dw[i] : dw[i];
-    slope[3 + i] = gyro ? 0 : (first[i] + second[i]) / inertia[i];
+    derror_dt[i] += gyro ? -dw[i] : dw[i];
+    derror_dt[3 + i] = gyro ? 0 : (first[i] + second[i]) / inertia[i];
   }
 }
 
 /* P becomes (P Phi^T)^T, with the transition Phi to second order. Twice makes it Phi P Phi^T. */
-static void transit(bool gyro, const double omega[3], double dt, double P[N][N]) {
+static void propagate(bool gyro, const double omega[3], double dt, double P[N][N]) {
   double out[N][N];
   for (int row = 0; row < N; row++) {
     double once[N], twice[N];
-    error_slope(gyro, omega, P[row], once);
-    error_slope(gyro, omega, once, twice);
+    error_rate(gyro, omega, P[row], once);
+    error_rate(gyro, omega, once, twice);
     for (int i = 0; i < N; i++) out[i][row] = P[row][i] + dt * (once[i] + dt / 2 * twice[i]);
   }
   memcpy(P, out, sizeof out);
@@ -40,8 +40,8 @@ static void predict(const flight *f, int t, attitude *x, double P[N][N]) {
   for (int step = 0; step < STEPS_PER_SECOND; step++) {
     double omega[3];
     flight_predict(f, t + step * dt, x, omega);
-    transit(gyro, omega, dt, P);
-    transit(gyro, omega, dt, P);
+    propagate(gyro, omega, dt, P);
+    propagate(gyro, omega, dt, P);
     for (int i = 0; i < 3; i++) {
       const double density = gyro ? BIAS_DENSITY : TORQUE_DENSITY / inertia[i];
       P[i][i] += gyro ? GYRO_SIGMA * GYRO_SIGMA * dt : 0;
@@ -50,8 +50,8 @@ static void predict(const flight *f, int t, attitude *x, double P[N][N]) {
   }
 }
 
-/* Takes in a sighting's three components one by one. */
-static void correct(const sighting *seen, attitude *x, double P[N][N]) {
+/* Takes in an observation's three components one by one. */
+static void correct(const observation *seen, attitude *x, double P[N][N]) {
   double expected[3], error[N] = {0};
   quaternion_rotate_back(x->q, seen->in_world, expected);
   for (int axis = 0; axis < 3; axis++) {
@@ -78,7 +78,7 @@ void estimate_by_filter(const flight *f, const belief *start, attitude *estimate
   }
   for (int t = 0; t <= f->scenario.seconds; t++) {
     if (t > 0) predict(f, t - 1, &x, P);
-    for (int i = 0; i < f->sighting_count; i++) correct(&f->samples[t].sightings[i], &x, P);
+    for (int i = 0; i < f->observation_count; i++) correct(&f->samples[t].observations[i], &x, P);
     estimates[t] = x;
   }
 }

@@ -25,7 +25,7 @@ void thruster_torque(const scenario *s, double t, double torque[3]) {
 }
 
 /* The time derivative of (q, omega). */
-static attitude slope(const scenario *s, double t, const attitude *x) {
+static attitude time_derivative(const scenario *s, double t, const attitude *x) {
   const double *w = x->rate;
   attitude dx;
   quaternion_multiply(x->q, (double[4]){w[0] / 2, w[1] / 2, w[2] / 2, 0}, dx.q);
@@ -43,13 +43,13 @@ static attitude moved(attitude x, double dt, const attitude *dx) {
 }
 
 /* One step of Euler's equation, by the classical Runge-Kutta method. */
-static void tumble(const scenario *s, double t, attitude *x) {
+static void integrate_step(const scenario *s, double t, attitude *x) {
   static const double at[4] = {0, 0.5, 0.5, 1}, weight[4] = {1, 2, 2, 1};
   const attitude start = *x;
   attitude dx = {0};
   for (int stage = 0; stage < 4; stage++) {
     const attitude trial = moved(start, at[stage] * STEP, &dx);
-    dx = slope(s, t + at[stage] * STEP, &trial);
+    dx = time_derivative(s, t + at[stage] * STEP, &trial);
     *x = moved(*x, weight[stage] * STEP / 6, &dx);
   }
   normalize(x->q, 4);
@@ -68,9 +68,9 @@ static void magnetic_field(double t, double field[3]) {
 }
 
 static sample measure(double t, const attitude *body, const double bias[3], tk_noise *noise) {
-  sample s = {*body, .sightings = {{.sigma = 50}, {{0.8, 0.6, 0}, .sigma = 5e-3}}};
-  magnetic_field(t, s.sightings[0].in_world);
-  for (sighting *seen = s.sightings; seen < s.sightings + 2; seen++) {
+  sample s = {*body, .observations = {{.sigma = 50}, {{0.8, 0.6, 0}, .sigma = 5e-3}}};
+  magnetic_field(t, s.observations[0].in_world);
+  for (observation *seen = s.observations; seen < s.observations + 2; seen++) {
     quaternion_rotate_back(body->q, seen->in_world, seen->measured);
     for (int i = 0; i < 3; i++) seen->measured[i] += noise_gaussian(noise, seen->sigma);
   }
@@ -95,7 +95,7 @@ flight flight_simulate(const scenario *s, int seed) {
     f.samples[t] = measure(t, &body, bias, &noise);
     if (s->gyro) memcpy(f.samples[t].truth.rate, bias, sizeof bias);
     for (int step = 0; step < STEPS_PER_SECOND; step++) {
-      tumble(s, t + step * STEP, &body);
+      integrate_step(s, t + step * STEP, &body);
       for (int i = 0; i < 3; i++) {
         body.rate[i] += noise_gaussian(&noise, TORQUE_DENSITY * sqrt(STEP)) / inertia[i];
         bias[i] += noise_gaussian(&noise, BIAS_DENSITY * sqrt(STEP));
@@ -108,15 +108,15 @@ flight flight_simulate(const scenario *s, int seed) {
 void flight_predict(const flight *f, double t, attitude *x, double omega[3]) {
   if (!f->scenario.gyro) {
     memcpy(omega, x->rate, sizeof x->rate);
-    tumble(&f->scenario, t, x);
+    integrate_step(&f->scenario, t, x);
     return;
   }
   /* The gyro's readings, interpolated to the middle of the step. */
   double second;
-  const double share = modf(t + STEP / 2, &second);
+  const double fraction = modf(t + STEP / 2, &second);
   const sample *s = &f->samples[(int)second];
   for (int i = 0; i < 3; i++) {
-    omega[i] = (1 - share) * s[0].gyro[i] + share * s[1].gyro[i] - x->rate[i];
+    omega[i] = (1 - fraction) * s[0].gyro[i] + fraction * s[1].gyro[i] - x->rate[i];
   }
   turn_by(x->q, (double[3]){STEP * omega[0], STEP * omega[1], STEP * omega[2]});
 }

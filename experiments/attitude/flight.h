@@ -35,22 +35,22 @@ typedef struct belief {
   double angle_sigma, rate_sigma;
 } belief;
 
-typedef struct sighting {
+typedef struct observation {
   double in_world[3];
   double measured[3];
   double sigma;
-} sighting;
+} observation;
 
 typedef struct sample {
   attitude truth;
   double gyro[3];
-  sighting sightings[2]; /**< The magnetic field, then the sun. */
+  observation observations[2]; /**< The magnetic field, then the sun. */
 } sample;
 
 typedef struct flight {
   scenario scenario;
   sample *samples; /**< One a second, both ends included. Yours to free. */
-  int sighting_count;
+  int observation_count;
   belief prior; /**< At the start: 120 degrees off, with a rate of zero. */
 } flight;
 

@@ -22,6 +22,9 @@ static const tk_option options[] = {
      .help = "where to write deskewed.ply"},
     {0}};
 
+#define MAX_GAP_NS (SECOND_NS / 10) /* A whole sweep at 10 Hz: one is missing. */
+#define MAX_RANGE 1e4 /* [m] Beyond any lidar's, so the unit or the column is wrong. */
+
 typedef struct recording {
   sweep sweeps[TK_MAX_REPEATS];
   size_t sweep_count;
@@ -39,13 +42,13 @@ static bool take_point(const tk_row *row, void *context, tk_diagnostics *d) {
   recording *r = context;
   sweep *s = &r->sweeps[r->sweep_count - 1];
   const bool first = r->sweep_count == 1 && s->count == 0;
-  if (!first && (row->t_ns < r->last_ns || row->t_ns - r->last_ns > SECOND_NS / 10)) {
+  if (!first && (row->t_ns < r->last_ns || row->t_ns - r->last_ns > MAX_GAP_NS)) {
     return FAIL_INPUT(d,
                       "%s:%zu: %+g s from the point before; sweeps and points must be in order "
                       "of time, with no gap over 0.1 s",
                       r->path, row->line, 1e-9 * (double)(row->t_ns - r->last_ns));
   }
-  if (vector_norm(row->values + 1) > 1e4) {
+  if (vector_norm(row->values + 1) > MAX_RANGE) {
     return FAIL_INPUT(d, "%s:%zu: the point is more than 10 km away", r->path, row->line);
   }
   void *room = array_make_room(s->points, s->count, &r->capacity, sizeof *s->points);

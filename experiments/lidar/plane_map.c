@@ -10,6 +10,10 @@ enum { LEVELS = 2, MIN_POINTS = 8 };
 
 static const double cube_size[LEVELS] = {1, 3}; /* m */
 
+/* A plane's points are thin, within twice a lidar's noise, and wide both ways, since those of a
+ * single ring lie on any number of planes. Both are standard deviations [m]. */
+static const double MAX_THICKNESS = 0.04, MIN_WIDTH = 0.12;
+
 typedef struct cube {
   uint64_t key;
   double count, sum[3], products[3][3];
@@ -79,8 +83,7 @@ void plane_map_fit(plane_map *map) {
       }
     }
     symmetric_eigen(3, covariance, variances, axes);
-    /* Thin, and wide both ways: the points of a single ring lie on any number of planes. */
-    c->flat = variances[2] < 0.04 * 0.04 && variances[1] > 0.12 * 0.12;
+    c->flat = variances[2] < MAX_THICKNESS * MAX_THICKNESS && variances[1] > MIN_WIDTH * MIN_WIDTH;
     memcpy(c->normal, axes[2], sizeof c->normal);
     c->distance = vector_dot(c->normal, c->sum) / c->count;
   }

@@ -8,6 +8,9 @@
 
 #define RANGE_SIGMA 0.02 /* m */
 
+/* The loss's scale [m] starts wide enough for a guess at rest, and shrinks each round until it is
+ * the noise, which leaves five rounds to settle. */
+static const double FIRST_LOSS_SCALE = 0.5, SHRINK_FACTOR = 0.8;
 enum { ROUNDS = 20 };
 
 void deskew(const cts_spline *spline, const cts_timed_point *seen, double in_world[3]) {
@@ -33,7 +36,7 @@ static plane_map *map_sweep(const cts_spline *spline, const sweep *s) {
 /* Pairs a sweep's points with planes of the sweep before it, and adds them as one cost. Appends
  * their distances from the planes. */
 static void add_sweep(cts_problem *problem, registration *r, const sweep *s, size_t stride,
-                      double reach, double *distances) {
+                      double loss_scale, double *distances) {
   plane_map *map = map_sweep(r->spline, s - 1);
   cts_plane_point *matches = allocate(s->count, sizeof *matches);
   size_t count = 0;
@@ -47,7 +50,7 @@ static void add_sweep(cts_problem *problem, registration *r, const sweep *s, siz
     count++;
   }
   const cts_point_sensor lidar = {.sigma = RANGE_SIGMA,
-                                  .loss = {CTS_LOSS_CAUCHY, reach / RANGE_SIGMA}};
+                                  .loss = {CTS_LOSS_CAUCHY, loss_scale / RANGE_SIGMA}};
   if (count > 0) must(cts_add_plane(problem, r->spline, &lidar, matches, count, &last_error));
   free(matches);
   plane_map_destroy(map);
@@ -88,15 +91,15 @@ registration register_sweeps(const sweep *sweeps, size_t count, int order, size_
   for (size_t k = 0; k < count; k++) points += sweeps[k].count;
   double *distances = allocate(points, sizeof *distances);
 
-  /* The planes move with the spline too, so each round finds them anew. The loss's reach narrows.
-   */
+  /* The planes move with the spline too, so each round finds them anew. */
   for (int round = 0; round < ROUNDS; round++) {
-    const double reach = fmax(0.5 * pow(0.8, round), RANGE_SIGMA);
+    const double loss_scale = fmax(FIRST_LOSS_SCALE * pow(SHRINK_FACTOR, round), RANGE_SIGMA);
     cts_problem *problem;
     must(cts_problem_create(NULL, &problem, &last_error));
     add_priors(problem, r.spline);
     r.matches = 0;
-    for (size_t k = 1; k < count; k++) add_sweep(problem, &r, &sweeps[k], stride, reach, distances);
+    for (size_t k = 1; k < count; k++)
+      add_sweep(problem, &r, &sweeps[k], stride, loss_scale, distances);
     const cts_solver_options solver = {.max_iterations = 10, .function_tolerance = 1e-4};
     must(cts_problem_solve(problem, &solver, NULL, &last_error));
     cts_problem_destroy(problem);

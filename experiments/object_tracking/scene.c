@@ -40,9 +40,9 @@ scene scene_simulate(size_t frame_count) {
     const cts_pose T_camera_object = pose_between(&f->T_world_camera, &T_world_object);
 
     for (int track = 0; track < TRACKS; track++) {
-      sighting *seen = &f->sightings[track];
+      observation *seen = &f->observations[track];
       seen->first = k == 0 || noise_uniform(&noise) < 0.02;
-      seen->point = seen->first ? s.point_count++ : f[-1].sightings[track].point;
+      seen->point = seen->first ? s.point_count++ : f[-1].observations[track].point;
       if (seen->first) pick_point(&noise, points[track]);
       pose_apply(&T_camera_object, points[track], seen->in_camera);
       for (int i = 0; i < 3; i++) seen->in_camera[i] += noise_gaussian(&noise, POINT_SIGMA);

@@ -9,16 +9,16 @@
 
 enum { TRACKS = 100 };
 
-typedef struct sighting {
+typedef struct observation {
   size_t point; /**< A track that is lost gives way to one of a new point. */
   bool first;
   double in_camera[3];
-} sighting;
+} observation;
 
 typedef struct frame {
   int64_t t_ns;
   cts_pose T_world_camera;
-  sighting sightings[TRACKS];
+  observation observations[TRACKS];
 } frame;
 
 typedef struct scene {

@@ -22,19 +22,19 @@ static cts_spline *start_spline(const frame *frames, const cts_pose *pose) {
   return spline;
 }
 
-/* A point's first sighting places it, by the current estimate of the object's pose. */
+/* A point's first observation places it, by the current estimate of the object's pose. */
 static void place_new_points(tracker *t, const frame *f) {
   const cts_pose T_world_object = state_at(t->spline, f->t_ns).pose;
   const cts_pose T_object_camera = pose_between(&T_world_object, &f->T_world_camera);
-  for (const sighting *seen = f->sightings; seen < f->sightings + TRACKS; seen++) {
+  for (const observation *seen = f->observations; seen < f->observations + TRACKS; seen++) {
     if (seen->first) pose_apply(&T_object_camera, seen->in_camera, t->points[seen->point]);
   }
 }
 
-/* Adds either the frame's first sightings or its others. */
-static void add_sightings(tracker *t, const frame *f, bool first) {
+/* Adds either the frame's first observations or its others. */
+static void add_observations(tracker *t, const frame *f, bool first) {
   const cts_point_sensor camera = {.sigma = POINT_SIGMA, .loss = t->options->loss};
-  for (const sighting *seen = f->sightings; seen < f->sightings + TRACKS; seen++) {
+  for (const observation *seen = f->observations; seen < f->observations + TRACKS; seen++) {
     if (seen->first != first) continue;
     double *point = t->points[seen->point];
     must(cts_add_object_point(t->problem, t->spline, &camera, f->t_ns, &f->T_world_camera, point,
@@ -62,7 +62,7 @@ void track_object(const scene *s, const cts_pose *first_pose, const tracking_opt
   const cts_pose_sensor anchor = {.position_sigma = 1e-5, .rotation_sigma = 1e-5};
   must(cts_add_pose(t.problem, t.spline, &anchor, frames[0].t_ns, first_pose, &last_error));
   place_new_points(&t, &frames[0]);
-  add_sightings(&t, &frames[0], true);
+  add_observations(&t, &frames[0], true);
 
   /* There are two more knots than frames. This prior decides them, and calms the velocities. */
   const cts_smoothness prior = {.derivative = 2, .linear_density = 0.5, .angular_density = 2};
@@ -77,14 +77,14 @@ void track_object(const scene *s, const cts_pose *first_pose, const tracking_opt
     if (k > 1) must(cts_spline_append(t.spline, &knot, &last_error));
     must(cts_add_smoothness(t.problem, t.spline, &prior, frames[k - 1].t_ns, frames[k].t_ns,
                             &last_error));
-    add_sightings(&t, &frames[k], false);
+    add_observations(&t, &frames[k], false);
     if (k - oldest > WINDOW) {
       states[oldest] = state_at(t.spline, frames[oldest].t_ns);
       slide(&t, &frames[++oldest]);
     }
     must(cts_problem_solve(t.problem, &solver, NULL, &last_error));
     place_new_points(&t, &frames[k]);
-    add_sightings(&t, &frames[k], true);
+    add_observations(&t, &frames[k], true);
   }
   for (; oldest < count; oldest++) states[oldest] = state_at(t.spline, frames[oldest].t_ns);
 

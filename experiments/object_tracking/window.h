@@ -8,7 +8,7 @@
 enum { LOOK_AHEAD = 2 };
 
 typedef struct tracking_options {
-  bool free_points; /**< Otherwise each stays where its first sighting put it. */
+  bool free_points; /**< Otherwise each stays where its first observation put it. */
   cts_loss loss;
 } tracking_options;
 

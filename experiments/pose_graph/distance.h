@@ -14,10 +14,10 @@ static inline double pose_distance(const cts_pose *A, const cts_pose *B) {
   const double angle = normalize(axis, 3);
 
   /* Across the axis, the twist follows the arc of which the position is the chord. */
-  const double arc_by_chord = angle > 0 ? angle / 2 / sin(angle / 2) : 1;
+  const double arc_over_chord = angle > 0 ? angle / 2 / sin(angle / 2) : 1;
   vector_cross(axis, error.p, across);
   return sqrt(angle * angle + vector_dot(error.p, error.p) +
-              (arc_by_chord * arc_by_chord - 1) * vector_dot(across, across));
+              (arc_over_chord * arc_over_chord - 1) * vector_dot(across, across));
 }
 
 #endif

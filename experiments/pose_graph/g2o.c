@@ -49,7 +49,7 @@ static bool read_numbers(reader *r, const tk_cells *cells, int count, int ids, d
 static bool read_pose(reader *r, const double n[POSE_NUMBERS], cts_pose *pose) {
   *pose = (cts_pose){{n[3], n[4], n[5], n[6]}, {n[0], n[1], n[2]}};
   const double length = normalize(pose->q, 4);
-  return fabs(length - 1) < 0.01 ||
+  return fabs(length - 1) < G2O_NORM_TOLERANCE ||
          REFUSE(r, "the quaternion has length %g, not 1; a pose is x y z qx qy qz qw", length);
 }
 
@@ -121,14 +121,14 @@ static bool read_line(reader *r, tk_span line) {
   return true;
 }
 
-static int by_id(const void *a, const void *b) {
+static int compare_ids(const void *a, const void *b) {
   const long first = ((const graph_vertex *)a)->id, second = ((const graph_vertex *)b)->id;
   return (first > second) - (first < second);
 }
 
 size_t g2o_find(const pose_graph *graph, long id) {
   const graph_vertex *found = bsearch(&(graph_vertex){.id = id}, graph->vertices,
-                                      graph->vertex_count, sizeof *found, by_id);
+                                      graph->vertex_count, sizeof *found, compare_ids);
   return found ? (size_t)(found - graph->vertices) : graph->vertex_count;
 }
 
@@ -139,7 +139,7 @@ static bool link_edges(reader *r) {
     return FAIL_INPUT(r->d, "%s: there is no %s_SE3:QUAT line", r->path,
                       g->vertex_count ? "EDGE" : "VERTEX");
   }
-  qsort(g->vertices, g->vertex_count, sizeof *g->vertices, by_id);
+  qsort(g->vertices, g->vertex_count, sizeof *g->vertices, compare_ids);
   for (const graph_vertex *v = g->vertices + 1; v < g->vertices + g->vertex_count; v++) {
     r->line = v->line;
     if (v->id == v[-1].id) return REFUSE(r, "vertex %ld is also on line %zu", v->id, v[-1].line);

@@ -5,6 +5,9 @@
 #include "experiments/pose_graph/graph.h"
 #include "toolkit/io/diagnostics.h"
 
+/** A quaternion printed with three decimals has a norm nearer to 1 than this. */
+#define G2O_NORM_TOLERANCE 0.01
+
 enum { G2O_MAX_MEGABYTES = 256 };
 
 /** The graph is connected, has an edge, and has unit quaternions and positive definite weights.

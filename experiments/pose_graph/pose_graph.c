@@ -38,7 +38,7 @@ static bool take_true_pose(const tk_row *row, void *context, tk_diagnostics *d) 
   const size_t i = fabs(n[0]) < 0x1p31 ? g2o_find(&e->graph, (long)n[0]) : e->graph.vertex_count;
   if (i == e->graph.vertex_count) return true;
   e->truth[i] = (cts_pose){{n[4], n[5], n[6], n[7]}, {n[1], n[2], n[3]}};
-  return (n[0] == floor(n[0]) && fabs(normalize(e->truth[i].q, 4) - 1) < 0.01) ||
+  return (n[0] == floor(n[0]) && fabs(normalize(e->truth[i].q, 4) - 1) < G2O_NORM_TOLERANCE) ||
          FAIL_INPUT(d, "%s:%zu: expected a whole id and a unit quaternion", e->truth_path,
                     row->line);
 }
