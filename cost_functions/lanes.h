@@ -55,7 +55,8 @@ typedef int64_t mask __attribute__((vector_size(32), aligned(32))); /* A compari
 #define SHUFFLE(a, b, i, j, k, l) __builtin_shuffle(a, b, (mask){i, j, k, l})
 #endif
 
-/* Added to a divisor that may be zero where the quotient is then multiplied by zero. */
+/* Added to a divisor that may be zero where the quotient is then multiplied by zero. It is below
+ * the rounding of any divisor that matters, and leaves the quotient far from overflow. */
 #define CTS_TINY 1e-200
 
 CTS_INLINE lanes splat(double x) { return (lanes){x, x, x, x}; }

@@ -1,14 +1,11 @@
-/* A robust loss inside a block.
- *
- * Scaling an error r so that its square becomes the loss of s = |r|^2 keeps it a true residual,
- * with the cost and gradient that Ceres would give it in a block of its own. */
+/* A robust loss on some of a block's rows, by scaling them: docs/derivations.md, eq. 32. */
 #ifndef CTS_LOSS_H
 #define CTS_LOSS_H
 
 #include "cost_functions/lie/series.h"
 #include "cost_functions/residual.h"
 
-/* r becomes gain r, and its derivative J becomes (gain I + bend r r^T) J. */
+/* r becomes gain r, and its derivative J becomes (gain I + rank_one r r^T) J. */
 typedef struct cts_loss_scaling {
   lanes gain;
   lanes rank_one;

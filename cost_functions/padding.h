@@ -1,7 +1,5 @@
-/* Jacobians for a manifold whose PlusJacobian is a padded identity, as in VINS-Mono.
- *
- * Ceres multiplies a Jacobian by PlusJacobian, which then only picks some of its columns. So those
- * columns must already hold the derivatives by the tangent. */
+/* Jacobians for a manifold whose PlusJacobian is a padded identity, as in VINS-Mono. It only picks
+ * columns, so those must hold the derivatives by the tangent: docs/derivations.md, eq. 31. */
 #ifndef CTS_PADDING_H
 #define CTS_PADDING_H
 

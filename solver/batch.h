@@ -16,7 +16,7 @@ typedef struct row_batch {
   double residuals[CTS_BATCH_ROWS + LANES];
 } row_batch;
 
-/* A cell's own panel, or the share's spare for it. */
+/* A cell's own panel, or the chunk's private one for it. */
 CTS_INLINE double *panel_to_add_to(const row_batch *batch, int cell) {
   const cts_pattern *pattern = &batch->system->pattern;
   if (cell < batch->chunk->end_cell) return batch->system->storage + cts_panel_at(pattern, cell);
@@ -36,7 +36,7 @@ CTS_INLINE void sort_strips(cts_strip *strips, int count) {
   }
 }
 
-/* Adds the batch's J^T J and J^T r to the panels. */
+/* Adds the batch's J^T J and J^T r to the panels: docs/derivations.md, eq. 36. */
 CTS_INLINE void add_products(const row_batch *batch) {
   const cts_strip *strips = batch->worker->strips, *end = strips + batch->strip_count;
   for (const cts_strip *a = strips; a < end; ++a) {

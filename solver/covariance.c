@@ -13,7 +13,7 @@ static const double DAMPING = 1e-14, MAX_DAMPING_SHARE = 0.01;
 /* Six random probes estimate that share to within this factor, but for one time in a hundred. */
 static const double PROBE_ERROR = 10;
 
-/* What seems undetermined gets a second look, by rotations, which need less damping. A free gauge
+/* What seems undetermined is tried again by Givens rotations, which need less damping. A free gauge
  * stays undetermined there as long as the Jacobians are right to about eight digits. */
 static const double FINE_DAMPING = 1e-18;
 
@@ -21,7 +21,7 @@ static const double FINE_DAMPING = 1e-18;
  * near 1 / DAMPING into the inverse, and their rounding would swamp the rest. */
 static const double NULL_PIVOT_SHARE = 0.1;
 
-/* Solving for six numbers costs about a fifth of the recursion. This many solves are made in its
+/* Solving for six quantities costs about a fifth of the recursion. This many solves are made in its
  * place, or after it for groups that the probes leave in doubt. */
 enum { MAX_SOLVES = 8 };
 
@@ -38,7 +38,7 @@ static const cts_jacobian_entry *first_entry(const query *q, size_t quantity) {
   return q->of->entries + q->of->starts[quantity];
 }
 
-/* A number's slopes times one of the six vectors. */
+/* A quantity's gradient times one of the six vectors. */
 static double along(const query *q, size_t quantity, size_t vector) {
   double sum = 0;
   for (const cts_jacobian_entry *s = first_entry(q, quantity); s < first_entry(q, quantity + 1);
@@ -47,13 +47,12 @@ static double along(const query *q, size_t quantity, size_t vector) {
   return sum;
 }
 
-/* The entry for two numbers of one group. */
+/* The entry for two quantities of one group. */
 static double *covariance_at(const query *q, size_t a, size_t b) {
   return q->covariances + a * q->of->group_size + b % q->of->group_size;
 }
 
-/* With x = H^-1 g for a number's slopes g, its variance is g . x, of which x^T D x is due to the
- * damping D. Takes up to six numbers from `first` on. */
+/* Up to six quantities from `first` on, by substitution: docs/derivations.md, eq. 47. */
 static void solve_for(const query *q, size_t first, size_t count) {
   const cts_system *system = q->system;
   memset(q->vectors, 0, (size_t)system->pattern.cell_count * CTS_TILE * sizeof(double));
@@ -78,12 +77,11 @@ static void solve_for(const query *q, size_t first, size_t count) {
   }
 }
 
-/* Fills the vectors with H^-1 sqrt(D) times white noise, so that the mean square along a number's
- * slopes is what its variance owes to the damping. Halfway there they tell the same of each pivot,
- * which sets M. */
+/* Fills the vectors with the probes of eq. 48. Halfway there they tell what each pivot owes to the
+ * damping, which sets the M of eq. 46. */
 static void solve_probes(const query *q, double *M) {
   const cts_system *system = q->system;
-  uint64_t state = 1;
+  uint64_t state = 1; /* A linear congruential generator, the same in every run. */
   for (size_t i = 0; i < CTS_CELL * (size_t)system->column_count; ++i) {
     state = state * 6364136223846793005U + 1442695040888963407U;
     const double uniform = (double)(state >> 11) * 0x1p-53 - 0.5;
@@ -110,7 +108,7 @@ static double read_covariance(const query *q, const double *inverse, size_t a, s
   return sum;
 }
 
-/* Returns whether the probes leave it in doubt which of the group's numbers are determined. */
+/* Returns whether the probes leave it in doubt which of the group's quantities are determined. */
 static bool read_group(const query *q, const double *inverse, size_t first) {
   bool in_doubt = false;
   for (size_t a = first; a < first + q->of->group_size; ++a) {

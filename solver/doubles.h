@@ -1,4 +1,4 @@
-/* Arrays of doubles, aligned for the kernels and with a vector's room to spare; for free(). */
+/* Arrays of doubles, aligned for the kernels and padded by one vector of lanes; for free(). */
 #ifndef CTS_SOLVER_DOUBLES_H
 #define CTS_SOLVER_DOUBLES_H
 
@@ -6,9 +6,7 @@
 
 enum { CTS_TAIL_PADDING = 4 };
 
-/* Zeroed. */
 double *cts_new_zeros(size_t count);
-
-double *cts_new_doubles(size_t count);
+double *cts_new_doubles(size_t count); /* Not initialised. */
 
 #endif

@@ -1,9 +1,9 @@
-/* Cholesky's method on the panels, and the step that follows from it. */
+/* Cholesky's method on the panels, and the step that follows: docs/derivations.md, eq. 40 to 42. */
 #include "solver/kernels.h"
 #include "solver/tile.h"
 
 /* Factors a cell's diagonal tile, and carries its gradient along. The roots are left for the end,
- * since each pivot waits for the one before. Spare columns are skipped. A pivot that fails gets an
+ * since each pivot waits for the one before. Unused columns are skipped. A pivot that fails gets an
  * infinite reciprocal. */
 CTS_INLINE bool factor_diagonal(double *panel, int cell, int width, const double *damping,
                                 cts_small_pivot rule) {
@@ -41,7 +41,7 @@ CTS_INLINE bool factor_diagonal(double *panel, int cell, int width, const double
   return isfinite(sum);
 }
 
-/* Subtracts U^T U of a finished panel from the panels of the rest of its front. */
+/* Subtracts U^T U of a finished panel from the panels of the rest of its front: eq. 41. */
 CTS_INLINE void update_front(const cts_pattern *pattern, int cell, const double *panel,
                              double *storage) {
   const int *front = cts_front(pattern, cell), size = cts_front_size(pattern, cell);

@@ -14,9 +14,9 @@ typedef struct cts_givens_options {
   const bool *is_constant; /* These columns of J are left out. */
 } cts_givens_options;
 
-/* Fills the panels with the upper triangle U, for which U^T U = J^T J, and their heads with the
- * residuals that go with its rows. A column without a pivot has a row of zeros. The system must
- * have been linearised at this point. CTS_FAILED if a residual fails. */
+/* Fills the panels with the upper triangle U, for which U^T U = J^T J, and their right-hand sides
+ * with the residuals that go with its rows. A column without a pivot has a row of zeros. The system
+ * must have been linearised at this point. CTS_FAILED if a residual fails. */
 cts_status cts_givens_qr(cts_system *system, const cts_point *point, cts_givens_options options);
 
 #endif

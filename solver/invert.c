@@ -30,9 +30,8 @@ void CTS_KERNEL(cts_solve_backward)(const cts_pattern *pattern, const double *fa
   }
 }
 
-/* Takahashi's recursion. With R a cell's diagonal tile of U, W = R^-1 times the rest of its panel,
- * and S the inverse over the rest of its front, which is known by then, the cell's row of the
- * inverse is -W S, and its diagonal tile R^-1 M R^-T + W S W^T. */
+/* Takahashi's recursion for one cell: docs/derivations.md, eq. 46. R is the cell's diagonal tile of
+ * U, and S runs over the inverse's tiles in the rest of its front. */
 static void invert_cell(const cts_pattern *pattern, int cell, const double *panel, const double *M,
                         double *W, double *inverse) {
   const int *front = cts_front(pattern, cell), size = cts_front_size(pattern, cell);

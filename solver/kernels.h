@@ -5,18 +5,10 @@
 #include "cost_functions/lanes.h"
 #include "solver/system.h"
 
-double CTS_KERNEL(cts_find_cost)(const cts_system *system, const cts_chunk *chunk,
-                                 const cts_point *point, cts_worker *worker);
-double CTS_KERNEL(cts_linearize)(const cts_system *system, const cts_chunk *chunk,
-                                 const cts_point *point, cts_worker *worker);
-bool CTS_KERNEL(cts_eliminate)(const cts_pattern *pattern, double *storage, const double *damping,
-                               cts_small_pivot rule);
-void CTS_KERNEL(cts_find_step)(const cts_pattern *pattern, const double *factor, double *step);
-void CTS_KERNEL(cts_solve_forward)(const cts_pattern *pattern, const double *factor,
-                                   double *vectors);
-void CTS_KERNEL(cts_solve_backward)(const cts_pattern *pattern, const double *factor,
-                                    double *vectors);
-bool CTS_KERNEL(cts_invert)(const cts_pattern *pattern, const double *factor, const double *M,
-                            double *inverse);
+cts_chunk_kernel CTS_KERNEL(cts_find_cost), CTS_KERNEL(cts_linearize);
+cts_eliminate_kernel CTS_KERNEL(cts_eliminate);
+cts_substitute_kernel CTS_KERNEL(cts_find_step);
+cts_substitute_kernel CTS_KERNEL(cts_solve_forward), CTS_KERNEL(cts_solve_backward);
+cts_invert_kernel CTS_KERNEL(cts_invert);
 
 #endif

@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-/* The polynomial has degree 5 at most, so a few dozen pieces part its minima. */
+/* The polynomial has degree 5 at most, so a few dozen pieces part its minima. Each bisection
+ * then gains a bit, and a double has 53. */
 enum { MAX_NODES = 6, PIECES = 64, BISECTIONS = 60 };
 
 typedef struct sample {

@@ -21,7 +21,7 @@ static int list_kept_columns(const cts_system *system, int *columns) {
   return count;
 }
 
-/* A number that leaves while its residuals press it against a bound stays there. */
+/* A parameter that leaves while its residuals press it against a bound stays there. */
 static void hold_at_bounds(const cts_system *system, const double *gradient, bool *is_constant) {
   const cts_solver_problem *problem = system->problem;
   for (int i = 0; i < problem->free_count - problem->kept_count; ++i) {

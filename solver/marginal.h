@@ -1,5 +1,4 @@
-/* The kept blocks come last in the factor. Their rows of it are then all that the residuals know of
- * them, whatever the others are. */
+/* What the residuals know of the kept blocks alone: docs/derivations.md, eq. 43. */
 #ifndef CTS_SOLVER_MARGINAL_H
 #define CTS_SOLVER_MARGINAL_H
 

@@ -8,7 +8,7 @@
 #include "solver/line_search.h"
 
 /* Most solves never reject a step, so the undamped sums are kept only after one has; and then only
- * up to this many numbers, 256 MB. Otherwise they are summed again. */
+ * up to this many doubles, 256 MB. Otherwise they are summed again. */
 static const size_t MAX_KEPT_SUMS = (size_t)1 << 25;
 
 /* A step that is predicted to gain less than this many function tolerances may be the last. */
@@ -134,8 +134,8 @@ static bool restore_sums(minimizer *m) {
   return true;
 }
 
-/* Solves (H + D) step = -g, and returns the decrease that the linear model predicts; or NaN.
- * Scaling the columns would change only where the diagonal is clamped, so that is all it does. */
+/* Solves for the step, and returns the decrease that the linear model predicts, or NaN:
+ * docs/derivations.md, eq. 36 to 38. */
 static double find_step(minimizer *m) {
   const cts_system *system = m->system;
   const cts_minimizer_options *options = m->options;
@@ -182,6 +182,7 @@ static double candidate_cost(minimizer *m, bool likely_taken) {
   return isnan(cost) ? DBL_MAX : cost;
 }
 
+/* This and accept() change the radius as Ceres does: docs/derivations.md, eq. 39. */
 static void reject(minimizer *m) {
   m->radius /= m->decrease_factor;
   m->decrease_factor *= 2;

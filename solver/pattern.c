@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A share of about this many rows has panels that fit the second-level cache, and takes far longer
+/* A chunk of about this many rows has panels that fit the second-level cache, and takes far longer
  * than handing it to a thread. */
 enum { ROWS_PER_CHUNK = 4096 };
 
@@ -169,8 +169,7 @@ static bool append_front(const cell_set *set, int cell, size_t *capacity, cts_pa
   return true;
 }
 
-/* A front has the cells of its own residuals, and what is left of each front whose next cell it is.
- */
+/* A front has the cells of its own residuals, and the rest of each front whose next cell it is. */
 static cts_status find_fronts(const cts_solver_problem *problem, int max_cells, cell_set *set,
                               cts_pattern *pattern) {
   const int count = pattern->cell_count;
@@ -215,7 +214,7 @@ static bool append_private_panels(const cell_set *set, cts_chunk *chunk, cts_pat
   return true;
 }
 
-/* Cuts the cells into shares of at least so many rows. */
+/* Cuts the cells into chunks of at least so many rows. */
 static bool cut_chunks(const cts_solver_problem *problem, size_t min_rows, cell_set *set,
                        cts_pattern *pattern) {
   pattern->storage_size = cts_panel_at(pattern, pattern->cell_count);

@@ -2,8 +2,8 @@
  *
  * The unknowns are packed, in order of elimination, into cells of six: a knot, or two biases. The
  * matrix is then made of 6x6 tiles. A cell's front is that cell and the later ones that it is
- * joined to when its turn comes; its panel holds its part of the gradient, and a tile for each of
- * them. */
+ * joined to when its turn comes; its panel holds its part of the gradient, which is the right-hand
+ * side (rhs), and a tile for each of them. */
 #ifndef CTS_SOLVER_PATTERN_H
 #define CTS_SOLVER_PATTERN_H
 
@@ -15,9 +15,9 @@ enum {
   CTS_PANEL_RHS = 8 /* The gradient's six numbers, padded so that the tiles stay aligned. */
 };
 
-/* A stretch of cells and the residuals that begin in them, which one thread sums. What they add to
- * later cells goes into spare panels of the share's own. Shares do not depend on the number of
- * threads, so neither do results. */
+/* Consecutive cells and the residuals that begin in them, which one thread sums. What they add to
+ * later cells goes into private panels. Chunks do not depend on the number of threads, so neither
+ * do results. */
 typedef struct cts_chunk {
   int first_cell, end_cell;
   int first_private, end_private;
@@ -42,7 +42,7 @@ typedef struct cts_pattern {
 
   cts_chunk *chunks;
   int chunk_count;
-  cts_private_panel *private_panels; /* Each share's are in order of cell. */
+  cts_private_panel *private_panels; /* Each chunk's are in order of cell. */
   size_t storage_size;
 } cts_pattern;
 
@@ -73,7 +73,7 @@ static inline size_t cts_entry_at(const cts_pattern *pattern, int a, int b) {
   const int *front = cts_front(pattern, cell), size = cts_front_size(pattern, cell);
   int n = 0;
   while (n < size && front[n] < column / CTS_CELL) ++n;
-  if (n == size || front[n] != column / CTS_CELL) return CTS_CELL; /* The first head's padding. */
+  if (n == size || front[n] != column / CTS_CELL) return CTS_CELL; /* The first panel's padding. */
   return cts_panel_at(pattern, cell) + cts_tile_at(n) +
          (size_t)(row % CTS_CELL * CTS_CELL + column % CTS_CELL);
 }

@@ -29,8 +29,8 @@ static quat unit_changes(bool wxyz) {
 static quat quat_scale(lanes s, quat q) { return (quat){vec3_scale(s, q.v), s * q.w}; }
 static lanes quat_dot(quat a, quat b) { return vec3_dot(a.v, b.v) + a.w * b.w; }
 
-/* Three numbers for a turn d: its twist about the axis, plus the swing that is left. A further turn
- * about the axis changes just the twist, which a rotation vector does only to first order. */
+/* The three numbers t of eq. 45, by the swing-twist decomposition of d. A further turn about the
+ * axis changes just the twist, which a rotation vector does only to first order. */
 static vec3 measure_turn(quat d, quat dd, vec3 axis, vec3 *change) {
   const lanes along = vec3_dot(axis, d.v), norm2 = d.w * d.w + along * along + CTS_TINY;
   const lanes twist = splat(2 * atan2(along[0], d.w[0]));
@@ -62,7 +62,7 @@ static scene_turn add_turn(const prior *self, const double *const *parameters, d
   double *J = jacobians && jacobians[anchor->block] ? jacobians[anchor->block] + anchor->at : NULL;
   const int stride = self->cost.blocks[anchor->block].size;
   for (int row = 0; row < scene->rows; ++row) {
-    const vec3 dr_dturn = vec3_splat(scene->by_turn + 3 * row);
+    const vec3 dr_dturn = vec3_splat(scene->dr_dturn + 3 * row);
     residuals[row] += vec3_dot(dr_dturn, turn)[0];
     if (J) lanes_store(J + row * stride, vec3_dot(dr_dturn, change));
   }
@@ -171,7 +171,7 @@ cts_cost *cts_prior_create(const cts_prior_block *blocks, int block_count, const
   cts_block *list = (cts_block *)(own_A + numbers);
   *made = (prior){
       {rows, block_count, list, .evaluate = evaluate, .destroy = destroy},
-      {rows, (int)width, 0, own_A, x0, (cts_piece *)(list + count), .by_turn = periods + width},
+      {rows, (int)width, 0, own_A, x0, (cts_piece *)(list + count), .dr_dturn = periods + width},
       own_r,
       periods};
   for (int b = 0, column = 0; b < block_count; column += list[b++].size) {

@@ -1,11 +1,6 @@
 /* The cost that marginalised residuals leave behind. To first order it is r + A (x - x0), in the
- * stored numbers, so it needs no manifold's Minus, which many lack.
- *
- * That alone would not stay consistent. Say that nothing measures the heading: then A is blind to a
- * turn of the whole scene at x0, but not at the x that the next solve finds, and each window gains
- * knowledge of the heading that no sensor gave. So the prior measures the turn of one pose since
- * x0, turns the scene back by that before it subtracts x0, and counts the turn by itself. It is
- * then as blind to a turn at every x as it was at x0. docs/solver.md, "Marginalisation". */
+ * stored numbers, so it needs no manifold's Minus, which many lack. Beyond first order it follows a
+ * turn of the whole scene, to stay consistent: docs/derivations.md, eq. 44 and 45. */
 #ifndef CTS_SOLVER_PRIOR_H
 #define CTS_SOLVER_PRIOR_H
 

@@ -16,7 +16,7 @@ typedef enum cts_tangent {
 typedef struct cts_solver_block {
   double *values;
   int size;
-  int tangent_size; /* 0 for a block that is held. */
+  int tangent_size; /* 0 for a block that is constant. */
   cts_tangent tangent;
   int quaternion_at; /* These two are for CTS_TANGENT_QUATERNION. */
   bool wxyz;

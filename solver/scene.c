@@ -22,9 +22,9 @@ static void add_piece(const cts_scene *scene, const cts_piece *piece, double sig
   cts_turn_piece(piece->role, scene->x0 + piece->column, scene->centre, axes, dx);
   for (int row = 0; row < scene->rows; ++row) {
     const double *A = scene->A + (size_t)row * (size_t)scene->columns + piece->column;
-    const lanes by_turn = cts_row_times(A, piece->size, dx);
+    const lanes dr_dturn = cts_row_times(A, piece->size, dx);
     for (int i = 0; i < 3; ++i) {
-      rows[row][TURN + i] += sign * by_turn[i];
+      rows[row][TURN + i] += sign * dr_dturn[i];
       if (piece->role == CTS_POINT) rows[row][SHIFT + i] += sign * A[i];
     }
   }
@@ -187,7 +187,7 @@ bool cts_find_scene(cts_scene *scene) {
   for (int p = 0; p < scene->piece_count; ++p) add_piece(scene, &scene->pieces[p], 1, rows);
   find_axis(inform(scene, rows).on_turn, scene->axis);
   for (int row = 0; row < scene->rows; ++row)
-    memcpy(scene->by_turn + 3 * row, rows[row] + TURN, 3 * sizeof(double));
+    memcpy(scene->dr_dturn + 3 * row, rows[row] + TURN, 3 * sizeof(double));
   free(rows);
   return true;
 }

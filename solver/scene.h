@@ -34,7 +34,7 @@ typedef struct cts_scene {
   int anchor;       /* The piece whose turn stands for the scene's; -1 if there is none. */
   double centre[3]; /* One of the points. */
   double axis[3];   /* The one about which a turn changes the rows least. */
-  double *by_turn;  /* Three numbers a row: its derivatives by a turn of the scene. */
+  double *dr_dturn; /* Three numbers a row: its derivatives by a turn of the scene. */
 } cts_scene;
 
 /* The pieces of knots have their roles on entry, and the others stay. False for lack of memory. */

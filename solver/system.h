@@ -2,25 +2,23 @@
  *
  * Each residual's J^T J and J^T r go straight into the panels, so no Jacobian is kept. Factoring
  * works in place. Vectors in the tangent space have six numbers a cell, with zeros where a cell has
- * columns to spare. */
+ * unused columns. */
 #ifndef CTS_SOLVER_SYSTEM_H
 #define CTS_SOLVER_SYSTEM_H
 
 #include "solver/doubles.h"
 #include "solver/pattern.h"
 
-/* Rows wait in a batch of this many, which fits the first-level cache, and are multiplied together.
- */
+/* Rows are multiplied together in batches of this many, which fit the first-level cache. */
 enum { CTS_BATCH_ROWS = 48 };
 
 /* Values for all blocks. */
 typedef struct cts_point {
   double *values;  /* Those of the free blocks, one after the other. */
-  double **blocks; /* Where each block's are. A held block's stay in its own memory. */
+  double **blocks; /* Where each block's are. A constant one's stay in its own memory. */
 } cts_point;
 
-/* One cell's columns of the rows in a batch. Only rows from `first` to before `end` are not zero.
- */
+/* One cell's columns of the rows in a batch. Rows before `first`, and from `end` on, are zero. */
 typedef struct cts_strip {
   int cell, first, end;
   double *rows;
@@ -51,29 +49,28 @@ typedef enum cts_small_pivot {
 
 typedef struct cts_system cts_system;
 
+/* A chunk's cost; NaN if a residual fails. */
+typedef double cts_chunk_kernel(const cts_system *system, const cts_chunk *chunk,
+                                const cts_point *point, cts_worker *worker);
+
+/* Cholesky's method, H + damping = U^T U. The gradient g becomes U^-T g. False if a pivot fails. */
+typedef bool cts_eliminate_kernel(const cts_pattern *pattern, double *storage,
+                                  const double *damping, cts_small_pivot rule);
+
+typedef void cts_substitute_kernel(const cts_pattern *pattern, const double *factor, double *x);
+
+/* The tiles of U^-1 M U^-T that the pattern has, where M is diagonal. */
+typedef bool cts_invert_kernel(const cts_pattern *pattern, const double *factor, const double *M,
+                               double *inverse);
+
 /* The routines that are compiled once for each instruction set. */
 typedef struct cts_solver_kernels {
-  /* Both give a share's cost; NaN if a residual fails. The second also sums its panels. */
-  double (*find_cost)(const cts_system *system, const cts_chunk *chunk, const cts_point *point,
-                      cts_worker *worker);
-  double (*linearize)(const cts_system *system, const cts_chunk *chunk, const cts_point *point,
-                      cts_worker *worker);
-
-  /* Cholesky's method, H + damping = U^T U. The gradient g becomes U^-T g. False if a pivot fails.
-   */
-  bool (*eliminate)(const cts_pattern *pattern, double *storage, const double *damping,
-                    cts_small_pivot rule);
-
-  /* From that, the step -H^-1 g. */
-  void (*find_step)(const cts_pattern *pattern, const double *factor, double *step);
-
+  cts_chunk_kernel *find_cost, *linearize; /* The second also sums the chunk's panels. */
+  cts_eliminate_kernel *eliminate;
+  cts_substitute_kernel *find_step; /* Writes the step -H^-1 g. */
   /* Replace six vectors, which take a tile a cell, by U^-T or U^-1 times them. */
-  void (*solve_forward)(const cts_pattern *pattern, const double *factor, double *vectors);
-  void (*solve_backward)(const cts_pattern *pattern, const double *factor, double *vectors);
-
-  /* The tiles of U^-1 M U^-T that the pattern has, where M is diagonal. */
-  bool (*invert)(const cts_pattern *pattern, const double *factor, const double *M,
-                 double *inverse);
+  cts_substitute_kernel *solve_forward, *solve_backward;
+  cts_invert_kernel *invert;
 } cts_solver_kernels;
 
 extern const cts_solver_kernels cts_solver_kernels_portable, cts_solver_kernels_avx2;

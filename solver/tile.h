@@ -54,7 +54,7 @@ CTS_INLINE void tile_add_ab(double *tile, double sign, const double *a, const do
   tile_add_product(tile, sign, a, 1, CTS_CELL, b, CTS_CELL);
 }
 
-/* head += sign * a^T x, where a has `depth` rows of six and `rhs` is a panel's. */
+/* rhs +=  sign * a^T x, where a has `depth` rows of six and `rhs` is a panel's. */
 CTS_INLINE void rhs_add_atx(double rhs[CTS_PANEL_RHS], double sign, const double *a,
                             const double *x, int depth) {
   lanes low = splat(0), high = splat(0);

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-/* A sign that this many splits leave open belongs to a slope that all but touches zero: a fold. */
+/* A slope whose sign this many splits leave open all but touches zero, and counts as a fold. */
 enum { POINTS = CTS_FOLD_DEGREE + 1, MAX_SPLITS = 64 };
 
 /* Cuts a Bezier curve in two by de Casteljau's method; `right` comes in holding the whole. */

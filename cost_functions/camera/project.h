@@ -7,8 +7,7 @@
 
 enum { FX, FY, CX, CY, FIRST_EXTRA };
 
-/* A point this near the camera's centre [m] has no direction, and its derivatives could overflow.
- */
+/* A point this near the camera's centre [m] has no direction; its derivatives could overflow. */
 #define CTS_CAMERA_CENTRE 1e-9
 
 /* The u or the v of a pixel in each lane, with its derivatives. */

@@ -6,8 +6,7 @@
 /* Newton's method converges in far fewer, so a pixel that takes this many has no direction. */
 enum { MAX_STEPS = 100 };
 
-/* The pixel error at which to stop, as a fraction of the numbers in it: well above their rounding.
- */
+/* The pixel error at which to stop, relative to its terms: well above their rounding. */
 static const double RELATIVE_TOLERANCE = 1e-13;
 
 /* The unknowns are a direction's stereographic coordinates, which cover all but straight back. */

@@ -153,8 +153,7 @@ CTS_INLINE mat3 mat3_cross(vec3 a, mat3 m) {
   return (mat3){vec3_cross(a, m.x), vec3_cross(a, m.y), vec3_cross(a, m.z)};
 }
 
-/* The matrix a I + b [e]x + c e e^T, for some axis e. Rotations about e and their Jacobians all
- * have this form. */
+/* The matrix a I + b [e]x + c e e^T about some axis e, as in docs/derivations.md, eq. 2. */
 typedef struct axial {
   lanes a, b, c;
 } axial;
@@ -181,7 +180,7 @@ CTS_INLINE mat3 mat3_axial(axial m, vec3 e) {
                 {ce.x * e.z + be.y, ce.y * e.z - be.x, a + ce.z * e.z}};
 }
 
-/* The change of that matrix as its coefficients change by dm and its axis by de. */
+/* The change of that matrix as its coefficients change by dm and its axis by de: eq. 3. */
 CTS_INLINE mat3 mat3_axial_change(axial m, vec3 e, axial dm, vec3 de) {
   const vec3 ce = vec3_scale(m.c, e);
   const mat3 outer = {vec3_scale(de.x, ce), vec3_scale(de.y, ce), vec3_scale(de.z, ce)};
@@ -249,13 +248,13 @@ CTS_INLINE mat3 quat_scaled_matrix(quat q, lanes two_over_norm2) {
 
 CTS_INLINE mat3 quat_matrix(quat q) { return quat_scaled_matrix(q, 2 / quat_norm2(q)); }
 
-/* A derivative by a quaternion's turn on the left, times this, is the one by its four numbers. That
- * holds for any norm and either sign. */
+/* 2 q / |q|^2, which many rows' lifts share. */
 CTS_INLINE quat quat_lift_factor(quat q) {
   const lanes scale = 2 / quat_norm2(q);
   return (quat){vec3_scale(scale, q.v), scale * q.w};
 }
 
+/* From a derivative by a turn on the left to that by the quaternion's four numbers: eq. 28. */
 CTS_INLINE quat quat_lift(vec3 dr_dturn, quat lift_factor) {
   return (quat){vec3_add_cross(vec3_scale(lift_factor.w, dr_dturn), dr_dturn, lift_factor.v),
                 -vec3_dot(dr_dturn, lift_factor.v)};

@@ -26,7 +26,7 @@ CTS_INLINE void stumpff(lanes x2, lanes c[STUMPFF_COUNT]) {
   }
 }
 
-/* Given Stumpff's functions of the squared angle. */
+/* From Stumpff's functions of the squared angle: docs/derivations.md, eq. 2. */
 CTS_INLINE axial right_jacobian(const lanes *c) { return (axial){c[1], -c[2], c[3]}; }
 
 /* The unit quaternion. */

@@ -1,8 +1,5 @@
-/* What SE(3) adds to SO(3).
- *
- * A twist (e, rho) behaves as the dual vector e + epsilon rho, with epsilon^2 = 0. So each Jacobian
- * on SE(3) is the one on SO(3), and its change as e moves along rho. That change needs the last
- * coefficient without the cancellation that so3.h can afford. */
+/* The dual parts of so3.h's Jacobians, which are what SE(3) adds: docs/derivations.md, eq. 3. They
+ * need the last coefficient without the cancellation that so3.h can afford. */
 #ifndef CTS_LIE_SE3_H
 #define CTS_LIE_SE3_H
 
@@ -14,7 +11,7 @@ typedef struct se3_axial {
   axial derivative;
 } se3_axial;
 
-/* a + c |e|^2 is constant, which gives c's slope. It may cancel: it multiplies |e|^3. */
+/* a + c |e|^2 is constant, which gives c's derivative. It may cancel: it multiplies |e|^3. */
 CTS_INLINE se3_axial se3_complete(axial value, lanes da_dangle2, lanes db_dangle2, lanes angle2) {
   return (se3_axial){value,
                      {da_dangle2, db_dangle2, -(da_dangle2 + value.c) / (angle2 + CTS_TINY)}};

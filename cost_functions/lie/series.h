@@ -1,6 +1,5 @@
-/* atan, sin, cos and their kin as Taylor series in the squared argument. They need no square root
- * for small angles, have no special case at zero, and are cut off below 2e-17 on the ranges stated.
- */
+/* atan, sin, cos and their kin as Taylor series in the squared argument, which need no square root
+ * and no special case at zero. They are cut off below 2e-17 on the ranges stated. */
 #ifndef CTS_LIE_SERIES_H
 #define CTS_LIE_SERIES_H
 
@@ -39,41 +38,20 @@ CTS_INLINE lanes atan2_ratio(lanes y2, lanes x, int halvings) {
   return ((double)(1 << halvings) * inv_x) * atan_series(y2 * (inv_x * inv_x), 20);
 }
 
-/* Stumpff's function c_n(x^2) = 1 / n! - x^2 / (n + 2)! + ..., for n up to 7. So c_0 = cos x,
- * c_1 = sin(x) / x, and c_(n+2) = (1 / n! - c_n) / x^2 without the cancellation. Takes 6 terms for
- * a small angle, and 12 up to pi / 2, or up to 3 for n >= 6. */
+/* Stumpff's function c_n(x^2), for n up to 7: docs/derivations.md, eq. 1. Takes 6 terms for a small
+ * angle, and 12 up to pi / 2, or up to 3 for n >= 6. */
 CTS_INLINE lanes stumpff_series(int n, lanes x2, int terms) {
-  static const double inverse_factorials[] = {1 / 1.0,
-                                              1 / 1.0,
-                                              1 / 2.0,
-                                              1 / 6.0,
-                                              1 / 24.0,
-                                              1 / 120.0,
-                                              1 / 720.0,
-                                              1 / 5040.0,
-                                              1 / 40320.0,
-                                              1 / 362880.0,
-                                              1 / 3628800.0,
-                                              1 / 39916800.0,
-                                              1 / 479001600.0,
-                                              1 / 6227020800.0,
-                                              1 / 87178291200.0,
-                                              1 / 1307674368000.0,
-                                              1 / 20922789888000.0,
-                                              1 / 355687428096000.0,
-                                              1 / 6402373705728000.0,
-                                              1 / 1.2164510040883200e+17,
-                                              1 / 2.4329020081766400e+18,
-                                              1 / 5.1090942171709440e+19,
-                                              1 / 1.1240007277776077e+21,
-                                              1 / 2.5852016738884978e+22,
-                                              1 / 6.2044840173323941e+23,
-                                              1 / 1.5511210043330986e+25,
-                                              1 / 4.0329146112660565e+26,
-                                              1 / 1.0888869450418352e+28,
-                                              1 / 3.0488834461171387e+29,
-                                              1 / 8.8417619937397019e+30};
-  return polynomial(inverse_factorials + n, 2, terms, -x2);
+  /* clang-format off */
+  static const double INVERSE_FACTORIALS[] = {
+      1 / 1.0, 1 / 1.0, 1 / 2.0, 1 / 6.0, 1 / 24.0, 1 / 120.0, 1 / 720.0, 1 / 5040.0, 1 / 40320.0,
+      1 / 362880.0, 1 / 3628800.0, 1 / 39916800.0, 1 / 479001600.0, 1 / 6227020800.0,
+      1 / 87178291200.0, 1 / 1307674368000.0, 1 / 20922789888000.0, 1 / 355687428096000.0,
+      1 / 6402373705728000.0, 1 / 1.2164510040883200e+17, 1 / 2.4329020081766400e+18,
+      1 / 5.1090942171709440e+19, 1 / 1.1240007277776077e+21, 1 / 2.5852016738884978e+22,
+      1 / 6.2044840173323941e+23, 1 / 1.5511210043330986e+25, 1 / 4.0329146112660565e+26,
+      1 / 1.0888869450418352e+28, 1 / 3.0488834461171387e+29, 1 / 8.8417619937397019e+30};
+  /* clang-format on */
+  return polynomial(INVERSE_FACTORIALS + n, 2, terms, -x2);
 }
 
 #endif

@@ -1,4 +1,4 @@
-/* Log and Exp on SO(3), and their Jacobians. */
+/* Log and Exp on SO(3), and their Jacobians. The equations are in docs/derivations.md. */
 #ifndef CTS_LIE_SO3_H
 #define CTS_LIE_SO3_H
 
@@ -51,13 +51,12 @@ CTS_INLINE quat so3_exp_inverse(so3_arc arc, so3_partial_arc part) {
 /* The last coefficient of the two Jacobians below cancels badly for tiny angles. But it multiplies
  * d d^T, so the matrix stays exact to rounding and needs no series of its own. */
 
-/* Jr^-1(d): the change of d when the rotation turns on the right. */
+/* Jr^-1(d): the change of d when the rotation turns on the right, eq. 2. */
 CTS_INLINE axial so3_log_jacobian(so3_arc arc) {
   return (axial){arc.h_cot, splat(0.5), (1 - arc.h_cot) * (1 / (arc.angle2 + CTS_TINY))};
 }
 
-/* lambda Jr(lambda d) Jr^-1(d): the turn of Exp(lambda d) when Exp(d) turns, both on the right.
- * Across the axis it is the complex number exp(i (1 - lambda) h) sin(lambda h) / sin(h). */
+/* P_lambda(d): the turn of Exp(lambda d) when Exp(d) turns, both on the right, eq. 4. */
 CTS_INLINE axial so3_partial_jacobian(so3_arc arc, so3_partial_arc part) {
   const lanes real = part.sine * (2 * part.cosine * arc.h_cot + part.sine * arc.angle2);
   const lanes imaginary = part.sine * (part.cosine - 2 * part.sine * arc.h_cot);

@@ -4,9 +4,8 @@
 
 #include "cost_functions/lanes.h"
 
-/* The rows of dq/dturn, in the order stored, each with a zero in its last lane. For q Exp(turn) it
- * is [w I + [v]x; -v^T] / 2; on the `left`, the cross product has the other sign. With `half_angle`
- * it is by half the turn. */
+/* The rows of docs/derivations.md, eq. 30, in the order stored, each with a zero in its last lane.
+ * With `half_angle` they are by half the turn. */
 CTS_INLINE void find_dq_dturn(const double stored[4], bool wxyz, bool left, bool half_angle,
                               lanes dq_dturn[4]) {
   static const double SIGNS[2][4][LANES] = {

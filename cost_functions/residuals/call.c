@@ -7,7 +7,7 @@ void CTS_KERNEL(cts_read_angle_axis)(const double stored[3], quat *q) {
   *q = rotation_vector_exp(vec3_splat(stored));
 }
 
-/* A change of the vector turns it on the left by the right Jacobian's transpose. */
+/* The lift of docs/derivations.md, eq. 29. */
 void CTS_KERNEL(cts_lift_to_angle_axis)(const double stored[3], vec3 *dr_drotation) {
   const vec3 theta = vec3_splat(stored);
   lanes c[STUMPFF_COUNT];

@@ -8,7 +8,7 @@ void CTS_KERNEL(cts_read_shifted)(const cts_call *call, int instant, unsigned pa
   reading->line = image_row - call->setup->timing->reference_row;
   const double shift = read_shift(*call, reading->line);
 
-  /* The derivative by time takes each part's next one. */
+  /* The derivative by time takes each part's next one: docs/derivations.md, eq. 27. */
   const unsigned differentiated = call->jacobians ? parts : 0;
   parts |= differentiated << 1;
   reading->segment = cts_basis_at(sample, shift, cts_run_length(parts), reading->basis);
@@ -61,7 +61,7 @@ void CTS_KERNEL(cts_write_timing)(const cts_call *call, const cts_reading *readi
 }
 
 /* Pulls a gradient back from the world frame's linear parts to the body frame's that SE(3)
- * differentiates, and returns the parts that it then has. */
+ * differentiates, by eq. 23, and returns the parts that it then has. */
 static unsigned to_body_parts(unsigned parts, const cts_motion *motion, const cts_gradient *world,
                               cts_gradient *body) {
   vec3 *dr_d = body->dr_d;

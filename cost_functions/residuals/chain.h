@@ -1,5 +1,5 @@
-/* A sensor's two dealings with the trajectory: it reads the state, and hands back its rows'
- * derivatives by that state. Kinds, layouts and time offsets all stay behind these calls. */
+/* How a sensor uses the trajectory: it reads the state, and hands back its rows' derivatives by
+ * that state. Kinds, layouts and time offsets all stay behind these calls. */
 #ifndef CTS_RESIDUALS_CHAIN_H
 #define CTS_RESIDUALS_CHAIN_H
 

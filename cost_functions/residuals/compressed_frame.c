@@ -1,17 +1,9 @@
-/* A frame in a few rows.
- *
- * Its corners depend on the knots only through the camera's pose. So take the Jacobian J of the
- * plain rows r by that pose and the free intrinsics, and factor [r J]^T [r J] = U^T U. The first
- * column of U serves as the residual and the other columns as its Jacobian: they have the same
- * cost, gradient and Gauss-Newton matrix. That column is |r| and zeros, so it needs no J. */
+/* A frame in a few rows, with the cost, gradient and Gauss-Newton matrix of all its corners' rows
+ * r: docs/derivations.md, eq. 33 and 34. */
 #include "cost_functions/residuals/frame.h"
 
-enum {
-  TURN = 1,
-  SHIFT = 4,
-  INTRINSICS = 7,
-  MAX_COLUMNS = INTRINSICS + CTS_MAX_INTRINSICS,
-};
+/* The columns of [r J]: J is by the camera's pose and the free intrinsics. */
+enum { TURN = 1, SHIFT = 4, INTRINSICS = 7, MAX_COLUMNS = INTRINSICS + CTS_MAX_INTRINSICS };
 
 /* Few or collinear corners make J^T J singular. Raising its diagonal by this fraction, just above
  * its rounding error, lets Cholesky's method through, and leaves cost and gradient exact. */

@@ -2,7 +2,7 @@
  *
  * A camera sees only directions, so every point here is the landmark times its inverse depth. That
  * scales each shift between frames, and leaves nothing to divide by at infinity. The residual's
- * first instant is the sighting's, and its second the anchor's. */
+ * first instant is the observation's, and its second the anchor's. */
 #include "cost_functions/residuals/reprojection.h"
 
 static bool evaluate_inverse_depth(const cts_cost *cost, const double *const *parameters,

@@ -23,7 +23,7 @@ CTS_INLINE keyframe_pose read_keyframe(cts_call call) {
 /* Given the derivatives by the turn and the shift of T_world_sensor, both in the world frame. */
 CTS_INLINE void write_keyframe(cts_call call, const keyframe_pose *pose, vec3 dr_dturn,
                                vec3 dr_dshift) {
-  if (pose->inverse) { /* Turning T_sensor_world also swings the sensor about the world's origin. */
+  if (pose->inverse) { /* Turning T_sensor_world also turns the sensor about the world's origin. */
     const mat3 back = mat3_scale(splat(-1), quat_matrix(quat_conjugate(pose->q)));
     dr_dturn = mat3_apply(back, vec3_add_cross(dr_dturn, pose->p, dr_dshift));
     dr_dshift = mat3_apply(back, dr_dshift);

@@ -1,5 +1,5 @@
-/* The chain rule from a state's parts to the knots' stored numbers, for up to four rows. chain.h is
- * its front. */
+/* The chain rule from a state's parts to the knots' stored numbers, for up to four rows:
+ * docs/derivations.md, eq. 27 and 28. Sensors reach it through chain.h. */
 #ifndef CTS_RESIDUALS_KNOTS_H
 #define CTS_RESIDUALS_KNOTS_H
 
@@ -17,8 +17,8 @@ typedef struct cts_chain {
   bool add;     /* To the Jacobians, and not in their place. */
 } cts_chain;
 
-/* Writes one knot's rows, of `is_vector` numbers or four. To save a store, a row of three may spill
- * over into what is written later: the next row or, in a block of 7, the rotation. */
+/* Writes one knot's rows, of a vector's three numbers or else four. To save a store, a row of three
+ * may spill over into what is written later: the next row or, in a block of 7, the rotation. */
 CTS_INLINE void store_rows(cts_call call, cts_chain chain, cts_slot slot, int knot, bool is_vector,
                            const lanes rows[LANES]) {
   double *out = jacobian_at(call, slot, knot);
@@ -44,8 +44,7 @@ CTS_INLINE void store_rows(cts_call call, cts_chain chain, cts_slot slot, int kn
   }
 }
 
-/* The ways from a knot's turn, or its position, to the rows: each is the knot's derivative of a
- * part and the rows' by that part. */
+/* The terms of the chain rule's sum, for a knot's turn or for its position. */
 typedef struct cts_paths {
   int count;
   const cts_knot_jacobians *dpart_dknot[2 * CTS_DIFFERENTIABLE_RUN];
@@ -66,7 +65,7 @@ CTS_INLINE void add_paths(cts_chain chain, int first, const cts_knot_jacobians *
 /* The compiler may drop this from a sum, as it may not drop +0. */
 CTS_INLINE vec3 vec3_minus_zero(void) { return vec3_negate(vec3_zero()); }
 
-/* The stored form of each lane's derivative: by `is_vector` numbers, or by a quaternion's four. */
+/* The stored form of each lane's derivative: by a vector's numbers, or by a quaternion's. */
 CTS_INLINE void to_stored(cts_chain chain, int group, vec3 dr_dknot, bool is_vector, bool wxyz,
                           lanes each[LANES]) {
   if (is_vector) {

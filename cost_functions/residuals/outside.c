@@ -17,8 +17,7 @@ static point_rows fallback(const cts_residual *residual, const cts_observations 
       cts_setup_of(residual)->weight[0] * off_centre + slope * (1 + atan2(rho, z));
   if (!(distance > CTS_CAMERA_CENTRE)) return (point_rows){.value = {length, 0}};
 
-  /* Straight behind the camera, the length has a peak. Its slope along +x lets a solve leave that.
-   */
+  /* The length peaks straight behind the camera. Its slope along +x lets a solve leave there. */
   const bool on_axis = !(rho > CTS_CAMERA_CENTRE);
   const double a = on_axis ? 1 : x / rho, b = on_axis ? 0 : y / rho;
   const double across = on_axis ? 0 : length / rho;

@@ -1,14 +1,11 @@
 /* The trajectory of Hu et al. 2021: R = Exp(theta), with theta and the position splines on R^3.
- *
- * All follows from the right Jacobian J(theta) and its time derivatives. A change of theta turns
- * the body by eta = J dtheta, which changes omega by eta' + omega x eta, and alpha by the
- * derivative of that: eta'' + omega x eta' + alpha x eta. */
+ * The equations are in docs/derivations.md. */
 #include "cost_functions/kernels.h"
 #include "cost_functions/lie/rotation_vector.h"
 #include "cost_functions/spline/differences.h"
 #include "cost_functions/spline/r3_spline.h"
 
-/* The derivatives by x^2 of the first `count` functions, given two more. */
+/* The derivatives by x^2 of the first `count` functions, given two more: eq. 1. */
 CTS_INLINE void stumpff_derivatives(const lanes *c, int count, lanes *dc_dx2) {
   for (int n = 0; n < count; ++n) dc_dx2[n] = 0.5 * ((double)n * c[n + 2] - c[n + 1]);
 }
@@ -38,27 +35,25 @@ CTS_INLINE void right_jacobians(const vec3 *theta, int length, mat3 J[CTS_DIFFER
                   mat3_axial((axial){.c = 2 * c[3]}, theta[1]));
 }
 
-/* The nth angular part by theta and by its time derivatives up to the nth. */
-CTS_INLINE void find_dpart_dtheta(int n, const mat3 *J, const cts_motion *motion,
-                                  mat3 *dpart_dtheta) {
-  dpart_dtheta[n] = J[0];
+/* The nth angular part by theta and by its time derivatives up to the nth: eq. 26. */
+CTS_INLINE void find_dy_dtheta(int n, const mat3 *J, const cts_motion *motion, mat3 *dy_dtheta) {
+  dy_dtheta[n] = J[0];
   if (n == 0) return;
   const vec3 omega = motion->of[CTS_ANGULAR_VELOCITY];
-  dpart_dtheta[n - 1] = mat3_add_scaled(mat3_cross(omega, J[0]), splat(n), J[1]);
+  dy_dtheta[n - 1] = mat3_add_scaled(mat3_cross(omega, J[0]), splat(n), J[1]);
   if (n == 1) return;
-  dpart_dtheta[0] = mat3_add(
-      J[2],
-      mat3_add(mat3_cross(omega, J[1]), mat3_cross(motion->of[CTS_ANGULAR_ACCELERATION], J[0])));
+  dy_dtheta[0] = mat3_add(J[2], mat3_add(mat3_cross(omega, J[1]),
+                                         mat3_cross(motion->of[CTS_ANGULAR_ACCELERATION], J[0])));
 }
 
 CTS_INLINE void write_jacobian(const cts_sample *sample, int n, const mat3 *J, cts_motion *motion) {
-  mat3 dpart_dtheta[CTS_DIFFERENTIABLE_RUN];
-  find_dpart_dtheta(n, J, motion, dpart_dtheta);
-  begin_knot_jacobians(dpart_dtheta[0], &motion->dangular_dknot[n]);
+  mat3 dy_dtheta[CTS_DIFFERENTIABLE_RUN];
+  find_dy_dtheta(n, J, motion, dy_dtheta);
+  begin_knot_jacobians(dy_dtheta[0], &motion->dangular_dknot[n]);
   for (int g = 0; g < cts_group_count(sample->order); ++g) {
-    mat3 sum = mat3_scale(group_basis(sample, 0, g), dpart_dtheta[0]);
+    mat3 sum = mat3_scale(group_basis(sample, 0, g), dy_dtheta[0]);
     for (int i = 1; i <= n; ++i)
-      sum = mat3_add_scaled(sum, group_basis(sample, i, g), dpart_dtheta[i]);
+      sum = mat3_add_scaled(sum, group_basis(sample, i, g), dy_dtheta[i]);
     differences_to_knots(sum, sum, g, &motion->dangular_dknot[n]);
   }
 }
@@ -78,7 +73,7 @@ void CTS_KERNEL(cts_evaluate_axis_angle)(const cts_sample *sample, const double 
     motion->R = quat_scaled_matrix(motion->q, splat(2));
   }
 
-  /* omega = J theta', and its derivatives by Leibniz' rule. */
+  /* omega = J theta', and its derivatives by Leibniz' rule: eq. 25. */
   mat3 J[CTS_DIFFERENTIABLE_RUN];
   right_jacobians(theta, length, J);
   for (int n = 1; n < length; ++n) {

@@ -19,8 +19,7 @@ CTS_INLINE void raise_order(const double *segment_end, int count, bool different
   b[count] = carried;
 }
 
-/* Differentiates the `count` functions of a lower order up to `order`, and sums them from the end.
- */
+/* Differentiates `count` functions of a lower order up to `order`, and sums them from the end. */
 CTS_INLINE void write_row(const double *segment_end, int order, int count, const double *lower,
                           double *row) {
   double b[CTS_MAX_ORDER];

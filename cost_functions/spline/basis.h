@@ -36,8 +36,7 @@ static inline double cts_seconds_to_segment(const cts_sample *sample, int segmen
   return 1e-9 * (double)cts_break_ns(sample, sample->order - 2 + segment);
 }
 
-/* The segment of the window that holds the time `shift` seconds after the instant, or the nearest.
- */
+/* The window's segment that holds the time `shift` seconds after the instant, or the nearest. */
 static inline int cts_segment_of(const cts_sample *sample, double shift) {
   int segment = 0;
   while (segment + 1 < sample->segment_count &&

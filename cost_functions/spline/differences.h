@@ -19,16 +19,15 @@ CTS_INLINE void begin_knot_jacobians(mat3 direct, cts_knot_jacobians *out) {
   out->left_over = direct;
 }
 
-/* Call this next, for each group from the first on. A knot ends one difference and starts the next.
- * Its derivative is the one's by its end less the other's `minus_dpart_dstart`, which is mostly the
- * same matrix. */
-CTS_INLINE void differences_to_knots(mat3 dpart_dend, mat3 minus_dpart_dstart, int group,
+/* Call this next, for each group from the first on. A knot ends one difference and starts the next:
+ * docs/derivations.md, eq. 16. The two matrices differ only on SE(3). */
+CTS_INLINE void differences_to_knots(mat3 dy_dend, mat3 minus_dy_dstart, int group,
                                      cts_knot_jacobians *out) {
   const mat3 before = out->left_over;
-  out->group[group] = (mat3){vec3_sub(vec3_unshift(before.x, dpart_dend.x), minus_dpart_dstart.x),
-                             vec3_sub(vec3_unshift(before.y, dpart_dend.y), minus_dpart_dstart.y),
-                             vec3_sub(vec3_unshift(before.z, dpart_dend.z), minus_dpart_dstart.z)};
-  out->left_over = dpart_dend;
+  out->group[group] = (mat3){vec3_sub(vec3_unshift(before.x, dy_dend.x), minus_dy_dstart.x),
+                             vec3_sub(vec3_unshift(before.y, dy_dend.y), minus_dy_dstart.y),
+                             vec3_sub(vec3_unshift(before.z, dy_dend.z), minus_dy_dstart.z)};
+  out->left_over = dy_dend;
 }
 
 #endif

@@ -18,12 +18,8 @@ typedef struct cts_motion {
   mat3 R;
   vec3 of[CTS_PART_COUNT]; /* Every part but the rotation. */
 
-  /* Each angular part by a turn of each knot on the left, in the world frame; or by its rotation
-   * vector. A linear part by a position knot is a basis function times the identity.
-   *
-   * On SE(3) the linear parts are differentiated as a shift, a velocity and its time derivative in
-   * the body frame. By a position knot, those have the same derivatives as the angular parts have
-   * by a turn; by a turn, they have those in dlinear_dknot. */
+  /* Each angular part by a turn of each knot on the left, or by its rotation vector. Only SE(3) has
+   * the same for the linear parts, in the body frame: docs/derivations.md, eq. 22. */
   cts_knot_jacobians dangular_dknot[CTS_DIFFERENTIABLE_RUN];
   cts_knot_jacobians dlinear_dknot[CTS_DIFFERENTIABLE_RUN];
 

@@ -1,4 +1,4 @@
-/* The B-spline on R^3. */
+/* The B-spline on R^3: docs/derivations.md, eq. 5. */
 #ifndef CTS_SPLINE_R3_SPLINE_H
 #define CTS_SPLINE_R3_SPLINE_H
 

@@ -65,8 +65,7 @@ static inline cts_pose_slots cts_later_knot(cts_pose_slots knot, int count) {
 typedef struct cts_sample cts_sample;
 struct cts_motion;
 
-/* Fills in some parts, and the derivatives by knot of those among them that are `differentiated`.
- */
+/* Fills in some parts, and the derivatives by knot of those that are also `differentiated`. */
 typedef void cts_trajectory_kernel(const cts_sample *sample, const double *const *parameters,
                                    unsigned parts, unsigned differentiated,
                                    struct cts_motion *motion);

@@ -1,16 +1,13 @@
-/* The cumulative B-spline on SE(3).
- *
- * Its rotation is the spline on SO(3). Every linear quantity is the dual part (see se3.h) of the
- * angular one in so3_spline.h, with the difference's twist (e_j, rho_j) in the body frame for e_j.
- */
+/* The cumulative B-spline on SE(3): the one on SO(3), and for each angular quantity its dual part,
+ * which is the linear one. The symbols and equations are those of docs/derivations.md. */
 #include "cost_functions/lie/se3.h"
 
 #include "cost_functions/kernels.h"
 #include "cost_functions/spline/so3_spline.h"
 
 typedef struct se3_group {
-  vec3 step;   /* p_j - p_(j-1), through Q. */
-  vec3 origin; /* Where the pose stands after A_j, in the body frame. */
+  vec3 step;   /* m_j */
+  vec3 origin; /* o_j: where the pose stands after A_j, in the body frame. */
   vec3 rho;
   vec3 suffix[CTS_RUN_LENGTH - 1];
 } se3_group;
@@ -18,7 +15,7 @@ typedef struct se3_group {
 typedef struct se3_spline {
   so3_group angular[CTS_MAX_GROUPS];
   se3_group linear[CTS_MAX_GROUPS];
-  /* In the body frame: the way from the first knot, the velocity, and its time derivatives. */
+  /* In the body frame: the position from the first knot, the velocity, and its time derivatives. */
   vec3 body[CTS_RUN_LENGTH];
   const cts_sample *sample;
   int count;
@@ -31,6 +28,7 @@ CTS_INLINE vec3 gather_positions(const cts_sample *sample, const double *const *
   return vec3_gather(p);
 }
 
+/* Eq. 17 and 18. */
 CTS_INLINE void find_twists(se3_spline *s, const double *const *parameters) {
   for (int g = s->count - 1; g >= 0; --g) {
     const so3_group *a = &s->angular[g];
@@ -54,7 +52,7 @@ CTS_INLINE vec3 dual_cross(vec3 a, vec3 dual_a, vec3 b, vec3 dual_b) {
   return vec3_add(vec3_cross(a, dual_b), vec3_cross(dual_a, b));
 }
 
-/* The dual parts of the terms in so3_derivatives. */
+/* The dual parts of the terms in so3_derivatives: eq. 19. */
 CTS_INLINE vec3 linear_terms(const se3_spline *s, const cts_motion *motion, int g, int n) {
   const vec3 e = s->angular[g].e, rho = s->linear[g].rho;
   const vec3 own = vec3_scale(group_basis(s->sample, n, g), rho);
@@ -77,7 +75,7 @@ CTS_INLINE void sum_linear_parts(se3_spline *s, const double *const *parameters,
     }
   }
 
-  /* To the world frame, where d(R x)/dt = R (dx/dt + omega x x). */
+  /* To the world frame: eq. 17 and 20. */
   vec3 *of = motion->of;
   const vec3 first = vec3_splat(knot_values(parameters, s->sample->knots.position, 0));
   of[CTS_POSITION] = vec3_add(first, mat3_apply(motion->R, s->body[0]));
@@ -98,39 +96,37 @@ CTS_INLINE mat3 dual_mat3_cross(vec3 a, vec3 dual_a, mat3 m, mat3 dual_m) {
   return mat3_add(mat3_cross(a, dual_m), mat3_cross(dual_a, m));
 }
 
-/* The dual parts of so3_dangular_dxi. */
-CTS_INLINE void se3_dlinear_dxi(const se3_spline *s, const cts_motion *motion, int length, int g,
-                                const mat3 *dangular_dxi, mat3 *dlinear_dxi) {
+/* The dual parts of eq. 13 to 15, for eq. 22. */
+CTS_INLINE void se3_dual_dy_dxi(const se3_spline *s, const cts_motion *motion, int length, int g,
+                                const mat3 *dy_dxi, mat3 *duals) {
   const so3_group *a = &s->angular[g];
   const se3_group *l = &s->linear[g];
   const se3_axial log = se3_log_jacobian(a->arc);
   const se3_axial rest = se3_partial_jacobian(a->arc, a->rest, log);
   const se3_axial E = {axial_complement(1, rest.value), axial_complement(0, rest.derivative)};
-  dlinear_dxi[0] = se3_dual_part(E, a->e, l->rho);
+  duals[0] = se3_dual_part(E, a->e, l->rho);
   if (length < 2) return;
 
   const mat3 dual_D = se3_dual_part(log, a->e, l->rho);
   const lanes rate = group_basis(s->sample, 1, g);
   const vec3 w = angular_before(motion, a, 1), dual_w = linear_before(s, g, 1);
-  const mat3 dual_cross_w = dual_mat3_cross(w, dual_w, dangular_dxi[0], dlinear_dxi[0]);
-  dlinear_dxi[1] = mat3_add_scaled(dual_cross_w, rate, dual_D);
+  const mat3 dual_cross_w = dual_mat3_cross(w, dual_w, dy_dxi[0], duals[0]);
+  duals[1] = mat3_add_scaled(dual_cross_w, rate, dual_D);
   if (length < 3) return;
 
-  const vec3 w_less_after = vec3_sub(w, a->omega_after);
-  const vec3 dual_w_less_after = vec3_add_scaled(vec3_sub(dual_w, l->suffix[0]), rate, l->rho);
-  mat3 sum = dual_mat3_cross(angular_before(motion, a, 2), linear_before(s, g, 2), dangular_dxi[0],
-                             dlinear_dxi[0]);
+  const vec3 w_minus_u = vec3_sub(w, a->omega_after);
+  const vec3 dual_w_minus_u = vec3_add_scaled(vec3_sub(dual_w, l->suffix[0]), rate, l->rho);
+  mat3 sum =
+      dual_mat3_cross(angular_before(motion, a, 2), linear_before(s, g, 2), dy_dxi[0], duals[0]);
   sum = mat3_add_scaled(sum, group_basis(s->sample, 2, g), dual_D);
   sum = mat3_add_scaled(
-      sum, rate,
-      dual_mat3_cross(w_less_after, dual_w_less_after, mat3_axial(log.value, a->e), dual_D));
-  dlinear_dxi[2] = mat3_add_scaled(
+      sum, rate, dual_mat3_cross(w_minus_u, dual_w_minus_u, mat3_axial(log.value, a->e), dual_D));
+  duals[2] = mat3_add_scaled(
       sum, splat(-1),
-      dual_mat3_cross(a->suffix[0], l->suffix[0], mat3_cross(w, dangular_dxi[0]), dual_cross_w));
+      dual_mat3_cross(a->suffix[0], l->suffix[0], mat3_cross(w, dy_dxi[0]), dual_cross_w));
 }
 
-/* A knot turns about its own position. So the dual part of Q is [origin]x Q for the knot that ends
- * a difference, and has one step less of lever for the knot that starts it. */
+/* Eq. 21 and 22, by the knots' turns. */
 CTS_INLINE void se3_jacobians(const se3_spline *s, int length, cts_motion *motion) {
   for (int n = 0; n < length; ++n) {
     const mat3 direct = n == 0 ? mat3_transpose(motion->R) : mat3_zero();
@@ -140,16 +136,16 @@ CTS_INLINE void se3_jacobians(const se3_spline *s, int length, cts_motion *motio
   for (int g = 0; g < s->count; ++g) {
     const se3_group *l = &s->linear[g];
     const mat3 Q = s->angular[g].Q;
-    mat3 dangular_dxi[CTS_DIFFERENTIABLE_RUN], dlinear_dxi[CTS_DIFFERENTIABLE_RUN];
-    so3_dangular_dxi(s->sample, length, g, &s->angular[g], motion, dangular_dxi);
-    se3_dlinear_dxi(s, motion, length, g, dangular_dxi, dlinear_dxi);
+    mat3 dy_dxi[CTS_DIFFERENTIABLE_RUN], duals[CTS_DIFFERENTIABLE_RUN];
+    so3_dy_dxi(s->sample, length, g, &s->angular[g], motion, dy_dxi);
+    se3_dual_dy_dxi(s, motion, length, g, dy_dxi, duals);
     const mat3 end_lever = mat3_cross(l->origin, Q);
     const mat3 start_lever = mat3_cross(vec3_sub(l->origin, l->step), Q);
     for (int n = 0; n < length; ++n) {
-      const mat3 angular = mat3_mul(dangular_dxi[n], Q), shared = mat3_mul(dlinear_dxi[n], Q);
+      const mat3 angular = mat3_mul(dy_dxi[n], Q), shared = mat3_mul(duals[n], Q);
       differences_to_knots(angular, angular, g, &motion->dangular_dknot[n]);
-      differences_to_knots(mat3_add(shared, mat3_mul(dangular_dxi[n], end_lever)),
-                           mat3_add(shared, mat3_mul(dangular_dxi[n], start_lever)), g,
+      differences_to_knots(mat3_add(shared, mat3_mul(dy_dxi[n], end_lever)),
+                           mat3_add(shared, mat3_mul(dy_dxi[n], start_lever)), g,
                            &motion->dlinear_dknot[n]);
     }
   }
@@ -174,9 +170,7 @@ void CTS_KERNEL(cts_evaluate_se3)(const cts_sample *sample, const double *const 
   if (wanted > 0 && wanted <= CTS_DIFFERENTIABLE_RUN) se3_jacobians(&s, wanted, motion);
 }
 
-/* Botashev and Ferrer, eq. 12 and 13: at fraction tau, the pose follows a twist of the first knot
- * by 1 - tau, carried along in the moving frame, and one of the second by tau, fixed in the world.
- */
+/* With the approximate Jacobian of Botashev and Ferrer: eq. 24. */
 void CTS_KERNEL(cts_evaluate_se3_approximate)(const cts_sample *sample,
                                               const double *const *parameters, unsigned parts,
                                               unsigned differentiated, cts_motion *motion) {

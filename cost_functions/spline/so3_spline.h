@@ -1,18 +1,5 @@
-/* The cumulative B-spline on SO(3): R = R_0 A_1 ... A_(k-1), where A_j = Exp(lambda_j d_j) and
- * d_j = Log(R_(j-1)^T R_j).
- *
- * This is the O(k) method of Sommer et al. 2020, rearranged to run across lanes. With each
- * difference in the world frame, n_j = R_j d_j, the same rotation is a walk back from the last
- * knot:
- *
- *   R = B_1 ... B_(k-1) R_(k-1),  where B_j = Exp((lambda_j - 1) n_j).
- *
- * Their recurrences (38) and (46) carry a vector through one A_j after another. Here the suffix
- * products of that walk take every n_j to the body frame, as e_j, and the recurrences become sums:
- *
- *   omega = sum of  lambda'_j e_j
- *   alpha = sum of  lambda''_j e_j + w_j x lambda'_j e_j,  where w_j sums omega's terms before j.
- */
+/* The cumulative B-spline on SO(3): the O(k) method of Sommer et al. 2020, rearranged into sums
+ * that run across lanes. The symbols and equations are those of docs/derivations.md. */
 #ifndef CTS_SPLINE_SO3_SPLINE_H
 #define CTS_SPLINE_SO3_SPLINE_H
 
@@ -23,11 +10,10 @@
 typedef struct so3_group {
   so3_arc arc;          /* n_j */
   so3_partial_arc rest; /* Its part 1 - lambda_j. */
-  mat3 Q;               /* (B_(j+1) ... B_(k-1) R_(k-1))^T */
-  vec3 e;               /* Q n_j */
-  vec3
-      suffix[CTS_RUN_LENGTH - 1]; /* The sums from j on of omega's terms, alpha's and the jerk's. */
-  vec3 omega_after;               /* That of omega's terms after j. */
+  mat3 Q;
+  vec3 e;
+  vec3 suffix[CTS_RUN_LENGTH - 1]; /* The sums from j on of the terms of eq. 9, 10 and 11. */
+  vec3 omega_after;                /* u_j */
 } so3_group;
 
 CTS_INLINE quat gather_rotations(const cts_sample *sample, const double *const *parameters,
@@ -37,7 +23,7 @@ CTS_INLINE quat gather_rotations(const cts_sample *sample, const double *const *
   return quat_gather(q, sample->knots.wxyz);
 }
 
-/* Fills in each group's arc and rest, and the motion's knots. */
+/* Fills in each group's arc and rest, and the motion's lift factors but for the last. */
 CTS_INLINE void so3_arcs(const cts_sample *sample, const double *const *parameters,
                          so3_group *groups, cts_motion *motion) {
   CTS_KNOT_LOOP
@@ -50,7 +36,7 @@ CTS_INLINE void so3_arcs(const cts_sample *sample, const double *const *paramete
   }
 }
 
-/* Fills in q and R if `parts` has the rotation, and each group on to e. */
+/* Fills in q and R if `parts` has the rotation, and each group's Q and e: eq. 7 and 8. */
 CTS_INLINE void so3_rotation(const cts_sample *sample, const double *const *parameters,
                              unsigned parts, so3_group *groups, cts_motion *motion) {
   const int count = cts_group_count(sample->order);
@@ -74,12 +60,12 @@ CTS_INLINE void so3_rotation(const cts_sample *sample, const double *const *para
   motion->R = quat_scaled_matrix(product, two_over_norm2);
 }
 
-/* The sum of the terms before j, of omega (n = 1) or of alpha (n = 2). */
+/* The sum of the terms before j: w_j of omega's (n = 1), or a_j of alpha's (n = 2). */
 CTS_INLINE vec3 angular_before(const cts_motion *motion, const so3_group *group, int n) {
   return vec3_sub(motion->of[CTS_ROTATION + n], group->suffix[n - 1]);
 }
 
-/* The jerk's terms are lambda'''_j e_j + this x e_j. `w_cross_e` is w_j x e_j. */
+/* The inner bracket of eq. 11. */
 CTS_INLINE vec3 jerk_factor(const cts_sample *sample, int g, vec3 w, vec3 alpha_before,
                             vec3 w_cross_e) {
   const lanes rate = group_basis(sample, 1, g);
@@ -88,7 +74,7 @@ CTS_INLINE vec3 jerk_factor(const cts_sample *sample, int g, vec3 w, vec3 alpha_
   return vec3_add_scaled(sum, rate * rate, w_cross_e);
 }
 
-/* Fills in the rest of each group, and the run of angular parts up to `length`. */
+/* Fills in the rest of each group, and the run of angular parts up to `length`: eq. 9 to 11. */
 CTS_INLINE void so3_derivatives(const cts_sample *sample, int length, so3_group *groups,
                                 cts_motion *motion) {
 #pragma GCC unroll 3
@@ -114,7 +100,7 @@ CTS_INLINE void so3_derivatives(const cts_sample *sample, int length, so3_group 
   }
 }
 
-/* lambda Jr(lambda e) Jr^-1(e), about the difference's axis e in any frame. */
+/* E_j, by eq. 4 and 12, about the difference's axis e in any frame. */
 CTS_INLINE axial so3_dturn_dxi(so3_arc arc, so3_partial_arc rest) {
   return axial_complement(1, so3_partial_jacobian(arc, rest));
 }
@@ -123,45 +109,41 @@ CTS_INLINE mat3 so3_dturn_dxi_matrix(const so3_group *group) {
   return mat3_axial(so3_dturn_dxi(group->arc, group->rest), group->e);
 }
 
-/* Let knot j turn against knot j - 1 by a small world-frame angle, which Q takes to xi. Then the
- * body turns by E xi, which turns every earlier e the other way, and e_j itself changes by D xi.
- * Differentiating the two sums gives the changes of omega and alpha. This writes those three maps
- * from xi, up to `length`. */
-CTS_INLINE void so3_dangular_dxi(const cts_sample *sample, int length, int g,
-                                 const so3_group *group, const cts_motion *motion,
-                                 mat3 dangular_dxi[CTS_DIFFERENTIABLE_RUN]) {
+/* The body's turn, omega and alpha by xi_j, up to `length`: eq. 13 to 15. */
+CTS_INLINE void so3_dy_dxi(const cts_sample *sample, int length, int g, const so3_group *group,
+                           const cts_motion *motion, mat3 dy_dxi[CTS_DIFFERENTIABLE_RUN]) {
   const mat3 E = so3_dturn_dxi_matrix(group);
-  dangular_dxi[0] = E;
-  dangular_dxi[1] = dangular_dxi[2] = mat3_zero();
+  dy_dxi[0] = E;
+  dy_dxi[1] = dy_dxi[2] = mat3_zero();
   if (length < 2) return;
 
   const axial log = so3_log_jacobian(group->arc);
   const lanes rate = group_basis(sample, 1, g);
   const vec3 w = angular_before(motion, group, 1);
-  dangular_dxi[1] = mat3_add_cross(mat3_axial(axial_scale(rate, log), group->e), w, E);
+  dy_dxi[1] = mat3_add_cross(mat3_axial(axial_scale(rate, log), group->e), w, E);
   if (length < 3) return;
 
   const mat3 D = mat3_axial(log, group->e);
   mat3 sum = mat3_scale(group_basis(sample, 2, g), D);
   sum = mat3_add_cross(sum, angular_before(motion, group, 2), E);
   sum = mat3_add_cross(sum, vec3_scale(rate, vec3_sub(w, group->omega_after)), D);
-  dangular_dxi[2] = mat3_add_cross(sum, vec3_negate(group->suffix[0]), mat3_cross(w, E));
+  dy_dxi[2] = mat3_add_cross(sum, vec3_negate(group->suffix[0]), mat3_cross(w, E));
 }
 
-/* Writes the derivatives by knot of some angular parts, which so3_derivatives has covered. */
+/* Writes eq. 16 for some angular parts, which so3_derivatives has covered. */
 CTS_INLINE void so3_jacobians(const cts_sample *sample, unsigned parts, const so3_group *groups,
                               cts_motion *motion) {
   CTS_KNOT_LOOP
   for (int g = 0; g < cts_group_count(sample->order); ++g) {
-    mat3 dangular_dxi[CTS_DIFFERENTIABLE_RUN];
-    so3_dangular_dxi(sample, cts_run_length(parts), g, &groups[g], motion, dangular_dxi);
+    mat3 dy_dxi[CTS_DIFFERENTIABLE_RUN];
+    so3_dy_dxi(sample, cts_run_length(parts), g, &groups[g], motion, dy_dxi);
 #pragma GCC unroll 3
     for (int n = 0; n < CTS_DIFFERENTIABLE_RUN; ++n) {
       if (!(parts & CTS_PART(n))) continue;
       cts_knot_jacobians *out = &motion->dangular_dknot[n];
       if (g == 0) begin_knot_jacobians(n == 0 ? mat3_transpose(motion->R) : mat3_zero(), out);
-      const mat3 dpart_dend = mat3_mul(dangular_dxi[n], groups[g].Q);
-      differences_to_knots(dpart_dend, dpart_dend, g, out);
+      const mat3 dy_dend = mat3_mul(dy_dxi[n], groups[g].Q);
+      differences_to_knots(dy_dend, dy_dend, g, out);
     }
   }
 }

@@ -2,7 +2,7 @@
  *
  * The instants share the knots' differences and the basis' polynomials. The segments count as one
  * cumulative spline, whose lambda_j is 1 before an instant's own segment and 0 after it, so lanes
- * need not lie in the same one. The notation is that of so3_spline.h. */
+ * need not lie in the same one. The notation is that of docs/derivations.md. */
 #ifndef CTS_SPLINE_STRETCH_H
 #define CTS_SPLINE_STRETCH_H
 
@@ -33,7 +33,7 @@ typedef struct cts_stretch {
   mat3 last_rotation;
 } cts_stretch;
 
-/* What a point's way into the body's frame leaves at difference j, for the derivatives. */
+/* What taking a point to the body's frame leaves at difference j, for the derivatives. */
 typedef struct stretch_step {
   lanes lambda, rate; /* lambda_j and its time derivative. */
   so3_partial_arc rest;
@@ -127,7 +127,7 @@ typedef struct stretch_gradient {
   lanes dr_dt;
 } stretch_gradient;
 
-/* Pulls rows back from the point in the body's frame. */
+/* Pulls rows back from the point in the body's frame: eq. 13 and 16, in the world's axes. */
 CTS_INLINE void stretch_pull_back(const cts_stretch *s, const stretch_step *steps, vec3 dr_dp_body,
                                   stretch_gradient *gradient) {
   vec3 dr_dpoint = mat3_apply(s->last_rotation, dr_dp_body);
@@ -140,7 +140,7 @@ CTS_INLINE void stretch_pull_back(const cts_stretch *s, const stretch_step *step
     dr_dt += step->rate * vec3_dot(dr_dbody_turn, arc.d);
     velocity = vec3_add_scaled(velocity, step->rate, s->knots[j].step);
 
-    /* Past the lane's segment the map is zero, but only to rounding. */
+    /* Past the lane's segment E_j is zero, but only to rounding. */
     const axial E = axial_scale(lanes_keep((mask)(step->lambda != 0), splat(1)),
                                 so3_dturn_dxi(arc, step->rest));
     const vec3 dr_dend = axial_pull_back(E, arc.d, dr_dbody_turn);
