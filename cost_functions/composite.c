@@ -46,7 +46,7 @@ CTS_INLINE pair load_pair(const double *from, int count) {
   return (pair){from[0], from[count - 1]};
 }
 
-/* Multiplies one column or two of a row-major block by gain I + bend r r^T. */
+/* Multiplies one column or two of a row-major block by gain I + rank_one r r^T. */
 CTS_INLINE void scale_columns(const cts_loss_scaling *scaling, const double *restrict r, int rows,
                               ptrdiff_t stride, int count, double *restrict top) {
   pair along = {0, 0};
@@ -145,7 +145,7 @@ static void destroy(cts_cost *cost) {
   free(composite);
 }
 
-static bool is_same(const cts_block *a, const cts_block *b) {
+static bool is_same_block(const cts_block *a, const cts_block *b) {
   return a->values == b->values && a->size == b->size;
 }
 
@@ -153,8 +153,8 @@ static bool is_same(const cts_block *a, const cts_block *b) {
  * near the end of the list and a sensor's parameter near its start: search from both. */
 static int merge_block(const cts_block *block, cts_block *blocks, int *count) {
   for (int low = 0, high = *count - 1; low <= high; ++low, --high) {
-    if (is_same(&blocks[low], block)) return low;
-    if (is_same(&blocks[high], block)) return high;
+    if (is_same_block(&blocks[low], block)) return low;
+    if (is_same_block(&blocks[high], block)) return high;
   }
   blocks[*count] = *block;
   return (*count)++;
@@ -182,8 +182,9 @@ cts_cost *cts_composite_create(cts_residual_type type, cts_cost *const *terms, s
   size_t uses = (size_t)terms[0]->block_count;
   for (size_t i = 1; i < count; ++i) uses += (size_t)terms[i]->block_count;
   const size_t merged_room = uses + uses % 2; /* The terms that follow are aligned as doubles. */
-  cts_composite *made = malloc(sizeof *made + count * sizeof(cts_cost *) +
-                               merged_room * sizeof(int) + cts_packed_size(terms, count));
+  const size_t size = sizeof(cts_composite) + count * sizeof(cts_cost *) +
+                      merged_room * sizeof(int) + cts_packed_size(terms, count);
+  cts_composite *made = malloc(size);
   cts_block *blocks = malloc(uses * sizeof *blocks);
   if (!made || !blocks) {
     free(made);
@@ -195,7 +196,8 @@ cts_cost *cts_composite_create(cts_residual_type type, cts_cost *const *terms, s
       (cts_composite){.cost = {.evaluate = evaluate, .destroy = destroy, .internal = &made->type},
                       .type = type,
                       .term_count = count,
-                      .terms = (cts_cost **)(made + 1)};
+                      .terms = (cts_cost **)(made + 1),
+                      .size = size};
   made->merged = (int *)(made->terms + count);
   cts_cost *cost = &made->cost;
   cost->blocks = blocks;

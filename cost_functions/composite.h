@@ -19,6 +19,7 @@ typedef struct cts_composite {
   size_t term_count;
   cts_cost **terms;
   int *merged; /* For each block of each term in turn, its index among the composite's. */
+  size_t size; /* Of its allocation, in bytes. */
 } cts_composite;
 
 /* Takes ownership of one or more terms, and destroys them if it returns NULL for lack of memory.
@@ -31,6 +32,14 @@ cts_cost *cts_composite_create(cts_residual_type type, cts_cost *const *terms, s
 static inline const cts_composite *cts_as_stack(const cts_cost *cost) {
   const cts_residual_type *type = cost ? (const cts_residual_type *)cost->internal : NULL;
   return type && *type == CTS_RESIDUAL_STACK ? (const cts_composite *)cost : NULL;
+}
+
+/* The bytes that hold a library cost's struct and the data behind it. Not for a stack's term. */
+static inline size_t cts_data_size(const cts_cost *cost) {
+  const cts_residual_type type = *(const cts_residual_type *)cost->internal;
+  if (type == CTS_RESIDUAL_SUM || type == CTS_RESIDUAL_STACK)
+    return ((const cts_composite *)cost)->size;
+  return (size_t)((const char *)cost->blocks - (const char *)cost);
 }
 
 /* Applies a term's own loss to its rows r and its Jacobians, as a stack does. */

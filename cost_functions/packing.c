@@ -27,7 +27,7 @@ static inline void put_alone(arena *a, const cts_residual *from, size_t spare_si
     if (residual) residual->basis[i] = basis;
   }
   char *measured = reserve(a, original->measured_size + spare_size);
-  const cts_block *blocks = put_blocks(a, &from->cost, setup);
+  const cts_block *blocks = put_blocks(a, &from->cost, setup); /* Last, for cts_data_size. */
   if (!residual) return;
   if (original->measured_size) memcpy(measured, from->measured, original->measured_size);
   if (spare_size) memset(measured + original->measured_size, 0, spare_size);

@@ -1,4 +1,4 @@
-/* Evaluates a share's residuals, for their cost alone or into the panels. */
+/* Evaluates a chunk's residuals, for their cost alone or into the panels. */
 #include "cost_functions/composite.h"
 #include "solver/batch.h"
 #include "solver/kernels.h"
@@ -55,11 +55,13 @@ CTS_INLINE void find_loss(const cts_system *system, const void *loss, double s, 
   if (loss && isfinite(s)) system->problem->host.loss(system->problem->host.context, loss, s, rho);
 }
 
-/* Costs are visited in order of elimination, which the processor cannot foresee. So while one is
- * evaluated, this fetches the next, whose data lie right behind its struct, and the struct of the
- * one after that. */
+/* Costs are visited in order of elimination, not of address, so the processor cannot foresee the
+ * next and would wait for memory at each. While one is evaluated, this fetches the data of the
+ * next, and the struct of the one after, which will tell its size. Past MAX_BYTES of a long cost,
+ * the processor has seen the reads ascend, and fetches by itself. */
 CTS_INLINE void prefetch_next_costs(const cts_system *system, int index) {
-  enum { LINE = 64, STRUCT_BYTES = 128, RESIDUAL_BYTES = 512, MAX_BYTES = 2048 };
+  enum { LINE = 64, MAX_BYTES = 2048 };
+  _Static_assert(sizeof(cts_residual) > LINE && sizeof(cts_composite) > LINE, "two lines each");
   if (index + 3 >= system->problem->residual_count) return;
   const int *order = system->pattern.residuals + index;
   const cts_solver_residual *residuals = system->problem->residuals;
@@ -67,12 +69,10 @@ CTS_INLINE void prefetch_next_costs(const cts_system *system, int index) {
   __builtin_prefetch(&residuals[order[3]]);
   __builtin_prefetch(after->blocks);
   if (!next->cost || !after->cost) return;
-  for (int at = 0; at < STRUCT_BYTES; at += LINE)
-    __builtin_prefetch((const char *)after->cost + at);
-  const cts_composite *stack = cts_as_stack(next->cost);
-  size_t bytes = RESIDUAL_BYTES * (stack ? stack->term_count : 1);
-  if (bytes > MAX_BYTES) bytes = MAX_BYTES;
-  for (size_t at = STRUCT_BYTES; at < bytes; at += LINE)
+  __builtin_prefetch(after->cost);
+  __builtin_prefetch((const char *)after->cost + LINE);
+  const size_t size = cts_data_size(next->cost), end = size < MAX_BYTES ? size : MAX_BYTES;
+  for (size_t at = 2 * LINE; at < end; at += LINE)
     __builtin_prefetch((const char *)next->cost + at);
 }
 
@@ -93,21 +93,20 @@ double CTS_KERNEL(cts_find_cost)(const cts_system *system, const cts_chunk *chun
   return sum / 2;
 }
 
-/* Where a loss curves upwards, Ceres adds that curvature by the correction of Triggs et al. 2000,
- * eq. 11. This makes J into (I - alpha r r^T / s) J, and r into r / (1 - alpha). */
+/* For a loss that curves upwards: docs/derivations.md, eq. 35, but for the factor sqrt(rho'). */
 static void apply_triggs_correction(const cts_system *system, term t, double s, const double rho[3],
                                     cts_worker *worker) {
-  const double alpha = 1 - sqrt(1 + 2 * s * rho[2] / rho[1]);
+  const double beta = 1 - sqrt(1 + 2 * s * rho[2] / rho[1]);
   double *r = worker->outputs;
   for (int b = 0; b < t.block_count; ++b) {
     const int size = system->problem->blocks[block_of(t, b)].size;
     for (int column = 0; worker->jacobians[b] && column < size; ++column) {
       double *J = worker->jacobians[b] + column, along = 0;
       for (int i = 0; i < t.rows; ++i) along += r[i] * J[i * size];
-      for (int i = 0; i < t.rows; ++i) J[i * size] -= alpha / s * along * r[i];
+      for (int i = 0; i < t.rows; ++i) J[i * size] -= beta / s * along * r[i];
     }
   }
-  for (int i = 0; i < t.rows; ++i) r[i] /= 1 - alpha;
+  for (int i = 0; i < t.rows; ++i) r[i] /= 1 - beta;
 }
 
 /* Moves some of a term's rows from the worker's outputs to the batch. */
