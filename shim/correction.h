@@ -47,8 +47,8 @@ cts_status FindCorrection(const ceres::Manifold &manifold, const double *values,
 
 // The way back from a small change of a block's stored numbers to its tangent.
 struct Tangent {
-  std::vector<double> by_stored;  // D^+, row-major.
-  int quaternion_at = -1;         // Where the manifold keeps four numbers on a sphere, if it does.
+  std::vector<double> dtangent_dstored;  // D^+, row-major.
+  int quaternion_at = -1;  // Where the manifold keeps four numbers on a sphere, if it does.
 };
 
 // `manifold` may be null.

@@ -12,25 +12,25 @@ namespace ctspline::shim {
 namespace {
 
 // The turn on the right is 2 vec(q* dq) / |q|^2. This writes one entry's derivatives by dq.
-void WriteTurn(const double *q, bool wxyz, int axis, double *by_stored) {
+void WriteTurn(const double *q, bool wxyz, int axis, double *dturn_dq) {
   const auto at = [&](int i) { return i % 3 + (wxyz ? 1 : 0); };
   const int w = wxyz ? 0 : 3;
   const double scale = 2 / (q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3]);
-  by_stored[w] = -scale * q[at(axis)];
-  by_stored[at(axis)] = scale * q[w];
-  by_stored[at(axis + 1)] = scale * q[at(axis + 2)];
-  by_stored[at(axis + 2)] = -scale * q[at(axis + 1)];
+  dturn_dq[w] = -scale * q[at(axis)];
+  dturn_dq[at(axis)] = scale * q[w];
+  dturn_dq[at(axis + 1)] = scale * q[at(axis + 2)];
+  dturn_dq[at(axis + 2)] = -scale * q[at(axis + 1)];
 }
 
 // A block's plain numbers, and then its turn.
 void AppendBlock(const Inventory::Block &block, Quantities *quantities) {
   const int at = block.quaternion.at, plain = at < 0 ? block.size : block.size - 4;
   for (int n = 0; n < (at < 0 ? plain : plain + 3); ++n) {
-    std::vector<double> by_stored(static_cast<size_t>(block.size));
-    if (n < plain) by_stored[static_cast<size_t>(at >= 0 && n >= at ? n + 4 : n)] = 1;
+    std::vector<double> dnumber_dstored(static_cast<size_t>(block.size));
+    if (n < plain) dnumber_dstored[static_cast<size_t>(at >= 0 && n >= at ? n + 4 : n)] = 1;
     if (n >= plain)
-      WriteTurn(block.values + at, block.quaternion.wxyz, n - plain, by_stored.data() + at);
-    quantities->DependOn(block.values, by_stored.data(), block.size);
+      WriteTurn(block.values + at, block.quaternion.wxyz, n - plain, dnumber_dstored.data() + at);
+    quantities->DependOn(block.values, dnumber_dstored.data(), block.size);
     quantities->EndNumber();
   }
   quantities->EndGroup();
@@ -38,17 +38,18 @@ void AppendBlock(const Inventory::Block &block, Quantities *quantities) {
 
 // Adds the derivatives by `size` of a knot's numbers, which may lie inside a larger block.
 void DependOnPart(cts_problem *problem, const Inventory &inventory, const double *part,
-                  const double *by_part, int size, Quantities *quantities) {
-  if (std::all_of(by_part, by_part + size, [](double x) { return x == 0; })) return;
+                  const double *dnumber_dpart, int size, Quantities *quantities) {
+  if (std::all_of(dnumber_dpart, dnumber_dpart + size, [](double x) { return x == 0; })) return;
   const double *block = part;
   if (inventory.IndexOf(part) < 0) {
     const Host host = problem->finder().Around(part);
-    if (!host.in_problem) return quantities->DependOn(part, by_part, size);
+    if (!host.in_problem) return quantities->DependOn(part, dnumber_dpart, size);
     block = host.values;
   }
-  std::vector<double> by_stored(static_cast<size_t>(std::max(size, inventory.At(block).size)));
-  std::copy_n(by_part, size, by_stored.begin() + (part - block));
-  quantities->DependOn(block, by_stored.data(), inventory.At(block).size);
+  std::vector<double> dnumber_dstored(
+      static_cast<size_t>(std::max(size, inventory.At(block).size)));
+  std::copy_n(dnumber_dpart, size, dnumber_dstored.begin() + (part - block));
+  quantities->DependOn(block, dnumber_dstored.data(), inventory.At(block).size);
 }
 
 }  // namespace

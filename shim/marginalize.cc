@@ -35,12 +35,12 @@ bool IsKnot(const Inventory::Block &block) {
 
 // A stored number is an angle that wraps if a step of its own moves just it, and Plus takes a full
 // turn of that step, in radians or degrees, back to where it began.
-void FindPeriods(const Inventory::Block &block, const std::vector<double> &tangent_by_stored,
+void FindPeriods(const Inventory::Block &block, const std::vector<double> &dtangent_dstored,
                  double *periods) {
   if (block.manifold == nullptr || block.given != nullptr) return;
   const int count = block.manifold->TangentSize();
   const Eigen::Map<const Eigen::VectorXd> x(block.values, block.size);
-  const Eigen::Map<const Matrix> steps(tangent_by_stored.data(), count, block.size);
+  const Eigen::Map<const Matrix> steps(dtangent_dstored.data(), count, block.size);
   const auto lands_at = [&](const Eigen::VectorXd &step, const Eigen::VectorXd &expected) {
     Eigen::VectorXd sum(block.size);
     return block.manifold->Plus(x.data(), step.data(), sum.data()) &&
@@ -65,18 +65,19 @@ cts_status MakePrior(const cts_solver_problem &problem, const cts_marginal &marg
   Matrix A(marginal.row_count, width);
   std::vector<double> all_periods(static_cast<size_t>(width));
   std::vector<cts_prior_block> blocks;
-  for (int i = 0, by_tangent = 0, by_stored = 0; i < problem.kept_count; ++i) {
+  for (int i = 0, tangent_column = 0, stored_column = 0; i < problem.kept_count; ++i) {
     const Inventory::Block &block = inventory->blocks()[static_cast<size_t>(kept[i])];
     CTS_TRY(inventory->Examine(block.values, error));
     const Tangent tangent = FindTangent(block.manifold, block.correction, block.values, block.size);
     const int count = problem.blocks[kept[i]].tangent_size;
-    A.middleCols(by_stored, block.size) =
-        rows.middleCols(by_tangent, count)
-            .lazyProduct(Eigen::Map<const Matrix>(tangent.by_stored.data(), count, block.size));
-    double *periods = all_periods.data() + by_stored;
-    FindPeriods(block, tangent.by_stored, periods);
-    by_tangent += count;
-    by_stored += block.size;
+    A.middleCols(stored_column, block.size) =
+        rows.middleCols(tangent_column, count)
+            .lazyProduct(
+                Eigen::Map<const Matrix>(tangent.dtangent_dstored.data(), count, block.size));
+    double *periods = all_periods.data() + stored_column;
+    FindPeriods(block, tangent.dtangent_dstored, periods);
+    tangent_column += count;
+    stored_column += block.size;
     blocks.push_back({{block.values, block.size, FormOf(block), block.name, nullptr},
                       block.quaternion.at >= 0 ? block.quaternion.at : tangent.quaternion_at,
                       block.quaternion.wxyz,

@@ -7,20 +7,20 @@
 
 namespace ctspline::shim {
 
-void Quantities::DependOn(const double *values, const double *by_stored, int size) {
+void Quantities::DependOn(const double *values, const double *dnumber_dstored, int size) {
   const int index = inventory_.IndexOf(values);
   if (index < 0) return on_absent_blocks_.push_back(count());
   const Inventory::Block &block = inventory_.At(values);
   if (block.constant) return;
-  std::vector<double> stored(by_stored, by_stored + size), by_tangent = stored;
+  std::vector<double> stored(dnumber_dstored, dnumber_dstored + size), dnumber_dtangent = stored;
   if (block.manifold != nullptr) {
     block.correction.Apply(values, 1, stored.data());
-    by_tangent.resize(static_cast<size_t>(block.manifold->TangentSize()));
-    block.manifold->RightMultiplyByPlusJacobian(values, 1, stored.data(), by_tangent.data());
+    dnumber_dtangent.resize(static_cast<size_t>(block.manifold->TangentSize()));
+    block.manifold->RightMultiplyByPlusJacobian(values, 1, stored.data(), dnumber_dtangent.data());
   }
-  for (size_t i = 0; i < by_tangent.size(); ++i) {
-    if (by_tangent[i] == 0) continue;
-    entries_.push_back({static_cast<int>(i), by_tangent[i]});
+  for (size_t i = 0; i < dnumber_dtangent.size(); ++i) {
+    if (dnumber_dtangent[i] == 0) continue;
+    entries_.push_back({static_cast<int>(i), dnumber_dtangent[i]});
     blocks_.push_back(index);
   }
   if (std::find(group_.begin(), group_.end(), index) == group_.end()) group_.push_back(index);

@@ -18,7 +18,7 @@ class Quantities {
   size_t count() const { return starts_.size() - 1; }
 
   // Adds to the number that is being described its derivatives by a block's stored numbers.
-  void DependOn(const double *values, const double *by_stored, int size);
+  void DependOn(const double *values, const double *dnumber_dstored, int size);
   void EndNumber();
   void EndGroup();
 

@@ -68,14 +68,14 @@ State<TimeJet> StateByTime(const Segment<Jet, double> &of, const Basis<TimeJet> 
 }
 
 // Adds the derivatives that come through a moving instant.
-void ChainTime(const State<TimeJet> &by_time, const Jet &shift, State<Jet> *state) {
+void ChainTime(const State<TimeJet> &dstate_dt, const Jet &shift, State<Jet> *state) {
   const auto chain = [&](const TimeJet *from, Jet *to, int count) {
     for (int i = 0; i < count; ++i) to[i].v += from[i].v[0] * shift.v;
   };
-  chain(by_time.rotation.coeffs().data(), state->rotation.coeffs().data(), 4);
-  chain(by_time.omega.data(), state->omega.data(), 3);
-  chain(by_time.alpha.data(), state->alpha.data(), 3);
-  for (size_t n = 0; n < 3; ++n) chain(by_time.linear[n].data(), state->linear[n].data(), 3);
+  chain(dstate_dt.rotation.coeffs().data(), state->rotation.coeffs().data(), 4);
+  chain(dstate_dt.omega.data(), state->omega.data(), 3);
+  chain(dstate_dt.alpha.data(), state->alpha.data(), 3);
+  for (size_t n = 0; n < 3; ++n) chain(dstate_dt.linear[n].data(), state->linear[n].data(), 3);
 }
 
 }  // namespace
