@@ -7,13 +7,12 @@
 #include <math.h>
 #include <time.h>
 
-#include "cli/core/solver.h"
-#include "cli/core/stack.h"
 #include "ctspline/ctspline.h"
 #include "support.h"
 #include "tests/support/drive.h"
 #include "toolkit/base/array.h"
 #include "toolkit/io/choices.h"
+#include "toolkit/io/results/names.h"
 #include "toolkit/math/geometry.h"
 #include "toolkit/math/noise.h"
 
@@ -102,21 +101,24 @@ static bool add_samples(cts_problem *problem, const recording *data, const trial
   imu.accel_bias = fit->accel_bias;
   cts_vehicle vehicle = vehicle_noise;
   vehicle.wheelbase = &fit->wheelbase;
+  enum { MAX_STACK = 64 };
+  const cts_spline_info spline = cts_spline_describe(fit->spline);
   bool ok = true;
   for (int sensor = 0; sensor < 3; sensor++) {
-    tk_stack stack = {.problem = problem, .spline = cts_spline_describe(fit->spline)};
-    for (size_t i = setup->first; ok && i < setup->first + setup->count; i++) {
+    cts_cost *costs[MAX_STACK];
+    size_t count = 0;
+    for (size_t i = setup->first, end = i + setup->count; ok && i < end; i++) {
       const int64_t t_ns = (int64_t)i * SAMPLE_NS + (sensor < 2 ? IMU_PHASE_NS : ODOMETRY_PHASE_NS);
-      cts_cost *cost = NULL;
-      const cts_status status =
-          sensor == 0 ? cts_gyro_cost(fit->spline, &imu, t_ns, data->gyro[i], &cost, error)
-          : sensor == 1
-              ? cts_accel_cost(fit->spline, &imu, t_ns, data->accel[i], &cost, error)
-              : cts_bicycle_cost(fit->spline, &vehicle, t_ns, &data->odometry[i], &cost, error);
-      ok = status == CTS_OK && (setup->stacked ? stack_add(&stack, t_ns, cost, error)
-                                               : cts_add_cost(problem, cost, error) == CTS_OK);
+      cts_cost **cost = &costs[count++];
+      ok = (sensor == 0 ? cts_gyro_cost(fit->spline, &imu, t_ns, data->gyro[i], cost, error)
+            : sensor == 1 ? cts_accel_cost(fit->spline, &imu, t_ns, data->accel[i], cost, error)
+              : cts_bicycle_cost(fit->spline, &vehicle, t_ns, &data->odometry[i], cost, error)) == CTS_OK;
+      const bool next_joins = (t_ns - spline.start_ns) % spline.spacing_ns + SAMPLE_NS < spline.spacing_ns;
+      if (!ok || (setup->stacked && next_joins && i + 1 < end && count < MAX_STACK)) continue;
+      cts_cost *block = costs[0];
+      ok = (count == 1 || cts_cost_stack(costs, count, &block, error) == CTS_OK) && cts_add_cost(problem, block, error) == CTS_OK;
+      count = 0;
     }
-    ok = stack_finish(&stack, ok, error);
   }
   return ok && cts_problem_set_constant(problem, &fit->wheelbase, true, error) == CTS_OK;
 }

@@ -7,8 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cli/calibrate/calibrate.h"
-#include "cli/simulate.h"
+#include "cli/command.h"
 #include "support.h"
 #include "toolkit/math/geometry.h"
 

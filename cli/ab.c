@@ -1,4 +1,4 @@
-#include "cli/ab.h"
+#include "cli/command.h"
 
 #include "toolkit/catalog/comparison.h"
 #include "toolkit/catalog/linearization.h"

@@ -17,4 +17,9 @@ typedef struct cli_command {
   bool (*run)(const void *settings, json_t *json, tk_diagnostics *d);
 } cli_command;
 
+extern const cli_command calibrate_command;
+extern const cli_command fuse_command;
+extern const cli_command ab_command;
+extern const cli_command simulate_command;
+
 #endif

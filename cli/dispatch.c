@@ -4,11 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/ab.h"
-#include "cli/calibrate/calibrate.h"
 #include "cli/command.h"
-#include "cli/fuse/fuse.h"
-#include "cli/simulate.h"
 #include "toolkit/base/suggestion.h"
 #include "toolkit/io/json_output.h"
 #include "toolkit/io/progress.h"

@@ -1,14 +1,9 @@
-#include "cli/simulate.h"
+#include "cli/command.h"
 
 #include <limits.h>
 
-#include "toolkit/base/array.h"
 #include "toolkit/io/json_output.h"
-#include "toolkit/io/output_files.h"
-#include "toolkit/io/rig/basalt.h"
-#include "toolkit/simulation/sensors.h"
-
-#define TRUTH_FILE "truth.json"
+#include "toolkit/io/results/scene_files.h"
 
 typedef struct simulate_settings {
   const char *directory;
@@ -40,69 +35,7 @@ static const tk_option options[] = {
 
 static const simulate_settings defaults = {.scene = {.seconds = 52, .seed = 1}};
 
-static bool write_imu(FILE *stream, const void *scene) {
-  sensors_write_imu(stream, scene, 0);
-  return true;
-}
-
-static bool write_second_imu(FILE *stream, const void *scene) {
-  sensors_write_imu(stream, scene, 1);
-  return true;
-}
-
-static bool write_corners_0(FILE *stream, const void *scene) {
-  sensors_write_corners(stream, scene, 0);
-  return true;
-}
-
-static bool write_corners_1(FILE *stream, const void *scene) {
-  sensors_write_corners(stream, scene, 1);
-  return true;
-}
-
-static bool write_poses(FILE *stream, const void *scene) {
-  sensors_write_poses(stream, scene);
-  return true;
-}
-
-static bool write_target(FILE *stream, const void *scene) {
-  return json_write_new(stream, json_of_aprilgrid(&((const tk_scene *)scene)->grid));
-}
-
-static bool write_rig(FILE *stream, const void *scene) {
-  return json_write_new(stream, basalt_json_of_rig(&((const tk_scene *)scene)->rough_rig));
-}
-
-static bool write_truth(FILE *stream, const void *scene) {
-  return json_write_new(stream, json_of_calibration(&((const tk_scene *)scene)->truth));
-}
-
-static const tk_output_file files[] = {{"imu.csv", write_imu},
-                                       {"corners_cam0.csv", write_corners_0},
-                                       {"corners_cam1.csv", write_corners_1},
-                                       {"poses.csv", write_poses},
-                                       {"target.json", write_target},
-                                       {"rig.json", write_rig},
-                                       {TRUTH_FILE, write_truth},
-                                       {"imu1.csv", write_second_imu}};
-
-static size_t file_count(const simulate_settings *settings) {
-  return COUNT_OF(files) - (settings->scene.second_imu ? 0 : 1);
-}
-
-/* An earlier simulation may be replaced. A real recording, whose files have these names too, has
- * no truth. */
-static bool check_nothing_is_lost(const char *directory, tk_diagnostics *d) {
-  if (output_file_exists(directory, TRUTH_FILE)) return true;
-  for (size_t i = 0; i < COUNT_OF(files); i++) {
-    if (!output_file_exists(directory, files[i].name)) continue;
-    return FAIL_INPUT(d, "%s/%s exists and is not from a simulation; choose another directory",
-                      directory, files[i].name);
-  }
-  return true;
-}
-
-static bool report(const simulate_settings *settings, json_t *json, tk_diagnostics *d) {
+static bool report(const simulate_settings *settings, const tk_scene *scene, json_t *json, tk_diagnostics *d) {
   if (json) {
     json_t *members = json_pack("{so sf si}", "output", json_of_text(settings->directory),
                                 "seconds", settings->scene.seconds, "seed", settings->scene.seed);
@@ -110,19 +43,18 @@ static bool report(const simulate_settings *settings, json_t *json, tk_diagnosti
   }
   printf("Simulated %g s with seed %d into %s:\n ", settings->scene.seconds, settings->scene.seed,
          settings->directory);
-  for (size_t i = 0; i < file_count(settings); i++) printf(" %s", files[i].name);
+  for (size_t i = 0; scene_file_name(scene, i); i++) printf(" %s", scene_file_name(scene, i));
   putchar('\n');
   return true;
 }
 
 static bool run(const void *parsed, json_t *json, tk_diagnostics *d) {
   const simulate_settings *settings = parsed;
-  if (!check_nothing_is_lost(settings->directory, d)) return false;
   tk_scene scene;
-  const bool ok = scene_create(&settings->scene, &scene, d) &&
-                  output_files_write(settings->directory, files, file_count(settings), &scene, d);
+  const bool ok = (scene_create(&settings->scene, &scene) || FAIL_MEMORY(d)) &&
+                  scene_write_files(settings->directory, &scene, d) && report(settings, &scene, json, d);
   scene_free(&scene);
-  return ok && report(settings, json, d);
+  return ok;
 }
 
 const cli_command simulate_command = {

@@ -13,7 +13,7 @@ function(add_experiment source)
 endfunction()
 
 add_library(experiment_common STATIC common/experiment.c)
-target_link_libraries(experiment_common PUBLIC toolkit_simulation)
+target_link_libraries(experiment_common PUBLIC toolkit_io)
 ctspline_compile_options(experiment_common)
 
 set(data "${CTSPLINE_DATA_DIR}")

@@ -52,6 +52,7 @@ set_source_files_properties(c_api/storage_test.cc PROPERTIES
 
 if(CTSPLINE_BUILD_COMMAND)
   add_subdirectory(cli)
+  add_subdirectory(estimation)
   add_subdirectory(io)
   add_subdirectory(fuzz)
 endif()

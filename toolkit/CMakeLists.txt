@@ -15,6 +15,7 @@ endfunction()
 toolkit_library(toolkit_base SOURCES
   base/suggestion.c
   data/series.c
+  data/stamps.c
   data/target.c
   math/geometry.c
   math/noise.c
@@ -29,9 +30,17 @@ if(CTSPLINE_WITH_CERES)
 endif()
 
 if(CTSPLINE_BUILD_COMMAND)
+  find_package(Threads REQUIRED)
+  find_package(Eigen3 REQUIRED NO_MODULE)
+  toolkit_library(toolkit_math LIBRARIES toolkit_base Threads::Threads SOURCES
+    base/parallel.c
+    math/dense.cc
+    math/homography.c
+    math/linear.c)
+  target_link_libraries(toolkit_math PRIVATE Eigen3::Eigen)
   add_subdirectory(estimation)
   add_subdirectory(io)
-  toolkit_library(toolkit_simulation LIBRARIES toolkit_io SOURCES
+  toolkit_library(toolkit_simulation LIBRARIES toolkit_math ctspline::ctspline_static SOURCES
     simulation/motion.c
     simulation/scene.c
     simulation/sensors.c)

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "experiments/common/experiment.h"
-#include "toolkit/math/statistics.h"
+#include "toolkit/math/linear.h"
 
 enum { LEVELS = 2, MIN_POINTS = 8 };
 
@@ -16,7 +16,7 @@ static const double MAX_THICKNESS = 0.04, MIN_WIDTH = 0.12;
 
 typedef struct cube {
   uint64_t key;
-  double count, sum[3], products[3][3];
+  tk_scatter points;
   bool flat;
   double normal[3], distance;
 } cube;
@@ -65,17 +65,13 @@ void plane_map_add(plane_map *map, const double point[3]) {
     if (!*slot) *slot = ++map->cube_count;
     cube *c = &map->cubes[*slot - 1];
     c->key = key;
-    c->count++;
-    for (int i = 0; i < 3; i++) {
-      c->sum[i] += point[i];
-      for (int j = 0; j < 3; j++) c->products[i][j] += point[i] * point[j];
-    }
+    scatter_add(&c->points, point);
   }
 }
 
 void plane_map_fit(plane_map *map) {
   for (cube *c = map->cubes; c < map->cubes + map->cube_count; c++) {
-    if (c->count < MIN_POINTS) continue;
+    if (c->points.count < MIN_POINTS) continue;
     double covariance[4][4], variances[4], axes[4][4];
     for (int i = 0; i < 3; i++) {
       for (int j = 0; j < 3; j++) {
@@ -85,7 +81,7 @@ void plane_map_fit(plane_map *map) {
     symmetric_eigen(3, covariance, variances, axes);
     c->flat = variances[2] < MAX_THICKNESS * MAX_THICKNESS && variances[1] > MIN_WIDTH * MIN_WIDTH;
     memcpy(c->normal, axes[2], sizeof c->normal);
-    c->distance = vector_dot(c->normal, c->sum) / c->count;
+    c->distance = vector_dot(c->normal, centre);
   }
 }
 

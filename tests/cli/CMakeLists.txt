@@ -2,7 +2,7 @@
 add_library(command_support STATIC support.cc ../support/drive.c)
 ctspline_compile_options(command_support)
 ctspline_compile_quickly(command_support)
-target_link_libraries(command_support PUBLIC toolkit_simulation GTest::gtest)
+target_link_libraries(command_support PUBLIC toolkit_io GTest::gtest)
 add_dependencies(command_support ctspline_command)
 target_compile_definitions(command_support PUBLIC
   CTSPLINE_COMMAND="$<TARGET_FILE:ctspline_command>"

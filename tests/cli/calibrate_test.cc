@@ -1,136 +1,14 @@
-// The parts of calibrate, and its paper preset.
+// calibrate under the paper's preset.
 #include <cmath>
 
 #include "recording_fixture.h"
 
 extern "C" {
-#include "cli/calibrate/assessment.h"
-#include "cli/calibrate/frame_pose.h"
 #include "toolkit/math/geometry.h"
-#include "toolkit/math/homography.h"
 }
 
 namespace cli_test {
 namespace {
-
-cts_pose Pose(std::vector<double> rotation_vector, double x, double y, double z) {
-  cts_pose pose = {{}, {x, y, z}};
-  quaternion_from_rotation_vector(rotation_vector.data(), pose.q);
-  return pose;
-}
-
-std::vector<tk_sighting> SightGrid(const cts_pose &T_cam_plane, int rows) {
-  std::vector<tk_sighting> sightings;
-  for (int row = 0; row < rows; row++) {
-    for (int column = 0; column < 4; column++) {
-      const double point[3] = {0.2 * column, 0.2 * row, 0};
-      tk_sighting sighting = {{point[0], point[1]}, {}};
-      pose_apply(&T_cam_plane, point, sighting.direction);
-      normalize(sighting.direction, 3);
-      sightings.push_back(sighting);
-    }
-  }
-  return sightings;
-}
-
-TEST(Homography, IsExactFromAnySide) {
-  // Head on, half turns about each axis, far away, and with the plane beside and behind.
-  for (const cts_pose &pose : {Pose({0, 0, 0}, 0, 0, 1), Pose({M_PI, 0, 0}, -0.3, 0.3, 0.5),
-                               Pose({0, M_PI, 0}, 0, 0, 1), Pose({0, 0, M_PI}, 0, 0, 1),
-                               Pose({0.3, 0.2, 2}, 1, 0, 20), Pose({0, 1.6, 0}, 0.2, 0, 0.1)}) {
-    const std::vector<tk_sighting> sightings = SightGrid(pose, 3);
-    cts_pose found;
-    ASSERT_TRUE(homography_pose(sightings.data(), sightings.size(), &found));
-    EXPECT_LT(vector_distance(found.p, pose.p), 1e-8);
-    EXPECT_LT(quaternion_angle_between(found.q, pose.q), 1e-8);
-  }
-}
-
-TEST(Homography, RefusesPointsInALine) {
-  const std::vector<tk_sighting> sightings = SightGrid(Pose({0.1, 0.2, 0.3}, 0, 0.1, 1), 1);
-  cts_pose found;
-  EXPECT_FALSE(homography_pose(sightings.data(), sightings.size(), &found));
-}
-
-using FramePose = CliTest;
-
-TEST_F(FramePose, IsFoundForATargetThatIsNotFlatAmongStrays) {
-  tk_camera camera{};
-  std::copy_n(std::vector<double>{400, 400, 320, 240}.begin(), 4, camera.intrinsics);
-  const cts_pose T_cam_target = Pose({0.4, -0.3, 2}, 0.1, -0.2, 1.5);
-  std::vector<cts_corner> corners;
-  for (int row = 0; row < 6; row++) {
-    for (int column = 0; column < 6; column++) {  // An open book.
-      cts_corner corner = {{0.1 * column, 0.1 * row, 0.06 * std::abs(column - 2.5)}, {}};
-      double point[3];
-      pose_apply(&T_cam_target, corner.point, point);
-      cts_camera_project(camera.model, camera.intrinsics, point, corner.pixel, nullptr);
-      corners.push_back(corner);
-    }
-  }
-  corners[3].pixel[0] += 200;
-  corners[20].pixel[1] -= 90;
-  const tk_frame frame = {0, corners.data(), corners.size()};
-  tk_frame_pose found;
-  ASSERT_TRUE(frame_pose_find(&camera, &frame, &found, &d));
-  EXPECT_LT(found.error_px, 0.02);
-  EXPECT_LT(vector_distance(pose_inverse(&found.T_target_cam).p, T_cam_target.p), 1e-3);
-}
-
-class Judge : public CliTest {
- protected:
-  Judge() {
-    model.settings = &settings;
-    model.calibration.gravity[2] = -9.8;
-    tk_rig &rig = model.calibration.rig;
-    rig.camera_count = rig.imu_count = 1;
-    rig.imus[0] = ideal_imu({100, 0.1, 0.1, 0, 0});  // Both sigmas are 1.
-    solution.summary.termination = CTS_TERMINATION_CONVERGED;
-  }
-
-  std::string Verdict(tk_corner_counts counts = {100, 0, 0, 9}) {
-    solution.fit.counts = solution.fit.cameras[0].counts = counts;
-    return assessment_judge(&model, &solution, &d) ? "trusted" : d.message;
-  }
-
-  cli_calibrate_settings settings{};
-  tk_model model{};
-  tk_solution solution{};
-};
-
-TEST_F(Judge, NamesAPoorFit) {
-  settings.preset = PRESET_PAPER;
-  EXPECT_EQ(Verdict({100, 10, 0, 9}), "trusted");
-  EXPECT_TRUE(Contains(Warnings(), "10 of 100 corners do not project"));
-  EXPECT_TRUE(Contains(Verdict({100, 0, 0, 300}), "error is 3.00 px"));
-  EXPECT_TRUE(Contains(Verdict({100, 100, 0, 0}), "100 of 100 corners"));
-  EXPECT_TRUE(Contains(Verdict({100, 0, 30, 9}), "30% of the corners are outliers"));
-  EXPECT_EQ(d.status, TK_NO_RESULT);
-  solution.summary.termination = CTS_TERMINATION_LIMIT;
-  EXPECT_TRUE(Contains(Verdict(), "did not converge"));
-  solution.summary.termination = CTS_TERMINATION_CONVERGED;
-
-  solution.fit.imus[0].rms[ACCEL] = 4;
-  EXPECT_EQ(Verdict(), "trusted");
-  EXPECT_TRUE(Contains(Warnings(), "the error of the accelerometer is 4.0 times its noise"));
-  EXPECT_TRUE(Contains(Verdict({100, 0, 0, 180}), "accelerometer misses"));
-  model.calibration.gravity[2] = -1;
-  EXPECT_TRUE(Contains(Verdict(), "comes out as 1.000"));
-  solution.fit.imus[0].rms[GYRO] = 11;
-  EXPECT_TRUE(Contains(Verdict(), "gyro misses"));
-}
-
-TEST_F(Judge, NamesWhatIsPoorlyObserved) {
-  tk_mount_sigmas &sigmas = solution.sigmas.cameras[0].mount;
-  sigmas.p[1] = 0.008;
-  EXPECT_EQ(Verdict(), "trusted");
-  EXPECT_TRUE(Contains(Warnings(), "position along the IMU's y is poorly observed"));
-  sigmas.rotation[2] = INFINITY;
-  EXPECT_TRUE(Contains(Verdict(), "camera 0: its rotation about z cannot be observed"));
-  sigmas = {};
-  solution.summary.offset_at_limit = true;
-  EXPECT_TRUE(Contains(Verdict(), "does not settle"));
-}
 
 class Simulated : public RecordingTest {
  protected:

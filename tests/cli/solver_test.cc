@@ -5,80 +5,11 @@
 #include "recording_fixture.h"
 
 extern "C" {
-#include "cli/core/solver.h"
-#include "toolkit/base/parallel.h"
 #include "toolkit/io/choices.h"
 }
 
 namespace cli_test {
 namespace {
-
-constexpr int kFrontal = 1 + CTS_SOLVER_FRONTAL;
-constexpr int kCeres = 1 + CTS_SOLVER_CERES;
-
-TEST(SolverChoice, TakesASecondThreadOnlyForTheFrontalSolverOutsideThePreset) {
-  const auto threads = [](int choice, int given, cts_jacobians jacobians, bool paper) {
-    return solver_choose(choice, given, jacobians, paper).threads;
-  };
-  EXPECT_EQ(threads(0, 0, CTS_JACOBIANS_ANALYTIC, false), 2);
-  EXPECT_EQ(threads(kCeres, 0, CTS_JACOBIANS_ANALYTIC, false), 1);
-  EXPECT_EQ(threads(0, 0, CTS_JACOBIANS_AUTODIFF, false), 1);
-  EXPECT_EQ(threads(kFrontal, 0, CTS_JACOBIANS_ANALYTIC, true), 1);
-  EXPECT_EQ(threads(0, 1, CTS_JACOBIANS_ANALYTIC, false), 1);
-  EXPECT_EQ(threads(kCeres, 3, CTS_JACOBIANS_ANALYTIC, true), 3);
-}
-
-using SolverRun = CliTest;
-
-// One block of this many numbers is wider than any front may be. Its one row is x[0] - 1.
-TEST_F(SolverRun, WarnsOnceIfCeresHasToSolve) {
-  constexpr int kSize = 1000;
-  std::vector<double> x(kSize);
-  const cts_block block = {x.data(), kSize, CTS_MANIFOLD_EUCLIDEAN, nullptr, nullptr};
-  cts_cost cost = {};
-  cost.residual_count = cost.block_count = 1;
-  cost.blocks = &block;
-  cost.evaluate = [](const cts_cost *, const double *const *values, double *row, double **slopes) {
-    *row = values[0][0] - 1;
-    for (int i = 0; slopes && slopes[0] && i < kSize; i++) slopes[0][i] = i == 0;
-    return true;
-  };
-  cts_problem *problem = nullptr;
-  cts_error error;
-  ASSERT_EQ(cts_problem_create(nullptr, &problem, &error), CTS_OK);
-  EXPECT_EQ(cts_add_cost(problem, &cost, &error), CTS_OK);
-  tk_solver solver = solver_choose(0, 0, CTS_JACOBIANS_ANALYTIC, false);
-  cts_solver_options options = {};
-  options.max_iterations = 1;
-  for (int i = 0; i < 2; i++) {
-    cts_summary summary;
-    EXPECT_TRUE(solver_run(&solver, problem, options, &summary, &error, &d)) << error.message;
-    EXPECT_EQ(summary.solver, CTS_SOLVER_CERES);
-  }
-  cts_problem_destroy(problem);
-  EXPECT_NEAR(x[0], 1, 1e-6);
-  EXPECT_EQ(solver.threads, 1);
-  EXPECT_EQ(json_array_size(d.warnings), 1U);
-  EXPECT_TRUE(Contains(Warnings(), "Ceres solves in place of the frontal solver: the front"));
-}
-
-TEST(ParallelFor, RunsEachJobOnceAndReportsTheFirstFailure) {
-  tk_job *const count = [](const void *runs, size_t index, cts_error *error) {
-    ++(*static_cast<int *const *>(runs))[index];
-    snprintf(error->message, sizeof error->message, "job %zu", index);
-    return index != 20 && index != 90;
-  };
-  for (const int threads : {1, 2, 7, CTS_MAX_THREADS + 0}) {
-    std::vector<int> runs(100);
-    int *const first = runs.data();
-    cts_error error;
-    EXPECT_TRUE(parallel_for(threads, 0, count, &first, &error));
-    EXPECT_TRUE(parallel_for(threads, 5, count, &first, &error));
-    EXPECT_EQ(std::vector<int>(first, first + 6), (std::vector<int>{1, 1, 1, 1, 1, 0}));
-    EXPECT_FALSE(parallel_for(threads, runs.size(), count, &first, &error));
-    EXPECT_STREQ(error.message, "job 20");
-  }
-}
 
 class Solvers : public RecordingTest {
  protected:

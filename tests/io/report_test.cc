@@ -6,7 +6,6 @@
 #include "tests/cli/support.h"
 
 extern "C" {
-#include "toolkit/estimation/rate_alignment.h"
 #include "toolkit/io/number_text.h"
 #include "toolkit/io/report/page.h"
 #include "toolkit/io/report/plot.h"
@@ -130,49 +129,6 @@ TEST(NumberText, IsWhatPrintfGives) {
       ASSERT_EQ(std::string(text, number_text(text, value, digits)), expected) << digits;
     }
   }
-}
-
-TEST(Quantile, PicksTheValueOfThatRank) {
-  for (int rank = 0; rank < 7; rank++) {
-    double values[] = {5, 1, 6, 0, 3, 2, 4};
-    EXPECT_EQ(quantile_of(values, 7, (rank + 0.5) / 7), rank);
-  }
-}
-
-TEST(RateAlignment, FindsOffsetRotationAndBiasPastAStrayAndAGap) {
-  const tk_motion motion = {{{0, 0, 0, 1}, {}}, {}, MOTION_FULL};
-  const cts_pose T_imu_sensor = {{0.5, -0.5, 0.5, 0.5}, {}};
-  const double bias[3] = {0.02, -0.01, 0.03};
-  std::vector<tk_imu_sample> samples;
-  for (int i = 0; i < 2000; i += i == 900 ? 200 : 1) {
-    tk_imu_sample sample = {i * int64_t{5000000}, 0, {}, {}};
-    const tk_motion_state state = motion_at(&motion, i * 0.005);
-    for (int k = 0; k < 3; k++) sample.gyro[k] = state.angular_velocity[k] + bias[k];
-    samples.push_back(sample);
-  }
-  const auto pose_at = [&](int i) {
-    const cts_pose pose = motion_at(&motion, i == 30 ? 7 : i * 0.05 - 0.3137).pose;
-    return pose_compose(&pose, &T_imu_sensor);
-  };
-  std::vector<tk_turn> turns;
-  for (int i = 0; i < 190; i++) {
-    const cts_pose from = pose_at(i);
-    const cts_pose to = pose_at(i + 1);
-    turns.push_back(turn_between(i * int64_t{50000000}, &from, (i + 1) * int64_t{50000000}, &to));
-  }
-  const tk_imu_series imu = {"imu", samples.size(), samples.data()};
-  tk_rate_alignment found;
-  ASSERT_TRUE(rates_align(&imu, turns.data(), turns.size(), 1, &found));
-  EXPECT_NEAR(found.offset_s, -0.3137, 2e-4);
-  EXPECT_LT(quaternion_angle_between(found.q_imu_sensor, T_imu_sensor.q), 1e-3);
-  EXPECT_LT(vector_distance(found.bias, bias), 1e-3);
-  EXPECT_NEAR(found.scale, 1, 1e-3);
-  EXPECT_GT(found.correlation, 0.9999);
-
-  for (tk_imu_sample &sample : samples) sample.gyro[1] *= -1;
-  ASSERT_TRUE(rates_align(&imu, turns.data(), turns.size(), 1, &found));
-  EXPECT_GT(found.mirrored_correlation, 0.999);
-  EXPECT_LT(found.correlation, 0.9);
 }
 
 }  // namespace

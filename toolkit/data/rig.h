@@ -51,6 +51,12 @@ typedef struct tk_rig {
   tk_imu_model imus[TK_MAX_IMUS];
 } tk_rig;
 
+/** What a calibration finds. */
+typedef struct tk_calibration {
+  tk_rig rig;
+  double gravity[3]; /**< In the target's frame, pointing down. */
+} tk_calibration;
+
 /** At the rig's origin, with no bias and no error of scale. */
 static inline tk_imu_model ideal_imu(tk_imu_noise noise) {
   const tk_imu_model imu = {

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "toolkit/base/stamps.h"
+#include "toolkit/data/stamps.h"
 
 void imu_series_free(tk_imu_series *imu) {
   free(imu->samples);

@@ -37,6 +37,7 @@ typedef struct tk_pose_series {
   size_t count;
   tk_pose_sample *samples;
   size_t dropouts; /**< Rows left out for a missing value or a quaternion of zeros. */
+  bool lacks_attitude; /**< Only positions were given. Each rotation is then the identity. */
 } tk_pose_series;
 
 void pose_series_free(tk_pose_series *file);
@@ -58,6 +59,7 @@ void scalar_series_free(tk_scalar_series *file);
 
 /** At least one time, in the file's order and with its repeats. */
 typedef struct tk_times {
+  const char *path;
   size_t count;
   int64_t *t_ns;
 } tk_times;

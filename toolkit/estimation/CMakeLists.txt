@@ -1,7 +1,34 @@
-find_package(Threads REQUIRED)
-
-toolkit_library(toolkit_estimation LIBRARIES toolkit_base ctspline::ctspline_static Threads::Threads SOURCES
-  ../base/parallel.c
-  ../math/homography.c
-  ../math/linear.c
-  rate_alignment.c)
+toolkit_library(toolkit_estimation LIBRARIES toolkit_math ctspline::ctspline_static SOURCES
+  calibration/assessment.c
+  calibration/calibration.c
+  calibration/camera_track.c
+  calibration/link.c
+  calibration/model.c
+  calibration/paper_start.c
+  calibration/recording.c
+  calibration/start.c
+  channel.c
+  estimator.c
+  finding.c
+  fusion/assessment.c
+  fusion/fusion.c
+  fusion/model.c
+  fusion/recording.c
+  fusion/start.c
+  fusion/vehicle_start.c
+  fusion/windows.c
+  parameter.c
+  priors.c
+  sensor.c
+  sensors/camera.c
+  sensors/imu.c
+  sensors/poses.c
+  sensors/vehicle.c
+  stacks.c
+  start/accel_alignment.c
+  start/frame_pose.c
+  start/gyro_integral.c
+  start/outliers.c
+  start/rate_alignment.c
+  start/track.c
+  start/trajectory.c)

@@ -7,7 +7,7 @@ if(NOT JANSSON_INCLUDE_DIR OR NOT JANSSON_LIBRARY OR NOT YAML_INCLUDE_DIR OR NOT
                       "libyaml-dev). Install them, or configure with -DCTSPLINE_BUILD_COMMAND=OFF.")
 endif()
 
-toolkit_library(toolkit_io LIBRARIES toolkit_estimation "${JANSSON_LIBRARY}" "${YAML_LIBRARY}" SOURCES
+toolkit_library(toolkit_io LIBRARIES toolkit_estimation toolkit_simulation "${JANSSON_LIBRARY}" "${YAML_LIBRARY}" SOURCES
   choices.c
   diagnostics.c
   json_input.c
@@ -18,6 +18,14 @@ toolkit_library(toolkit_io LIBRARIES toolkit_estimation "${JANSSON_LIBRARY}" "${
   progress.c
   report/page.c
   report/plot.c
+  results/calibration_files.c
+  results/calibration_page.c
+  results/estimates.c
+  results/fusion_files.c
+  results/fusion_page.c
+  results/json.c
+  results/names.c
+  results/scene_files.c
   rig/basalt.c
   rig/calibration.c
   rig/imu_noise.c

@@ -32,13 +32,6 @@ TK_PRINTF(2) void diagnostics_warn(tk_diagnostics *d, const char *format, ...);
 
 void diagnostics_free(tk_diagnostics *d);
 
-/** For code that reports as the library does. It is false. */
-static inline bool out_of_memory(cts_error *error) {
-  const cts_error no_memory = {CTS_OUT_OF_MEMORY, "out of memory"};
-  *error = no_memory;
-  return false;
-}
-
 /* Each records a failure and is false, for `return FAIL_INPUT(d, ...)`. They are macros so that
  * compilers and analysers see the value. */
 #define FAIL_INPUT(d, ...) (diagnostics_fail(d, TK_BAD_INPUT, __VA_ARGS__), false)

@@ -29,9 +29,3 @@ void progress_warn(const char *message) {
   progress_clear();
   fprintf(stderr, "warning: %s\n", message);
 }
-
-bool progress_of_solve(const cts_progress *progress, void *context) {
-  progress_show("%s: iteration %d, cost %.6g", context ? (const char *)context : "solving",
-                progress->iteration, progress->cost);
-  return true;
-}

@@ -2,7 +2,6 @@
 #ifndef CTSPLINE_TOOLKIT_IO_PROGRESS_H
 #define CTSPLINE_TOOLKIT_IO_PROGRESS_H
 
-#include "ctspline/problem.h"
 #include "toolkit/io/diagnostics.h"
 
 /** Replaces the line. The text must be short, and the program's own. */
@@ -13,8 +12,5 @@ void progress_clear(void);
 
 /** Prints a warning on stderr, in place of the line. For tk_diagnostics.show_warning. */
 void progress_warn(const char *message);
-
-/** For cts_solver_options.progress. The context is a text that names the solve, or NULL. */
-bool progress_of_solve(const cts_progress *progress, void *context);
 
 #endif

@@ -35,7 +35,7 @@ void quaternion_multiply(const double a[4], const double b[4], double out[4]) {
   memcpy(out, product, sizeof product);
 }
 
-static void conjugate(const double q[4], double out[4]) {
+void quaternion_invert(const double q[4], double out[4]) {
   for (int i = 0; i < 3; i++) out[i] = -q[i];
   out[3] = q[3];
 }
@@ -50,7 +50,7 @@ void quaternion_rotate(const double q[4], const double v[3], double out[3]) {
 
 void quaternion_rotate_back(const double q[4], const double v[3], double out[3]) {
   double inverse[4];
-  conjugate(q, inverse);
+  quaternion_invert(q, inverse);
   quaternion_rotate(inverse, v, out);
 }
 
@@ -81,10 +81,24 @@ void quaternion_from_axes(const double x[3], const double y[3], const double z[3
   normalize(q, 4);
 }
 
+void quaternion_between(const double a[4], const double b[4], double out[4]) {
+  double inverse[4];
+  quaternion_invert(a, inverse);
+  quaternion_multiply(inverse, b, out);
+}
+
+void quaternion_slerp(const double a[4], const double b[4], double share, double out[4]) {
+  double turn[4];
+  quaternion_between(a, b, turn);
+  quaternion_to_rotation_vector(turn, turn);
+  for (int k = 0; k < 3; k++) turn[k] *= share;
+  quaternion_from_rotation_vector(turn, turn);
+  quaternion_multiply(a, turn, out);
+}
+
 double quaternion_angle_between(const double a[4], const double b[4]) {
   double difference[4];
-  conjugate(a, difference);
-  quaternion_multiply(difference, b, difference);
+  quaternion_between(a, b, difference);
   return 2 * atan2(vector_norm(difference), fabs(difference[3]));
 }
 
@@ -97,7 +111,7 @@ cts_pose pose_compose(const cts_pose *T_a_b, const cts_pose *T_b_c) {
 
 cts_pose pose_inverse(const cts_pose *pose) {
   cts_pose inverse;
-  conjugate(pose->q, inverse.q);
+  quaternion_invert(pose->q, inverse.q);
   quaternion_rotate(inverse.q, (double[3]){-pose->p[0], -pose->p[1], -pose->p[2]}, inverse.p);
   return inverse;
 }

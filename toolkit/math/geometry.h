@@ -1,4 +1,4 @@
-/* The little geometry that the command does itself. Quaternions are x, y, z, w and of unit length.
+/* The little geometry that the toolkit does itself. Quaternions are x, y, z, w and of unit length.
  * An output may be one of the inputs. */
 #ifndef CTSPLINE_TOOLKIT_MATH_GEOMETRY_H
 #define CTSPLINE_TOOLKIT_MATH_GEOMETRY_H
@@ -16,6 +16,7 @@ void vector_cross(const double a[3], const double b[3], double out[3]);
 double normalize(double *values, int count);
 
 void quaternion_multiply(const double a[4], const double b[4], double out[4]);
+void quaternion_invert(const double q[4], double out[4]);
 void quaternion_rotate(const double q[4], const double v[3], double out[3]);
 void quaternion_rotate_back(const double q[4], const double v[3], double out[3]);
 void quaternion_from_rotation_vector(const double v[3], double q[4]);
@@ -25,6 +26,12 @@ void quaternion_to_rotation_vector(const double q[4], double v[3]);
 
 /** The rotation that takes the unit axes to these orthonormal ones. */
 void quaternion_from_axes(const double x[3], const double y[3], const double z[3], double q[4]);
+
+/** a^-1 b */
+void quaternion_between(const double a[4], const double b[4], double out[4]);
+
+/** The rotation that lies `share` of the shortest way from one to the other. */
+void quaternion_slerp(const double a[4], const double b[4], double share, double out[4]);
 
 /** The angle of the rotation from one to the other [rad]. */
 double quaternion_angle_between(const double a[4], const double b[4]);

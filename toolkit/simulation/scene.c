@@ -1,9 +1,8 @@
 #include "toolkit/simulation/scene.h"
 
-#include "toolkit/base/seconds.h"
-
 #include <math.h>
 
+#include "toolkit/base/seconds.h"
 #include "toolkit/math/geometry.h"
 #include "toolkit/math/noise.h"
 
@@ -71,7 +70,7 @@ static void make_imus(const tk_scene_settings *settings, tk_noise *noise, tk_rig
   rig->imus[1].time_offset_ns = SECOND_IMU_OFFSET_NS;
 }
 
-bool scene_create(const tk_scene_settings *settings, tk_scene *scene, tk_diagnostics *d) {
+bool scene_create(const tk_scene_settings *settings, tk_scene *scene) {
   *scene = (tk_scene){.seed = settings->seed,
                       .duration_ns = to_ns(settings->seconds),
                       .grid = grid,
@@ -102,7 +101,7 @@ bool scene_create(const tk_scene_settings *settings, tk_scene *scene, tk_diagnos
   displace(&noise, 0, 0.1, &lean);
   quaternion_rotate(lean.q, (double[3]){0, -GRAVITY, 0}, truth->gravity);
   make_imus(settings, &noise, &truth->rig);
-  return target_from_aprilgrid(&grid, NUMBERING_BY_TAG, &scene->target) || FAIL_MEMORY(d);
+  return target_from_aprilgrid(&grid, NUMBERING_BY_TAG, &scene->target);
 }
 
 void scene_free(tk_scene *scene) { target_free(&scene->target); }

@@ -2,8 +2,8 @@
 #ifndef CTSPLINE_TOOLKIT_SIMULATION_SCENE_H
 #define CTSPLINE_TOOLKIT_SIMULATION_SCENE_H
 
-#include "toolkit/io/rig/calibration.h"
-#include "toolkit/io/rig/target_file.h"
+#include "toolkit/data/rig.h"
+#include "toolkit/data/target.h"
 #include "toolkit/simulation/motion.h"
 
 /** Each use of random numbers has a stream of its own. Camera i's is STREAM_CAMERAS + i. */
@@ -29,7 +29,8 @@ typedef struct tk_scene {
   tk_rig rough_rig; /**< What is known of the rig before a calibration. */
 } tk_scene;
 
-bool scene_create(const tk_scene_settings *settings, tk_scene *scene, tk_diagnostics *d);
+/** False when out of memory. Free the scene also then. */
+bool scene_create(const tk_scene_settings *settings, tk_scene *scene);
 
 void scene_free(tk_scene *scene);
 

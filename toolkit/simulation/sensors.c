@@ -1,9 +1,8 @@
 #include "toolkit/simulation/sensors.h"
 
+#include <stdlib.h>
+
 #include "toolkit/base/seconds.h"
-
-#include <inttypes.h>
-
 #include "toolkit/math/geometry.h"
 #include "toolkit/math/linear.h"
 #include "toolkit/math/noise.h"
@@ -43,18 +42,18 @@ static void feel(const tk_scene *scene, const cts_pose *T_imu0_imu, int64_t t_ns
   quaternion_rotate_back(T_imu0_imu->q, state.angular_velocity, gyro);
 }
 
-void sensors_write_imu(FILE *stream, const tk_scene *scene, int imu_index) {
+bool simulate_imu(const tk_scene *scene, int imu_index, tk_imu_series *series) {
   const tk_imu_model *imu = &scene->truth.rig.imus[imu_index];
   tk_noise noise = noise_create(scene->seed, imu_index ? STREAM_SECOND_IMU : STREAM_IMU);
   double accel_scale[9];
   matrix_from_triangle(imu->accel_scale, accel_scale);
-  fputs(
-      "#timestamp [ns],gyro_x [rad/s],gyro_y [rad/s],gyro_z [rad/s],"
-      "accel_x [m/s^2],accel_y [m/s^2],accel_z [m/s^2]\n",
-      stream);
-  for (int64_t t_ns = 0; t_ns <= scene->duration_ns; t_ns += to_ns(1 / imu->noise.rate_hz)) {
-    double gyro[3];
-    double accel[3];
+  const int64_t period_ns = to_ns(1 / imu->noise.rate_hz);
+  *series = (tk_imu_series){"imu", .samples = calloc((size_t)(scene->duration_ns / period_ns) + 1, sizeof *series->samples)};
+  for (int64_t t_ns = 0; series->samples && t_ns <= scene->duration_ns; t_ns += period_ns) {
+    tk_imu_sample *sample = &series->samples[series->count++];
+    sample->t_ns = START_NS + t_ns;
+    double *gyro = sample->gyro;
+    double *accel = sample->accel;
     feel(scene, &imu->T_imu0_imu, t_ns + imu->time_offset_ns, gyro, accel);
     matrix_apply(imu->gyro_scale, gyro, gyro);
     matrix_apply(accel_scale, accel, accel);
@@ -62,9 +61,8 @@ void sensors_write_imu(FILE *stream, const tk_scene *scene, int imu_index) {
       gyro[k] += imu->gyro_bias[k] + noise_gaussian(&noise, gyro_sigma(&imu->noise));
       accel[k] += imu->accel_bias[k] + noise_gaussian(&noise, accel_sigma(&imu->noise));
     }
-    fprintf(stream, "%" PRId64 ",%.9f,%.9f,%.9f,%.9f,%.9f,%.9f\n", START_NS + t_ns, gyro[0],
-            gyro[1], gyro[2], accel[0], accel[1], accel[2]);
   }
+  return series->samples;
 }
 
 static cts_pose camera_pose(const tk_scene *scene, const tk_camera *camera, int64_t t_ns) {
@@ -83,33 +81,46 @@ static bool is_seen(const tk_camera *camera, const cts_pose *T_world_cam, const 
          pixel[1] <= camera->height - 1;
 }
 
-void sensors_write_corners(FILE *stream, const tk_scene *scene, int camera_index) {
-  const tk_camera *camera = &scene->truth.rig.cameras[camera_index];
-  tk_noise noise = noise_create(scene->seed, STREAM_CAMERAS + camera_index);
-  fputs("#timestamp [ns],corner_id,u [px],v [px]\n", stream);
-  for (int64_t t_ns = FIRST_FRAME_NS; t_ns <= scene->duration_ns; t_ns += FRAME_PERIOD_NS) {
-    const cts_pose T_world_cam = camera_pose(scene, camera, t_ns);
-    for (size_t id = 0; id < scene->target.point_count; id++) {
-      double pixel[2];
-      bool seen = is_seen(camera, &T_world_cam, scene->target.points[id], pixel);
-      /* With a rolling shutter, a corner's row and its instant settle each other. */
-      for (int i = 0; seen && camera->line_delay_s != 0 && i < SHUTTER_ITERATIONS; i++) {
-        const double delay_s = camera->line_delay_s * (pixel[1] - middle_row(camera));
-        const cts_pose then = camera_pose(scene, camera, t_ns + to_ns(delay_s));
-        seen = is_seen(camera, &then, scene->target.points[id], pixel);
-      }
-      if (!seen) continue;
-      for (int k = 0; k < 2; k++) pixel[k] += noise_gaussian(&noise, PIXEL_SIGMA);
-      fprintf(stream, "%" PRId64 ",%zu,%.3f,%.3f\n", START_NS + t_ns, id, pixel[0], pixel[1]);
-    }
+/* With a rolling shutter, a corner's row and its instant settle each other. */
+static bool see_corner(const tk_scene *scene, const tk_camera *camera, int64_t t_ns, const cts_pose *T_world_cam, cts_corner *corner) {
+  bool seen = is_seen(camera, T_world_cam, corner->point, corner->pixel);
+  for (int i = 0; seen && camera->line_delay_s != 0 && i < SHUTTER_ITERATIONS; i++) {
+    const double delay_s = camera->line_delay_s * (corner->pixel[1] - middle_row(camera));
+    const cts_pose then = camera_pose(scene, camera, t_ns + to_ns(delay_s));
+    seen = is_seen(camera, &then, corner->point, corner->pixel);
   }
+  return seen;
 }
 
-void sensors_write_poses(FILE *stream, const tk_scene *scene) {
-  fputs("#timestamp [ns],x [m],y [m],z [m],qw,qx,qy,qz\n", stream);
-  for (int64_t t_ns = FIRST_POSE_NS; t_ns <= scene->duration_ns; t_ns += POSE_PERIOD_NS) {
-    const cts_pose pose = state_at(scene, t_ns).pose;
-    fprintf(stream, "%" PRId64 ",%.9f,%.9f,%.9f,%.9f,%.9f,%.9f,%.9f\n", START_NS + t_ns, pose.p[0],
-            pose.p[1], pose.p[2], pose.q[3], pose.q[0], pose.q[1], pose.q[2]);
+bool simulate_frames(const tk_scene *scene, int camera_index, tk_frame_series *series) {
+  const tk_camera *camera = &scene->truth.rig.cameras[camera_index];
+  tk_noise noise = noise_create(scene->seed, STREAM_CAMERAS + camera_index);
+  const size_t most_frames = (size_t)(scene->duration_ns / FRAME_PERIOD_NS) + 1;
+  const size_t most_corners = most_frames * scene->target.point_count;
+  *series = (tk_frame_series){"corners", .frames = malloc(most_frames * sizeof *series->frames),
+                              .corners = malloc(most_corners * sizeof *series->corners),
+                              .ids = malloc(most_corners * sizeof *series->ids)};
+  if (!series->frames || !series->corners || !series->ids) return false;
+  for (int64_t t_ns = FIRST_FRAME_NS; t_ns <= scene->duration_ns; t_ns += FRAME_PERIOD_NS) {
+    const cts_pose T_world_cam = camera_pose(scene, camera, t_ns);
+    tk_frame frame = {START_NS + t_ns, .corners = series->corners + series->corner_count};
+    for (size_t id = 0; id < scene->target.point_count; id++) {
+      cts_corner *corner = &series->corners[series->corner_count];
+      for (int k = 0; k < 3; k++) corner->point[k] = scene->target.points[id][k];
+      if (!see_corner(scene, camera, t_ns, &T_world_cam, corner)) continue;
+      for (int k = 0; k < 2; k++) corner->pixel[k] += noise_gaussian(&noise, PIXEL_SIGMA);
+      series->ids[series->corner_count++] = (int)id;
+      frame.corner_count++;
+    }
+    if (frame.corner_count) series->frames[series->frame_count++] = frame;
   }
+  return true;
+}
+
+bool simulate_poses(const tk_scene *scene, tk_pose_series *series) {
+  *series = (tk_pose_series){"poses", .samples = calloc((size_t)(scene->duration_ns / POSE_PERIOD_NS) + 1, sizeof *series->samples)};
+  for (int64_t t_ns = FIRST_POSE_NS; series->samples && t_ns <= scene->duration_ns; t_ns += POSE_PERIOD_NS) {
+    series->samples[series->count++] = (tk_pose_sample){START_NS + t_ns, .pose = state_at(scene, t_ns).pose};
+  }
+  return series->samples;
 }

@@ -1,16 +1,15 @@
-/* What the sensors of a scene record, as tables. */
+/* What the sensors of a scene record. */
 #ifndef CTSPLINE_TOOLKIT_SIMULATION_SENSORS_H
 #define CTSPLINE_TOOLKIT_SIMULATION_SENSORS_H
 
-#include <stdio.h>
-
+#include "toolkit/data/series.h"
 #include "toolkit/simulation/scene.h"
 
-void sensors_write_imu(FILE *stream, const tk_scene *scene, int imu_index);
-
-void sensors_write_corners(FILE *stream, const tk_scene *scene, int camera_index);
+/* Each is false when out of memory. Free the series also then. */
+bool simulate_imu(const tk_scene *scene, int index, tk_imu_series *imu);
+bool simulate_frames(const tk_scene *scene, int index, tk_frame_series *frames);
 
 /** The true T_world_imu, without noise. */
-void sensors_write_poses(FILE *stream, const tk_scene *scene);
+bool simulate_poses(const tk_scene *scene, tk_pose_series *poses);
 
 #endif

@@ -77,7 +77,11 @@ void page_paragraph(FILE *stream, const char *format, ...) {
   va_end(arguments);
 }
 
-void page_warnings(FILE *stream, const tk_diagnostics *d) {
+void page_diagnostics(FILE *stream, const tk_diagnostics *d) {
+  if (d->status != TK_DONE) {
+    page_heading(stream, "No trustworthy result");
+    page_paragraph(stream, "%s", d->message);
+  }
   if (json_array_size(d->warnings) == 0) return;
   fputs("<ul class=\"warnings\">\n", stream);
   for (size_t i = 0; i < json_array_size(d->warnings); i++) {

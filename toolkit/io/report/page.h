@@ -13,8 +13,8 @@ void page_end(FILE *stream);
 TK_PRINTF(2) void page_heading(FILE *stream, const char *format, ...);
 TK_PRINTF(2) void page_paragraph(FILE *stream, const char *format, ...);
 
-/** Lists the warnings so far, if there are any. */
-void page_warnings(FILE *stream, const tk_diagnostics *d);
+/** Shows any failure, and lists any warnings. */
+void page_diagnostics(FILE *stream, const tk_diagnostics *d);
 
 /* A table holds any mix of facts and estimates. */
 void page_table_begin(FILE *stream);

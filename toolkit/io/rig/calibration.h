@@ -5,11 +5,6 @@
 #include "toolkit/data/rig.h"
 #include "toolkit/io/diagnostics.h"
 
-typedef struct tk_calibration {
-  tk_rig rig;
-  double gravity[3]; /**< In the target's frame, pointing down. */
-} tk_calibration;
-
 json_t *json_of_calibration(const tk_calibration *calibration);
 
 /** Reads gravity, the first IMU's biases, and the cameras' extrinsics and time offsets. */

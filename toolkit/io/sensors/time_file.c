@@ -69,7 +69,7 @@ bool time_file_read(const char *path, int64_t from_ns, int64_t to_ns, tk_times *
                     tk_diagnostics *d) {
   static const tk_column column = {"time", "first", QUANTITY_TIME};
   static const tk_table_format format = {&column, .column_count = 1};
-  *file = (tk_times){0};
+  *file = (tk_times){.path = path};
   tk_table *table = NULL;
   if (!table_open(path, &table, d)) return false;
   for (int i = 0; i < table->column_count; i++) {

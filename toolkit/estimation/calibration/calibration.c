@@ -1,0 +1,97 @@
+#include "toolkit/estimation/calibration/steps.h"
+
+enum { MAX_ROUNDS = 8 };
+
+/* Until the trajectory fits, corners miss it by more than their noise. */
+#define ROUGH_PIXEL_SIGMA 0.5
+
+/* The start is close, so the solver may take whole Gauss-Newton steps at once. */
+#define TRUST_REGION 1e10
+
+const tk_imu_noise usual_imu_noise = {
+    .gyro_density = 3e-4, .accel_density = 4e-3, .gyro_walk = 1e-4, .accel_walk = 1e-3};
+
+typedef struct stage {
+  cts_loss corner_loss;
+  cts_loss imu_loss;
+  cts_solver_options options;
+} stage;
+
+/* A convex loss, which is safe from afar, and then one that all but ignores outliers. */
+static const stage paper_stage = {0};
+static const stage rough_stage = {
+    {CTS_LOSS_HUBER, 4},
+    .options = {.max_iterations = 25, .function_tolerance = 1e-2, .initial_trust_region = TRUST_REGION}};
+static const stage fine_stage = {
+    {CTS_LOSS_CAUCHY, 5},
+    {CTS_LOSS_HUBER, 5},
+    {.max_iterations = 30, .function_tolerance = 1e-7, .initial_trust_region = TRUST_REGION}};
+
+static bool solve_stage(tk_calibrator *c, const stage *how) {
+  tk_estimator *e = &c->estimator;
+  for (tk_sensor *sensor = e->sensors; sensor < e->sensors + e->sensor_count; sensor++) {
+    sensor->loss = sensor->source.kind == SENSOR_CAMERA ? how->corner_loss : how->imu_loss;
+  }
+  const tk_scope all = estimator_whole_scope(e);
+  return estimator_build(e, &all) && estimator_solve(e, how->options) && estimator_measure(e);
+}
+
+/* Each round centres the time offsets' ranges anew, and weighs by the errors of the one before. */
+static bool solve_in_rounds(tk_calibrator *c) {
+  tk_estimator *e = &c->estimator;
+  const size_t camera_count = c->calibration.rig.camera_count;
+  for (size_t i = 0; i < camera_count; i++) {
+    c->cameras[i].channels->sigma = fmax(c->cameras[i].channels->sigma, ROUGH_PIXEL_SIGMA);
+  }
+  if (!solve_stage(c, &rough_stage)) return false;
+  for (size_t i = 0; c->settings.estimate_line_delay && i < camera_count; i++) {
+    c->cameras[i].parameters[PARAMETER_LINE_DELAY].role = ROLE_ESTIMATED;
+  }
+  for (int round = 0; round < MAX_ROUNDS; round++) {
+    if (round > 0 && !e->summary.offset_at_limit && estimator_weights_are_settled(e)) break;
+    if (round > 1 && e->summary.termination != CTS_TERMINATION_CONVERGED) break;
+    estimator_reweigh(e);
+    if (!solve_stage(c, &fine_stage)) return false;
+  }
+  return true;
+}
+
+bool calibrate(const tk_calibration_settings *settings, tk_target_recording *recording,
+               tk_calibrator *c) {
+  *c = (tk_calibrator){.settings = *settings, .recording = recording};
+  tk_estimator *e = &c->estimator;
+  estimator_init(e, &settings->estimator, settings->as_in_paper);
+  estimator_announce(e, PHASE_STARTING);
+  tk_span overlap;
+  c->is_solved = recording_check(c, &overlap) && corners_settle_numbering(c) &&
+                 (settings->as_in_paper
+                      ? start_as_in_paper(c, overlap) && solve_stage(c, &paper_stage)
+                      : start_from_all_frames(c) && solve_in_rounds(c)) &&
+                 estimator_find_sigmas(e);
+  estimator_drop_problem(e);
+  if (!c->is_solved) return false;
+  calibrator_read_model(c);
+  return calibration_assess(c);
+}
+
+void calibrator_free(tk_calibrator *c) { estimator_free(&c->estimator); }
+
+tk_calibration_totals calibration_totals(const tk_calibrator *c) {
+  tk_calibration_totals totals = {0};
+  for (size_t i = 0; i < c->calibration.rig.imu_count; i++) {
+    totals.imu_samples += sensor_used_samples(&c->imus[i]);
+  }
+  double inliers = 0;
+  double sum = 0;
+  for (size_t i = 0; i < c->calibration.rig.camera_count; i++) {
+    const tk_fit *fit = &c->cameras[i].channels->fit;
+    const double own = (double)(fit->used - fit->lost - fit->outliers);
+    totals.frames += sensor_used_samples(&c->cameras[i]);
+    totals.corners += fit->used;
+    totals.outliers += fit->outliers;
+    inliers += own;
+    if (own > 0) sum += own * fit->mean_length;
+  }
+  totals.mean_reprojection_px = inliers > 0 ? sum / inliers : NAN;
+  return totals;
+}

@@ -1,0 +1,59 @@
+/* Calibrating cameras against IMUs from a recording of a target. docs/calibrate.md has the method. */
+#ifndef CTSPLINE_TOOLKIT_ESTIMATION_CALIBRATION_CALIBRATION_H
+#define CTSPLINE_TOOLKIT_ESTIMATION_CALIBRATION_CALIBRATION_H
+
+#include "toolkit/estimation/estimator.h"
+
+typedef struct tk_calibration_settings {
+  tk_estimator_settings estimator;
+  bool as_in_paper; /**< The model, weights and start of Sommer et al. 2020. */
+  bool estimate_intrinsics;
+  bool estimate_imu_scale;
+  bool estimate_line_delay;
+  int frame_rows; /**< cts_frame_rows */
+  double gravity; /**< Its length; 0 for EARTH_GRAVITY. */
+} tk_calibration_settings;
+
+/** The rig has just the sensors that recorded something, and each IMU with its noise densities. */
+typedef struct tk_target_recording {
+  tk_rig rig;
+  tk_target target;
+  tk_imu_series imus[TK_MAX_IMUS];
+  tk_frame_series cameras[TK_MAX_CAMERAS];
+} tk_target_recording;
+
+void target_recording_free(tk_target_recording *recording);
+
+typedef struct tk_calibrator {
+  tk_calibration_settings settings;
+  tk_target_recording *recording;
+  tk_estimator estimator;
+  tk_sensor *imus; /**< Among the estimator's, as are the next. */
+  tk_sensor *cameras;
+  bool is_solved;             /**< There is a result to show, whether or not to trust. */
+  tk_calibration calibration; /**< Its biases are those in the recording's middle. */
+} tk_calibrator;
+
+/** Those of a cheap MEMS IMU, for one of which nothing is known. */
+extern const tk_imu_noise usual_imu_noise;
+
+/** True if the result can be trusted; the estimator's findings say why not, and what is doubtful.
+ *  It corrects the recording where that is plainly in other units, negated or numbered otherwise.
+ *  Free the calibrator also when this fails. */
+bool calibrate(const tk_calibration_settings *settings, tk_target_recording *recording,
+               tk_calibrator *calibrator);
+
+void calibrator_free(tk_calibrator *calibrator);
+
+/** Sums over all sensors. */
+typedef struct tk_calibration_totals {
+  size_t imu_samples;
+  size_t frames;
+  size_t corners;
+  size_t outliers;
+  double mean_reprojection_px;
+} tk_calibration_totals;
+
+tk_calibration_totals calibration_totals(const tk_calibrator *calibrator);
+
+#endif

@@ -1,0 +1,211 @@
+#include "toolkit/estimation/start/frame_pose.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "toolkit/math/geometry.h"
+#include "toolkit/math/homography.h"
+#include "toolkit/math/linear.h"
+#include "toolkit/math/statistics.h"
+
+enum { MAX_ATTEMPTS = 6, MAX_STEPS = 20, POSE_SIZE = 7, FRAME_ROWS = 7, MAX_BLOCKS = 5 };
+
+/* So many corners from all over a frame start its pose as well as all would. */
+enum { ENOUGH_CORNERS = 24 };
+
+/* A step is measured in radians, and in distances from the target. */
+#define LAST_STEP 1e-6
+#define FIRST_REACH 0.25
+
+#define LOSS_SCALE_PX 3.0
+#define OUTLIER_IN_MEDIANS 4.0
+
+/* Room for one frame's corners. */
+typedef struct workspace {
+  tk_sighting *sightings;
+  double (*errors)[2];
+  double *distances;
+} workspace;
+
+/* A frame whose z = 0 is the plane that lies closest to the corners' points. */
+static cts_pose closest_plane(const tk_frame *frame) {
+  cts_pose T_target_plane = {0};
+  tk_scatter points = {0};
+  for (size_t i = 0; i < frame->corner_count; i++) scatter_add(&points, frame->corners[i].point);
+  double variances[3];
+  double axes[3][3];
+  scatter_axes(&points, T_target_plane.p, variances, axes);
+  vector_cross(axes[0], axes[1], axes[2]);
+  quaternion_from_axes(axes[0], axes[1], axes[2], T_target_plane.q);
+  return T_target_plane;
+}
+
+/* Keeps the sightings that the pose explains about as well as most, and returns their number. */
+static size_t drop_outliers(const cts_pose *T_cam_plane, size_t count, const workspace *w) {
+  double *misses = (double *)w->errors;
+  for (size_t i = 0; i < count; i++) {
+    double seen[3] = {w->sightings[i].point[0], w->sightings[i].point[1], 0};
+    pose_apply(T_cam_plane, seen, seen);
+    normalize(seen, 3);
+    w->distances[i] = misses[i] = vector_distance(seen, w->sightings[i].direction);
+  }
+  const double limit = OUTLIER_IN_MEDIANS * quantile_of(w->distances, count, 0.5);
+  size_t kept = 0;
+  for (size_t i = 0; i < count; i++) {
+    if (misses[i] <= limit) w->sightings[kept++] = w->sightings[i];
+  }
+  return kept;
+}
+
+/* Moves a few sightings from all over the list to its front; other ones for each attempt. */
+static void draw_few(int attempt, size_t count, tk_sighting *sightings) {
+  const double golden = 0.6180339887498949;
+  for (size_t i = 0; i < FRAME_POSE_MIN_CORNERS; i++) {
+    const double share = fmod(golden * (attempt * FRAME_POSE_MIN_CORNERS + (double)i), 1);
+    tk_sighting *other = &sightings[i + (size_t)(share * (double)(count - i))];
+    const tk_sighting drawn = *other;
+    *other = sightings[i];
+    sightings[i] = drawn;
+  }
+}
+
+/* Starts from all sightings, or on a later attempt from a few that may hold no outlier. Of the
+ * frame's corners, it sights one in `stride`. */
+static bool guess(const tk_camera *camera, const tk_frame *frame, int attempt, size_t stride,
+                  const workspace *w, cts_pose *T_target_cam) {
+  const cts_pose T_target_plane = closest_plane(frame);
+  const cts_pose T_plane_target = pose_inverse(&T_target_plane);
+  size_t count = 0;
+  for (size_t i = 0; i < frame->corner_count; i += stride) {
+    double point[3];
+    pose_apply(&T_plane_target, frame->corners[i].point, point);
+    w->sightings[count] = (tk_sighting){.point = {point[0], point[1]}};
+    count += cts_camera_unproject(camera->model, camera->intrinsics, frame->corners[i].pixel,
+                                  w->sightings[count].direction, NULL) == CTS_OK;
+  }
+  if (count < FRAME_POSE_MIN_CORNERS) return false;
+  if (attempt > 0) draw_few(attempt, count, w->sightings);
+  const size_t used = attempt > 0 ? FRAME_POSE_MIN_CORNERS : count;
+  cts_pose T_cam_plane;
+  if (!homography_pose(w->sightings, used, &T_cam_plane)) return false;
+  const size_t kept = drop_outliers(&T_cam_plane, count, w);
+  if (kept != used && !homography_pose(w->sightings, kept, &T_cam_plane)) return false;
+  const cts_pose T_plane_cam = pose_inverse(&T_cam_plane);
+  *T_target_cam = pose_compose(&T_target_plane, &T_plane_cam);
+  return true;
+}
+
+/* The camera circles the pivot, whose place in its view changes linearly. Moving the camera itself
+ * linearly would agree to first order, but lose the target from afar. */
+static void move(const double turn[3], const double shift[3], const double pivot[3],
+                 double pose[POSE_SIZE]) {
+  double seen[3];
+  double swept[3];
+  for (int k = 0; k < 3; k++) seen[k] = pivot[k] - pose[4 + k];
+  quaternion_rotate_back(pose, seen, swept);
+  vector_cross(turn, swept, swept);
+  for (int k = 0; k < 3; k++) seen[k] -= shift[k];
+  quaternion_rotate_back(pose, seen, seen);
+  for (int k = 0; k < 3; k++) seen[k] -= swept[k];
+  double q[4];
+  quaternion_from_rotation_vector(turn, q);
+  quaternion_multiply(pose, q, pose);
+  quaternion_rotate(pose, seen, seen);
+  for (int k = 0; k < 3; k++) pose[4 + k] = pivot[k] - seen[k];
+}
+
+typedef struct descent {
+  const double *pivot;
+  double reach; /* The longest step; halved whenever the cost rises. */
+  double error_norm;
+} descent;
+
+/* A Gauss-Newton step of the cost's pose. Returns its length, or 0 if there is none.
+ * A problem for each of thousands of frames would take longer than the calibration. */
+static double step(const cts_cost *cost, descent *state, double pose[POSE_SIZE]) {
+  double residuals[FRAME_ROWS];
+  double dr_dpose[FRAME_ROWS][POSE_SIZE];
+  const double *parameters[MAX_BLOCKS];
+  double *jacobians[MAX_BLOCKS];
+  for (int i = 0; i < cost->block_count; i++) {
+    parameters[i] = cost->blocks[i].values;
+    jacobians[i] = parameters[i] == pose ? (double *)dr_dpose : NULL;
+  }
+  if (!cost->evaluate(cost, parameters, residuals, jacobians)) return 0;
+  double dq_dturn[3][4] = {{0.5, 0, 0, 0}, {0, 0.5, 0, 0}, {0, 0, 0.5, 0}};
+  for (int k = 0; k < 3; k++) quaternion_multiply(pose, dq_dturn[k], dq_dturn[k]);
+  tk_equations equations = {.size = 6};
+  for (int r = 0; r < FRAME_ROWS; r++) {
+    const double *dr = dr_dpose[r];
+    double row[6] = {[3] = dr[4], dr[5], dr[6]};
+    for (int k = 0; k < 3; k++) row[k] = vector_dot(dr, dq_dturn[k]) + dr[3] * dq_dturn[k][3];
+    equations_add_row(&equations, row, -residuals[r]);
+  }
+  double change[6];
+  if (!equations_solve(&equations, 0, change)) return 0;
+  const double error_norm = normalize(residuals, FRAME_ROWS);
+  if (error_norm > state->error_norm) state->reach /= 2;
+  state->error_norm = error_norm;
+  const double length =
+      fmax(vector_norm(change), vector_norm(change + 3) / vector_distance(state->pivot, pose + 4));
+  for (int k = 0; k < 6; k++) change[k] *= fmin(state->reach / length, 1);
+  move(change, change + 3, state->pivot, pose);
+  return length;
+}
+
+/* On a spline at the identity, the camera's extrinsic is its pose. */
+static bool refine(tk_camera camera, const tk_frame *frame, const workspace *w,
+                   cts_pose *T_target_cam, cts_error *error) {
+  double pose[POSE_SIZE];
+  memcpy(pose, T_target_cam->q, sizeof T_target_cam->q);
+  memcpy(pose + 4, T_target_cam->p, sizeof T_target_cam->p);
+  const cts_camera sensor = {.model = camera.model,
+                             .T_body_camera.pose = pose,
+                             .intrinsics = camera.intrinsics,
+                             .pixel_sigma = 1,
+                             .loss = {CTS_LOSS_CAUCHY, LOSS_SCALE_PX}};
+  const cts_frame corners = {.corners = frame->corners, .corner_count = frame->corner_count};
+  const cts_spline_options still = {.order = 2, .spacing_ns = 1000000000, .knot_count = 2};
+  cts_spline *spline = NULL;
+  cts_cost *cost = NULL;
+  bool ok = cts_spline_create(&still, &spline, error) == CTS_OK &&
+            cts_frame_cost(spline, &sensor, 0, &corners, &cost, error) == CTS_OK;
+  descent state = {frame->corners[frame->corner_count / 2].point, FIRST_REACH, INFINITY};
+  for (int i = 0; ok && i < MAX_STEPS; i++) {
+    if (!(step(cost, &state, pose) > LAST_STEP)) break;
+  }
+  ok = ok && cts_cost_raw_residuals(cost, (double *)w->errors, 2 * frame->corner_count, NULL, error) == CTS_OK;
+  cts_cost_destroy(cost);
+  cts_spline_destroy(spline);
+  memcpy(T_target_cam->q, pose, sizeof T_target_cam->q);
+  memcpy(T_target_cam->p, pose + 4, sizeof T_target_cam->p);
+  return ok;
+}
+
+bool frame_pose_find(const tk_camera *camera, const tk_frame *frame, tk_frame_pose *pose) {
+  *pose = (tk_frame_pose){.error_px = INFINITY};
+  const size_t count = frame->corner_count;
+  const workspace w = {malloc(count * sizeof *w.sightings), malloc(count * sizeof *w.errors),
+                       malloc(count * sizeof *w.distances)};
+  bool ok = w.sightings && w.errors && w.distances;
+  /* A full frame is first tried from some of its corners. An odd stride takes each of a tag's four.
+   */
+  const size_t stride = count < 3 * ENOUGH_CORNERS ? 1 : (count / ENOUGH_CORNERS - 1) | 1;
+  for (int i = stride > 1 ? -1 : 0;
+       ok && i < MAX_ATTEMPTS && pose->error_px > FRAME_POSE_MAX_ERROR_PX; i++) {
+    cts_pose found;
+    cts_error error;
+    if (!guess(camera, frame, i, i < 0 ? stride : 1, &w, &found)) continue;
+    if (!refine(*camera, frame, &w, &found, &error)) {
+      ok = error.status != CTS_OUT_OF_MEMORY;
+      continue;
+    }
+    for (size_t k = 0; k < count; k++) w.distances[k] = hypot(w.errors[k][0], w.errors[k][1]);
+    const double error_px = quantile_of(w.distances, count, 0.5);
+    if (error_px < pose->error_px) *pose = (tk_frame_pose){found, error_px};
+  }
+  free(w.sightings);
+  free(w.errors);
+  free(w.distances);
+  return ok;
+}

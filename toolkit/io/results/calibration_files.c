@@ -1,0 +1,90 @@
+#include "toolkit/base/array.h"
+#include "toolkit/io/json_output.h"
+#include "toolkit/io/output_files.h"
+#include "toolkit/io/results/results.h"
+#include "toolkit/io/rig/basalt.h"
+#include "toolkit/io/rig/kalibr.h"
+#include "toolkit/io/tum.h"
+
+#define BASALT_FILE "calibration.json"
+
+enum { NOTABLE_OFFSET_NS = 1000000 };
+
+typedef struct writing {
+  const tk_calibrator *calibrator;
+  const char *target_path;
+  const tk_diagnostics *diagnostics;
+} writing;
+
+static const tk_rig *rig_of(const writing *job) { return &job->calibrator->calibration.rig; }
+
+static bool write_page(FILE *stream, const void *context) {
+  const writing *job = context;
+  return calibration_write_page(stream, job->calibrator, job->target_path, job->diagnostics);
+}
+
+static bool write_cameras(FILE *stream, const void *job) {
+  kalibr_write_cameras(stream, rig_of(job));
+  return true;
+}
+
+static bool write_imus(FILE *stream, const void *job) {
+  kalibr_write_imus(stream, rig_of(job));
+  return true;
+}
+
+/* At the first IMU's stamps. */
+static bool write_trajectory(FILE *stream, const void *context) {
+  const tk_estimator *e = &((const writing *)context)->calibrator->estimator;
+  const tk_sensor *imu = e->sensors;
+  tum_write_header(stream);
+  for (size_t i = sensor_seek(imu, e->span.start_ns), end = sensor_seek(imu, e->span.end_ns + 1); i < end; i++) {
+    cts_state state;
+    const int64_t t_ns = sensor_time(imu, i);
+    if (cts_spline_state(e->trajectory, t_ns, &state, NULL) != CTS_OK) return false;
+    tum_write_pose(stream, t_ns, &state.pose);
+  }
+  return true;
+}
+
+static bool write_basalt(FILE *stream, const void *job) {
+  return json_write_new(stream, basalt_json_of_rig(rig_of(job)));
+}
+
+/* The page is always written, and Basalt's file least often. */
+static const tk_output_file files[] = {{"report.html", write_page},
+                                       {"camchain-imucam.yaml", write_cameras},
+                                       {"imu.yaml", write_imus},
+                                       {"trajectory.txt", write_trajectory},
+                                       {BASALT_FILE, write_basalt}};
+
+bool calibration_files_include(const char *directory, const char *path) {
+  for (size_t i = 0; i < COUNT_OF(files); i++) {
+    if (output_file_is(directory, files[i].name, path)) return true;
+  }
+  return false;
+}
+
+static void warn_of_basalt(const tk_rig *rig, const char *directory, tk_diagnostics *d) {
+  if (!basalt_can_hold(rig)) {
+    if (!output_file_exists(directory, BASALT_FILE)) return;
+    diagnostics_warn(d, "%s/" BASALT_FILE " is not of this calibration, whose model Basalt lacks",
+                     directory);
+    return;
+  }
+  for (size_t i = 1; i < rig->camera_count; i++) {
+    const int64_t difference_ns = rig->cameras[i].time_offset_ns - rig->cameras[0].time_offset_ns;
+    if (difference_ns < NOTABLE_OFFSET_NS && difference_ns > -NOTABLE_OFFSET_NS) continue;
+    diagnostics_warn(
+        d, BASALT_FILE " has only camera 0's time offset; camera %zu's differs by %.3g ms", i,
+        1e3 * to_seconds(difference_ns));
+  }
+}
+
+bool calibration_write_files(const char *directory, const tk_calibrator *calibrator, const char *target_path, tk_diagnostics *d) {
+  const writing job = {calibrator, target_path, d};
+  const bool trusted = d->status == TK_DONE;
+  if (trusted) warn_of_basalt(rig_of(&job), directory, d);
+  const size_t count = trusted ? COUNT_OF(files) - !basalt_can_hold(rig_of(&job)) : 1;
+  return output_files_write(directory, files, count, &job, d);
+}
