@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs clang-format, shellcheck and clang-tidy on the files given, or else on all code.
+# Runs clang-format, shellcheck and clang-tidy on the files given, or else on all code, and checks
+# the layers of the whole tree.
 set -euo pipefail
 # shellcheck source=scripts/setup.sh
 source "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/setup.sh"
@@ -42,6 +43,9 @@ sources=("${cxx_files[@]}" "${c_files[@]}")
 install_packages libgtest-dev clang-format clang-tidy shellcheck
 configure -DCTSPLINE_BUILD_TESTS=ON
 failed=()
+
+say "layers"
+"$root/scripts/check_layers.sh" || failed+=(check_layers.sh)
 
 say "clang-format: $((${#sources[@]} + ${#headers[@]})) files"
 if ((${#sources[@]} + ${#headers[@]})); then
