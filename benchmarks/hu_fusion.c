@@ -12,7 +12,6 @@
 #include "tests/support/drive.h"
 #include "toolkit/base/array.h"
 #include "toolkit/io/choices.h"
-#include "toolkit/io/results/names.h"
 #include "toolkit/math/geometry.h"
 #include "toolkit/math/noise.h"
 
@@ -110,13 +109,16 @@ static bool add_samples(cts_problem *problem, const recording *data, const trial
     for (size_t i = setup->first, end = i + setup->count; ok && i < end; i++) {
       const int64_t t_ns = (int64_t)i * SAMPLE_NS + (sensor < 2 ? IMU_PHASE_NS : ODOMETRY_PHASE_NS);
       cts_cost **cost = &costs[count++];
-      ok = (sensor == 0 ? cts_gyro_cost(fit->spline, &imu, t_ns, data->gyro[i], cost, error)
+      ok = (sensor == 0   ? cts_gyro_cost(fit->spline, &imu, t_ns, data->gyro[i], cost, error)
             : sensor == 1 ? cts_accel_cost(fit->spline, &imu, t_ns, data->accel[i], cost, error)
-              : cts_bicycle_cost(fit->spline, &vehicle, t_ns, &data->odometry[i], cost, error)) == CTS_OK;
-      const bool next_joins = (t_ns - spline.start_ns) % spline.spacing_ns + SAMPLE_NS < spline.spacing_ns;
+                          : cts_bicycle_cost(fit->spline, &vehicle, t_ns, &data->odometry[i], cost,
+                                             error)) == CTS_OK;
+      const bool next_joins =
+          (t_ns - spline.start_ns) % spline.spacing_ns + SAMPLE_NS < spline.spacing_ns;
       if (!ok || (setup->stacked && next_joins && i + 1 < end && count < MAX_STACK)) continue;
       cts_cost *block = costs[0];
-      ok = (count == 1 || cts_cost_stack(costs, count, &block, error) == CTS_OK) && cts_add_cost(problem, block, error) == CTS_OK;
+      ok = (count == 1 || cts_cost_stack(costs, count, &block, error) == CTS_OK) &&
+           cts_add_cost(problem, block, error) == CTS_OK;
       count = 0;
     }
   }

@@ -49,8 +49,8 @@ static const tk_option options[] = {
      .help = "also find the IMU's scale and misalignment"},
     {"--estimate-line-delay", OPTION_FLAG, FIELD(model.estimate_line_delay),
      .help = "also find a rolling shutter's time from row to row"},
-    {"--gravity", OPTION_NUMBER, FIELD(model.gravity), .value_name = "M/S^2", .min = 9.7, .max = 9.9,
-     .help = "the length of gravity (default: 9.81)"},
+    {"--gravity", OPTION_NUMBER, FIELD(model.gravity), .value_name = "M/S^2", .min = 9.7,
+     .max = 9.9, .help = "the length of gravity (default: 9.81)"},
     {"--preset", OPTION_CHOICE, FIELD(preset), .choices = presets,
      .help = "the settings of Sommer et al. 2020"},
     {"--truth", OPTION_TEXT, FIELD(truth_path), .value_name = "FILE",
@@ -63,7 +63,8 @@ static const tk_option options[] = {
     SOLVER_OPTIONS(ESTIMATOR_FIELD, ", or under --preset"),
     {0}};
 
-static const calibrate_settings defaults = {.model.estimator = {.order = 5, .observer = watch_estimator}};
+static const calibrate_settings defaults = {
+    .model.estimator = {.order = 5, .observer = watch_estimator}};
 
 static bool check_model(const calibrate_settings *settings, tk_diagnostics *d) {
   const tk_calibration_settings *model = &settings->model;
@@ -78,13 +79,15 @@ static bool check_model(const calibrate_settings *settings, tk_diagnostics *d) {
   if (model->estimate_line_delay) extra = "--estimate-line-delay";
   if (model->estimate_imu_scale) extra = "--estimate-imu-scale";
   if (model->estimate_intrinsics) extra = "--estimate-intrinsics";
-  return !extra || FAIL_INPUT(d, "--preset fixes what is estimated, and does not go with %s", extra);
+  return !extra ||
+         FAIL_INPUT(d, "--preset fixes what is estimated, and does not go with %s", extra);
 }
 
 static bool check_output(const calibrate_settings *settings, tk_diagnostics *d) {
-  const tk_text_list others = {{settings->target_path, settings->truth_path}, settings->truth_path ? 2 : 1};
-  const tk_text_list *lists[] = {&settings->imu_paths, &settings->corner_paths, &settings->rig_paths,
-                                 &settings->imu_noise_paths, &others};
+  const tk_text_list others = {{settings->target_path, settings->truth_path},
+                               settings->truth_path ? 2 : 1};
+  const tk_text_list *lists[] = {&settings->imu_paths, &settings->corner_paths,
+                                 &settings->rig_paths, &settings->imu_noise_paths, &others};
   for (size_t i = 0; settings->output_directory && i < COUNT_OF(lists); i++) {
     for (int k = 0; k < lists[i]->count; k++) {
       if (!calibration_files_include(settings->output_directory, lists[i]->items[k])) continue;
@@ -134,8 +137,7 @@ static bool load_cameras(const calibrate_settings *settings, tk_rig *rig, tk_dia
  */
 static bool load_rig(const calibrate_settings *settings, tk_rig *rig, tk_diagnostics *d) {
   const size_t count = (size_t)settings->imu_paths.count;
-  if (count > TK_MAX_IMUS)
-    return FAIL_INPUT(d, "--imu may be given at most %d times", TK_MAX_IMUS);
+  if (count > TK_MAX_IMUS) return FAIL_INPUT(d, "--imu may be given at most %d times", TK_MAX_IMUS);
   for (int i = 0; i < settings->imu_noise_paths.count; i++) {
     if (!rig_read_imus(settings->imu_noise_paths.items[i], rig, d)) return false;
   }
@@ -156,22 +158,29 @@ static bool load_rig(const calibrate_settings *settings, tk_rig *rig, tk_diagnos
   return check_distinct(&settings->imu_paths, "IMU", d);
 }
 
-static bool load(const calibrate_settings *settings, tk_target_recording *recording, tk_calibration *truth, tk_diagnostics *d) {
+static bool load(const calibrate_settings *settings, tk_target_recording *recording,
+                 tk_calibration *truth, tk_diagnostics *d) {
   const tk_rig *rig = &recording->rig;
-  bool ok = load_rig(settings, &recording->rig, d) && target_read(settings->target_path, &recording->target, d);
-  for (size_t i = 0; ok && i < rig->imu_count; i++) ok = imu_file_read(settings->imu_paths.items[i], &recording->imus[i], d);
+  bool ok = load_rig(settings, &recording->rig, d) &&
+            target_read(settings->target_path, &recording->target, d);
+  for (size_t i = 0; ok && i < rig->imu_count; i++)
+    ok = imu_file_read(settings->imu_paths.items[i], &recording->imus[i], d);
   for (size_t i = 0; ok && i < rig->camera_count; i++) {
-    ok = corner_file_read(settings->corner_paths.items[i], &recording->target, &recording->cameras[i], d);
+    ok = corner_file_read(settings->corner_paths.items[i], &recording->target,
+                          &recording->cameras[i], d);
   }
   if (!ok || !truth) return ok;
   return calibration_read(settings->truth_path, truth, d) &&
          (truth->rig.camera_count >= rig->camera_count ||
-          FAIL_INPUT(d, "%s has only %zu of the %zu cameras", settings->truth_path, truth->rig.camera_count, rig->camera_count));
+          FAIL_INPUT(d, "%s has only %zu of the %zu cameras", settings->truth_path,
+                     truth->rig.camera_count, rig->camera_count));
 }
 
 /* A result that is not to be trusted is still shown, since it helps to find the cause. */
-static bool run_calibration(const calibrate_settings *settings, tk_target_recording *recording, const tk_calibration *truth, json_t *json, tk_diagnostics *d) {
-  static const cli_context context = {.advice = "check the accelerometer's unit, and that the rig turns about every axis"};
+static bool run_calibration(const calibrate_settings *settings, tk_target_recording *recording,
+                            const tk_calibration *truth, json_t *json, tk_diagnostics *d) {
+  static const cli_context context = {
+      .advice = "check the accelerometer's unit, and that the rig turns about every axis"};
   tk_calibration_settings model = settings->model;
   model.as_in_paper = settings->preset;
   tk_calibrator calibrator;
@@ -181,8 +190,9 @@ static bool run_calibration(const calibrate_settings *settings, tk_target_record
   if (ok && json) ok = calibration_add_to_json(json, &calibrator, truth, d);
   word_findings(&calibrator.estimator.findings, &context, d);
   if (ok && !trusted) diagnostics_fail(d, TK_NO_RESULT, "do not trust this result: %s", d->message);
-  ok = ok && (!settings->output_directory ||
-              calibration_write_files(settings->output_directory, &calibrator, settings->target_path, d));
+  ok = ok &&
+       (!settings->output_directory ||
+        calibration_write_files(settings->output_directory, &calibrator, settings->target_path, d));
   calibrator_free(&calibrator);
   return ok && trusted;
 }
@@ -194,7 +204,8 @@ static bool run(const void *parsed, json_t *json, tk_diagnostics *d) {
   tk_target_recording recording = {0};
   tk_calibration known;
   tk_calibration *truth = settings->truth_path ? &known : NULL;
-  const bool ok = load(settings, &recording, truth, d) && run_calibration(settings, &recording, truth, json, d);
+  const bool ok =
+      load(settings, &recording, truth, d) && run_calibration(settings, &recording, truth, json, d);
   target_recording_free(&recording);
   return ok;
 }

@@ -40,8 +40,9 @@ static const tk_option options[] = {
      .help = "a table of stamp and steering angle, positive to the left"},
     {"--wheelbase", OPTION_NUMBER, FIELD(model.wheelbase_m), .value_name = "METRES", .min = 0.01,
      .max = 50, .help = "from the rear axle to the front one"},
-    {"--steering-ratio", OPTION_NUMBER, FIELD(model.steering_ratio), .value_name = "RATIO", .min = 0.01,
-     .max = 1000, .help = "steering angle over wheel angle, to start from (default: 15)"},
+    {"--steering-ratio", OPTION_NUMBER, FIELD(model.steering_ratio), .value_name = "RATIO",
+     .min = 0.01, .max = 1000,
+     .help = "steering angle over wheel angle, to start from (default: 15)"},
     {"--output", FILE_FIELD(output.trajectory_path), .required = true,
      .help = "the trajectory in TUM format; if named .csv, with its rates"},
     {"--rate", OPTION_NUMBER, FIELD(output.rate_hz), .value_name = "HZ", .min = 1e-3, .max = 1e5,
@@ -49,7 +50,8 @@ static const tk_option options[] = {
     {"--at", FILE_FIELD(at_path),
      .help = "or write them at the times in this table's first column"},
     {"--report", FILE_FIELD(output.page_path), .help = "also write an HTML report"},
-    {"--spline", FILE_FIELD(output.spline_path), .help = "also save the spline, for cts_spline_load"},
+    {"--spline", FILE_FIELD(output.spline_path),
+     .help = "also save the spline, for cts_spline_load"},
     {"--estimate-extrinsic", OPTION_FLAG, FIELD(model.estimate_extrinsic),
      .help = "the poses are of another frame than the IMU's: find it"},
     {"--estimate-time-offset", OPTION_FLAG, FIELD(model.estimate_time_offset),
@@ -77,12 +79,13 @@ static const tk_option options[] = {
     {"--angular-motion", NOISE_FIELD(angular_motion, "DENSITY"),
      .help = "in rad/s^2/sqrt(Hz) (default: 2, or 0.1 with odometry)"},
     SPLINE_OPTIONS(ESTIMATOR_FIELD, "by the sensors"),
-    {"--window", OPTION_NUMBER, FIELD(model.window_s), .value_name = "SECONDS", .min = 5, .max = 1e6,
-     .help = "the most to solve at once (default: what takes 1 to 1.5 GB)"},
+    {"--window", OPTION_NUMBER, FIELD(model.window_s), .value_name = "SECONDS", .min = 5,
+     .max = 1e6, .help = "the most to solve at once (default: what takes 1 to 1.5 GB)"},
     SOLVER_OPTIONS(ESTIMATOR_FIELD, ""),
     {0}};
 
-static const fuse_settings defaults = {.model.estimator = {.order = 4, .observer = watch_estimator}};
+static const fuse_settings defaults = {
+    .model.estimator = {.order = 4, .observer = watch_estimator}};
 
 static bool check_settings(const fuse_settings *s, tk_diagnostics *d) {
   const struct {
@@ -93,11 +96,13 @@ static bool check_settings(const fuse_settings *s, tk_diagnostics *d) {
       {s->steering_path && !s->speed_path, "--steering needs --speed"},
       {s->speed_path && s->model.wheelbase_m == 0, "--speed and --steering need --wheelbase"},
       {!s->speed_path && s->model.wheelbase_m > 0, "--wheelbase needs --speed and --steering"},
-      {!s->speed_path && s->model.steering_ratio > 0, "--steering-ratio needs --speed and --steering"},
+      {!s->speed_path && s->model.steering_ratio > 0,
+       "--steering-ratio needs --speed and --steering"},
       {!s->imu_path && s->imu_noise_path, "--imu-noise needs --imu"},
       {!s->imu_path && s->model.estimate_extrinsic, "--estimate-extrinsic needs --imu"},
       {!s->imu_path && s->model.estimate_time_offset, "--estimate-time-offset needs --imu"},
-      {s->imu_path && s->model.estimator.order < 3, "--imu needs --order 3 or more, to have an acceleration"},
+      {s->imu_path && s->model.estimator.order < 3,
+       "--imu needs --order 3 or more, to have an acceleration"},
       {s->at_path && s->output.rate_hz > 0, "give --at or --rate, not both"}};
   for (size_t i = 0; i < COUNT_OF(rules); i++) {
     if (rules[i].broken) return FAIL_INPUT(d, "%s", rules[i].rule);
@@ -110,10 +115,14 @@ static bool check_outputs(const fuse_settings *settings, tk_diagnostics *d) {
   const struct {
     const char *option;
     const char *path;
-  } files[] = {{"--output", settings->output.trajectory_path}, {"--report", settings->output.page_path},
-               {"--spline", settings->output.spline_path}, {"--poses", settings->pose_path},
-               {"--imu", settings->imu_path},       {"--imu-noise", settings->imu_noise_path},
-               {"--speed", settings->speed_path},   {"--steering", settings->steering_path},
+  } files[] = {{"--output", settings->output.trajectory_path},
+               {"--report", settings->output.page_path},
+               {"--spline", settings->output.spline_path},
+               {"--poses", settings->pose_path},
+               {"--imu", settings->imu_path},
+               {"--imu-noise", settings->imu_noise_path},
+               {"--speed", settings->speed_path},
+               {"--steering", settings->steering_path},
                {"--at", settings->at_path}};
   for (size_t i = 0; i < OUTPUTS; i++) {
     for (size_t k = i + 1; k < COUNT_OF(files); k++) {
@@ -128,23 +137,28 @@ static bool check_outputs(const fuse_settings *settings, tk_diagnostics *d) {
 static bool load(const fuse_settings *s, tk_fusion_recording *recording, tk_diagnostics *d) {
   const tk_pose_series *poses = &recording->poses;
   if (!pose_file_read(s->pose_path, &recording->poses, d)) return false;
-  const tk_span near = span_widened(stamps_span(STAMPS(poses->samples, poses->count)), MAX_DEAD_RECKONING_S);
+  const tk_span near =
+      span_widened(stamps_span(STAMPS(poses->samples, poses->count)), MAX_DEAD_RECKONING_S);
   return (!s->imu_path || imu_file_read(s->imu_path, &recording->imu, d)) &&
          (!s->imu_noise_path || imu_noise_read(s->imu_noise_path, &recording->imu_noise, d)) &&
          (!s->speed_path || (speed_file_read(s->speed_path, &recording->speed, d) &&
                              steering_file_read(s->steering_path, &recording->steering, d))) &&
-         (!s->at_path || time_file_read(s->at_path, near.start_ns, near.end_ns, &recording->wanted, d));
+         (!s->at_path ||
+          time_file_read(s->at_path, near.start_ns, near.end_ns, &recording->wanted, d));
 }
 
 static void report_findings(const tk_fusion *fusion, tk_diagnostics *d) {
   tk_phrase names[MAX_WEAK_NAMES];
   char list[sizeof names] = "";
   for (size_t i = 0, count = weak_names(fusion, names); i < count; i++) {
-    snprintf(list + strlen(list), sizeof list - strlen(list), "%s%.32s", i ? ", " : "", names[i].text);
+    snprintf(list + strlen(list), sizeof list - strlen(list), "%s%.32s", i ? ", " : "",
+             names[i].text);
   }
   const cli_context context = {
-      .advice = fusion->imu ? "check the units, and that the sensors share their frame and clock (--estimate-extrinsic, --estimate-time-offset)"
-                            : "check the units, --knot-spacing, --linear-motion and --angular-motion",
+      .advice = fusion->imu
+                    ? "check the units, and that the sensors share their frame and clock "
+                      "(--estimate-extrinsic, --estimate-time-offset)"
+                    : "check the units, --knot-spacing, --linear-motion and --angular-motion",
       .undetermined = list,
       .about_memory = "; a shorter --window takes less"};
   word_findings(&fusion->estimator.findings, &context, d);
@@ -152,7 +166,8 @@ static void report_findings(const tk_fusion *fusion, tk_diagnostics *d) {
 
 /* A result that is not to be trusted is still shown, since it helps to find the cause. But it
  * replaces no trajectory. */
-static bool run_fusion(const fuse_settings *settings, tk_fusion_recording *recording, json_t *json, tk_diagnostics *d) {
+static bool run_fusion(const fuse_settings *settings, tk_fusion_recording *recording, json_t *json,
+                       tk_diagnostics *d) {
   tk_fusion fusion;
   const bool trusted = fuse(&settings->model, recording, &fusion);
   bool ok = fusion.is_solved;
@@ -167,8 +182,8 @@ static bool run_fusion(const fuse_settings *settings, tk_fusion_recording *recor
 
 static bool run(const void *parsed, json_t *json, tk_diagnostics *d) {
   tk_fusion_recording recording = {0};
-  const bool ok = check_settings(parsed, d) && check_outputs(parsed, d) && load(parsed, &recording, d) &&
-                  run_fusion(parsed, &recording, json, d);
+  const bool ok = check_settings(parsed, d) && check_outputs(parsed, d) &&
+                  load(parsed, &recording, d) && run_fusion(parsed, &recording, json, d);
   fusion_recording_free(&recording);
   return ok;
 }

@@ -2,7 +2,8 @@
 
 #define IMU_ADVICE \
   "check its units, axes and noise density, the stamps, the tag size and the spline's settings"
-#define TURN_ADVICE "with a sigma of {sigma}; turn the rig briskly about all three axes, and for longer"
+#define TURN_ADVICE \
+  "with a sigma of {sigma}; turn the rig briskly about all three axes, and for longer"
 #define NUMBERING "the corner numbering is not that of the target's file, but was read as "
 #define STAY_NEAR " does not determine these, which stay near their start: {undetermined}"
 
@@ -16,72 +17,151 @@ const char *const finding_messages[FINDING_KIND_COUNT] = {
     [FOUND_OFFSET_UNSETTLED] = "a time offset or line delay does not settle; check the stamps",
 
     [FOUND_TOO_FEW_SAMPLES] = "{path}: it takes at least two usable rows",
-    [FOUND_NO_OVERLAP] = "the files do not overlap in time: {path} runs from {0.3f} to {1.3f} s, and {other path} from {2.3f} to {3.3f} s",
-    [FOUND_NO_CAMERA_OVERLAP] = "the IMU and {other sensor} do not overlap in time: {path} runs from {0.3f} to {1.3f} s, and {other path} from {2.3f} to {3.3f} s; if the clocks differ by a known time, give it in the rig",
-    [FOUND_SHORT_OVERLAP] = "{path} and {other path} do not overlap in time for long, or the poses there are too far apart",
+    [FOUND_NO_OVERLAP] =
+        "the files do not overlap in time: {path} runs from {0.3f} to {1.3f} s, and {other path} "
+        "from {2.3f} to {3.3f} s",
+    [FOUND_NO_CAMERA_OVERLAP] =
+        "the IMU and {other sensor} do not overlap in time: {path} runs from {0.3f} to {1.3f} s, "
+        "and {other path} from {2.3f} to {3.3f} s; if the clocks differ by a known time, give it "
+        "in the rig",
+    [FOUND_SHORT_OVERLAP] =
+        "{path} and {other path} do not overlap in time for long, or the poses there are too far "
+        "apart",
     [FOUND_SHORT_SERIES] = "{path} covers only {0.1f} of the recording's {1.1f} s; is it cut off?",
-    [FOUND_BURSTS] = "{path}: the stamps come in bursts: {0.0f%} of them follow the one before far sooner than the mean of {1.3g ms}; use the times of measurement, not those of arrival",
-    [FOUND_UNEVEN_STAMPS] = "{path}: the stamps jitter by over a fifth of their period, or some are lost",
+    [FOUND_BURSTS] =
+        "{path}: the stamps come in bursts: {0.0f%} of them follow the one before far sooner than "
+        "the mean of {1.3g ms}; use the times of measurement, not those of arrival",
+    [FOUND_UNEVEN_STAMPS] =
+        "{path}: the stamps jitter by over a fifth of their period, or some are lost",
     [FOUND_OTHER_RATE] = "{path} runs at {0.4g} Hz, which is used in place of the stated {1.4g} Hz",
-    [FOUND_WILD_STAMP] = "{path}:{0}: this stamp comes {1.6g} s after the one before; is one of them wrong?",
+    [FOUND_WILD_STAMP] =
+        "{path}:{0}: this stamp comes {1.6g} s after the one before; is one of them wrong?",
     [FOUND_IMU_GAP] = "{path}:{0}: a gap of {1.3f} s ends here, in which the IMU adds nothing",
-    [FOUND_KNOTS_TOO_CLOSE] = "knots {0.6g} s apart are too close for an IMU at {1.4g} Hz; raise --knot-spacing",
+    [FOUND_KNOTS_TOO_CLOSE] =
+        "knots {0.6g} s apart are too close for an IMU at {1.4g} Hz; raise --knot-spacing",
 
-    [FOUND_COLUMNS_SWAPPED] = "{path}: the gyro and accelerometer columns are swapped, and were read so",
-    [FOUND_GYRO_IN_DEGREES] = "{path}: the gyro is in deg/s, and was converted; name the unit in the header",
-    [FOUND_GYRO_MIRRORED] = "the gyro in {path} turns as the mirror image of the camera in {other path}; is an axis negated, or are two axes, or u and v, swapped?",
-    [FOUND_GYRO_UNRELATED] = "the gyro in {path} does not turn with the camera in {other path} at any time offset up to {0} s (the best correlation is {1.2f}); check the stamps, and that the files are of one recording",
-    [FOUND_GYRO_UNIT] = "{path}: the gyro reads {0.3g} times the rate that {other path} shows; if it is not in rad/s, name its unit in the header, as in 'gyro_x [deg/s]'",
-    [FOUND_ACCEL_IN_G] = "{path}: the accelerometer is in g, and was converted; name the unit in the header",
-    [FOUND_ACCEL_UNIT] = "{path}: the accelerometer reads about {0.3g}, where gravity alone is 9.8 m/s^2; check its unit, and that gravity was not taken out",
+    [FOUND_COLUMNS_SWAPPED] =
+        "{path}: the gyro and accelerometer columns are swapped, and were read so",
+    [FOUND_GYRO_IN_DEGREES] =
+        "{path}: the gyro is in deg/s, and was converted; name the unit in the header",
+    [FOUND_GYRO_MIRRORED] =
+        "the gyro in {path} turns as the mirror image of the camera in {other path}; is an axis "
+        "negated, or are two axes, or u and v, swapped?",
+    [FOUND_GYRO_UNRELATED] =
+        "the gyro in {path} does not turn with the camera in {other path} at any time offset up to "
+        "{0} s (the best correlation is {1.2f}); check the stamps, and that the files are of one "
+        "recording",
+    [FOUND_GYRO_UNIT] =
+        "{path}: the gyro reads {0.3g} times the rate that {other path} shows; if it is not in "
+        "rad/s, name its unit in the header, as in 'gyro_x [deg/s]'",
+    [FOUND_ACCEL_IN_G] =
+        "{path}: the accelerometer is in g, and was converted; name the unit in the header",
+    [FOUND_ACCEL_UNIT] =
+        "{path}: the accelerometer reads about {0.3g}, where gravity alone is 9.8 m/s^2; check its "
+        "unit, and that gravity was not taken out",
     [FOUND_ACCEL_NEGATED] = "{path}: the accelerometer is negated, and its sign was turned",
-    [FOUND_ACCEL_UNCONFIRMED] = "{path}: the accelerometer follows too little of the camera's motion to confirm its sign and the tag size; check its axes, and move the rig briskly to and fro",
-    [FOUND_LARGE_ACCEL_BIAS] = "{sensor}: the accelerometer's bias is large, at {0.2f} m/s^2; check its scale",
-    [FOUND_LARGE_IMU_SCALE] = "{sensor}: its scale is {0.0f%} off; check its units and the tag size",
-    [FOUND_IMU_MISFIT] = "the {channel} misses the trajectory by {0.1f} times its noise; " IMU_ADVICE,
+    [FOUND_ACCEL_UNCONFIRMED] =
+        "{path}: the accelerometer follows too little of the camera's motion to confirm its sign "
+        "and the tag size; check its axes, and move the rig briskly to and fro",
+    [FOUND_LARGE_ACCEL_BIAS] =
+        "{sensor}: the accelerometer's bias is large, at {0.2f} m/s^2; check its scale",
+    [FOUND_LARGE_IMU_SCALE] =
+        "{sensor}: its scale is {0.0f%} off; check its units and the tag size",
+    [FOUND_IMU_MISFIT] =
+        "the {channel} misses the trajectory by {0.1f} times its noise; " IMU_ADVICE,
     [FOUND_IMU_NOISY] = "the error of the {channel} is {0.1f} times its noise; " IMU_ADVICE,
     [FOUND_WRONG_GRAVITY] = "gravity comes out as {0.3f} m/s^2; {advice}",
 
     [FOUND_CORNERS_OUTSIDE] = "{path}: {0} of {1} corners lie outside the rig's image of {2} x {3}",
     [FOUND_NUMBERED_BY_TAG] = NUMBERING "Basalt's, tag by tag",
     [FOUND_NUMBERED_BY_ROW] = NUMBERING "Kalibr's, row by row",
-    [FOUND_NO_FRAME_POSE] = "{path}: no frame gives a camera pose: that takes {0} corners, not in one line, at pixels that the rig's intrinsics can have",
-    [FOUND_CORNERS_MISFIT] = "{path}: the corners do not fit the target, by {0.1f} px; check the corner numbering, the target's layout and the intrinsics",
+    [FOUND_NO_FRAME_POSE] =
+        "{path}: no frame gives a camera pose: that takes {0} corners, not in one line, at pixels "
+        "that the rig's intrinsics can have",
+    [FOUND_CORNERS_MISFIT] =
+        "{path}: the corners do not fit the target, by {0.1f} px; check the corner numbering, the "
+        "target's layout and the intrinsics",
     [FOUND_FEW_POSES] = "{path}: only {0} frames give a camera pose, and it takes {1}",
-    [FOUND_NO_TURNING] = "{path}: the camera shows no motion, or none that turns it, so its position, rotation and time offset on the IMU cannot be observed; turn the rig about all three axes",
-    [FOUND_ONE_AXIS] = "{path}: the camera turns about one axis only, ({0.2f}, {1.2f}, {2.2f}) in its frame, so its position along that axis cannot be observed; turn the rig about all three",
-    [FOUND_TARGET_OUT_OF_SIGHT] = "the target is out of sight for {0.2f} s, from {1.2f} s on; the IMU bridges that",
-    [FOUND_TARGET_SIZE] = "by the accelerometer in {path}, the target is {0.3f} times as large as described; check the tag size, or else estimate the intrinsics, the IMU's scale or a line delay",
+    [FOUND_NO_TURNING] =
+        "{path}: the camera shows no motion, or none that turns it, so its position, rotation and "
+        "time offset on the IMU cannot be observed; turn the rig about all three axes",
+    [FOUND_ONE_AXIS] =
+        "{path}: the camera turns about one axis only, ({0.2f}, {1.2f}, {2.2f}) in its frame, so "
+        "its position along that axis cannot be observed; turn the rig about all three",
+    [FOUND_TARGET_OUT_OF_SIGHT] =
+        "the target is out of sight for {0.2f} s, from {1.2f} s on; the IMU bridges that",
+    [FOUND_TARGET_SIZE] =
+        "by the accelerometer in {path}, the target is {0.3f} times as large as described; check "
+        "the tag size, or else estimate the intrinsics, the IMU's scale or a line delay",
     [FOUND_CORNERS_LOST] = "{sensor}: {0} of {1} corners do not project, and add nothing",
-    [FOUND_MOST_CORNERS_LOST] = "{sensor}: {0} of {1} corners do not project; check its T_imu_cam and its intrinsics in the rig",
+    [FOUND_MOST_CORNERS_LOST] =
+        "{sensor}: {0} of {1} corners do not project; check its T_imu_cam and its intrinsics in "
+        "the rig",
     [FOUND_HIGH_REPROJECTION] = "{sensor}: the mean reprojection error is high, at {0.2f} px",
-    [FOUND_BAD_REPROJECTION] = "{sensor}: the mean reprojection error is {0.2f} px, over the limit of {1.3g}; check the rig, the stamps, and the IMU's units and columns",
-    [FOUND_CORNER_OUTLIERS] = "{sensor}: {0.1f%} of the corners are outliers, over {1.1f} px off; check them and their stamps",
-    [FOUND_POORLY_OBSERVED] = "{sensor}: its {parameter} is poorly observed by this motion, " TURN_ADVICE,
-    [FOUND_UNOBSERVED] = "{sensor}: its {parameter} cannot be observed by this motion, " TURN_ADVICE,
-    [FOUND_UNDETERMINED_AT_SPACING] = "{sensor}: its {parameter} is undetermined; turn the rig about all three axes, or raise --knot-spacing",
+    [FOUND_BAD_REPROJECTION] =
+        "{sensor}: the mean reprojection error is {0.2f} px, over the limit of {1.3g}; check the "
+        "rig, the stamps, and the IMU's units and columns",
+    [FOUND_CORNER_OUTLIERS] =
+        "{sensor}: {0.1f%} of the corners are outliers, over {1.1f} px off; check them and their "
+        "stamps",
+    [FOUND_POORLY_OBSERVED] =
+        "{sensor}: its {parameter} is poorly observed by this motion, " TURN_ADVICE,
+    [FOUND_UNOBSERVED] =
+        "{sensor}: its {parameter} cannot be observed by this motion, " TURN_ADVICE,
+    [FOUND_UNDETERMINED_AT_SPACING] =
+        "{sensor}: its {parameter} is undetermined; turn the rig about all three axes, or raise "
+        "--knot-spacing",
 
-    [FOUND_SAMPLES_MISSING] = "the {kind} has no samples for {0.1f} of the {1.1f} s that the poses span",
-    [FOUND_TOO_MANY_SEGMENTS] = "{path}: {0.6g} s at a knot spacing of {1.6g} s is over the limit of {2} segments; the longest gap is {3.6g} s, between lines {4} and {5}",
-    [FOUND_OUTAGE_TOO_LONG] = "{path}: the gap of {0.6g} s between lines {1} and {2} is over the limit of {3.3g} s; fuse the two parts apart, or give a wider --knot-spacing or a longer --window",
-    [FOUND_TIMES_OUTSIDE] = "{path}: {2} of {3} times are left out; the trajectory runs from {0.3f} to {1.3f} s",
-    [FOUND_NO_TIME_INSIDE] = "{path}: no time lies on the trajectory, which runs from {0.3f} to {1.3f} s",
+    [FOUND_SAMPLES_MISSING] =
+        "the {kind} has no samples for {0.1f} of the {1.1f} s that the poses span",
+    [FOUND_TOO_MANY_SEGMENTS] =
+        "{path}: {0.6g} s at a knot spacing of {1.6g} s is over the limit of {2} segments; the "
+        "longest gap is {3.6g} s, between lines {4} and {5}",
+    [FOUND_OUTAGE_TOO_LONG] =
+        "{path}: the gap of {0.6g} s between lines {1} and {2} is over the limit of {3.3g} s; fuse "
+        "the two parts apart, or give a wider --knot-spacing or a longer --window",
+    [FOUND_TIMES_OUTSIDE] =
+        "{path}: {2} of {3} times are left out; the trajectory runs from {0.3f} to {1.3f} s",
+    [FOUND_NO_TIME_INSIDE] =
+        "{path}: no time lies on the trajectory, which runs from {0.3f} to {1.3f} s",
     [FOUND_NO_POSE_FOLLOWS] = "no pose follows from the ones around it",
-    [FOUND_POSES_TURNED] = "the axes of the poses are turned by about {0.0f deg}rees against the IMU's; give --estimate-extrinsic, or check the order of the quaternion",
-    [FOUND_GRAVITY_AT_START] = "{path}: gravity comes out as {0.3g} m/s^2; check that the accelerometer includes it, that its unit is m/s^2 or is named, as in 'accel_x [g]', and that the poses take the IMU's frame to the world",
-    [FOUND_POSE_OUTLIERS] = "{path}:{0}: this pose is far off and has next to no weight; {1} of {2} are",
+    [FOUND_POSES_TURNED] =
+        "the axes of the poses are turned by about {0.0f deg}rees against the IMU's; give "
+        "--estimate-extrinsic, or check the order of the quaternion",
+    [FOUND_GRAVITY_AT_START] =
+        "{path}: gravity comes out as {0.3g} m/s^2; check that the accelerometer includes it, that "
+        "its unit is m/s^2 or is named, as in 'accel_x [g]', and that the poses take the IMU's "
+        "frame to the world",
+    [FOUND_POSE_OUTLIERS] =
+        "{path}:{0}: this pose is far off and has next to no weight; {1} of {2} are",
     [FOUND_WEAK_PARAMETERS] = "the motion" STAY_NEAR,
     [FOUND_WEAK_IN_SURVEY] = "the motion in one --window's worth of stretches" STAY_NEAR,
     [FOUND_OUTLIERS] = "the {channel} is far off in {0} of {1} samples",
-    [FOUND_MOSTLY_OUTLIERS] = "the {channel} is far off in {0} of {1} samples, for a sigma of {2.3g} {unit}; {advice}",
-    [FOUND_LARGE_ERRORS] = "the {channel} misses the trajectory by {0.3g} {unit}; if that is not its noise, {advice}",
-    [FOUND_TOO_LARGE_ERRORS] = "the {channel} misses the trajectory by {0.3g} {unit}; {advice}, or give --{key}-sigma",
-    [FOUND_NOISIER_THAN_STATED] = "the {channel} is noisier than --imu-noise says; its sigma was raised from {0.3g} to {1.3g} {unit}",
+    [FOUND_MOSTLY_OUTLIERS] =
+        "the {channel} is far off in {0} of {1} samples, for a sigma of {2.3g} {unit}; {advice}",
+    [FOUND_LARGE_ERRORS] =
+        "the {channel} misses the trajectory by {0.3g} {unit}; if that is not its noise, {advice}",
+    [FOUND_TOO_LARGE_ERRORS] =
+        "the {channel} misses the trajectory by {0.3g} {unit}; {advice}, or give --{key}-sigma",
+    [FOUND_NOISIER_THAN_STATED] =
+        "the {channel} is noisier than --imu-noise says; its sigma was raised from {0.3g} to "
+        "{1.3g} {unit}",
 
-    [FOUND_NO_STEERING_AT_SPEEDS] = "no two speeds in {path} lie between rows of {other path} that are at most {0.3g} s apart",
-    [FOUND_SPEED_UNIT] = "{path}: the poses move at {0.3g} times this speed; if it is not in m/s, name its unit in the header, as in 'speed [km/h]'",
-    [FOUND_SPEED_UNSIGNED] = "{path}: the speed stays positive in reverse; its sign is taken from the poses",
-    [FOUND_STEERING_NEGATED] = "{path}: the vehicle turns against its steering, which must be positive to the left",
-    [FOUND_STEERING_RATIO] = "{path}: the turns suggest a steering ratio near {0.3g}, not {1.6g}; check --steering-ratio and --wheelbase, and if the angle is not in rad, name its unit in the header, as in 'steering [deg]'",
+    [FOUND_NO_STEERING_AT_SPEEDS] =
+        "no two speeds in {path} lie between rows of {other path} that are at most {0.3g} s apart",
+    [FOUND_SPEED_UNIT] =
+        "{path}: the poses move at {0.3g} times this speed; if it is not in m/s, name its unit in "
+        "the header, as in 'speed [km/h]'",
+    [FOUND_SPEED_UNSIGNED] =
+        "{path}: the speed stays positive in reverse; its sign is taken from the poses",
+    [FOUND_STEERING_NEGATED] =
+        "{path}: the vehicle turns against its steering, which must be positive to the left",
+    [FOUND_STEERING_RATIO] =
+        "{path}: the turns suggest a steering ratio near {0.3g}, not {1.6g}; check "
+        "--steering-ratio and --wheelbase, and if the angle is not in rad, name its unit in the "
+        "header, as in 'steering [deg]'",
     [FOUND_ODOMETRY_GLITCHES] = "{0} odometry readings that no vehicle can have are left out",
-    [FOUND_IMPOSSIBLE_ODOMETRY] = "{path} and {other path}: {0} of {1} readings give over {2} m/s, or over {3.3g} rad at the wheels; check --steering-ratio, and name a unit other than m/s or rad in the header, as in 'steering [deg]'"};
+    [FOUND_IMPOSSIBLE_ODOMETRY] =
+        "{path} and {other path}: {0} of {1} readings give over {2} m/s, or over {3.3g} rad at the "
+        "wheels; check --steering-ratio, and name a unit other than m/s or rad in the header, as "
+        "in 'steering [deg]'"};

@@ -35,7 +35,8 @@ static const tk_option options[] = {
 
 static const simulate_settings defaults = {.scene = {.seconds = 52, .seed = 1}};
 
-static bool report(const simulate_settings *settings, const tk_scene *scene, json_t *json, tk_diagnostics *d) {
+static bool report(const simulate_settings *settings, const tk_scene *scene, json_t *json,
+                   tk_diagnostics *d) {
   if (json) {
     json_t *members = json_pack("{so sf si}", "output", json_of_text(settings->directory),
                                 "seconds", settings->scene.seconds, "seed", settings->scene.seed);
@@ -52,7 +53,8 @@ static bool run(const void *parsed, json_t *json, tk_diagnostics *d) {
   const simulate_settings *settings = parsed;
   tk_scene scene;
   const bool ok = (scene_create(&settings->scene, &scene) || FAIL_MEMORY(d)) &&
-                  scene_write_files(settings->directory, &scene, d) && report(settings, &scene, json, d);
+                  scene_write_files(settings->directory, &scene, d) &&
+                  report(settings, &scene, json, d);
   scene_free(&scene);
   return ok;
 }

@@ -17,7 +17,8 @@ static void print_time(const cts_summary *summary) {
 
 static void print_calibration_row(FILE *stream, const tk_estimate *estimate) {
   fprintf(stream, "  %-19s", estimate->name);
-  for (int i = 0; i < estimate->count; i++) fprintf(stream, " %10.4f", estimate->factor * estimate->values[i]);
+  for (int i = 0; i < estimate->count; i++)
+    fprintf(stream, " %10.4f", estimate->factor * estimate->values[i]);
   fprintf(stream, "%*s  %-6s  %s", 11 * (3 - estimate->count), "",
           estimate->unit ? estimate->unit : "", estimate->sigmas ? "sigma" : "held");
   for (int i = 0; estimate->sigmas && i < estimate->count; i++) {
@@ -31,14 +32,17 @@ static void print_calibration_solve(const tk_calibrator *c) {
   const tk_calibration_totals totals = calibration_totals(c);
   printf("Data    %.1f s: %zu IMU samples, %zu corners in %zu frames\n", span_seconds(e->span),
          totals.imu_samples, totals.corners, totals.frames);
-  printf("Spline  %s\nSolve   %d iterations", spline_phrase(e->trajectory).text, e->summary.iterations);
+  printf("Spline  %s\nSolve   %d iterations", spline_phrase(e->trajectory).text,
+         e->summary.iterations);
   print_solver(e);
   int frame_rows = c->settings.frame_rows;
   for (size_t i = 0; i < c->calibration.rig.camera_count; i++) {
-    if (c->cameras[i].parameters[PARAMETER_LINE_DELAY].role != ROLE_UNUSED) frame_rows = CTS_FRAME_PLAIN;
+    if (c->cameras[i].parameters[PARAMETER_LINE_DELAY].role != ROLE_UNUSED)
+      frame_rows = CTS_FRAME_PLAIN;
   }
   if (e->settings.jacobians == CTS_JACOBIANS_ANALYTIC) {
-    printf(" (%s), %s frames", choice_name(isa_choices, (int)cts_spline_describe(e->trajectory).isa),
+    printf(" (%s), %s frames",
+           choice_name(isa_choices, (int)cts_spline_describe(e->trajectory).isa),
            choice_name(frame_rows_choices, frame_rows));
   }
   putchar('\n');
@@ -78,7 +82,8 @@ void print_calibration(const tk_calibrator *c, const tk_calibration *truth) {
 
 static void print_fusion_row(FILE *stream, const tk_estimate *estimate) {
   fprintf(stream, "  %-24s", estimate->name);
-  for (int i = 0; i < estimate->count; i++) fprintf(stream, " %10.5f", estimate->factor * estimate->values[i]);
+  for (int i = 0; i < estimate->count; i++)
+    fprintf(stream, " %10.5f", estimate->factor * estimate->values[i]);
   for (int i = 0; estimate->sigmas && i < estimate->count; i++) {
     fprintf(stream, "%s %.2g", i ? "" : "  +-", estimate->factor * estimate->sigmas[i]);
   }
@@ -87,9 +92,10 @@ static void print_fusion_row(FILE *stream, const tk_estimate *estimate) {
 
 void print_fusion(const tk_fusion *f) {
   const tk_estimator *e = &f->estimator;
-  printf("Data    %.1f s: %zu poses (%zu outliers), %zu dropouts, %zu IMU and %zu odometry samples\n",
-         span_seconds(f->span), sensor_used_samples(f->poses), fusion_count_pose_outliers(f),
-         f->recording->poses.dropouts, sensor_used_samples(f->imu), sensor_used_samples(f->vehicle));
+  printf(
+      "Data    %.1f s: %zu poses (%zu outliers), %zu dropouts, %zu IMU and %zu odometry samples\n",
+      span_seconds(f->span), sensor_used_samples(f->poses), fusion_count_pose_outliers(f),
+      f->recording->poses.dropouts, sensor_used_samples(f->imu), sensor_used_samples(f->vehicle));
   printf("Spline  %s\nSolve   %d iterations in %d solve%s", spline_phrase(e->trajectory).text,
          e->summary.iterations, f->solves, f->solves == 1 ? "" : "s");
   print_solver(e);
@@ -98,9 +104,11 @@ void print_fusion(const tk_fusion *f) {
   print_time(&e->summary);
   printf("\n%-26s %10s %10s\n", "Errors", "RMS", "sigma");
   for (const tk_sensor *sensor = e->sensors; sensor < e->sensors + e->sensor_count; sensor++) {
-    for (const tk_channel *c = sensor->channels; c < sensor->channels + sensor->channel_count; c++) {
+    for (const tk_channel *c = sensor->channels; c < sensor->channels + sensor->channel_count;
+         c++) {
       if (!c->fit.used) continue;
-      printf("  %-24s %10.5f %10.5f  %s\n", channel_names[c->kind].label, c->fit.rms, c->sigma, channel_names[c->kind].unit);
+      printf("  %-24s %10.5f %10.5f  %s\n", channel_names[c->kind].label, c->fit.rms, c->sigma,
+             channel_names[c->kind].unit);
     }
   }
   if (f->imu || f->vehicle) puts("\nEstimates");

@@ -22,9 +22,11 @@ static double factor_to(const char *unit, size_t length) {
   static const struct {
     const char *unit;
     double factor;
-  } units[] = {{"%", 100}, {" mm", 1e3}, {" ms", 1e3}, {" us", 1e6}, {" ppm", 1e6}, {" deg", DEGREES_PER_RADIAN}};
+  } units[] = {{"%", 100},   {" mm", 1e3},  {" ms", 1e3},
+               {" us", 1e6}, {" ppm", 1e6}, {" deg", DEGREES_PER_RADIAN}};
   for (size_t i = 0; i < COUNT_OF(units); i++) {
-    if (strlen(units[i].unit) == length && !memcmp(units[i].unit, unit, length)) return units[i].factor;
+    if (strlen(units[i].unit) == length && !memcmp(units[i].unit, unit, length))
+      return units[i].factor;
   }
   return 1;
 }
@@ -38,13 +40,17 @@ static void append_number(message *m, const char *field, size_t length, const tk
   const size_t unit_length = (size_t)(field + length - unit);
   char text[TK_MESSAGE_SIZE];
   snprintf(text, sizeof text, has_format && field[3] == 'g' ? "%.*g%.*s" : "%.*f%.*s",
-           has_format ? field[2] - '0' : 0, value * factor_to(unit, unit_length), (int)unit_length, unit);
+           has_format ? field[2] - '0' : 0, value * factor_to(unit, unit_length), (int)unit_length,
+           unit);
   append(m, text, strlen(text));
 }
 
 static tk_phrase sensor_phrase(tk_source source) {
-  static const char *const kinds[] = {[SENSOR_NONE] = "", [SENSOR_IMU] = "IMU", [SENSOR_CAMERA] = "camera",
-                                      [SENSOR_POSES] = "poses", [SENSOR_VEHICLE] = "odometry"};
+  static const char *const kinds[] = {[SENSOR_NONE] = "",
+                                      [SENSOR_IMU] = "IMU",
+                                      [SENSOR_CAMERA] = "camera",
+                                      [SENSOR_POSES] = "poses",
+                                      [SENSOR_VEHICLE] = "odometry"};
   tk_phrase phrase;
   snprintf(phrase.text, sizeof phrase.text, "%s %zu", kinds[source.kind], source.index);
   return phrase;
@@ -63,11 +69,14 @@ static void describe_parameter(const tk_finding *finding, tk_phrase *name, tk_ph
       {"position along the IMU's ", " mm"}, {"rotation about ", " deg"}, {"time offset", " ms"}};
   const char *const *part = parts[finding->parameter];
   if (!part[0]) return;
-  snprintf(name->text, sizeof name->text, "%s%.*s", part[0], finding->parameter != PARAMETER_TIME_OFFSET, &"xyz"[finding->axis]);
-  snprintf(sigma->text, sizeof sigma->text, "%.3g%s", finding->numbers[0] * factor_to(part[1], strlen(part[1])), part[1]);
+  snprintf(name->text, sizeof name->text, "%s%.*s", part[0],
+           finding->parameter != PARAMETER_TIME_OFFSET, &"xyz"[finding->axis]);
+  snprintf(sigma->text, sizeof sigma->text, "%.3g%s",
+           finding->numbers[0] * factor_to(part[1], strlen(part[1])), part[1]);
 }
 
-static void append_text(message *m, const char *field, size_t length, const tk_finding *finding, const cli_context *context) {
+static void append_text(message *m, const char *field, size_t length, const tk_finding *finding,
+                        const cli_context *context) {
   const tk_phrase sensor = sensor_phrase(finding->source);
   const tk_phrase other = sensor_phrase(finding->other);
   const tk_phrase channel = channel_phrase(finding);
@@ -120,7 +129,8 @@ void word_findings(const tk_findings *findings, const cli_context *context, tk_d
     if (f->severity == SEVERITY_WARNING) {
       diagnostics_warn(d, "%s", m.text);
     } else {
-      diagnostics_fail(d, f->severity == SEVERITY_BAD_INPUT ? TK_BAD_INPUT : TK_NO_RESULT, "%s", m.text);
+      diagnostics_fail(d, f->severity == SEVERITY_BAD_INPUT ? TK_BAD_INPUT : TK_NO_RESULT, "%s",
+                       m.text);
     }
   }
 }

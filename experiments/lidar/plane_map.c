@@ -72,13 +72,8 @@ void plane_map_add(plane_map *map, const double point[3]) {
 void plane_map_fit(plane_map *map) {
   for (cube *c = map->cubes; c < map->cubes + map->cube_count; c++) {
     if (c->points.count < MIN_POINTS) continue;
-    double covariance[4][4], variances[4], axes[4][4];
-    for (int i = 0; i < 3; i++) {
-      for (int j = 0; j < 3; j++) {
-        covariance[i][j] = (c->products[i][j] - c->sum[i] * c->sum[j] / c->count) / c->count;
-      }
-    }
-    symmetric_eigen(3, covariance, variances, axes);
+    double centre[3], variances[3], axes[3][3];
+    scatter_axes(&c->points, centre, variances, axes);
     c->flat = variances[2] < MAX_THICKNESS * MAX_THICKNESS && variances[1] > MIN_WIDTH * MIN_WIDTH;
     memcpy(c->normal, axes[2], sizeof c->normal);
     c->distance = vector_dot(c->normal, centre);

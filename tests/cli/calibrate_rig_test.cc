@@ -265,7 +265,7 @@ TEST_F(AnyRig, NamesAnImuThatDoesNotBelong) {
       {[](Row &row) { row[0] += 1e12; }, 2, "do not overlap in time"},
       {[](Row &row) { row[2] *= -1; }, 1, "mirror image"},
       {[](Row &row) { row[1] = row[2] = row[3] = sinl(row[0]); }, 1, "does not turn with"},
-      {[](Row &row) { row[1] *= 1e3, row[2] *= 1e3, row[3] *= 1e3; }, 1, "times the camera's rate"},
+      {[](Row &row) { row[1] *= 1e3, row[2] *= 1e3, row[3] *= 1e3; }, 1, "times the rate that"},
       {[](Row &row) { row[4] = row[5] = row[6] = 0; }, 1, "gravity was not taken out"},
       {[](Row &row) { row.clear(); }, 2, "imu.csv: found no rows"}};
   for (const auto &c : cases) {

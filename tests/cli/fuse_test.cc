@@ -422,7 +422,7 @@ TEST_F(Fuse, AResultThatIsNotTrustedReplacesNoTrajectory) {
       Ended(Run({"--position-sigma", "1e-4", "--accel-sigma", "0.03", "--report", Path("r.html")}),
             1, "no trajectory was written: the position is far off"));
   EXPECT_EQ(ReadFile(Path(output)), "earlier");
-  EXPECT_TRUE(Contains(ReadFile(Path("r.html")), "Not to be trusted"));
+  EXPECT_TRUE(Contains(ReadFile(Path("r.html")), "No trustworthy result"));
 }
 
 TEST_F(Fuse, RefusesBadUsage) {

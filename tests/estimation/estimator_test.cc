@@ -14,7 +14,8 @@ namespace {
 constexpr int kFrontal = 1 + CTS_SOLVER_FRONTAL;
 constexpr int kCeres = 1 + CTS_SOLVER_CERES;
 
-std::unique_ptr<tk_estimator> Estimator(int solver, int threads, cts_jacobians jacobians, bool is_baseline) {
+std::unique_ptr<tk_estimator> Estimator(int solver, int threads, cts_jacobians jacobians,
+                                        bool is_baseline) {
   tk_estimator_settings settings = {};
   settings.solver = solver;
   settings.threads = threads;

@@ -46,7 +46,7 @@ TEST_F(Page, KeepsEveryTextAsText) {
     page_begin(stream, name);
     page_heading(stream, "%s", name);
     page_paragraph(stream, "%s", name);
-    page_warnings(stream, &d);
+    page_diagnostics(stream, &d);
     page_fact(stream, name, "%s", name);
     page_estimate(stream, &estimate);
     plot_write(stream, &plot);

@@ -36,7 +36,7 @@ typedef struct tk_pose_series {
   const char *path;
   size_t count;
   tk_pose_sample *samples;
-  size_t dropouts; /**< Rows left out for a missing value or a quaternion of zeros. */
+  size_t dropouts;     /**< Rows left out for a missing value or a quaternion of zeros. */
   bool lacks_attitude; /**< Only positions were given. Each rotation is then the identity. */
 } tk_pose_series;
 

@@ -68,7 +68,8 @@ static inline bool channel_is_outlier(const tk_channel *channel, size_t reading)
   return channel_error_length(channel, reading) > channel->fit.outlier_length;
 }
 
-/** Replaces the fit with one in which no reading is used. False when out of memory, as is the next. */
+/** Replaces the fit with one in which no reading is used. False when out of memory, as is the next.
+ */
 bool channel_begin_fit(tk_channel *channel, size_t reading_count);
 
 /** Fills in the rest of the fit from its errors. */

@@ -191,7 +191,8 @@ void estimator_drop_problem(tk_estimator *e) {
 
 bool estimator_weights_are_settled(const tk_estimator *e) {
   for (const tk_sensor *sensor = e->sensors; sensor < e->sensors + e->sensor_count; sensor++) {
-    for (const tk_channel *c = sensor->channels; c < sensor->channels + sensor->channel_count; c++) {
+    for (const tk_channel *c = sensor->channels; c < sensor->channels + sensor->channel_count;
+         c++) {
       if (fabs(log(channel_next_sigma(c) / c->sigma)) > log(c->weighting->settled_ratio)) {
         return false;
       }

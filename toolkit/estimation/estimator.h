@@ -1,5 +1,5 @@
-/* The one estimator: a trajectory, and any sensors that read it. calibration/ and fusion/ choose the
- * sensors, start it, say in which order to solve, and judge the result. */
+/* The one estimator: a trajectory, and any sensors that read it. calibration/ and fusion/ choose
+ * the sensors, start it, say in which order to solve, and judge the result. */
 #ifndef CTSPLINE_TOOLKIT_ESTIMATION_ESTIMATOR_H
 #define CTSPLINE_TOOLKIT_ESTIMATION_ESTIMATOR_H
 
@@ -36,8 +36,8 @@ typedef struct tk_estimator {
   int threads;
   tk_findings findings;
 
-  cts_spline *trajectory; /**< T_world_body. The body is the first IMU, if there is one. */
-  tk_span span;           /**< Samples outside it play no part. */
+  cts_spline *trajectory;      /**< T_world_body. The body is the first IMU, if there is one. */
+  tk_span span;                /**< Samples outside it play no part. */
   cts_smoothness motion_prior; /**< For where no IMU measures; zeroed for none. */
   tk_parameter gravity;
   bool gravity_keeps_length;

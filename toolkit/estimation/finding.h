@@ -17,11 +17,11 @@ typedef enum tk_finding_kind {
 
   /* Stamps. */
   FOUND_TOO_FEW_SAMPLES,
-  FOUND_NO_OVERLAP,      /* first and last stamp; the same of `other` */
+  FOUND_NO_OVERLAP,        /* first and last stamp; the same of `other` */
   FOUND_NO_CAMERA_OVERLAP, /* the same */
-  FOUND_SHORT_OVERLAP,   /* with `other` */
-  FOUND_SHORT_SERIES,    /* its length, the longest one's */
-  FOUND_BURSTS,          /* share of the samples, period */
+  FOUND_SHORT_OVERLAP,     /* with `other` */
+  FOUND_SHORT_SERIES,      /* its length, the longest one's */
+  FOUND_BURSTS,            /* share of the samples, period */
   FOUND_UNEVEN_STAMPS,
   FOUND_OTHER_RATE,      /* rate, stated rate */
   FOUND_WILD_STAMP,      /* line, step */
@@ -65,21 +65,21 @@ typedef enum tk_finding_kind {
   FOUND_UNDETERMINED_AT_SPACING,
 
   /* Poses. */
-  FOUND_SAMPLES_MISSING,    /* time without, of the poses' */
-  FOUND_TOO_MANY_SEGMENTS,  /* length, spacing, limit, longest gap, its two lines */
-  FOUND_OUTAGE_TOO_LONG,    /* length, its two lines, limit */
-  FOUND_TIMES_OUTSIDE,      /* start and end of the trajectory, count, of all */
-  FOUND_NO_TIME_INSIDE,     /* start and end of the trajectory */
-  FOUND_NO_POSE_FOLLOWS, 
-  FOUND_POSES_TURNED,       /* angle */
-  FOUND_GRAVITY_AT_START,   /* its length */
-  FOUND_POSE_OUTLIERS,      /* the first one's line, count, of all */
-  FOUND_WEAK_PARAMETERS, 
-  FOUND_WEAK_IN_SURVEY,  
-  FOUND_OUTLIERS,           /* in `channel`: count, of all */
-  FOUND_MOSTLY_OUTLIERS,    /* count, of all, sigma */
-  FOUND_LARGE_ERRORS,       /* RMS */
-  FOUND_TOO_LARGE_ERRORS,   /* RMS */
+  FOUND_SAMPLES_MISSING,   /* time without, of the poses' */
+  FOUND_TOO_MANY_SEGMENTS, /* length, spacing, limit, longest gap, its two lines */
+  FOUND_OUTAGE_TOO_LONG,   /* length, its two lines, limit */
+  FOUND_TIMES_OUTSIDE,     /* start and end of the trajectory, count, of all */
+  FOUND_NO_TIME_INSIDE,    /* start and end of the trajectory */
+  FOUND_NO_POSE_FOLLOWS,
+  FOUND_POSES_TURNED,     /* angle */
+  FOUND_GRAVITY_AT_START, /* its length */
+  FOUND_POSE_OUTLIERS,    /* the first one's line, count, of all */
+  FOUND_WEAK_PARAMETERS,
+  FOUND_WEAK_IN_SURVEY,
+  FOUND_OUTLIERS,            /* in `channel`: count, of all */
+  FOUND_MOSTLY_OUTLIERS,     /* count, of all, sigma */
+  FOUND_LARGE_ERRORS,        /* RMS */
+  FOUND_TOO_LARGE_ERRORS,    /* RMS */
   FOUND_NOISIER_THAN_STATED, /* stated sigma, sigma */
 
   /* Odometry. With two files, `other` is the steering's. */

@@ -25,7 +25,8 @@ static bool evaluate_prior(const cts_cost *cost, const double *const *parameters
   const int size = self->block.size;
   for (int row = 0; row < cost->residual_count; row++) {
     residuals[row] = -self->offsets[row];
-    for (int k = 0; k < size; k++) residuals[row] += self->slopes[row * size + k] * parameters[0][k];
+    for (int k = 0; k < size; k++)
+      residuals[row] += self->slopes[row * size + k] * parameters[0][k];
   }
   if (jacobians && jacobians[0]) {
     memcpy(jacobians[0], self->slopes, (size_t)(cost->residual_count * size) * sizeof(double));
@@ -65,7 +66,8 @@ bool parameter_constrain(tk_parameter *parameter, bool hold, cts_problem *proble
   double *block = parameter_block(parameter);
   if (!block) return true;
   if (hold || parameter->role == ROLE_HELD) {
-    /* A bias knot drifts on. The call refuses a block that no sample uses, and that is held enough. */
+    /* A bias knot drifts on. The call refuses a block that no sample uses, and that is held enough.
+     */
     return parameter->knot ||
            cts_problem_set_constant(problem, block, true, error) != CTS_OUT_OF_MEMORY;
   }

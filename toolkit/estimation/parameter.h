@@ -37,8 +37,8 @@ typedef struct tk_parameter {
   double values[MAX_PARAMETER_SIZE];
   double *knot; /**< If not NULL, the block that holds the values instead. */
   double start[MAX_PARAMETER_SIZE];
-  double prior_sigma;    /**< Unless 0, a prior ties it to its start. */
-  uint32_t held_entries; /**< Bit i: entry i is not estimated. */
+  double prior_sigma;                /**< Unless 0, a prior ties it to its start. */
+  uint32_t held_entries;             /**< Bit i: entry i is not estimated. */
   double sigmas[MAX_PARAMETER_SIZE]; /**< 0 for what is held, infinite for what is undetermined. */
 } tk_parameter;
 

@@ -14,7 +14,8 @@ static bool add_motion_prior(tk_estimator *e, tk_span span, cts_error *error) {
   for (int64_t from_ns = span.start_ns; from_ns < span.end_ns; from_ns += spacing_ns) {
     const int64_t until_ns = from_ns + spacing_ns;
     const size_t first = end;
-    while (end < stamps.count && stamps_at(stamps, end) < earlier(until_ns, e->span.end_ns + 1)) end++;
+    while (end < stamps.count && stamps_at(stamps, end) < earlier(until_ns, e->span.end_ns + 1))
+      end++;
     const bool is_inner = from_ns > span.start_ns && until_ns < span.end_ns;
     if (is_inner && end - first >= ENOUGH_IMU_SAMPLES) continue;
     if (cts_add_smoothness(e->problem, e->trajectory, &e->motion_prior, from_ns, until_ns, error) !=

@@ -1,4 +1,5 @@
-/* What is known of the splines without any sample: the motion is smooth, and biases drift slowly. */
+/* What is known of the splines without any sample: the motion is smooth, and biases drift slowly.
+ */
 #ifndef CTSPLINE_TOOLKIT_ESTIMATION_PRIORS_H
 #define CTSPLINE_TOOLKIT_ESTIMATION_PRIORS_H
 

@@ -40,7 +40,7 @@ cts_pose_blocks sensor_mount_blocks(tk_sensor *sensor) {
 size_t sensor_used_samples(const tk_sensor *sensor) {
   size_t count = 0;
   for (size_t i = 0; sensor && sensor->channels->fit.errors && i < sensor->stamps.count; i++) {
-    count += !isnan(*channel_error(sensor->channels, sensor_first_reading(sensor, i)));
+    if (!isnan(*channel_error(sensor->channels, sensor_first_reading(sensor, i)))) count++;
   }
   return count;
 }

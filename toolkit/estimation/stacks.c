@@ -52,7 +52,8 @@ static cursor advanced(const walk *w, cursor at, size_t sample) {
 }
 
 /* Takes samples of the segment from the cursors. A frame stays alone. So does a stream's only
- * sample: in a stack its loss would be linearised another way, and the solvers' steps would differ. */
+ * sample: in a stack its loss would be linearised another way, and the solvers' steps would differ.
+ */
 static tk_stack take_stack(const tk_stacks *stacks, walk *w, int64_t segment) {
   tk_stack stack = {0};
   for (int s = 0, runs = 0, size = 0; s < stacks->stream_count && runs < MAX_RUNS; s++) {
@@ -166,7 +167,8 @@ static bool record_errors(const term *terms, size_t count, const cts_cost *cost,
     for (int c = 0; c < t->stream->channel_count; c++) {
       const tk_channel *channel = &sensor->channels[t->stream->first_channel + c];
       const size_t end = sensor_first_reading(sensor, t->sample + 1) * (size_t)channel->rows;
-      for (size_t i = sensor_first_reading(sensor, t->sample) * (size_t)channel->rows; i < end; i++) {
+      for (size_t i = sensor_first_reading(sensor, t->sample) * (size_t)channel->rows; i < end;
+           i++) {
         channel->fit.errors[i] = channel->sigma * *rows++;
       }
     }

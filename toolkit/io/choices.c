@@ -16,3 +16,5 @@ const tk_choice solver_choices[] = {
 
 const tk_choice frame_rows_choices[] = {
     {"compressed", CTS_FRAME_COMPRESSED}, {"plain", CTS_FRAME_PLAIN}, {0}};
+
+const char *solver_name(cts_solver solver) { return choice_name(solver_choices, 1 + (int)solver); }

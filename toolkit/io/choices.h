@@ -13,4 +13,6 @@ extern const tk_choice frame_rows_choices[]; /**< cts_frame_rows */
 /** One more than cts_solver, so that 0 is no choice. */
 extern const tk_choice solver_choices[];
 
+const char *solver_name(cts_solver solver);
+
 #endif

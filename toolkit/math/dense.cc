@@ -1,5 +1,10 @@
 #include "toolkit/math/dense.h"
 
+// GCC takes the unused part of a bounded matrix's storage for a value that Eigen reads.
+#if !defined(__clang__)
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <Eigen/Geometry>

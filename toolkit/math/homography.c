@@ -44,7 +44,8 @@ static bool fit(const tk_sighting *sightings, size_t count, const point_spread *
       for (int b = 0; b < UNKNOWNS; b += 3) {
         const double weight = p[a / 3] * p[b / 3] / (double)count;
         for (int r = 0; r < 3; r++) {
-          for (int c = 0; c < 3; c++) system.matrix[(a + r) * UNKNOWNS + b + c] += weight * across[r][c];
+          for (int c = 0; c < 3; c++)
+            system.matrix[(a + r) * UNKNOWNS + b + c] += weight * across[r][c];
         }
       }
     }
@@ -67,7 +68,8 @@ bool homography_pose(const tk_sighting *sightings, size_t count, cts_pose *T_cam
   const double scale = 2 * spread.radius / (normalize(x, 3) + normalize(y, 3));
   vector_cross(x, y, z);
   if (!(normalize(z, 3) > 1e-3)) return false;
-  dense_nearest_rotation((double[9]){x[0], y[0], z[0], x[1], y[1], z[1], x[2], y[2], z[2]}, T_cam_plane->q);
+  dense_nearest_rotation((double[9]){x[0], y[0], z[0], x[1], y[1], z[1], x[2], y[2], z[2]},
+                         T_cam_plane->q);
   double *p = T_cam_plane->p;
   quaternion_rotate(T_cam_plane->q, (double[3]){spread.centre[0], spread.centre[1], 0}, p);
   for (int k = 0; k < 3; k++) p[k] = scale * h[6 + k] - p[k];

@@ -8,7 +8,8 @@ static const int triangle_places[6] = {0, 3, 4, 6, 7, 8};
 
 void equations_add_row(tk_equations *equations, const double *row, double value) {
   for (int r = 0; r < equations->size; r++) {
-    for (int c = 0; c < equations->size; c++) equations->matrix[r * equations->size + c] += row[r] * row[c];
+    for (int c = 0; c < equations->size; c++)
+      equations->matrix[r * equations->size + c] += row[r] * row[c];
     equations->right[r] += row[r] * value;
   }
 }
@@ -19,10 +20,12 @@ void scatter_add(tk_scatter *scatter, const double v[3]) {
   for (int i = 0; i < 9; i++) scatter->products[i] += v[i / 3] * v[i % 3];
 }
 
-void scatter_axes(const tk_scatter *scatter, double mean[3], double variances[3], double axes[3][3]) {
+void scatter_axes(const tk_scatter *scatter, double mean[3], double variances[3],
+                  double axes[3][3]) {
   double covariance[9];
   for (int k = 0; k < 3; k++) mean[k] = scatter->sums[k] / scatter->count;
-  for (int i = 0; i < 9; i++) covariance[i] = scatter->products[i] / scatter->count - mean[i / 3] * mean[i % 3];
+  for (int i = 0; i < 9; i++)
+    covariance[i] = scatter->products[i] / scatter->count - mean[i / 3] * mean[i % 3];
   dense_symmetric_eigen(3, covariance, variances, (double *)axes);
 }
 

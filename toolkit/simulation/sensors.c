@@ -48,7 +48,8 @@ bool simulate_imu(const tk_scene *scene, int imu_index, tk_imu_series *series) {
   double accel_scale[9];
   matrix_from_triangle(imu->accel_scale, accel_scale);
   const int64_t period_ns = to_ns(1 / imu->noise.rate_hz);
-  *series = (tk_imu_series){"imu", .samples = calloc((size_t)(scene->duration_ns / period_ns) + 1, sizeof *series->samples)};
+  *series = (tk_imu_series){"imu", .samples = calloc((size_t)(scene->duration_ns / period_ns) + 1,
+                                                     sizeof *series->samples)};
   for (int64_t t_ns = 0; series->samples && t_ns <= scene->duration_ns; t_ns += period_ns) {
     tk_imu_sample *sample = &series->samples[series->count++];
     sample->t_ns = START_NS + t_ns;
@@ -82,7 +83,8 @@ static bool is_seen(const tk_camera *camera, const cts_pose *T_world_cam, const 
 }
 
 /* With a rolling shutter, a corner's row and its instant settle each other. */
-static bool see_corner(const tk_scene *scene, const tk_camera *camera, int64_t t_ns, const cts_pose *T_world_cam, cts_corner *corner) {
+static bool see_corner(const tk_scene *scene, const tk_camera *camera, int64_t t_ns,
+                       const cts_pose *T_world_cam, cts_corner *corner) {
   bool seen = is_seen(camera, T_world_cam, corner->point, corner->pixel);
   for (int i = 0; seen && camera->line_delay_s != 0 && i < SHUTTER_ITERATIONS; i++) {
     const double delay_s = camera->line_delay_s * (corner->pixel[1] - middle_row(camera));
@@ -118,9 +120,13 @@ bool simulate_frames(const tk_scene *scene, int camera_index, tk_frame_series *s
 }
 
 bool simulate_poses(const tk_scene *scene, tk_pose_series *series) {
-  *series = (tk_pose_series){"poses", .samples = calloc((size_t)(scene->duration_ns / POSE_PERIOD_NS) + 1, sizeof *series->samples)};
-  for (int64_t t_ns = FIRST_POSE_NS; series->samples && t_ns <= scene->duration_ns; t_ns += POSE_PERIOD_NS) {
-    series->samples[series->count++] = (tk_pose_sample){START_NS + t_ns, .pose = state_at(scene, t_ns).pose};
+  *series =
+      (tk_pose_series){"poses", .samples = calloc((size_t)(scene->duration_ns / POSE_PERIOD_NS) + 1,
+                                                  sizeof *series->samples)};
+  for (int64_t t_ns = FIRST_POSE_NS; series->samples && t_ns <= scene->duration_ns;
+       t_ns += POSE_PERIOD_NS) {
+    series->samples[series->count++] =
+        (tk_pose_sample){START_NS + t_ns, .pose = state_at(scene, t_ns).pose};
   }
   return series->samples;
 }

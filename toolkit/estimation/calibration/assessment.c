@@ -25,15 +25,18 @@ static bool judge_camera(const tk_sensor *camera, tk_findings *findings) {
     return GIVE_UP(findings, FOUND_MOST_CORNERS_LOST, source, {(double)fit->lost, corners});
   }
   if (!(fit->mean_length <= MAX_REPROJECTION_PX)) {
-    return GIVE_UP(findings, FOUND_BAD_REPROJECTION, source, {fit->mean_length, MAX_REPROJECTION_PX});
+    return GIVE_UP(findings, FOUND_BAD_REPROJECTION, source,
+                   {fit->mean_length, MAX_REPROJECTION_PX});
   }
   const double share = (double)fit->outliers / corners;
   if (share > MAX_OUTLIER_SHARE) {
     return GIVE_UP(findings, FOUND_CORNER_OUTLIERS, source, {share, fit->outlier_length});
   }
-  if (share > DOUBTFUL_OUTLIER_SHARE) WARN(findings, FOUND_CORNER_OUTLIERS, source, {share, fit->outlier_length});
+  if (share > DOUBTFUL_OUTLIER_SHARE)
+    WARN(findings, FOUND_CORNER_OUTLIERS, source, {share, fit->outlier_length});
   if (fit->lost) WARN(findings, FOUND_CORNERS_LOST, source, {(double)fit->lost, corners});
-  if (fit->mean_length > DOUBTFUL_REPROJECTION_PX) WARN(findings, FOUND_HIGH_REPROJECTION, source, {fit->mean_length});
+  if (fit->mean_length > DOUBTFUL_REPROJECTION_PX)
+    WARN(findings, FOUND_HIGH_REPROJECTION, source, {fit->mean_length});
   return true;
 }
 
@@ -88,7 +91,8 @@ static bool judge_mount(tk_calibrator *c, const tk_sensor *sensor) {
     const bool fails =
         !c->settings.as_in_paper && !(sigma <= MAX_SIGMA_IN_DOUBTFUL_ONES * doubtful_sigmas[id]);
     tk_finding_kind kind = fails ? FOUND_UNOBSERVED : FOUND_POORLY_OBSERVED;
-    if (fails && isinf(sigma) && c->settings.estimator.knot_spacing_s > 0) kind = FOUND_UNDETERMINED_AT_SPACING;
+    if (fails && isinf(sigma) && c->settings.estimator.knot_spacing_s > 0)
+      kind = FOUND_UNDETERMINED_AT_SPACING;
     ADD_FINDING(&c->estimator.findings, fails ? SEVERITY_NO_RESULT : SEVERITY_WARNING, NULL, kind,
                 sensor->source, {sigma}, .parameter = id, .axis = worst);
     if (fails) return false;

@@ -21,7 +21,8 @@ typedef struct stage {
 static const stage paper_stage = {0};
 static const stage rough_stage = {
     {CTS_LOSS_HUBER, 4},
-    .options = {.max_iterations = 25, .function_tolerance = 1e-2, .initial_trust_region = TRUST_REGION}};
+    .options = {
+        .max_iterations = 25, .function_tolerance = 1e-2, .initial_trust_region = TRUST_REGION}};
 static const stage fine_stage = {
     {CTS_LOSS_CAUCHY, 5},
     {CTS_LOSS_HUBER, 5},
@@ -63,11 +64,11 @@ bool calibrate(const tk_calibration_settings *settings, tk_target_recording *rec
   estimator_init(e, &settings->estimator, settings->as_in_paper);
   estimator_announce(e, PHASE_STARTING);
   tk_span overlap;
-  c->is_solved = recording_check(c, &overlap) && corners_settle_numbering(c) &&
-                 (settings->as_in_paper
-                      ? start_as_in_paper(c, overlap) && solve_stage(c, &paper_stage)
-                      : start_from_all_frames(c) && solve_in_rounds(c)) &&
-                 estimator_find_sigmas(e);
+  c->is_solved =
+      recording_check(c, &overlap) && corners_settle_numbering(c) &&
+      (settings->as_in_paper ? start_as_in_paper(c, overlap) && solve_stage(c, &paper_stage)
+                             : start_from_all_frames(c) && solve_in_rounds(c)) &&
+      estimator_find_sigmas(e);
   estimator_drop_problem(e);
   if (!c->is_solved) return false;
   calibrator_read_model(c);

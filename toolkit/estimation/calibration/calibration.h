@@ -1,4 +1,5 @@
-/* Calibrating cameras against IMUs from a recording of a target. docs/calibrate.md has the method. */
+/* Calibrating cameras against IMUs from a recording of a target. docs/calibrate.md has the method.
+ */
 #ifndef CTSPLINE_TOOLKIT_ESTIMATION_CALIBRATION_CALIBRATION_H
 #define CTSPLINE_TOOLKIT_ESTIMATION_CALIBRATION_CALIBRATION_H
 

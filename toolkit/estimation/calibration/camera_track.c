@@ -36,7 +36,8 @@ static bool switch_numbering(tk_target_recording *recording) {
   const tk_aprilgrid grid = recording->target.grid;
   const bool by_tag = recording->target.numbering == NUMBERING_BY_TAG;
   target_free(&recording->target);
-  if (!target_from_aprilgrid(&grid, by_tag ? NUMBERING_BY_ROW : NUMBERING_BY_TAG, &recording->target)) {
+  if (!target_from_aprilgrid(&grid, by_tag ? NUMBERING_BY_ROW : NUMBERING_BY_TAG,
+                             &recording->target)) {
     return false;
   }
   for (size_t i = 0; i < recording->rig.camera_count; i++) {
@@ -53,18 +54,21 @@ bool corners_settle_numbering(tk_calibrator *c) {
   double otherwise;
   if (!try_frames(recording, &as_given)) return NO_MEMORY(findings);
   if (as_given <= FRAME_POSE_MAX_ERROR_PX) return true;
-  if (!switch_numbering(recording) || !try_frames(recording, &otherwise)) return NO_MEMORY(findings);
+  if (!switch_numbering(recording) || !try_frames(recording, &otherwise))
+    return NO_MEMORY(findings);
   if (!(otherwise < fmin(as_given / 3, 3 * FRAME_POSE_MAX_ERROR_PX))) {
     return switch_numbering(recording) || NO_MEMORY(findings);
   }
-  WARN(findings, recording->target.numbering == NUMBERING_BY_TAG ? FOUND_NUMBERED_BY_TAG : FOUND_NUMBERED_BY_ROW);
+  WARN(findings, recording->target.numbering == NUMBERING_BY_TAG ? FOUND_NUMBERED_BY_TAG
+                                                                 : FOUND_NUMBERED_BY_ROW);
   return true;
 }
 
 bool camera_refuse_frames(tk_calibrator *c, size_t index, double error_px) {
   tk_findings *findings = &c->estimator.findings;
   return isinf(error_px)
-             ? GIVE_UP(findings, FOUND_NO_FRAME_POSE, camera_source(c, index), {FRAME_POSE_MIN_CORNERS})
+             ? GIVE_UP(findings, FOUND_NO_FRAME_POSE, camera_source(c, index),
+                       {FRAME_POSE_MIN_CORNERS})
              : GIVE_UP(findings, FOUND_CORNERS_MISFIT, camera_source(c, index), {error_px});
 }
 
@@ -92,7 +96,8 @@ static double usual_error(const posing *job, double *scratch) {
   return count ? quantile_of(scratch, count, 0.5) : INFINITY;
 }
 
-static bool keep_good_poses(const posing *job, double usual_px, tk_track *track, tk_findings *findings) {
+static bool keep_good_poses(const posing *job, double usual_px, tk_track *track,
+                            tk_findings *findings) {
   for (size_t i = 0; i < job->series->frame_count; i++) {
     if (job->found[i].error_px > fmax(OUTLIER_IN_MEDIANS * usual_px, 1)) continue;
     track->poses[track->count++] =

@@ -5,7 +5,8 @@
 #include "toolkit/math/geometry.h"
 #include "toolkit/math/statistics.h"
 
-/* Clocks are first taken to be close. Only if the rates then leave a doubt does the search go far. */
+/* Clocks are first taken to be close. Only if the rates then leave a doubt does the search go far.
+ */
 #define NEAR_SEARCH_S 1.0
 #define FAR_SEARCH_S 30.0
 #define SURE_CORRELATION 0.97
@@ -77,7 +78,8 @@ static bool search_offset(linking *l, bool may_correct) {
   if (is_sure(&l->rates) && distance_searched_s(l) < 0.99 * NEAR_SEARCH_S) return true;
   tk_rate_alignment far;
   if (!align(l, FAR_SEARCH_S, &far)) return false;
-  if (far.correlation > l->rates.correlation && 3 * far.turn_count > l->rates.turn_count) l->rates = far;
+  if (far.correlation > l->rates.correlation && 3 * far.turn_count > l->rates.turn_count)
+    l->rates = far;
   return true;
 }
 
@@ -94,12 +96,14 @@ static bool correct_gyro_unit(linking *l) {
 static bool check_rates(const linking *l) {
   const tk_rate_alignment *found = &l->rates;
   const tk_source camera = l->track->source;
-  if (found->turn_count == 0) return REFUSE(l->findings, FOUND_SHORT_OVERLAP, l->source, .other = camera);
+  if (found->turn_count == 0)
+    return REFUSE(l->findings, FOUND_SHORT_OVERLAP, l->source, .other = camera);
   if (found->mirrored_correlation > fmax(MIN_CORRELATION, found->correlation + 0.02)) {
     return GIVE_UP(l->findings, FOUND_GYRO_MIRRORED, l->source, .other = camera);
   }
   if (!(found->correlation >= MIN_CORRELATION)) {
-    return GIVE_UP(l->findings, FOUND_GYRO_UNRELATED, l->source, {FAR_SEARCH_S, found->correlation}, camera);
+    return GIVE_UP(l->findings, FOUND_GYRO_UNRELATED, l->source, {FAR_SEARCH_S, found->correlation},
+                   camera);
   }
   const double scale = found->scale / found->correlation;
   return is_near(scale, 1) || GIVE_UP(l->findings, FOUND_GYRO_UNIT, l->source, {scale}, camera);
@@ -114,7 +118,8 @@ static bool correct_accel_unit(const linking *l) {
   }
   const double usual = quantile_of(lengths, TRIAL_SAMPLES, 0.5);
   if (usual > 0.7 * STANDARD_GRAVITY && usual < 2 * STANDARD_GRAVITY) return true;
-  if (usual < 0.85 || usual > 1.3) return GIVE_UP(l->findings, FOUND_ACCEL_UNIT, l->source, {usual});
+  if (usual < 0.85 || usual > 1.3)
+    return GIVE_UP(l->findings, FOUND_ACCEL_UNIT, l->source, {usual});
   WARN(l->findings, FOUND_ACCEL_IN_G, l->source);
   scale_readings(l->imu, ACCEL, STANDARD_GRAVITY);
   return true;
@@ -149,7 +154,8 @@ static bool check_size(const tk_calibrator *c, const linking *l, const tk_accel_
                      imu_scale_error(&rig->imus[0]) > SIZE_TOLERANCE / 2;
   const double size = 1 / fabs(accels->factor);
   const double allowed = SIZE_TOLERANCE * (loose ? 3 : 1) + accels->factor_sigma * size;
-  if (fabs(log(size)) > 3 * allowed) return GIVE_UP(l->findings, FOUND_TARGET_SIZE, l->source, {size});
+  if (fabs(log(size)) > 3 * allowed)
+    return GIVE_UP(l->findings, FOUND_TARGET_SIZE, l->source, {size});
   if (fabs(log(size)) > allowed) WARN(l->findings, FOUND_TARGET_SIZE, l->source, {size});
   return true;
 }
@@ -158,9 +164,10 @@ bool link_find(tk_calibrator *c, const tk_track *track, size_t imu, bool is_firs
   linking l = {&c->estimator.findings, track, &c->recording->imus[imu], imu_source(c, imu),
                .known_offset_ns = link->offset_ns};
   tk_accel_alignment accels;
-  const bool ok =
-      ((search_offset(&l, is_first) && (!is_first || correct_gyro_unit(&l))) || NO_MEMORY(l.findings)) &&
-      check_rates(&l) && (!is_first || correct_accel_unit(&l)) && align_accels(&l, &accels);
+  const bool ok = ((search_offset(&l, is_first) && (!is_first || correct_gyro_unit(&l))) ||
+                   NO_MEMORY(l.findings)) &&
+                  check_rates(&l) && (!is_first || correct_accel_unit(&l)) &&
+                  align_accels(&l, &accels);
   gyro_integral_free(&l.gyro);
   if (!ok) return false;
   const bool is_negated = is_first && accels.factor < 0;

@@ -11,16 +11,26 @@
 #define OFFSET_REACH_S 0.003
 
 /* So weak that it acts only where nothing is measured: per sqrt(Hz), in m/s^2 and rad/s^2. */
-static const cts_smoothness motion_prior = {.derivative = 2, .linear_density = 10, .angular_density = 10};
+static const cts_smoothness motion_prior = {
+    .derivative = 2, .linear_density = 10, .angular_density = 10};
 
 /* The corners' noise is measured. An IMU's is the one stated, unless it is measured to be more. */
 #define MIN_PIXEL_SIGMA 0.01
-static const tk_weighting corner_weighting = {
-    0.5, MEDIAN_LENGTH_2D, .outlier_sigmas = 8, .least_outlier = 2, .sigma_over_noise = 1, .settled_ratio = 1.25};
-static const tk_weighting paper_corner_weighting = {
-    0.5, MEDIAN_LENGTH_2D, .outlier_sigmas = INFINITY, .sigma_over_noise = 1, .settled_ratio = 1.25};
-static const tk_weighting imu_weighting = {
-    0.5, MEDIAN_LENGTH_3D, .outlier_sigmas = INFINITY, .sigma_over_noise = 1, .max_noise_over_stated = 1, .settled_ratio = 1.25};
+static const tk_weighting corner_weighting = {0.5,
+                                              MEDIAN_LENGTH_2D,
+                                              .outlier_sigmas = 8,
+                                              .least_outlier = 2,
+                                              .sigma_over_noise = 1,
+                                              .settled_ratio = 1.25};
+static const tk_weighting paper_corner_weighting = {0.5, MEDIAN_LENGTH_2D,
+                                                    .outlier_sigmas = INFINITY,
+                                                    .sigma_over_noise = 1, .settled_ratio = 1.25};
+static const tk_weighting imu_weighting = {0.5,
+                                           MEDIAN_LENGTH_3D,
+                                           .outlier_sigmas = INFINITY,
+                                           .sigma_over_noise = 1,
+                                           .max_noise_over_stated = 1,
+                                           .settled_ratio = 1.25};
 
 static double choose_spacing(const tk_calibrator *c) {
   if (c->settings.estimator.knot_spacing_s > 0) return c->settings.estimator.knot_spacing_s;
@@ -50,7 +60,8 @@ static bool add_imu(tk_calibrator *c, size_t index) {
     channel->sigma_is_free = true;
     channel->weighting = &imu_weighting;
     imu->parameters[PARAMETER_GYRO_BIAS + i].role = ROLE_ESTIMATED;
-    if (c->settings.estimate_imu_scale) imu->parameters[PARAMETER_GYRO_SCALE + i].role = ROLE_ESTIMATED;
+    if (c->settings.estimate_imu_scale)
+      imu->parameters[PARAMETER_GYRO_SCALE + i].role = ROLE_ESTIMATED;
   }
   if (c->settings.as_in_paper) return true;
   /* An even number of segments puts a knot in the middle. */
@@ -66,13 +77,15 @@ static void add_camera(tk_calibrator *c, size_t index) {
       &c->estimator,
       camera_sensor(&c->recording->cameras[index], index, &c->calibration.rig.cameras[index]));
   estimate_mount(c, camera);
-  if (c->settings.estimate_intrinsics) camera->parameters[PARAMETER_INTRINSICS].role = ROLE_ESTIMATED;
+  if (c->settings.estimate_intrinsics)
+    camera->parameters[PARAMETER_INTRINSICS].role = ROLE_ESTIMATED;
   camera->frame_rows = (cts_frame_rows)c->settings.frame_rows;
   camera->described.camera.ignore_outside = c->settings.as_in_paper;
   camera->channels->sigma = 1;
   camera->channels->sigma_is_free = true;
   camera->channels->least_sigma = MIN_PIXEL_SIGMA;
-  camera->channels->weighting = c->settings.as_in_paper ? &paper_corner_weighting : &corner_weighting;
+  camera->channels->weighting =
+      c->settings.as_in_paper ? &paper_corner_weighting : &corner_weighting;
 }
 
 bool calibrator_create_model(tk_calibrator *c, tk_span span) {

@@ -52,6 +52,7 @@ bool start_as_in_paper(tk_calibrator *c, tk_span overlap) {
   const tk_imu_series *imu = &c->recording->imus[0];
   const size_t next = imu_seek(imu, start.t_ns);
   const double *accel = imu->samples[next < imu->count ? next : imu->count - 1].accel;
-  quaternion_rotate(start.T_target_imu.q, (double[3]){-accel[0], -accel[1], -accel[2]}, e->gravity.values);
+  quaternion_rotate(start.T_target_imu.q, (double[3]){-accel[0], -accel[1], -accel[2]},
+                    e->gravity.values);
   return true;
 }

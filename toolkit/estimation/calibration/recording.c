@@ -61,7 +61,8 @@ static void warn_of_corners_outside(tk_calibrator *c, size_t index) {
   double outside = 0;
   for (size_t i = 0; i < frames->corner_count && camera->width > 0; i++) {
     const double *pixel = frames->corners[i].pixel;
-    outside += pixel[0] < -1 || pixel[0] > camera->width || pixel[1] < -1 || pixel[1] > camera->height;
+    outside +=
+        pixel[0] < -1 || pixel[0] > camera->width || pixel[1] < -1 || pixel[1] > camera->height;
   }
   if (outside == 0) return;
   WARN(&c->estimator.findings, FOUND_CORNERS_OUTSIDE, camera_source(c, index),
@@ -75,7 +76,8 @@ static bool find_overlap(tk_calibrator *c, tk_span *overlap) {
   tk_span spans[TK_MAX_CAMERAS];
   tk_span frames = {INT64_MAX, INT64_MIN};
   for (size_t i = 0; i < rig->camera_count; i++) {
-    spans[i] = span_shifted(stamps_span(stamps_of(c, camera_source(c, i))), rig->cameras[i].time_offset_ns);
+    spans[i] = span_shifted(stamps_span(stamps_of(c, camera_source(c, i))),
+                            rig->cameras[i].time_offset_ns);
     frames = span_union(frames, spans[i]);
   }
   *overlap = span_overlap(frames, imu);
@@ -105,15 +107,17 @@ static bool check_stamps(tk_calibrator *c, tk_source source, double longest_s) {
   tk_findings *findings = &c->estimator.findings;
   const tk_stamps stamps = stamps_of(c, source);
   const double seconds = span_seconds(stamps_span(stamps));
-  if (seconds < MIN_SPAN_SHARE * longest_s) WARN(findings, FOUND_SHORT_SERIES, source, {seconds, longest_s});
+  if (seconds < MIN_SPAN_SHARE * longest_s)
+    WARN(findings, FOUND_SHORT_SERIES, source, {seconds, longest_s});
   const bool is_imu = source.kind == SENSOR_IMU;
   const double crowded = share_under(stamps, is_imu ? CROWDED_IMU : CROWDED_CAMERA);
   if (crowded > MAX_CROWDED_SHARE) {
-    ADD_FINDING(findings, is_imu ? SEVERITY_BAD_INPUT : SEVERITY_WARNING, NULL, FOUND_BURSTS, source,
-                {crowded, stamps_period_s(stamps)});
+    ADD_FINDING(findings, is_imu ? SEVERITY_BAD_INPUT : SEVERITY_WARNING, NULL, FOUND_BURSTS,
+                source, {crowded, stamps_period_s(stamps)});
     return !is_imu;
   }
-  if (is_imu && share_under(stamps, SHORT_IMU) > MAX_CROWDED_SHARE) WARN(findings, FOUND_UNEVEN_STAMPS, source);
+  if (is_imu && share_under(stamps, SHORT_IMU) > MAX_CROWDED_SHARE)
+    WARN(findings, FOUND_UNEVEN_STAMPS, source);
   return true;
 }
 

@@ -103,7 +103,8 @@ bool start_from_all_frames(tk_calibrator *c) {
   tk_track merged = {0};
   double noise_px[TK_MAX_CAMERAS];
   bool ok = true;
-  for (size_t i = 0; ok && i < camera_count; i++) ok = camera_track_find(c, i, &tracks[i], &noise_px[i]);
+  for (size_t i = 0; ok && i < camera_count; i++)
+    ok = camera_track_find(c, i, &tracks[i], &noise_px[i]);
   ok = ok && place_sensors(c, tracks) && merge_tracks(c, tracks, running, &merged) &&
        start_trajectory(c, &merged, running);
   for (size_t i = 0; i < camera_count; i++) {

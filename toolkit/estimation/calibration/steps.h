@@ -27,8 +27,8 @@ static inline tk_source imu_source(const tk_calibrator *c, size_t index) {
 /** Changes an AprilGrid's numbering to the other if the corners fit that one. */
 bool corners_settle_numbering(tk_calibrator *c);
 
-/** T_target_cam from each frame that fits well, and the sigma of a corner's coordinate. Fails if few
- *  do, or if the camera does not turn about two axes. Free the track also then. */
+/** T_target_cam from each frame that fits well, and the sigma of a corner's coordinate. Fails if
+ * few do, or if the camera does not turn about two axes. Free the track also then. */
 bool camera_track_find(tk_calibrator *c, size_t index, tk_track *track, double *noise_px);
 
 /** Fails for frames whose usual error is this, which may be infinite. */

@@ -28,12 +28,14 @@ static void warn_of_pose_outliers(tk_fusion *f) {
   while (first < poses->count && !pose_is_outlier(f, first)) first++;
   if (first == poses->count) return;
   WARN(&f->estimator.findings, FOUND_POSE_OUTLIERS, f->poses->source,
-       {(double)poses->samples[first].line, (double)fusion_count_pose_outliers(f), (double)poses->count});
+       {(double)poses->samples[first].line, (double)fusion_count_pose_outliers(f),
+        (double)poses->count});
 }
 
 static bool has_weak_parameter(const tk_estimator *e) {
   for (const tk_sensor *sensor = e->sensors; sensor < e->sensors + e->sensor_count; sensor++) {
-    for (const tk_parameter *p = sensor->parameters; p < sensor->parameters + PARAMETER_COUNT; p++) {
+    for (const tk_parameter *p = sensor->parameters; p < sensor->parameters + PARAMETER_COUNT;
+         p++) {
       for (int axis = 0; axis < parameter_sigma_count(p); axis++) {
         if (parameter_is_weak(p, axis)) return true;
       }
@@ -48,7 +50,8 @@ static bool judge_channel(tk_source source, const tk_channel *channel, tk_findin
   const double used = (double)channel->fit.used;
   const double rms = channel->fit.rms;
   if (outliers > MAX_OUTLIER_SHARE * used) {
-    return GIVE_UP(findings, FOUND_MOSTLY_OUTLIERS, source, {outliers, used, channel->sigma}, .channel = kind);
+    return GIVE_UP(findings, FOUND_MOSTLY_OUTLIERS, source, {outliers, used, channel->sigma},
+                   .channel = kind);
   }
   if (source.kind != SENSOR_POSES && outliers > DOUBTFUL_OUTLIER_SHARE * used) {
     WARN(findings, FOUND_OUTLIERS, source, {outliers, used}, .channel = kind);
@@ -56,8 +59,10 @@ static bool judge_channel(tk_source source, const tk_channel *channel, tk_findin
   if (channel->sigma_is_free && rms > limits[kind].most) {
     return GIVE_UP(findings, FOUND_TOO_LARGE_ERRORS, source, {rms}, .channel = kind);
   }
-  if (channel->sigma_is_free && channel->stated_sigma > 0 && channel->sigma > channel->stated_sigma) {
-    WARN(findings, FOUND_NOISIER_THAN_STATED, source, {channel->stated_sigma, channel->sigma}, .channel = kind);
+  if (channel->sigma_is_free && channel->stated_sigma > 0 &&
+      channel->sigma > channel->stated_sigma) {
+    WARN(findings, FOUND_NOISIER_THAN_STATED, source, {channel->stated_sigma, channel->sigma},
+         .channel = kind);
   }
   const double doubtful = (source.kind == SENSOR_VEHICLE ? 1 : DOUBTFUL_SIGMAS) * channel->sigma;
   if (rms > (channel->sigma_is_free ? limits[kind].doubtful : doubtful)) {

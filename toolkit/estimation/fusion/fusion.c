@@ -82,7 +82,8 @@ static bool solve_once(tk_fusion *f, bool final) {
 }
 
 static bool add_vehicle(tk_fusion *f) {
-  return vehicle_start(f) && (f->imu || (fusion_start_turns_from_odometry(f) && check_trajectory(f)));
+  return vehicle_start(f) &&
+         (f->imu || (fusion_start_turns_from_odometry(f) && check_trajectory(f)));
 }
 
 /* The round that is likely the last, and so is solved to the end; -1 if none is. The first round

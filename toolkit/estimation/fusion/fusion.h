@@ -1,10 +1,12 @@
-/* Joining poses, an IMU and a vehicle's odometry into one trajectory. docs/fuse.md has the method. */
+/* Joining poses, an IMU and a vehicle's odometry into one trajectory. docs/fuse.md has the method.
+ */
 #ifndef CTSPLINE_TOOLKIT_ESTIMATION_FUSION_FUSION_H
 #define CTSPLINE_TOOLKIT_ESTIMATION_FUSION_FUSION_H
 
 #include "toolkit/estimation/estimator.h"
 
-/** How far beyond the poses the other sensors may carry the trajectory, to a time that is wanted. */
+/** How far beyond the poses the other sensors may carry the trajectory, to a time that is wanted.
+ */
 #define MAX_DEAD_RECKONING_S 10.0
 
 /** A number that is 0 has its default. */
@@ -37,8 +39,8 @@ void fusion_recording_free(tk_fusion_recording *recording);
 typedef struct tk_fusion {
   tk_fusion_settings settings;
   tk_fusion_recording *recording;
-  /** It is taken off the recording's poses, and the trajectory lacks it too. That keeps UTM and ECEF
-   *  coordinates from costing digits. */
+  /** It is taken off the recording's poses, and the trajectory lacks it too. That keeps UTM and
+   * ECEF coordinates from costing digits. */
   double origin[3];
   tk_odometry_sample *odometry;
   size_t odometry_count;

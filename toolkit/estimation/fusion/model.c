@@ -96,17 +96,21 @@ void model_add_sensors(tk_fusion *f) {
                                   f->odometry_count ? VEHICLE_ANGULAR_MOTION : DEFAULT_MOTION)};
   if (!f->recording->imu.count) return;
   tk_imu_model imu = ideal_imu(f->recording->imu_noise);
-  imu.noise.gyro_walk = given_or(settings->bias_walks[GYRO], given_or(imu.noise.gyro_walk, DEFAULT_GYRO_WALK));
-  imu.noise.accel_walk = given_or(settings->bias_walks[ACCEL], given_or(imu.noise.accel_walk, DEFAULT_ACCEL_WALK));
-  f->imu = add_sensor(f, imu_sensor(&f->recording->imu, 0, &imu), f->imu_period, (cts_loss){CTS_LOSS_HUBER, 10});
+  imu.noise.gyro_walk =
+      given_or(settings->bias_walks[GYRO], given_or(imu.noise.gyro_walk, DEFAULT_GYRO_WALK));
+  imu.noise.accel_walk =
+      given_or(settings->bias_walks[ACCEL], given_or(imu.noise.accel_walk, DEFAULT_ACCEL_WALK));
+  f->imu = add_sensor(f, imu_sensor(&f->recording->imu, 0, &imu), f->imu_period,
+                      (cts_loss){CTS_LOSS_HUBER, 10});
   f->imu->first_bias_sigmas[GYRO] = GYRO_BIAS_SIGMA;
   f->imu->first_bias_sigmas[ACCEL] = ACCEL_BIAS_SIGMA;
 }
 
 void model_add_vehicle(tk_fusion *f, const double q_body_vehicle[4]) {
   const double ratio = f->settings.steering_ratio;
-  f->vehicle = add_sensor(f, vehicle_sensor(f->odometry, f->odometry_count, f->settings.wheelbase_m, ratio),
-                          f->odometry_period, (cts_loss){CTS_LOSS_HUBER, 2});
+  f->vehicle =
+      add_sensor(f, vehicle_sensor(f->odometry, f->odometry_count, f->settings.wheelbase_m, ratio),
+                 f->odometry_period, (cts_loss){CTS_LOSS_HUBER, 2});
   parameter_start(&f->vehicle->parameters[PARAMETER_ROTATION], q_body_vehicle, 4);
   estimate(f->vehicle, PARAMETER_POSITION, 1);
   estimate(f->vehicle, PARAMETER_ROTATION, 0.1);
@@ -126,11 +130,13 @@ static double rate_of(double period) { return period > 0 ? 1 / period : 0; }
 
 static double usual_window(const tk_fusion *f, double spacing) {
   const tk_estimator *e = &f->estimator;
-  const double samples = rate_of(f->pose_period) + 2 * rate_of(f->imu_period) + rate_of(f->odometry_period);
+  const double samples =
+      rate_of(f->pose_period) + 2 * rate_of(f->imu_period) + rate_of(f->odometry_period);
   if (e->solver == CTS_SOLVER_CERES || e->settings.jacobians != CTS_JACOBIANS_ANALYTIC) {
     return CERES_WINDOW_LOAD / (e->settings.order * (samples + SAMPLES_A_SEGMENT / spacing));
   }
-  return FRONTAL_WINDOW_BYTES / (SAMPLE_BYTES * samples + SEGMENT_BYTES_AN_ORDER * e->settings.order / spacing);
+  return FRONTAL_WINDOW_BYTES /
+         (SAMPLE_BYTES * samples + SEGMENT_BYTES_AN_ORDER * e->settings.order / spacing);
 }
 
 /* The usual cause of either fault is one wild stamp, which lies beside the longest gap. */
@@ -164,6 +170,7 @@ bool model_create_splines(tk_fusion *f) {
   /* Whole segments of the trajectory, so that all samples in one share their bias knots. */
   const int64_t bias_spacing_ns = to_ns(spacing) * (int64_t)ceil(BIAS_SPACING_S / spacing);
   cts_error error;
-  return !f->imu || imu_create_biases(f->imu, e->span, bias_spacing_ns, (cts_isa)e->settings.isa, &error) ||
+  return !f->imu ||
+         imu_create_biases(f->imu, e->span, bias_spacing_ns, (cts_isa)e->settings.isa, &error) ||
          CALL_FAILED(&e->findings, &error);
 }

@@ -42,7 +42,8 @@ static void warn_of_gaps(tk_fusion *f, tk_stamps stamps, tk_source source, doubl
   const tk_span poses = pose_span(f);
   double missed = span_seconds(poses);
   for (size_t i = 1; i < stamps.count; i++) {
-    if (span_holds(poses, stamps_at(stamps, i))) missed -= fmin(stamps_step_s(stamps, i), GAP_IN_PERIODS * period);
+    if (span_holds(poses, stamps_at(stamps, i)))
+      missed -= fmin(stamps_step_s(stamps, i), GAP_IN_PERIODS * period);
   }
   if (missed <= (1 - DOUBTFUL_COVERAGE) * span_seconds(poses)) return;
   WARN(&f->estimator.findings, FOUND_SAMPLES_MISSING, source, {missed, span_seconds(poses)});
@@ -66,7 +67,8 @@ static bool prepare_imu(tk_fusion *f) {
   const tk_imu_series *imu = &f->recording->imu;
   const tk_stamps stamps = STAMPS(imu->samples, imu->count);
   const tk_source source = {imu->path, SENSOR_IMU, 0};
-  if (!find_period(f, stamps, source, &f->imu_period) || !check_overlap(f, stamps, source)) return false;
+  if (!find_period(f, stamps, source, &f->imu_period) || !check_overlap(f, stamps, source))
+    return false;
   warn_of_gaps(f, stamps, source, f->imu_period);
   return true;
 }
@@ -110,7 +112,8 @@ static bool prepare_odometry(tk_fusion *f) {
 
 bool recording_prepare(tk_fusion *f) {
   const tk_pose_series *poses = &f->recording->poses;
-  return find_period(f, STAMPS(poses->samples, poses->count), (tk_source){.path = poses->path}, &f->pose_period) &&
+  return find_period(f, STAMPS(poses->samples, poses->count), (tk_source){.path = poses->path},
+                     &f->pose_period) &&
          centre_poses(f) && (!f->recording->imu.count || prepare_imu(f)) &&
          (!f->recording->speed.count || prepare_odometry(f));
 }
@@ -120,7 +123,8 @@ bool recording_find_span(tk_fusion *f) {
   f->span = span_shifted(pose_span(f), sensor_offset_ns(f->poses));
   tk_span measured = f->span;
   if (f->imu) measured = span_union(measured, stamps_span(f->imu->stamps));
-  if (f->odometry_count) measured = span_union(measured, stamps_span(STAMPS(f->odometry, f->odometry_count)));
+  if (f->odometry_count)
+    measured = span_union(measured, stamps_span(STAMPS(f->odometry, f->odometry_count)));
   const tk_span reach = span_overlap(span_widened(f->span, MAX_DEAD_RECKONING_S),
                                      span_widened(measured, MAX_EXTRAPOLATION_S));
   size_t outside = 0;
@@ -135,6 +139,7 @@ bool recording_find_span(tk_fusion *f) {
   const bool has_none = outside == wanted->count;
   ADD_FINDING(&f->estimator.findings, has_none ? SEVERITY_BAD_INPUT : SEVERITY_WARNING, NULL,
               has_none ? FOUND_NO_TIME_INSIDE : FOUND_TIMES_OUTSIDE, {.path = wanted->path},
-              {to_seconds(f->span.start_ns), to_seconds(f->span.end_ns), (double)outside, (double)wanted->count});
+              {to_seconds(f->span.start_ns), to_seconds(f->span.end_ns), (double)outside,
+               (double)wanted->count});
   return !has_none;
 }

@@ -32,7 +32,8 @@
 static const double least_first_sigmas[] = {[CHANNEL_POSITION] = 0.05, [CHANNEL_ROTATION] = 0.02};
 
 /* Replaces the poses with those of the recording, moved to the body. The outliers stay marked. */
-static void load_poses(const tk_fusion *f, const cts_pose *T_body_sensor, int64_t offset_ns, tk_track *track) {
+static void load_poses(const tk_fusion *f, const cts_pose *T_body_sensor, int64_t offset_ns,
+                       tk_track *track) {
   for (size_t i = 0; i < track->count; i++) {
     track->poses[i].t_ns = f->recording->poses.samples[i].t_ns;
     track->poses[i].pose = f->recording->poses.samples[i].pose;
@@ -45,7 +46,8 @@ static bool create_track(tk_fusion *f, tk_track *track) {
   const size_t count = f->recording->poses.count;
   *track = (tk_track){f->poses->source, count, calloc(count, sizeof *track->poses), f->pose_period};
   if (track->poses) load_poses(f, NULL, 0, track);
-  return (track->poses && track_mark_outliers(track, CHANNEL_POSITION)) || NO_MEMORY(&f->estimator.findings);
+  return (track->poses && track_mark_outliers(track, CHANNEL_POSITION)) ||
+         NO_MEMORY(&f->estimator.findings);
 }
 
 /* Makes it the body's, and marks the outliers in rotation too. */
@@ -54,7 +56,8 @@ static bool finish_track(tk_fusion *f, const tk_gyro_integral *gyro, tk_track *t
   load_poses(f, &T_body_sensor, sensor_offset_ns(f->poses), track);
   track_subtract_gyro(track, gyro);
   if (!track_mark_outliers(track, CHANNEL_ROTATION)) return NO_MEMORY(&f->estimator.findings);
-  return track_after(track, 0, 0) < track->count || GIVE_UP(&f->estimator.findings, FOUND_NO_POSE_FOLLOWS);
+  return track_after(track, 0, 0) < track->count ||
+         GIVE_UP(&f->estimator.findings, FOUND_NO_POSE_FOLLOWS);
 }
 
 /* Where accelerations say nothing, it takes the angle that makes the whole rotation smallest. */
@@ -84,9 +87,11 @@ static bool align_with_imu(tk_fusion *f, const tk_gyro_integral *gyro, tk_track 
   if (found.scale > MAX_SCALE_ERROR || found.scale < 1 / MAX_SCALE_ERROR) {
     return REFUSE(findings, FOUND_GYRO_UNIT, f->imu->source, {found.scale}, track->source);
   }
-  if (found.spread[1] < ONE_AXIS_SHARE * found.spread[0]) turn_about_main_axis(f, gyro, track, &found);
+  if (found.spread[1] < ONE_AXIS_SHARE * found.spread[0])
+    turn_about_main_axis(f, gyro, track, &found);
   tk_parameter *rotation = &f->poses->parameters[PARAMETER_ROTATION];
-  parameter_start(&f->poses->parameters[PARAMETER_TIME_OFFSET], &(double){to_seconds(found.offset_ns)}, 1);
+  parameter_start(&f->poses->parameters[PARAMETER_TIME_OFFSET],
+                  &(double){to_seconds(found.offset_ns)}, 1);
   if (f->settings.estimate_extrinsic) parameter_start(rotation, found.q_imu_sensor, 4);
   const double angle = quaternion_angle_between(rotation->values, found.q_imu_sensor);
   return DEGREES_PER_RADIAN * angle <= MAX_IGNORED_DEGREES ||
@@ -106,7 +111,8 @@ static bool start_gravity(tk_fusion *f) {
     }
     double force[3];
     quaternion_rotate(state.pose.q, imu->samples[i].accel, force);
-    for (int k = 0; k < 3; k++) e->gravity.values[k] += (state.acceleration[k] - force[k]) / (double)(end - first);
+    for (int k = 0; k < 3; k++)
+      e->gravity.values[k] += (state.acceleration[k] - force[k]) / (double)(end - first);
   }
   const double length = vector_norm(e->gravity.values);
   return (length >= MIN_GRAVITY && length <= MAX_GRAVITY) ||
@@ -126,8 +132,10 @@ static bool start_trajectory(tk_fusion *f, const tk_gyro_integral *gyro, const t
   const double smoothing_s = sqrt(fmax(scatters[CHANNEL_POSITION] / FIT_ACCELERATION, beside_imu));
   if (!model_create_splines(f)) return false;
   cts_error error;
-  return (trajectory_fit_track(e->trajectory, track, fmax(smoothing_s, f->pose_period / 10), &error) &&
-          (!gyro || trajectory_follow_gyro(e->trajectory, track, gyro, ANCHOR_SPACING_S, &error))) ||
+  return (trajectory_fit_track(e->trajectory, track, fmax(smoothing_s, f->pose_period / 10),
+                               &error) &&
+          (!gyro ||
+           trajectory_follow_gyro(e->trajectory, track, gyro, ANCHOR_SPACING_S, &error))) ||
          CALL_FAILED(&e->findings, &error);
 }
 
@@ -137,10 +145,12 @@ bool fusion_start(tk_fusion *f) {
   tk_track track;
   bool ok = create_track(f, &track);
   if (ok && gyro) {
-    ok = (gyro_integrate(&f->recording->imu, NULL, &integral) || NO_MEMORY(&f->estimator.findings)) &&
+    ok = (gyro_integrate(&f->recording->imu, NULL, &integral) ||
+          NO_MEMORY(&f->estimator.findings)) &&
          align_with_imu(f, gyro, &track);
   }
-  ok = ok && finish_track(f, gyro, &track) && start_trajectory(f, gyro, &track) && (!gyro || start_gravity(f));
+  ok = ok && finish_track(f, gyro, &track) && start_trajectory(f, gyro, &track) &&
+       (!gyro || start_gravity(f));
   gyro_integral_free(&integral);
   track_free(&track);
   return ok;
@@ -148,17 +158,20 @@ bool fusion_start(tk_fusion *f) {
 
 bool fusion_start_turns_from_odometry(tk_fusion *f) {
   tk_findings *findings = &f->estimator.findings;
-  tk_imu_series rates = {.count = f->odometry_count, .samples = calloc(f->odometry_count, sizeof *rates.samples)};
+  tk_imu_series rates = {.count = f->odometry_count,
+                         .samples = calloc(f->odometry_count, sizeof *rates.samples)};
   if (!rates.samples) return NO_MEMORY(findings);
   for (size_t i = 0; i < rates.count; i++) {
     const double turn[3] = {0, 0, vehicle_yaw_rate(f, f->odometry[i].reading)};
     rates.samples[i].t_ns = f->odometry[i].t_ns;
-    quaternion_rotate(f->vehicle->parameters[PARAMETER_ROTATION].values, turn, rates.samples[i].gyro);
+    quaternion_rotate(f->vehicle->parameters[PARAMETER_ROTATION].values, turn,
+                      rates.samples[i].gyro);
   }
   tk_gyro_integral gyro = {0};
   tk_track track;
   cts_error error;
-  const bool ok = create_track(f, &track) && (gyro_integrate(&rates, NULL, &gyro) || NO_MEMORY(findings)) &&
+  const bool ok = create_track(f, &track) &&
+                  (gyro_integrate(&rates, NULL, &gyro) || NO_MEMORY(findings)) &&
                   finish_track(f, &gyro, &track) &&
                   (trajectory_follow_gyro(f->estimator.trajectory, &track, &gyro, 0, &error) ||
                    CALL_FAILED(findings, &error));

@@ -60,7 +60,8 @@ static inline bool fusion_needs_windows(const tk_fusion *f) {
 /** All of the recording, if that fits one window. */
 tk_scope windows_survey(const tk_fusion *f);
 
-/** The window that starts at `*start_ns`, which becomes the next one's start, or the spline's end. */
+/** The window that starts at `*start_ns`, which becomes the next one's start, or the spline's end.
+ */
 tk_scope windows_next(const tk_fusion *f, int64_t *start_ns);
 
 /* assessment.c */

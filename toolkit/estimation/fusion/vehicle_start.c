@@ -78,8 +78,8 @@ static void make_square(const double fixed[3], double wanted[3]) {
   }
 }
 
-static void find_axes(const tk_fusion *f, const evidence *list, size_t count,
-                      double forward[3], double up[3]) {
+static void find_axes(const tk_fusion *f, const evidence *list, size_t count, double forward[3],
+                      double up[3]) {
   for (int k = 0; k < 3; k++) forward[k] = up[k] = 0;
   for (size_t i = 0; i < count; i++) {
     const evidence *item = &list[i];
@@ -133,7 +133,8 @@ static void products_add(products *sums, double x, double y) {
   sums->yy += y * y;
 }
 
-static bool check_readings(tk_fusion *f, const evidence *list, size_t count, const double axes[3][3]) {
+static bool check_readings(tk_fusion *f, const evidence *list, size_t count,
+                           const double axes[3][3]) {
   tk_findings *findings = &f->estimator.findings;
   const double ratio = f->settings.steering_ratio;
   products speed = {0};
@@ -168,7 +169,8 @@ static bool drop_impossible(tk_fusion *f) {
     return REFUSE(&f->estimator.findings, FOUND_IMPOSSIBLE_ODOMETRY, speed_source(f),
                   {dropped, (double)count, MAX_SPEED, MAX_WHEEL_ANGLE}, steering_source(f));
   }
-  if (dropped > 0) WARN(&f->estimator.findings, FOUND_ODOMETRY_GLITCHES, speed_source(f), {dropped});
+  if (dropped > 0)
+    WARN(&f->estimator.findings, FOUND_ODOMETRY_GLITCHES, speed_source(f), {dropped});
   return true;
 }
 

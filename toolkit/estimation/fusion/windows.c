@@ -16,7 +16,8 @@ static int64_t end_after(const tk_fusion *f, size_t index) {
   const cts_spline_info spline = cts_spline_describe(f->estimator.trajectory);
   if (index + 1 >= f->poses->stamps.count) return spline.end_ns;
   const int64_t elapsed_ns = sensor_time(f->poses, index) - spline.start_ns;
-  return earlier(spline.start_ns + (elapsed_ns / spline.spacing_ns + 1) * spline.spacing_ns, spline.end_ns);
+  return earlier(spline.start_ns + (elapsed_ns / spline.spacing_ns + 1) * spline.spacing_ns,
+                 spline.end_ns);
 }
 
 /* Spans end at a pose, never in an outage: only the pose after it tells how the path went. */
@@ -35,7 +36,8 @@ static double worth(const tk_fusion *f, tk_span span) {
     sum += f->imu_period * vector_norm(imu->samples[i].gyro);
   }
   const tk_stamps odometry = STAMPS(f->odometry, f->odometry_count);
-  for (size_t i = stamps_seek(odometry, span.start_ns), end = stamps_seek(odometry, span.end_ns); i < end; i++) {
+  for (size_t i = stamps_seek(odometry, span.start_ns), end = stamps_seek(odometry, span.end_ns);
+       i < end; i++) {
     const cts_odometry reading = f->odometry[i].reading;
     sum += f->odometry_period * (TURN_WITH_ODOMETRY * fabs(vehicle_yaw_rate(f, reading)) +
                                  METRE_WITH_ODOMETRY * fabs(reading.speed));

@@ -53,14 +53,14 @@ static double readout_s(const tk_sensor *sensor, size_t index) {
 
 tk_sensor camera_sensor(const tk_frame_series *series, size_t index, const tk_camera *camera) {
   static const tk_sensor_type type = {false, describe, make_cost, first_reading, readout_s};
-  tk_sensor sensor = {.type = &type,
-                      .source = {series->path, SENSOR_CAMERA, index},
-                      .stamps = STAMPS(series->frames, series->frame_count),
-                      .known_offset_ns = camera->time_offset_ns,
-                      .channel_count = 1,
-                      .channels = {{CHANNEL_PIXEL, .rows = 2}},
-                      .described.camera = {.model = camera->model,
-                                           .reference_row = middle_row(camera)}};
+  tk_sensor sensor = {
+      .type = &type,
+      .source = {series->path, SENSOR_CAMERA, index},
+      .stamps = STAMPS(series->frames, series->frame_count),
+      .known_offset_ns = camera->time_offset_ns,
+      .channel_count = 1,
+      .channels = {{CHANNEL_PIXEL, .rows = 2}},
+      .described.camera = {.model = camera->model, .reference_row = middle_row(camera)}};
   sensor_start_mount(&sensor, &camera->T_imu_cam);
   tk_parameter *intrinsics = &sensor.parameters[PARAMETER_INTRINSICS];
   parameter_start(intrinsics, camera->intrinsics, cts_camera_intrinsic_count(camera->model));

@@ -52,7 +52,8 @@ static bool average_samples(const tk_gyro_integral *gyro, const int64_t t_ns[3],
     double attitude[9];
     matrix_from_quaternion(gyro->states[s].q, attitude);
     total += weight;
-    for (int r = 0; r < 3; r++) w->force[r] += weight * vector_dot(attitude + 3 * r, samples[s].accel);
+    for (int r = 0; r < 3; r++)
+      w->force[r] += weight * vector_dot(attitude + 3 * r, samples[s].accel);
     for (int k = 0; k < 9; k++) w->attitude[k] += weight * attitude[k];
   }
   if (t_ns[2] - last_ns > max_gap_ns || !(total > 0)) return false;
@@ -70,7 +71,8 @@ static bool window_at(const tk_gyro_integral *gyro, const tk_track *track, size_
   const size_t middle = track_after(track, first, half_s);
   const size_t last = track_after(track, middle, half_s);
   if (last == track->count) return false;
-  const tk_track_pose *poses[3] = {&track->poses[first], &track->poses[middle], &track->poses[last]};
+  const tk_track_pose *poses[3] = {&track->poses[first], &track->poses[middle],
+                                   &track->poses[last]};
   const int64_t t_ns[3] = {poses[0]->t_ns, poses[1]->t_ns, poses[2]->t_ns};
   const double before = to_seconds(t_ns[1] - t_ns[0]);
   const double after = to_seconds(t_ns[2] - t_ns[1]);

@@ -42,8 +42,8 @@ typedef struct tk_accel_alignment {
 
 tk_accel_alignment accels_align(const tk_gyro_integral *gyro, const tk_track *track);
 
-/** A car turns about one axis, and rates leave the angle about that open. This is the angle by which
- *  changes of acceleration turn q_imu_sensor about it; NaN if they say nothing. */
+/** A car turns about one axis, and rates leave the angle about that open. This is the angle by
+ * which changes of acceleration turn q_imu_sensor about it; NaN if they say nothing. */
 double accels_find_angle(const tk_gyro_integral *gyro, const tk_track *track, const double axis[3]);
 
 #endif

@@ -174,7 +174,8 @@ static bool refine(tk_camera camera, const tk_frame *frame, const workspace *w,
   for (int i = 0; ok && i < MAX_STEPS; i++) {
     if (!(step(cost, &state, pose) > LAST_STEP)) break;
   }
-  ok = ok && cts_cost_raw_residuals(cost, (double *)w->errors, 2 * frame->corner_count, NULL, error) == CTS_OK;
+  ok = ok && cts_cost_raw_residuals(cost, (double *)w->errors, 2 * frame->corner_count, NULL,
+                                    error) == CTS_OK;
   cts_cost_destroy(cost);
   cts_spline_destroy(spline);
   memcpy(T_target_cam->q, pose, sizeof T_target_cam->q);

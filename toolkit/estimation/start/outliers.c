@@ -6,7 +6,8 @@
 #include "toolkit/math/geometry.h"
 #include "toolkit/math/statistics.h"
 
-/* On either side of a pose, for its usual rate. The median then survives two outliers among them. */
+/* On either side of a pose, for its usual rate. The median then survives two outliers among them.
+ */
 enum { NEIGHBOURS = 5 };
 
 /* One outlier spoils three distances, so the scatter takes less than their median. */

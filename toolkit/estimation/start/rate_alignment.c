@@ -30,7 +30,15 @@ typedef struct signals {
   turn *turns;
   size_t count;
   double *scratch;
+  bool is_in_radians; /* Then the gyro's turns compose as the track's do, and coning cancels. */
 } signals;
+
+static void rate_between(const double from[4], const double to[4], double seconds, double rate[3]) {
+  double q[4];
+  quaternion_between(from, to, q);
+  quaternion_to_rotation_vector(q, rate);
+  for (int k = 0; k < 3; k++) rate[k] /= seconds;
+}
 
 static void list_turns(const tk_track *track, int64_t offset_ns, signals *s) {
   const double longest_s = fmin(3 * fmax(SHORTEST_TURN_S, track->period_s), LONGEST_TURN_S);
@@ -42,16 +50,20 @@ static void list_turns(const tk_track *track, int64_t offset_ns, signals *s) {
     if (seconds > longest_s) continue;
     turn *added = &s->turns[s->count++];
     *added = (turn){.from_ns = a->t_ns + offset_ns, .to_ns = b->t_ns + offset_ns};
-    double q[4];
-    quaternion_between(a->pose.q, b->pose.q, q);
-    quaternion_to_rotation_vector(q, added->rate);
-    for (int k = 0; k < 3; k++) added->rate[k] /= seconds;
+    rate_between(a->pose.q, b->pose.q, seconds, added->rate);
     added->misfit = vector_norm(added->rate);
   }
 }
 
 static bool gyro_during(const signals *s, const turn *t, int64_t shift_ns, double rate[3]) {
-  return gyro_mean_rate(s->gyro, t->from_ns + shift_ns, t->to_ns + shift_ns, rate);
+  const int64_t from_ns = t->from_ns + shift_ns;
+  const int64_t to_ns = t->to_ns + shift_ns;
+  if (!gyro_mean_rate(s->gyro, from_ns, to_ns, rate)) return false;
+  if (s->is_in_radians) {
+    rate_between(gyro_state_at(s->gyro, from_ns).q, gyro_state_at(s->gyro, to_ns).q,
+                 to_seconds(to_ns - from_ns), rate);
+  }
+  return true;
 }
 
 /* Horn 1987: the best rotation is the leading eigenvector of a matrix of the covariances. The last
@@ -177,6 +189,7 @@ bool rates_align(const tk_gyro_integral *gyro, const tk_track *track, int64_t of
     const tk_rate_alignment coarse = search(&s, reach_s);
     measure_misfits(&s, &coarse);
     drop_outliers(&s, 0.8, 5);
+    s.is_in_radians = coarse.scale < 2 && coarse.correlation > coarse.mirrored_correlation;
     *alignment = refine(&s, coarse.offset_ns, reach_s);
     alignment->offset_ns += offset_ns;
   }

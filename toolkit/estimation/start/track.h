@@ -1,5 +1,5 @@
-/* A track is the poses that a sensor gives, each on its own: those of a camera's frames, or those of
- * a file. An estimator starts from it. */
+/* A track is the poses that a sensor gives, each on its own: those of a camera's frames, or those
+ * of a file. An estimator starts from it. */
 #ifndef CTSPLINE_TOOLKIT_ESTIMATION_START_TRACK_H
 #define CTSPLINE_TOOLKIT_ESTIMATION_START_TRACK_H
 

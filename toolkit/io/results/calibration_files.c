@@ -38,7 +38,8 @@ static bool write_trajectory(FILE *stream, const void *context) {
   const tk_estimator *e = &((const writing *)context)->calibrator->estimator;
   const tk_sensor *imu = e->sensors;
   tum_write_header(stream);
-  for (size_t i = sensor_seek(imu, e->span.start_ns), end = sensor_seek(imu, e->span.end_ns + 1); i < end; i++) {
+  for (size_t i = sensor_seek(imu, e->span.start_ns), end = sensor_seek(imu, e->span.end_ns + 1);
+       i < end; i++) {
     cts_state state;
     const int64_t t_ns = sensor_time(imu, i);
     if (cts_spline_state(e->trajectory, t_ns, &state, NULL) != CTS_OK) return false;
@@ -81,7 +82,8 @@ static void warn_of_basalt(const tk_rig *rig, const char *directory, tk_diagnost
   }
 }
 
-bool calibration_write_files(const char *directory, const tk_calibrator *calibrator, const char *target_path, tk_diagnostics *d) {
+bool calibration_write_files(const char *directory, const tk_calibrator *calibrator,
+                             const char *target_path, tk_diagnostics *d) {
   const writing job = {calibrator, target_path, d};
   const bool trusted = d->status == TK_DONE;
   if (trusted) warn_of_basalt(rig_of(&job), directory, d);

@@ -14,8 +14,10 @@ static void write_overview(FILE *stream, const tk_calibrator *c, const char *tar
   const tk_estimator *e = &c->estimator;
   const tk_calibration_totals totals = calibration_totals(c);
   page_table_begin(stream);
-  page_fact(stream, "Data", "%.1f s from the stamp %.3f: %zu IMU samples, %zu corners in %zu frames",
-            span_seconds(e->span), to_seconds(e->span.start_ns), totals.imu_samples, totals.corners, totals.frames);
+  page_fact(stream, "Data",
+            "%.1f s from the stamp %.3f: %zu IMU samples, %zu corners in %zu frames",
+            span_seconds(e->span), to_seconds(e->span.start_ns), totals.imu_samples, totals.corners,
+            totals.frames);
   page_fact(stream, "Target", "%s", target_path);
   page_solve_facts(stream, e);
   page_table_end(stream);
@@ -27,7 +29,8 @@ static void write_estimates(FILE *stream, const tk_calibrator *c) {
     page_heading(stream, "Camera %zu: T_imu_cam", i);
     page_table_begin(stream);
     estimates_of_camera(stream, &c->cameras[i], page_estimate);
-    page_fact(stream, "reprojection error", "%.3f px on average, without %zu outliers", fit->mean_length, fit->outliers);
+    page_fact(stream, "reprojection error", "%.3f px on average, without %zu outliers",
+              fit->mean_length, fit->outliers);
     page_fact(stream, "file", "%s", c->cameras[i].source.path);
     page_table_end(stream);
   }
@@ -37,7 +40,8 @@ static void write_estimates(FILE *stream, const tk_calibrator *c) {
     page_table_begin(stream);
     estimates_of_imu(stream, c, i, page_estimate);
     page_fact(stream, "RMS error", "%.2g rad/s and %.2g m/s^2, against sigmas of %.2g and %.2g",
-              channels[GYRO].fit.rms, channels[ACCEL].fit.rms, channels[GYRO].sigma, channels[ACCEL].sigma);
+              channels[GYRO].fit.rms, channels[ACCEL].fit.rms, channels[GYRO].sigma,
+              channels[ACCEL].sigma);
     page_fact(stream, "file", "%s", c->imus[i].source.path);
     page_table_end(stream);
   }
@@ -56,9 +60,12 @@ static bool plot_imu(FILE *stream, const tk_calibrator *c, size_t index, int cha
   if (!points) return false;
   for (size_t i = 0; i < series->count; i++) {
     const double *error = channel_error(&c->imus[index].channels[channel], i);
-    points[i].seconds = isnan(*error) ? NAN : to_seconds(sensor_time(&c->imus[index], i) - c->estimator.span.start_ns);
+    points[i].seconds =
+        isnan(*error) ? NAN
+                      : to_seconds(sensor_time(&c->imus[index], i) - c->estimator.span.start_ns);
     for (int k = 0; k < 3; k++) {
-      points[i].measured[k] = (channel == GYRO ? series->samples[i].gyro : series->samples[i].accel)[k];
+      points[i].measured[k] =
+          (channel == GYRO ? series->samples[i].gyro : series->samples[i].accel)[k];
       points[i].predicted[k] = points[i].measured[k] + error[k];
       points[i].error[k] = error[k];
     }
@@ -66,15 +73,20 @@ static bool plot_imu(FILE *stream, const tk_calibrator *c, size_t index, int cha
   tk_plot_series readings[6];
   tk_plot_series errors[3];
   for (int k = 0; k < 3; k++) {
-    errors[k] = (tk_plot_series){axis_names[k], MARK_POINTS, k, series->count, &points->seconds, &points->error[k], sizeof *points};
+    errors[k] =
+        (tk_plot_series){axis_names[k],     MARK_POINTS,   k, series->count, &points->seconds,
+                         &points->error[k], sizeof *points};
     readings[k] = errors[k];
     readings[k].y = &points->measured[k];
-    readings[3 + k] = (tk_plot_series){k == 2 ? "spline" : NULL, MARK_LINE, PLOT_BLACK, series->count, &points->seconds, &points->predicted[k], sizeof *points};
+    readings[3 + k] = (tk_plot_series){
+        k == 2 ? "spline" : NULL, MARK_LINE,     PLOT_BLACK, series->count, &points->seconds,
+        &points->predicted[k],    sizeof *points};
   }
   const char *name = channel == GYRO ? "Gyro" : "Accelerometer";
   char title[TITLE_SIZE];
   snprintf(title, sizeof title, "%s: spline less reading", name);
-  tk_plot plot = {name, time_label, channel == GYRO ? "rad/s" : "m/s^2", .series = readings, .series_count = COUNT_OF(readings)};
+  tk_plot plot = {name, time_label, channel == GYRO ? "rad/s" : "m/s^2", .series = readings,
+                  .series_count = COUNT_OF(readings)};
   plot_write(stream, &plot);
   plot.title = title;
   plot.series = errors;
@@ -195,7 +207,8 @@ static bool plot_camera(FILE *stream, const tk_calibrator *c, size_t index) {
   return ok && plot_intervals(stream, c->cameras[index].stamps, start_ns);
 }
 
-bool calibration_write_page(FILE *stream, const tk_calibrator *c, const char *target_path, const tk_diagnostics *d) {
+bool calibration_write_page(FILE *stream, const tk_calibrator *c, const char *target_path,
+                            const tk_diagnostics *d) {
   const tk_rig *rig = &c->calibration.rig;
   page_begin(stream, "Camera and IMU calibration");
   page_diagnostics(stream, d);
@@ -205,7 +218,8 @@ bool calibration_write_page(FILE *stream, const tk_calibrator *c, const char *ta
   for (size_t i = 0; ok && i < rig->imu_count; i++) {
     page_heading(stream, "IMU %zu: fit", i);
     ok = plot_imu(stream, c, i, GYRO) && plot_imu(stream, c, i, ACCEL) &&
-         plot_intervals(stream, c->imus[i].stamps, c->estimator.span.start_ns - rig->imus[i].time_offset_ns);
+         plot_intervals(stream, c->imus[i].stamps,
+                        c->estimator.span.start_ns - rig->imus[i].time_offset_ns);
   }
   for (size_t i = 0; ok && i < rig->camera_count; i++) {
     page_heading(stream, "Camera %zu: fit, without outliers", i);

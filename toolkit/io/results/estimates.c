@@ -2,7 +2,8 @@
 #include "toolkit/math/geometry.h"
 
 /* Some of a parameter's values, from `first` on, as a row that has its name, unit and factor. */
-static void write_part(FILE *stream, const tk_parameter *parameter, int first, int count, tk_estimate row, tk_estimate_writer *write) {
+static void write_part(FILE *stream, const tk_parameter *parameter, int first, int count,
+                       tk_estimate row, tk_estimate_writer *write) {
   row.count = count;
   if (!row.values) row.values = parameter_values(parameter) + first;
   if (parameter->role == ROLE_ESTIMATED) row.sigmas = parameter->sigmas + first;
@@ -10,7 +11,8 @@ static void write_part(FILE *stream, const tk_parameter *parameter, int first, i
   write(stream, &row);
 }
 
-static void write_parameter(FILE *stream, const tk_parameter *parameter, tk_estimate row, tk_estimate_writer *write) {
+static void write_parameter(FILE *stream, const tk_parameter *parameter, tk_estimate row,
+                            tk_estimate_writer *write) {
   double turn[3];
   if (parameter->is_rotation && !row.values) {
     quaternion_to_rotation_vector(parameter->values, turn);
@@ -53,35 +55,43 @@ void estimates_of_camera(FILE *stream, const tk_sensor *camera, tk_estimate_writ
   }
 }
 
-void estimates_of_imu(FILE *stream, const tk_calibrator *calibrator, size_t index, tk_estimate_writer *write) {
+void estimates_of_imu(FILE *stream, const tk_calibrator *calibrator, size_t index,
+                      tk_estimate_writer *write) {
   const tk_parameter *parameters = calibrator->imus[index].parameters;
   if (index == 0) {
-    write_parameter(stream, &calibrator->estimator.gravity, (tk_estimate){"gravity", .unit = "m/s^2"}, write);
+    write_parameter(stream, &calibrator->estimator.gravity,
+                    (tk_estimate){"gravity", .unit = "m/s^2"}, write);
   } else {
     write_mount(stream, &calibrator->imus[index], write);
   }
-  write_parameter(stream, &parameters[PARAMETER_GYRO_BIAS], (tk_estimate){"gyro bias", "mrad/s", .factor = 1e3}, write);
-  write_parameter(stream, &parameters[PARAMETER_ACCEL_BIAS], (tk_estimate){"accelerometer bias", .unit = "m/s^2"}, write);
+  write_parameter(stream, &parameters[PARAMETER_GYRO_BIAS],
+                  (tk_estimate){"gyro bias", "mrad/s", .factor = 1e3}, write);
+  write_parameter(stream, &parameters[PARAMETER_ACCEL_BIAS],
+                  (tk_estimate){"accelerometer bias", .unit = "m/s^2"}, write);
   const tk_parameter *scale = &parameters[PARAMETER_GYRO_SCALE];
   for (int row = 0; scale->role != ROLE_UNUSED && row < 3; row++) {
     write_part(stream, scale, 3 * row, 3, (tk_estimate){.name = row ? "" : "gyro scale"}, write);
   }
   scale = &parameters[PARAMETER_ACCEL_SCALE];
   for (int row = 0, first = 0; scale->role != ROLE_UNUSED && row < 3; first += ++row) {
-    write_part(stream, scale, first, row + 1, (tk_estimate){.name = row ? "" : "accelerometer scale"}, write);
+    write_part(stream, scale, first, row + 1,
+               (tk_estimate){.name = row ? "" : "accelerometer scale"}, write);
   }
 }
 
-static void write_estimated(FILE *stream, const tk_sensor *sensor, const tk_estimate rows[PARAMETER_COUNT], tk_estimate_writer *write) {
+static void write_estimated(FILE *stream, const tk_sensor *sensor,
+                            const tk_estimate rows[PARAMETER_COUNT], tk_estimate_writer *write) {
   for (int id = 0; id < PARAMETER_COUNT; id++) {
-    if (sensor->parameters[id].role == ROLE_ESTIMATED) write_parameter(stream, &sensor->parameters[id], rows[id], write);
+    if (sensor->parameters[id].role == ROLE_ESTIMATED)
+      write_parameter(stream, &sensor->parameters[id], rows[id], write);
   }
 }
 
 void estimates_of_fusion(FILE *stream, const tk_fusion *fusion, tk_estimate_writer *write) {
   if (fusion->imu) {
     double bias[3];
-    write(stream, &(tk_estimate){"gravity", "m/s^2", 3, fusion->estimator.gravity.values, .factor = 1});
+    write(stream,
+          &(tk_estimate){"gravity", "m/s^2", 3, fusion->estimator.gravity.values, .factor = 1});
     fusion_mean_bias(fusion, GYRO, bias);
     write(stream, &(tk_estimate){"mean gyro bias", "rad/s", 3, bias, .factor = 1});
     fusion_mean_bias(fusion, ACCEL, bias);
@@ -89,7 +99,8 @@ void estimates_of_fusion(FILE *stream, const tk_fusion *fusion, tk_estimate_writ
   }
   static const tk_estimate of_poses[PARAMETER_COUNT] = {
       [PARAMETER_POSITION] = {"pose sensor position", .unit = "m, in the IMU's frame"},
-      [PARAMETER_ROTATION] = {"pose sensor rotation", "deg, as a vector", .factor = DEGREES_PER_RADIAN},
+      [PARAMETER_ROTATION] = {"pose sensor rotation", "deg, as a vector",
+                              .factor = DEGREES_PER_RADIAN},
       [PARAMETER_TIME_OFFSET] = {"time offset", "ms, to add to the poses' stamps", .factor = 1e3}};
   write_estimated(stream, fusion->poses, of_poses, write);
   if (!fusion->vehicle) return;
@@ -97,7 +108,8 @@ void estimates_of_fusion(FILE *stream, const tk_fusion *fusion, tk_estimate_writ
   vehicle_mount_angles(fusion->vehicle->parameters[PARAMETER_ROTATION].values, angles);
   const tk_estimate of_vehicle[PARAMETER_COUNT] = {
       [PARAMETER_POSITION] = {"rear axle", .unit = "m, in the body frame"},
-      [PARAMETER_ROTATION] = {"mount roll, pitch, yaw", "deg", .values = angles, .factor = DEGREES_PER_RADIAN},
+      [PARAMETER_ROTATION] = {"mount roll, pitch, yaw", "deg", .values = angles,
+                              .factor = DEGREES_PER_RADIAN},
       [PARAMETER_SPEED_SCALE] = {"speed scale", .unit = "true over read"},
       [PARAMETER_STEERING_OFFSET] = {"steering offset", "deg", .factor = DEGREES_PER_RADIAN},
       [PARAMETER_STEERING_RATIO] = {"steering ratio", .unit = "steering over wheels"}};
@@ -106,5 +118,6 @@ void estimates_of_fusion(FILE *stream, const tk_fusion *fusion, tk_estimate_writ
 
 void page_solve_facts(FILE *stream, const tk_estimator *e) {
   page_fact(stream, "Spline", "%s", spline_phrase(e->trajectory).text);
-  page_fact(stream, "Solve", "%d iterations in %.2f s", e->summary.iterations, e->summary.solve_seconds);
+  page_fact(stream, "Solve", "%d iterations in %.2f s", e->summary.iterations,
+            e->summary.solve_seconds);
 }

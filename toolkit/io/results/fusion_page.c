@@ -78,15 +78,16 @@ static bool draw_path(FILE *stream, const tk_fusion *f, const view *seen, const 
       const double step = fmin(fmax(seconds / path[1].seconds, 0), PATH_POINTS - 1);
       memcpy(places[--outlier], path[(size_t)step].place, sizeof *places);
     } else {
-      for (int k = 0; k < 2; k++) places[good][k] = vector_dot(seen->axes[k], poses->samples[i].pose.p);
+      for (int k = 0; k < 2; k++)
+        places[good][k] = vector_dot(seen->axes[k], poses->samples[i].pose.p);
       good++;
     }
   }
   const tk_plot_series series[] = {
       {"trajectory", MARK_LINE, 0, PATH_POINTS, path->place, path->place + 1, sizeof *path},
       {"poses", MARK_POINTS, PLOT_BLACK, good, places[0], places[0] + 1, sizeof *places},
-      {"at an outlier", MARK_POINTS, 1, poses->count - outlier, places[outlier], places[outlier] + 1,
-       sizeof *places}};
+      {"at an outlier", MARK_POINTS, 1, poses->count - outlier, places[outlier],
+       places[outlier] + 1, sizeof *places}};
   plot_write(stream, &(tk_plot){"The path, from above", seen->labels[0], seen->labels[1],
                                 PLOT_LARGE, .equal_axes = true, .series = series,
                                 .series_count = outlier < poses->count ? 3 : 2});
@@ -117,7 +118,8 @@ static void draw_motion(FILE *stream, const tk_fusion *f, const path_point *path
 }
 
 /* Outliers are drawn at the height of the largest other error, so as not to flatten the plot. */
-static bool draw_errors(FILE *stream, const tk_fusion *f, const tk_sensor *sensor, const tk_channel *channel) {
+static bool draw_errors(FILE *stream, const tk_fusion *f, const tk_sensor *sensor,
+                        const tk_channel *channel) {
   const size_t count = channel->fit.reading_count;
   double *seconds = calloc(3 * count, sizeof *seconds);
   if (!seconds) return false;
@@ -131,12 +133,14 @@ static bool draw_errors(FILE *stream, const tk_fusion *f, const tk_sensor *senso
     largest = fmax(largest, inliers[i]);
   }
   for (size_t i = 0; i < count; i++) outliers[i] = channel_is_outlier(channel, i) ? largest : NAN;
-  const tk_plot_series series[] = {{NULL, MARK_POINTS, 0, count, seconds, .y = inliers},
-                                   {"outlier, off the scale", MARK_POINTS, 1, count, seconds, .y = outliers}};
+  const tk_plot_series series[] = {
+      {NULL, MARK_POINTS, 0, count, seconds, .y = inliers},
+      {"outlier, off the scale", MARK_POINTS, 1, count, seconds, .y = outliers}};
   char title[LABEL_SIZE];
   snprintf(title, sizeof title, "Error: %s", channel_names[channel->kind].label);
-  plot_write(stream, &(tk_plot){title, "time [s]", channel_names[channel->kind].unit, PLOT_HALF, .from_zero = true,
-                                .series = series, .series_count = channel->fit.outliers ? 2 : 1});
+  plot_write(stream, &(tk_plot){title, "time [s]", channel_names[channel->kind].unit, PLOT_HALF,
+                                .from_zero = true, .series = series,
+                                .series_count = channel->fit.outliers ? 2 : 1});
   free(seconds);
   return true;
 }
@@ -144,9 +148,11 @@ static bool draw_errors(FILE *stream, const tk_fusion *f, const tk_sensor *senso
 static void write_facts(FILE *stream, const tk_fusion *f) {
   const tk_fusion_recording *recording = f->recording;
   page_table_begin(stream);
-  page_fact(stream, "Poses", "%s: %zu over %.1f s, %zu outliers; %zu dropouts", recording->poses.path,
-            sensor_used_samples(f->poses), span_seconds(f->span), fusion_count_pose_outliers(f), recording->poses.dropouts);
-  if (f->imu) page_fact(stream, "IMU", "%s: %zu samples", recording->imu.path, sensor_used_samples(f->imu));
+  page_fact(stream, "Poses", "%s: %zu over %.1f s, %zu outliers; %zu dropouts",
+            recording->poses.path, sensor_used_samples(f->poses), span_seconds(f->span),
+            fusion_count_pose_outliers(f), recording->poses.dropouts);
+  if (f->imu)
+    page_fact(stream, "IMU", "%s: %zu samples", recording->imu.path, sensor_used_samples(f->imu));
   if (f->vehicle) {
     page_fact(stream, "Odometry", "%s and %s: %zu samples; wheelbase %g m", recording->speed.path,
               recording->steering.path, sensor_used_samples(f->vehicle), f->settings.wheelbase_m);
@@ -162,8 +168,9 @@ static bool write_errors(FILE *stream, const tk_fusion *f) {
   for (const tk_sensor *s = f->estimator.sensors; s < end; s++) {
     for (const tk_channel *c = s->channels; c < s->channels + s->channel_count; c++) {
       if (!c->fit.used) continue;
-      page_fact(stream, channel_names[c->kind].label, "RMS %.3g %s, for a sigma of %.3g; %zu outliers",
-                c->fit.rms, channel_names[c->kind].unit, c->sigma, c->fit.outliers);
+      page_fact(stream, channel_names[c->kind].label,
+                "RMS %.3g %s, for a sigma of %.3g; %zu outliers", c->fit.rms,
+                channel_names[c->kind].unit, c->sigma, c->fit.outliers);
     }
   }
   page_table_end(stream);

@@ -1,3 +1,4 @@
+#include "toolkit/io/choices.h"
 #include "toolkit/io/json_output.h"
 #include "toolkit/io/results/results.h"
 #include "toolkit/io/rig/calibration.h"
@@ -22,9 +23,11 @@ static json_t *json_of_sigmas(const tk_sensor *sensor, bool estimated_only) {
   json_t *sigmas = json_object();
   for (int id = 0; id < PARAMETER_COUNT; id++) {
     const tk_parameter *p = &sensor->parameters[id];
-    if (p->size == 0 || !parameter_keys[id] || (estimated_only && p->role != ROLE_ESTIMATED)) continue;
+    if (p->size == 0 || !parameter_keys[id] || (estimated_only && p->role != ROLE_ESTIMATED))
+      continue;
     json_object_set_new(sigmas, parameter_keys[id],
-                        p->size == 1 ? json_of_number(p->sigmas[0]) : json_of_vector(p->sigmas, (size_t)parameter_sigma_count(p)));
+                        p->size == 1 ? json_of_number(p->sigmas[0])
+                                     : json_of_vector(p->sigmas, (size_t)parameter_sigma_count(p)));
   }
   return sigmas;
 }
@@ -76,27 +79,33 @@ static json_t *json_of_totals(tk_calibration_totals totals) {
 }
 /* clang-format on */
 
-bool calibration_add_to_json(json_t *json, const tk_calibrator *calibrator, const tk_calibration *truth, tk_diagnostics *d) {
+bool calibration_add_to_json(json_t *json, const tk_calibrator *calibrator,
+                             const tk_calibration *truth, tk_diagnostics *d) {
   const tk_estimator *e = &calibrator->estimator;
   bool ok = json_add_members(json, json_of_totals(calibration_totals(calibrator)), d) &&
             json_add_members(json, json_of_summary(&e->summary), d) &&
             json_add_members(json, json_of_calibration(&calibrator->calibration), d);
-  for (const tk_sensor *sensor = e->sensors; ok && sensor < e->sensors + e->sensor_count; sensor++) {
-    const json_t *list = json_object_get(json, sensor->source.kind == SENSOR_IMU ? "imus" : "cameras");
+  for (const tk_sensor *sensor = e->sensors; ok && sensor < e->sensors + e->sensor_count;
+       sensor++) {
+    const json_t *list =
+        json_object_get(json, sensor->source.kind == SENSOR_IMU ? "imus" : "cameras");
     ok = json_add_members(json_array_get(list, sensor->source.index),
                           json_pack("{so}", "sigma", json_of_sigmas(sensor, false)), d);
   }
-  return ok && (!truth || json_add_members(json, json_of_truth_error(&calibrator->calibration, truth), d));
+  return ok && (!truth ||
+                json_add_members(json, json_of_truth_error(&calibrator->calibration, truth), d));
 }
 
 static json_t *json_of_errors(const tk_estimator *e) {
   json_t *errors = json_object();
   for (const tk_sensor *sensor = e->sensors; sensor < e->sensors + e->sensor_count; sensor++) {
-    for (const tk_channel *c = sensor->channels; c < sensor->channels + sensor->channel_count; c++) {
+    for (const tk_channel *c = sensor->channels; c < sensor->channels + sensor->channel_count;
+         c++) {
       if (!c->fit.used) continue;
-      json_object_set_new(errors, channel_names[c->kind].key,
-                          json_pack("{so so sI}", "rms", json_of_number(c->fit.rms), "sigma",
-                                    json_of_number(c->sigma), "outliers", (json_int_t)c->fit.outliers));
+      json_object_set_new(
+          errors, channel_names[c->kind].key,
+          json_pack("{so so sI}", "rms", json_of_number(c->fit.rms), "sigma",
+                    json_of_number(c->sigma), "outliers", (json_int_t)c->fit.outliers));
     }
   }
   return errors;
@@ -161,7 +170,8 @@ static json_t *json_of_fit(const tk_fusion *fusion) {
 /* clang-format on */
 
 bool fusion_add_to_json(json_t *json, const tk_fusion *fusion, tk_diagnostics *d) {
-  const bool has_sensor = fusion->settings.estimate_extrinsic || fusion->settings.estimate_time_offset;
+  const bool has_sensor =
+      fusion->settings.estimate_extrinsic || fusion->settings.estimate_time_offset;
   return json_add_members(json, json_of_fit(fusion), d) &&
          json_add_members(json, json_of_summary(&fusion->estimator.summary), d) &&
          (!fusion->imu || json_add_members(json, json_of_imu(fusion), d)) &&

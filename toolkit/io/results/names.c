@@ -22,8 +22,6 @@ tk_phrase spline_phrase(const cts_spline *spline) {
   return phrase;
 }
 
-const char *solver_name(cts_solver solver) { return choice_name(solver_choices, 1 + (int)solver); }
-
 size_t weak_names(const tk_fusion *fusion, tk_phrase names[MAX_WEAK_NAMES]) {
   static const char *const keys[2][PARAMETER_COUNT] = {
       {"sensor_position", "sensor_rotation", "time_offset"},

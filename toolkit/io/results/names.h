@@ -19,9 +19,6 @@ typedef struct tk_phrase {
 /** Such as "split, order 5, 2604 knots 0.02 s apart". */
 tk_phrase spline_phrase(const cts_spline *spline);
 
-/** As --solver has it. */
-const char *solver_name(cts_solver solver);
-
 enum { MAX_WEAK_NAMES = 16 };
 
 /** The parameters, or their axes, that the motion does not determine. Returns their number. */

@@ -9,7 +9,8 @@
 
 /* The rows that the text and the page both show. */
 void estimates_of_camera(FILE *stream, const tk_sensor *camera, tk_estimate_writer *write);
-void estimates_of_imu(FILE *stream, const tk_calibrator *calibrator, size_t index, tk_estimate_writer *write);
+void estimates_of_imu(FILE *stream, const tk_calibrator *calibrator, size_t index,
+                      tk_estimate_writer *write);
 void estimates_of_fusion(FILE *stream, const tk_fusion *fusion, tk_estimate_writer *write);
 
 /** The rows of a page that name the spline and the solve. */
@@ -28,19 +29,23 @@ typedef struct tk_truth_error {
 tk_truth_error truth_error_of(const tk_calibration *found, const tk_calibration *truth);
 
 /** `truth` may be NULL. */
-bool calibration_add_to_json(json_t *json, const tk_calibrator *calibrator, const tk_calibration *truth, tk_diagnostics *d);
+bool calibration_add_to_json(json_t *json, const tk_calibrator *calibrator,
+                             const tk_calibration *truth, tk_diagnostics *d);
 
 bool fusion_add_to_json(json_t *json, const tk_fusion *fusion, tk_diagnostics *d);
 
-/* A page shows the warnings in `d`, and any reason for distrust. Each is false when out of memory. */
-bool calibration_write_page(FILE *stream, const tk_calibrator *calibrator, const char *target_path, const tk_diagnostics *d);
+/* A page shows the warnings in `d`, and any reason for distrust. Each is false when out of memory.
+ */
+bool calibration_write_page(FILE *stream, const tk_calibrator *calibrator, const char *target_path,
+                            const tk_diagnostics *d);
 bool fusion_write_page(FILE *stream, const tk_fusion *fusion, const tk_diagnostics *d);
 
 /** Whether calibration_write_files would replace the file at `path`. */
 bool calibration_files_include(const char *directory, const char *path);
 
 /** Writes all files if `d` holds no failure, and else the page alone. */
-bool calibration_write_files(const char *directory, const tk_calibrator *calibrator, const char *target_path, tk_diagnostics *d);
+bool calibration_write_files(const char *directory, const tk_calibrator *calibrator,
+                             const char *target_path, tk_diagnostics *d);
 
 /** A path is NULL for a file that is not wanted. */
 typedef struct tk_fusion_files {

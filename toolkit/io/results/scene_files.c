@@ -15,11 +15,14 @@
 static bool write_samples(FILE *stream, const tk_scene *scene, int index) {
   tk_imu_series imu;
   const bool ok = simulate_imu(scene, index, &imu);
-  fputs("#timestamp [ns],gyro_x [rad/s],gyro_y [rad/s],gyro_z [rad/s],"
-        "accel_x [m/s^2],accel_y [m/s^2],accel_z [m/s^2]\n", stream);
+  fputs(
+      "#timestamp [ns],gyro_x [rad/s],gyro_y [rad/s],gyro_z [rad/s],"
+      "accel_x [m/s^2],accel_y [m/s^2],accel_z [m/s^2]\n",
+      stream);
   for (size_t i = 0; i < imu.count; i++) {
     const tk_imu_sample *s = &imu.samples[i];
-    fprintf(stream, "%" PRId64 ",%.9f,%.9f,%.9f,%.9f,%.9f,%.9f\n", s->t_ns, s->gyro[0], s->gyro[1], s->gyro[2], s->accel[0], s->accel[1], s->accel[2]);
+    fprintf(stream, "%" PRId64 ",%.9f,%.9f,%.9f,%.9f,%.9f,%.9f\n", s->t_ns, s->gyro[0], s->gyro[1],
+            s->gyro[2], s->accel[0], s->accel[1], s->accel[2]);
   }
   imu_series_free(&imu);
   return ok;
@@ -32,7 +35,8 @@ static bool write_corners(FILE *stream, const tk_scene *scene, int index) {
   for (size_t i = 0, next = 0; i < series.frame_count; i++) {
     for (size_t k = 0; k < series.frames[i].corner_count; k++, next++) {
       const double *pixel = series.corners[next].pixel;
-      fprintf(stream, "%" PRId64 ",%d,%.3f,%.3f\n", series.frames[i].t_ns, series.ids[next], pixel[0], pixel[1]);
+      fprintf(stream, "%" PRId64 ",%d,%.3f,%.3f\n", series.frames[i].t_ns, series.ids[next],
+              pixel[0], pixel[1]);
     }
   }
   frame_series_free(&series);
@@ -40,9 +44,15 @@ static bool write_corners(FILE *stream, const tk_scene *scene, int index) {
 }
 
 static bool write_imu(FILE *stream, const void *scene) { return write_samples(stream, scene, 0); }
-static bool write_second_imu(FILE *stream, const void *scene) { return write_samples(stream, scene, 1); }
-static bool write_corners_0(FILE *stream, const void *scene) { return write_corners(stream, scene, 0); }
-static bool write_corners_1(FILE *stream, const void *scene) { return write_corners(stream, scene, 1); }
+static bool write_second_imu(FILE *stream, const void *scene) {
+  return write_samples(stream, scene, 1);
+}
+static bool write_corners_0(FILE *stream, const void *scene) {
+  return write_corners(stream, scene, 0);
+}
+static bool write_corners_1(FILE *stream, const void *scene) {
+  return write_corners(stream, scene, 1);
+}
 
 static bool write_poses(FILE *stream, const void *scene) {
   tk_pose_series poses;
@@ -50,7 +60,8 @@ static bool write_poses(FILE *stream, const void *scene) {
   fputs("#timestamp [ns],x [m],y [m],z [m],qw,qx,qy,qz\n", stream);
   for (size_t i = 0; i < poses.count; i++) {
     const cts_pose *pose = &poses.samples[i].pose;
-    fprintf(stream, "%" PRId64 ",%.9f,%.9f,%.9f,%.9f,%.9f,%.9f,%.9f\n", poses.samples[i].t_ns, pose->p[0], pose->p[1], pose->p[2], pose->q[3], pose->q[0], pose->q[1], pose->q[2]);
+    fprintf(stream, "%" PRId64 ",%.9f,%.9f,%.9f,%.9f,%.9f,%.9f,%.9f\n", poses.samples[i].t_ns,
+            pose->p[0], pose->p[1], pose->p[2], pose->q[3], pose->q[0], pose->q[1], pose->q[2]);
   }
   pose_series_free(&poses);
   return ok;
@@ -78,7 +89,8 @@ static const tk_output_file files[] = {{"imu.csv", write_imu},
                                        {"imu1.csv", write_second_imu}};
 
 const char *scene_file_name(const tk_scene *scene, size_t index) {
-  return index < COUNT_OF(files) - (scene->truth.rig.imu_count > 1 ? 0 : 1) ? files[index].name : NULL;
+  return index < COUNT_OF(files) - (scene->truth.rig.imu_count > 1 ? 0 : 1) ? files[index].name
+                                                                            : NULL;
 }
 
 /* An earlier simulation may be replaced. A real recording, whose files have these names too, has
@@ -96,5 +108,6 @@ static bool check_nothing_is_lost(const char *directory, tk_diagnostics *d) {
 bool scene_write_files(const char *directory, const tk_scene *scene, tk_diagnostics *d) {
   size_t count = 0;
   while (scene_file_name(scene, count)) count++;
-  return check_nothing_is_lost(directory, d) && output_files_write(directory, files, count, scene, d);
+  return check_nothing_is_lost(directory, d) &&
+         output_files_write(directory, files, count, scene, d);
 }
