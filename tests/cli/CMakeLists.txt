@@ -16,4 +16,5 @@ ctspline_add_test(cli_test LIBRARIES command_support ctspline_cli SOURCES
   fuse_recording_test.cc
   fuse_test.cc
   simulate_test.cc
-  solver_test.cc)
+  solver_test.cc
+  wording_test.cc)

@@ -9,6 +9,9 @@ extern "C" {
 #include "toolkit/io/number_text.h"
 #include "toolkit/io/report/page.h"
 #include "toolkit/io/report/plot.h"
+#include "toolkit/io/results/results.h"
+#include "toolkit/io/rig/imu_noise.h"
+#include "toolkit/io/sensors/odometry_file.h"
 #include "toolkit/io/tum.h"
 #include "toolkit/math/geometry.h"
 #include "toolkit/math/statistics.h"
@@ -63,6 +66,49 @@ TEST_F(Page, RoundsAValueToItsSigma) {
   const std::string row = Written([&](FILE *stream) { page_estimate(stream, &estimate); });
   EXPECT_TRUE(Contains(row, "45.48 <small>&plusmn; 0.12<"));
   EXPECT_TRUE(Contains(row, "2000 <small>undetermined"));
+}
+
+TEST(Estimates, ShowAnImusValuesInTheUnitsThatTheyName) {
+  const auto calibrator = std::make_unique<tk_calibrator>();
+  calibrator->imus = calibrator->estimator.sensors;
+  tk_parameter *parameters = calibrator->imus[1].parameters;
+  const double values[] = {0.25, 0, 0};
+  for (const tk_parameter_id id : {PARAMETER_POSITION, PARAMETER_GYRO_BIAS, PARAMETER_ACCEL_BIAS}) {
+    parameter_start(&parameters[id], values, 3);
+  }
+  parameter_start(&parameters[PARAMETER_TIME_OFFSET], values, 1);
+  const std::string rows = Written([&](FILE *stream) {
+    estimates_of_imu(stream, calibrator.get(), 1, [](FILE *out, const tk_estimate *row) {
+      fprintf(out, "%s %g %s\n", row->name, row->values[0] * row->factor, row->unit);
+    });
+  });
+  for (const char *row : {"position 250 mm", "time offset 250 ms", "gyro bias 250 mrad/s",
+                          "accelerometer bias 0.25 m/s^2"}) {
+    EXPECT_TRUE(Contains(rows, row));
+  }
+}
+
+using Units = CliTest;
+
+TEST_F(Units, AMileIs1609Point344Metres) {
+  const std::string path = Write("speed.csv", "t [s],speed [mph]\n1,3600\n2,3600\n");
+  tk_scalar_series file;
+  ASSERT_TRUE(speed_file_read(path.c_str(), &file, &d)) << d.message;
+  EXPECT_DOUBLE_EQ(file.samples[0].value, 1609.344);
+  scalar_series_free(&file);
+}
+
+using NoiseFile = CliTest;
+
+TEST_F(NoiseFile, GivesEachOfBasaltsKeysToItsOwnSensor) {
+  const std::string path = Write("imu.json", R"({"value0": {
+      "gyro_noise_std": 1, "accel_noise_std": 2, "gyro_bias_std": 3, "accel_bias_std": 4}})");
+  tk_imu_noise noise;
+  ASSERT_TRUE(imu_noise_read(path.c_str(), &noise, &d)) << d.message;
+  EXPECT_EQ(noise.gyro_density, 1);
+  EXPECT_EQ(noise.accel_density, 2);
+  EXPECT_EQ(noise.gyro_walk, 3);
+  EXPECT_EQ(noise.accel_walk, 4);
 }
 
 TEST(Plot, StaysSmallAndKeepsASpike) {
