@@ -1,23 +1,11 @@
 include(${PROJECT_SOURCE_DIR}/cmake/Testing.cmake)
 
-set(cost_tests
-  c_api/arguments_test.cc
-  c_api/raw_residuals_test.cc
-  c_api/spline_test.cc
-  c_api/storage_test.cc
-  cost_functions/camera_test.cc
-  cost_functions/frame_test.cc
-  cost_functions/jacobian_test.cc
-  cost_functions/outside_test.cc
-  cost_functions/properties_test.cc
-  cost_functions/stack_test.cc
-  cost_functions/values_test.cc
-  cost_functions/variants_test.cc)
+file(GLOB cost_tests CONFIGURE_DEPENDS c_api/*.cc cost_functions/*.cc)
+list(FILTER cost_tests EXCLUDE REGEX "/(allocation|functor)_test.cc$")
+file(GLOB shim_tests CONFIGURE_DEPENDS shim/*.cc)
 
 if(CTSPLINE_WITH_CERES)
-  ctspline_add_test(library_test
-    SOURCES ${cost_tests} c_api/functor_test.cc shim/handle_test.cc shim/landmark_test.cc
-            shim/manifold_test.cc shim/pipeline_test.cc shim/solve_test.cc
+  ctspline_add_test(library_test SOURCES ${cost_tests} c_api/functor_test.cc ${shim_tests}
     LIBRARIES toolkit_catalog ctspline::ctspline Ceres::ceres)
 
   add_library(solver_reference STATIC solver/reference.cc)
