@@ -13,8 +13,8 @@
  *    happens only with a new minor version, which has a new SONAME: recompile for it.
  *  - A call that can fail returns a cts_status and describes the failure in its last argument,
  *    which may be NULL. A failed call changes nothing, unless its comment says so.
- *  - The library never aborts, exits, prints or throws, and has no mutable global state. Calls
- *    that take an object as const may run on it from several threads at once.
+ *  - The library never aborts, exits, prints or throws. Calls that take an object as const may run
+ *    on it from several threads at once. Only stacks share mutable global state, under a lock.
  *  - Ceres is not as careful: if memory runs out inside it, it may leak or abort.
  */
 #ifndef CTSPLINE_CTSPLINE_H
