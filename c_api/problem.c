@@ -4,7 +4,7 @@
 
 #include "c_api/spline.h"
 #include "cost_functions/blocks.h"
-#include "shim/checks.h"
+#include "shim/shim.h"
 
 cts_status cts_problem_create(const cts_problem_options *options, cts_problem **problem,
                               cts_error *error) {

@@ -1,10 +1,10 @@
 // The calls of ceres.hpp that attach to a problem and make residuals for it.
 #include <utility>
 
-#include "shim/checks.h"
 #include "shim/guard.h"
 #include "shim/inventory.h"
 #include "shim/problem.h"
+#include "shim/shim.h"
 
 namespace ctspline {
 namespace {

@@ -1,6 +1,5 @@
-#include "shim/checks.h"
-
 #include "cost_functions/blocks.h"
+#include "shim/shim.h"
 
 cts_status cts_check_problem(const cts_problem *problem, cts_error *error) {
   CTS_TRY(cts_check_given(problem, "the problem", error));

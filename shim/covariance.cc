@@ -1,15 +1,82 @@
 // Covariances of blocks and of poses, in metres and radians.
 #include <algorithm>
 #include <cmath>
+#include <memory>
+#include <utility>
 #include <vector>
 
+#include "shim/frontal_problem.h"
 #include "shim/guard.h"
 #include "shim/problem.h"
-#include "shim/quantities.h"
 #include "shim/shim.h"
 
 namespace ctspline::shim {
 namespace {
+
+// Numbers whose covariance is wanted, each given by its derivatives by some blocks.
+class Quantities {
+ public:
+  explicit Quantities(const Inventory &inventory) : inventory_(inventory), frontal_(inventory) {
+    for (const Inventory::Residual &residual : inventory.residuals()) frontal_.Add(residual);
+  }
+
+  size_t count() const { return starts_.size() - 1; }
+
+  // Adds to the number that is being described its derivatives by a block's stored numbers.
+  void DependOn(const double *values, const double *dnumber_dstored, int size);
+  void EndNumber() { starts_.push_back(entries_.size()); }
+  void EndGroup() { frontal_.Link(std::exchange(group_, {})); }
+
+  // Gives each group's covariance, one after the other.
+  cts_status Find(size_t group_size, std::vector<double> *covariances, cts_error *error);
+  bool IsDetermined(size_t number) const { return determined_[number]; }
+
+ private:
+  const Inventory &inventory_;
+  FrontalProblem frontal_;
+  // Until Find, an entry's column counts from the start of its block.
+  std::vector<cts_jacobian_entry> entries_;
+  std::vector<int> blocks_;  // Of each entry.
+  std::vector<size_t> starts_ = {0};
+  std::vector<size_t> on_absent_blocks_;
+  std::vector<int> group_;
+  std::unique_ptr<bool[]> determined_;
+};
+
+void Quantities::DependOn(const double *values, const double *dnumber_dstored, int size) {
+  const int index = inventory_.IndexOf(values);
+  if (index < 0) return on_absent_blocks_.push_back(count());
+  const Inventory::Block &block = inventory_.At(values);
+  if (block.constant) return;
+  std::vector<double> stored(dnumber_dstored, dnumber_dstored + size), dnumber_dtangent = stored;
+  if (block.manifold != nullptr) {
+    block.correction.Apply(values, 1, stored.data());
+    dnumber_dtangent.resize(static_cast<size_t>(block.manifold->TangentSize()));
+    block.manifold->RightMultiplyByPlusJacobian(values, 1, stored.data(), dnumber_dtangent.data());
+  }
+  for (size_t i = 0; i < dnumber_dtangent.size(); ++i) {
+    if (dnumber_dtangent[i] == 0) continue;
+    entries_.push_back({static_cast<int>(i), dnumber_dtangent[i]});
+    blocks_.push_back(index);
+  }
+  if (std::find(group_.begin(), group_.end(), index) == group_.end()) group_.push_back(index);
+}
+
+cts_status Quantities::Find(size_t group_size, std::vector<double> *covariances, cts_error *error) {
+  frontal_.Prepare();
+  for (size_t i = 0; i < entries_.size(); ++i)
+    entries_[i].column += frontal_.system()->pattern.columns[blocks_[i]];
+  covariances->resize(count() * group_size);
+  determined_ = std::make_unique<bool[]>(count());
+  const cts_quantities quantities = {entries_.data(), starts_.data(), count(), group_size};
+  const cts_status status =
+      cts_find_covariances(frontal_.system(), &quantities, covariances->data(), determined_.get());
+  frontal_.Rethrow();
+  for (const size_t number : on_absent_blocks_) determined_[number] = false;
+  if (status == CTS_OUT_OF_MEMORY) return CTS_NO_MEMORY(error);
+  if (status == CTS_OK) return CTS_OK;
+  return CTS_FAIL(error, CTS_FAILED, "a residual cannot be evaluated at the current values");
+}
 
 // The turn on the right is 2 vec(q* dq) / |q|^2. This writes one entry's derivatives by dq.
 void WriteTurn(const double *q, bool wxyz, int axis, double *dturn_dq) {

@@ -1,9 +1,10 @@
-#include "shim/elimination_order.h"
-
+// The order in which the frontal solver eliminates a problem's blocks.
 #include <Eigen/OrderingMethods>
 #include <Eigen/SparseCore>
 #include <algorithm>
 #include <numeric>
+
+#include "shim/frontal_problem.h"
 
 namespace ctspline::shim {
 namespace {

@@ -7,7 +7,6 @@
 #include <thread>
 
 #include "cost_functions/kernels.h"
-#include "shim/elimination_order.h"
 
 namespace ctspline::shim {
 namespace {

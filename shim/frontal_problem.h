@@ -10,10 +10,23 @@
 #include <exception>
 #include <vector>
 
+#include "ctspline/ctspline.h"
 #include "shim/inventory.h"
-#include "shim/solver_api.h"
+
+extern "C" {
+#include "solver/covariance.h"
+#include "solver/marginal.h"
+#include "solver/minimize.h"
+#include "solver/prior.h"
+}
 
 namespace ctspline::shim {
+
+// The free blocks that the residuals use, by minimum degree. On a spline that is the order of time,
+// with extrinsics and gravity last; and it also finds the place of blocks that have no time, such
+// as the user's keyframes and landmarks.
+std::vector<int> EliminationOrder(const std::vector<cts_solver_block> &blocks,
+                                  const std::vector<cts_solver_residual> &residuals);
 
 // Blocks have the inventory's indices. Add residuals and links, and then call Prepare.
 class FrontalProblem {

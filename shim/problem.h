@@ -7,7 +7,7 @@
 
 #include "ctspline/ceres.hpp"
 #include "shim/function.h"
-#include "shim/manifold_giver.h"
+#include "shim/manifolds.h"
 
 struct cts_problem {
  public:

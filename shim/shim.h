@@ -3,11 +3,23 @@
 #ifndef CTS_SHIM_H
 #define CTS_SHIM_H
 
+#include "cost_functions/error.h"
 #include "ctspline/problem.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+/* These three checks are shared by the calls of problem.h and those of ceres.hpp. */
+
+/* Checks that there is a problem, and that it is not being solved. */
+cts_status cts_check_problem(const cts_problem *problem, cts_error *error);
+
+cts_status cts_check_jacobians(cts_jacobians jacobians, cts_error *error);
+
+/* Checks a cost that the caller has handed over, and destroys it unless that and the checks
+ * `so_far` went well. */
+cts_status cts_accept_cost(cts_status so_far, cts_cost *cost, cts_error *error);
 
 cts_status cts_shim_create(const cts_problem_options *options, cts_problem **problem,
                            cts_error *error);

@@ -1,12 +1,12 @@
 #define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier): the C library asks for it. */
 
-#include "solver/doubles.h"
-
 #include <stdlib.h>
 #include <string.h>
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
+
+#include "solver/system.h"
 
 enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 

@@ -1,6 +1,7 @@
-#include "solver/line_search.h"
-
+/* Armijo's rule, with each new length from the polynomial through the values and slopes so far. */
 #include <math.h>
+
+#include "solver/minimize.h"
 
 /* The polynomial has degree 5 at most, so a few dozen pieces part its minima. Each bisection
  * then gains a bit, and a double has 53. */

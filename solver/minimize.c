@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "solver/line_search.h"
-
 /* Most solves never reject a step, so the undamped sums are kept only after one has; and then only
  * up to this many doubles, 256 MB. Otherwise they are summed again. */
 static const size_t MAX_KEPT_SUMS = (size_t)1 << 25;

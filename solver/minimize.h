@@ -19,6 +19,19 @@ typedef struct cts_line_search_options {
   double sufficient_decrease, max_contraction, min_contraction, min_step_size;
 } cts_line_search_options;
 
+typedef struct cts_line {
+  double value, slope;  /* At length 0. */
+  double longest_entry; /* Of the step. */
+
+  /* The cost at a length, and its slope unless that is NULL. NaN if there is none. */
+  double (*evaluate)(void *context, double length, double *slope);
+  void *context;
+} cts_line;
+
+/* Ceres' backtracking along a step that bounds have bent. Returns the length to take; 1 if none
+ * will do. Counts the times that it was shortened in `steps`. */
+double cts_search_line(const cts_line *line, const cts_line_search_options *options, int *steps);
+
 typedef struct cts_minimizer_options {
   int max_iterations, max_consecutive_invalid_steps;
   double max_seconds;

@@ -6,11 +6,15 @@
 #ifndef CTS_SOLVER_SYSTEM_H
 #define CTS_SOLVER_SYSTEM_H
 
-#include "solver/doubles.h"
 #include "solver/pattern.h"
 
 /* Rows are multiplied together in batches of this many, which fit the first-level cache. */
 enum { CTS_BATCH_ROWS = 48 };
+
+/* Arrays of doubles, aligned for the kernels and padded by one vector of lanes; for free(). */
+enum { CTS_TAIL_PADDING = 4 };
+double *cts_new_zeros(size_t count);
+double *cts_new_doubles(size_t count); /* Not initialised. */
 
 /* Values for all blocks. */
 typedef struct cts_point {

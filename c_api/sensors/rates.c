@@ -5,7 +5,7 @@
 #include "c_api/builder.h"
 #include "c_api/integral.h"
 #include "c_api/terms.h"
-#include "shim/checks.h"
+#include "shim/shim.h"
 
 extern const cts_sensor_kernel cts_rate_kernel, cts_vector_kernel;
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "toolkit/base/error.h"
 #include "toolkit/catalog/linearization.h"
 
 enum { COSTS = TESTBED_SEGMENTS - 2 * TESTBED_MARGIN, TURNS = 4 };
@@ -16,9 +17,6 @@ typedef struct side {
   double best_seconds;
 } side;
 
-static const cts_error NO_MEMORY = {CTS_OUT_OF_MEMORY, "out of memory"},
-                       NO_VALUE = {CTS_FAILED, "the residual cannot be evaluated"};
-
 static bool side_init(side *s, const catalog_entry *residual, const testbed_options *options,
                       cts_jacobians jacobians, cts_error *error) {
   s->best_seconds = INFINITY;
@@ -30,9 +28,9 @@ static bool side_init(side *s, const catalog_entry *residual, const testbed_opti
         cts_cost_through_ceres(cost, jacobians, &s->costs[i], error) != CTS_OK) {
       return false;
     }
-    const bool has_room = linearization_init(&s->outputs[i], s->costs[i]);
-    if (has_room && linearize(&s->outputs[i])) continue;
-    *error = has_room ? NO_VALUE : NO_MEMORY;
+    if (!linearization_init(&s->outputs[i], s->costs[i])) return out_of_memory(error);
+    if (linearize(&s->outputs[i])) continue;
+    *error = (cts_error){CTS_FAILED, "the residual cannot be evaluated"};
     return false;
   }
   return true;
@@ -86,10 +84,7 @@ static twin_comparison compare(side *analytic, side *autodiff, double seconds) {
 bool compare_with_twin(const catalog_entry *residual, const testbed_options *options,
                        double seconds, twin_comparison *result, cts_error *error) {
   side *sides = calloc(2, sizeof *sides);
-  if (!sides) {
-    *error = NO_MEMORY;
-    return false;
-  }
+  if (!sides) return out_of_memory(error);
   const bool ok = side_init(&sides[0], residual, options, CTS_JACOBIANS_ANALYTIC, error) &&
                   side_init(&sides[1], residual, options, CTS_JACOBIANS_AUTODIFF, error);
   if (ok) *result = compare(&sides[0], &sides[1], seconds);
