@@ -6,15 +6,12 @@ foreach(name hu_fusion order_scaling se3_jacobians sommer_calibration sommer_tab
   ctspline_compile_options(${name})
 endforeach()
 target_sources(hu_fusion PRIVATE ../tests/support/drive.c)
-target_include_directories(hu_fusion PRIVATE ${PROJECT_SOURCE_DIR})
 
-add_executable(padded_manifold padded_manifold.cc)
-target_link_libraries(padded_manifold PRIVATE ctspline::ctspline)
-ctspline_compile_options(padded_manifold)
-
-add_executable(fixed_size_autodiff fixed_size_autodiff.cc)
-target_link_libraries(fixed_size_autodiff PRIVATE ctspline::ctspline)
-ctspline_compile_options(fixed_size_autodiff)
+foreach(name fixed_size_autodiff padded_manifold)
+  add_executable(${name} ${name}.cc)
+  target_link_libraries(${name} PRIVATE ctspline::ctspline)
+  ctspline_compile_options(${name})
+endforeach()
 # With sanitizers, its inlined Jets take minutes to compile.
 if(CTSPLINE_SANITIZE)
   set_target_properties(fixed_size_autodiff PROPERTIES EXCLUDE_FROM_ALL ON)

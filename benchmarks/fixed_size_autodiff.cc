@@ -7,11 +7,11 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 #include <array>
-#include <cstdio>
-#include <cstdlib>
 #include <ctime>
 #include <ctspline/ceres.hpp>
 #include <random>
+
+#include "support.h"
 
 // Each step on Jets is one function with all of its arithmetic inlined. Left to itself GCC inlines
 // too little, and it is also slower with the whole residual in one function.
@@ -166,22 +166,13 @@ struct Accelerometer {
   Eigen::Vector3d measured;
 };
 
-// Calls function(arguments..., &error), and ends the program if that fails.
-template <typename Function, typename... Arguments>
-void Must(Function function, Arguments... arguments) {
-  cts_error error;
-  if (function(arguments..., &error) == CTS_OK) return;
-  std::fprintf(stderr, "%s\n", error.message);
-  std::exit(EXIT_FAILURE);
-}
-
 ctspline::Spline RandomSpline() {
   cts_spline_options options = {};
   options.order = kOrder;
   options.spacing_ns = kSpacingNs;
   options.end_ns = kSegments * kSpacingNs;
   cts_spline *spline = nullptr;
-  Must(cts_spline_create, &options, &spline);
+  MUST(cts_spline_create, &options, &spline);
   std::mt19937 engine(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): every run has the same spline.
   const auto normal = [&] { return std::normal_distribution<double>()(engine); };
   cts_pose pose = {{0, 0, 0, 1}, {}};
@@ -190,7 +181,7 @@ ctspline::Spline RandomSpline() {
     Eigen::Map<Eigen::Quaterniond>(pose.q) *=
         Eigen::Quaterniond(Eigen::AngleAxisd(kKnotAngle, axis));
     for (double &x : pose.p) x += 0.1 * normal();
-    Must(cts_spline_set_knot, spline, i, &pose);
+    MUST(cts_spline_set_knot, spline, i, &pose);
   }
   return ctspline::Spline(spline);
 }
@@ -256,8 +247,8 @@ bool Compare(const char *name, const cts_spline *spline, const cts_imu &imu,
     const int64_t segment = static_cast<int64_t>(i), into_ns = kSpacingNs * segment / kSegments;
     for (Side *side : {&analytic, &twin}) {
       cts_cost *cost = nullptr;
-      Must(make_cost, spline, &imu, segment * kSpacingNs + into_ns, measured.data(), &cost);
-      Must([](auto... arguments) { return ctspline::MakeResidual(arguments...); }, cost,
+      MUST(make_cost, spline, &imu, segment * kSpacingNs + into_ns, measured.data(), &cost);
+      MUST(ctspline::MakeResidual, cost,
            side == &twin ? CTS_JACOBIANS_AUTODIFF : CTS_JACOBIANS_ANALYTIC,
            &side->residuals.emplace_back());
     }

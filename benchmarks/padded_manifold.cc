@@ -4,20 +4,14 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 #include <chrono>
-#include <cstdio>
-#include <cstdlib>
 #include <ctspline/ceres.hpp>
+
+#include "support.h"
 
 namespace {
 
 constexpr int kOrder = 5, kSegments = 60, kTurns = 2000;
 constexpr int64_t kSpacingNs = 100000000;
-
-void Check(cts_status status, const cts_error &error) {
-  if (status == CTS_OK) return;
-  std::fprintf(stderr, "%s\n", error.message);
-  std::exit(EXIT_FAILURE);
-}
 
 // VINS-Mono's step, on a quaternion or on a pose with the position first. With `roll_gain` other
 // than 1 it is in none of the common families.
@@ -58,29 +52,27 @@ class Side {
     options.spacing_ns = kSpacingNs;
     options.end_ns = kSegments * kSpacingNs;
     options.whole_poses = options.layout.position_first = whole_poses;
-    cts_error error;
     cts_spline *spline = nullptr;
-    Check(cts_spline_create(&options, &spline, &error), error);
+    MUST(cts_spline_create, &options, &spline);
     spline_.reset(spline);
     for (size_t i = 0; i < kSegments + kOrder - 1; ++i) {
       const double half = 0.025 * static_cast<double>(i);
       const cts_pose pose = {{0.6 * std::sin(half), 0, 0.8 * std::sin(half), std::cos(half)}, {}};
-      Check(cts_spline_set_knot(spline, i, &pose, &error), error);
+      MUST(cts_spline_set_knot, spline, i, &pose);
       const cts_pose_blocks knot = cts_spline_knot(spline, i);
       const int size = whole_poses ? 7 : 4;
       double *block = whole_poses ? knot.pose : knot.rotation;
       if (roll_gain != 0) problem_.AddParameterBlock(block, size, new Padded(size, roll_gain));
     }
     ctspline::Problem handle;
-    Check(ctspline::Attach(&problem_, &handle, &error), error);
+    MUST(ctspline::Attach, &problem_, &handle);
     cts_imu imu = {};
     imu.gyro_bias = bias_;
     imu.gyro_sigma = 1;
     for (int64_t i = 0; i < kSegments; ++i) {
       cts_cost *cost = nullptr;
-      Check(cts_gyro_cost(spline, &imu, i * kSpacingNs + kSpacingNs / 3, bias_, &cost, &error),
-            error);
-      Check(ctspline::MakeResidual(handle.get(), cost, &residuals_.emplace_back(), &error), error);
+      MUST(cts_gyro_cost, spline, &imu, i * kSpacingNs + kSpacingNs / 3, bias_, &cost);
+      MUST(ctspline::MakeResidual, handle.get(), cost, &residuals_.emplace_back());
     }
   }
 

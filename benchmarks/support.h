@@ -8,7 +8,7 @@
 
 #include "ctspline/ctspline.h"
 
-static inline _Noreturn void give_up(const char *message) {
+__attribute__((noreturn)) static inline void give_up(const char *message) {
   fprintf(stderr, "%s\n", message);
   exit(EXIT_FAILURE);
 }

@@ -5,7 +5,7 @@ function(add_experiment source)
   cmake_parse_arguments(arg "NO_SOLVE" "" "SOURCES;LIBRARIES;ARGUMENTS" ${ARGN})
   cmake_path(GET source STEM name)
   add_executable(${name} ${source} ${arg_SOURCES})
-  target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} ctspline::ctspline m)
+  target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} experiment_common ctspline::ctspline m)
   if(arg_NO_SOLVE)
     set(no_solve NO_SOLVE)
   endif()
@@ -18,18 +18,15 @@ ctspline_compile_options(experiment_common)
 
 set(data "${CTSPLINE_DATA_DIR}")
 
-add_experiment(attitude/spacecraft.c LIBRARIES experiment_common
-  SOURCES attitude/batch.c attitude/filter.c attitude/flight.c
+add_experiment(attitude/spacecraft.c SOURCES attitude/batch.c attitude/filter.c attitude/flight.c
   ARGUMENTS --quick)
-add_experiment(attitude/broad.c LIBRARIES experiment_common
-  ARGUMENTS --quick --recording "${data}/broad/slow_rotation.csv")
+add_experiment(attitude/broad.c ARGUMENTS --quick --recording "${data}/broad/slow_rotation.csv")
 
-add_experiment(object_tracking/object_tracking.c LIBRARIES experiment_common
-  SOURCES object_tracking/scene.c object_tracking/window.c
-  ARGUMENTS --quick)
-add_experiment(object_tracking/object_velocity.c NO_SOLVE LIBRARIES experiment_common)
+add_experiment(object_tracking/object_tracking.c
+  SOURCES object_tracking/scene.c object_tracking/window.c ARGUMENTS --quick)
+add_experiment(object_tracking/object_velocity.c NO_SOLVE)
 
-add_experiment(pose_graph/pose_graph.c LIBRARIES experiment_common Ceres::ceres
+add_experiment(pose_graph/pose_graph.c LIBRARIES Ceres::ceres
   SOURCES pose_graph/continuous.c pose_graph/discrete.cc pose_graph/g2o.c
   ARGUMENTS --quick --graph "${data}/sphere2500/sphere2500.g2o"
             --truth "${data}/sphere2500/sphere2500_groundtruth_tum.txt")
@@ -37,7 +34,7 @@ if(CTSPLINE_BUILD_TESTS)
   add_test(NAME example.pose_graph_arc
            COMMAND pose_graph --graph "${CMAKE_CURRENT_SOURCE_DIR}/pose_graph/arc.g2o")
 endif()
-add_experiment(pose_graph/cloud_alignment.c LIBRARIES experiment_common ARGUMENTS --quick)
+add_experiment(pose_graph/cloud_alignment.c ARGUMENTS --quick)
 
 add_library(experiment_registration STATIC lidar/plane_map.c lidar/registration.c)
 target_link_libraries(experiment_registration PUBLIC experiment_common)

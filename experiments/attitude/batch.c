@@ -1,7 +1,7 @@
 /* The paper's two spline estimators: its equations 51, with a gyro, and 56, without. */
 #include <string.h>
 
-#include "experiments/attitude/estimators.h"
+#include "experiments/attitude/flight.h"
 
 enum { FIRST_HORIZON = 45, BIAS_SPACING = 90 }; /* [s] */
 
@@ -18,7 +18,7 @@ static cts_spline *make_attitude_spline(const flight *f, int order, int seconds,
       .spacing_ns = (order == 2 || f->scenario.dense_knots ? 1 : 2) * SECOND_NS,
       .end_ns = seconds * SECOND_NS};
   cts_spline *spline;
-  must(cts_spline_create(&options, &spline, &last_error));
+  MUST(cts_spline_create, &options, &spline);
 
   const size_t count = (size_t)seconds + 1;
   int64_t *t_ns = allocate(count, sizeof *t_ns);
@@ -27,7 +27,7 @@ static cts_spline *make_attitude_spline(const flight *f, int order, int seconds,
     t_ns[t] = t * SECOND_NS;
     memcpy(poses[t].q, estimates[t].q, sizeof poses[t].q);
   }
-  must(cts_spline_fit(spline, t_ns, poses, count, 0, &last_error));
+  MUST(cts_spline_fit, spline, t_ns, poses, count, 0);
   free(poses);
   free(t_ns);
   return spline;
@@ -36,12 +36,12 @@ static cts_spline *make_attitude_spline(const flight *f, int order, int seconds,
 static void add_observations(cts_problem *problem, const cts_spline *spline, const flight *f,
                              int seconds) {
   const cts_pose_sensor prior = {.rotation_sigma = f->prior.angle_sigma};
-  must(cts_add_orientation(problem, spline, &prior, 0, f->prior.mean.q, &last_error));
+  MUST(cts_add_orientation, problem, spline, &prior, 0, f->prior.mean.q);
   for (int t = 0; t <= seconds; t++) {
     for (int i = 0; i < f->observation_count; i++) {
       const observation *seen = &f->samples[t].observations[i];
-      must(cts_add_direction(problem, spline, &(cts_direction_sensor){.sigma = seen->sigma},
-                             t * SECOND_NS, seen->in_world, seen->measured, &last_error));
+      MUST(cts_add_direction, problem, spline, &(cts_direction_sensor){.sigma = seen->sigma},
+           t * SECOND_NS, seen->in_world, seen->measured);
     }
   }
 }
@@ -53,18 +53,18 @@ static cts_spline *add_gyro(cts_problem *problem, const cts_spline *spline, cons
                                       .spacing_ns = BIAS_SPACING * SECOND_NS,
                                       .end_ns = seconds * SECOND_NS};
   cts_spline *bias;
-  must(cts_spline_create(&options, &bias, &last_error));
+  MUST(cts_spline_create, &options, &bias);
   for (size_t i = 0; i < cts_spline_describe(bias).knot_count; i++) {
     memcpy(cts_spline_knot(bias, i).position, guess, 3 * sizeof *guess);
   }
   const cts_vector_sensor prior = {.sigma = f->prior.rate_sigma};
   const cts_smoothness walk = {.derivative = 1, .linear_density = noise_factor * BIAS_DENSITY};
-  must(cts_add_vector(problem, bias, &prior, 0, f->prior.mean.rate, &last_error));
-  must(cts_add_smoothness(problem, bias, &walk, 0, options.end_ns, &last_error));
+  MUST(cts_add_vector, problem, bias, &prior, 0, f->prior.mean.rate);
+  MUST(cts_add_smoothness, problem, bias, &walk, 0, options.end_ns);
 
   const cts_imu imu = {.gyro_bias_spline = bias, .gyro_sigma = noise_factor * GYRO_SIGMA};
   for (int t = 0; t <= seconds; t++) {
-    must(cts_add_gyro(problem, spline, &imu, t * SECOND_NS, f->samples[t].gyro, &last_error));
+    MUST(cts_add_gyro, problem, spline, &imu, t * SECOND_NS, f->samples[t].gyro);
   }
   return bias;
 }
@@ -72,7 +72,7 @@ static cts_spline *add_gyro(cts_problem *problem, const cts_spline *spline, cons
 static void add_dynamics(cts_problem *problem, const cts_spline *spline, const flight *f,
                          int seconds, double noise_factor, double moments[6]) {
   const cts_rate_sensor prior = {.angular_sigma = f->prior.rate_sigma};
-  must(cts_add_velocity(problem, spline, &prior, 0, NULL, f->prior.mean.rate, &last_error));
+  MUST(cts_add_velocity, problem, spline, &prior, 0, NULL, f->prior.mean.rate);
 
   const cts_rigid_body body = {moments, noise_factor * TORQUE_DENSITY};
   for (int t = 0; t < seconds; t++) {
@@ -80,9 +80,9 @@ static void add_dynamics(cts_problem *problem, const cts_spline *spline, const f
     double torques[6];
     thruster_torque(&f->scenario, t, torques);
     thruster_torque(&f->scenario, t + 1, torques + 3);
-    must(cts_add_euler(problem, spline, &body, t_ns, torques, 2, &last_error));
+    MUST(cts_add_euler, problem, spline, &body, t_ns, torques, 2);
   }
-  must(cts_problem_set_constant(problem, moments, true, &last_error));
+  MUST(cts_problem_set_constant, problem, moments, true);
 }
 
 /* Improves the estimates of the first `seconds`, with the gyro or the dynamics taken to be
@@ -92,7 +92,7 @@ static void solve(const flight *f, int order, int seconds, double noise_factor,
   cts_spline *spline = make_attitude_spline(f, order, seconds, estimates), *bias = NULL;
   double moments[6] = {inertia[0], inertia[1], inertia[2]};
   cts_problem *problem;
-  must(cts_problem_create(NULL, &problem, &last_error));
+  MUST(cts_problem_create, NULL, &problem);
   add_observations(problem, spline, f, seconds);
   if (f->scenario.gyro) {
     bias = add_gyro(problem, spline, f, seconds, noise_factor, estimates[0].rate);
@@ -102,13 +102,13 @@ static void solve(const flight *f, int order, int seconds, double noise_factor,
 
   /* The motion model is so much stiffer than the sensors that the default damping would stall. */
   const cts_solver_options options = {.initial_trust_region = 1e14};
-  must(cts_problem_solve(problem, &options, NULL, &last_error));
+  MUST(cts_problem_solve, problem, &options, NULL);
 
   for (int t = 0; t <= seconds; t++) {
     const cts_state state = state_at(spline, t * SECOND_NS);
     memcpy(estimates[t].q, state.pose.q, sizeof state.pose.q);
     memcpy(estimates[t].rate, state.angular_velocity, sizeof state.angular_velocity);
-    if (bias) must(cts_spline_vector(bias, t * SECOND_NS, 0, estimates[t].rate, &last_error));
+    if (bias) MUST(cts_spline_vector, bias, t * SECOND_NS, 0, estimates[t].rate);
   }
   cts_problem_destroy(problem);
   cts_spline_destroy(bias);

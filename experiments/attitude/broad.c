@@ -82,8 +82,8 @@ static cts_spline *first_guess(const tk_readings *readings, double field[3]) {
   const cts_spline_options shape = {CTS_KIND_SO3, .order = 4, .start_ns = t_ns[0],
                                     .spacing_ns = SPACING_NS, .end_ns = t_ns[count - 1]};
   cts_spline *spline;
-  must(cts_spline_create(&shape, &spline, &last_error));
-  must(cts_spline_fit(spline, t_ns, poses, count, 0.1, &last_error));
+  MUST(cts_spline_create, &shape, &spline);
+  MUST(cts_spline_fit, spline, t_ns, poses, count, 0.1);
   free(poses);
   free(t_ns);
   return spline;
@@ -97,17 +97,14 @@ static void solve(const tk_readings *readings, const cts_spline *spline, const d
   const cts_direction_sensor accelerometer = {.sigma = 0.5}, magnetometer = {.sigma = 2};
 
   cts_problem *problem;
-  must(cts_problem_create(NULL, &problem, &last_error));
+  MUST(cts_problem_create, NULL, &problem);
   for (size_t i = 0; i < readings->count; i++) {
     const tk_reading *r = readings_at(readings, i);
-    must(cts_add_gyro(problem, spline, &imu, r->t_ns, r->values + GYRO, &last_error));
-    must(cts_add_direction(problem, spline, &accelerometer, r->t_ns, up, r->values + ACCEL,
-                           &last_error));
-    must(cts_add_direction(problem, spline, &magnetometer, r->t_ns, field, r->values + FIELD,
-                           &last_error));
+    MUST(cts_add_gyro, problem, spline, &imu, r->t_ns, r->values + GYRO);
+    MUST(cts_add_direction, problem, spline, &accelerometer, r->t_ns, up, r->values + ACCEL);
+    MUST(cts_add_direction, problem, spline, &magnetometer, r->t_ns, field, r->values + FIELD);
   }
-  must(cts_problem_solve(problem, &(cts_solver_options){.initial_trust_region = 1e10}, NULL,
-                         &last_error));
+  MUST(cts_problem_solve, problem, &(cts_solver_options){.initial_trust_region = 1e10}, NULL);
   cts_problem_destroy(problem);
 }
 

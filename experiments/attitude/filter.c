@@ -1,7 +1,7 @@
 /* The baseline. Its error state is a turn in the body frame, then the error of the rate. */
 #include <string.h>
 
-#include "experiments/attitude/estimators.h"
+#include "experiments/attitude/flight.h"
 
 enum { N = 6 };
 

@@ -1,4 +1,5 @@
-/* The simulated spacecraft of Sommer, Forbes, Siegwart and Furgale, section IV.C. */
+/* The simulated spacecraft of Sommer, Forbes, Siegwart and Furgale, section IV.C, and the
+ * two estimators of its attitude. */
 #ifndef CTSPLINE_EXPERIMENTS_ATTITUDE_FLIGHT_H
 #define CTSPLINE_EXPERIMENTS_ATTITUDE_FLIGHT_H
 
@@ -68,5 +69,16 @@ double flight_score(const flight *f, const attitude *estimates);
 
 /** Turns by a rotation vector in the body frame. */
 void turn_by(double q[4], const double turn[3]);
+
+/* The estimators. Each writes one estimate for every sample. */
+
+/** A multiplicative extended Kalman filter. */
+void estimate_by_filter(const flight *f, const belief *start, attitude *estimates);
+
+/** A first guess, from the flight's prior and its measurements. */
+void guess_by_spline(const flight *f, attitude *estimates);
+
+/** Turns that guess into the batch estimate on an SO(3) spline. */
+void estimate_by_spline(const flight *f, int order, attitude *estimates);
 
 #endif

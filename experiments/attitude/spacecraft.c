@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "experiments/attitude/estimators.h"
+#include "experiments/attitude/flight.h"
 
 typedef struct settings {
   bool quick;

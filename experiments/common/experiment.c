@@ -25,6 +25,14 @@ void read_options(int argc, char **argv, const char *summary, const tk_option *o
   exit(EXIT_SUCCESS);
 }
 
+bool read_quick(int argc, char **argv, const char *summary) {
+  struct settings {
+    bool quick;
+  } given = {0};
+  read_options(argc, argv, summary, (tk_option[]){QUICK_OPTION(struct settings), {0}}, &given);
+  return given.quick;
+}
+
 void need_recording(const char *path) {
   FILE *file = fopen(path, "rb");
   if (file) {
@@ -63,7 +71,7 @@ int verdict(tk_diagnostics *d) {
 
 cts_state state_at(const cts_spline *spline, int64_t t_ns) {
   cts_state state;
-  must(cts_spline_state(spline, t_ns, &state, &last_error));
+  MUST(cts_spline_state, spline, t_ns, &state);
   return state;
 }
 

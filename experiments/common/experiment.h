@@ -18,10 +18,14 @@
 void read_options(int argc, char **argv, const char *summary, const tk_option *options,
                   void *settings);
 
+/** The same for a program whose only option is --quick. Returns whether that is given. */
+bool read_quick(int argc, char **argv, const char *summary);
+
 /** Ends the program with status 77, which tests take as a skip, if there is no such file. */
 void need_recording(const char *path);
 
-/** For `must(cts_anything(..., &last_error))`, which ends the program if the call fails. */
+/** Calls function(arguments..., &error), and ends the program if that fails. */
+#define MUST(function, ...) must(function(__VA_ARGS__, &last_error))
 extern cts_error last_error;
 void must(cts_status status);
 

@@ -5,12 +5,6 @@
 #include "toolkit/math/noise.h"
 #include "toolkit/simulation/motion.h"
 
-typedef struct settings {
-  bool quick;
-} settings;
-
-static const tk_option options[] = {QUICK_OPTION(settings), {0}};
-
 enum { SWEEPS = 4, RINGS = 32, COLUMNS = 512 };
 
 #define SWEEP_NS (SECOND_NS / 10)
@@ -94,8 +88,7 @@ static errors run(const char *name, const sweep *sweeps, int order, size_t strid
 }
 
 int main(int argc, char **argv) {
-  settings given = {0};
-  read_options(argc, argv, "Registers simulated lidar sweeps in continuous time.", options, &given);
+  const bool quick = read_quick(argc, argv, "Registers simulated lidar sweeps in continuous time.");
   tk_noise noise = noise_create(1, 0);
   sweep sweeps[SWEEPS];
   for (int k = 0; k < SWEEPS; k++) sweeps[k] = scan(k, &noise);
@@ -103,8 +96,8 @@ int main(int argc, char **argv) {
   printf("RMS errors over %d sweeps with 20 mm of range noise\n\n", SWEEPS);
   printf("%-28s%15s%16s%13s\n", "", "position [mm]", "rotation [deg]", "points [mm]");
   const errors rigid = score("one true pose a sweep", sweeps, NULL);
-  if (!given.quick) run("linear spline", sweeps, 2, 1);
-  const errors quadratic = run("quadratic spline", sweeps, 3, given.quick ? 5 : 1);
+  if (!quick) run("linear spline", sweeps, 2, 1);
+  const errors quadratic = run("quadratic spline", sweeps, 3, quick ? 5 : 1);
   printf("\n");
   /* About a quarter above the errors of the quick run, which uses a fifth of the points. */
   check(quadratic.position < 3 && quadratic.rotation < 0.063,

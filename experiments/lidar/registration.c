@@ -51,7 +51,7 @@ static void add_sweep(cts_problem *problem, registration *r, const sweep *s, siz
   }
   const cts_point_sensor lidar = {.sigma = RANGE_SIGMA,
                                   .loss = {CTS_LOSS_CAUCHY, loss_scale / RANGE_SIGMA}};
-  if (count > 0) must(cts_add_plane(problem, r->spline, &lidar, matches, count, &last_error));
+  if (count > 0) MUST(cts_add_plane, problem, r->spline, &lidar, matches, count);
   free(matches);
   plane_map_destroy(map);
 }
@@ -62,8 +62,8 @@ static void add_priors(cts_problem *problem, const cts_spline *spline) {
   const cts_spline_info info = cts_spline_describe(spline);
   const cts_smoothness smooth = {
       .derivative = info.order > 2 ? 2 : 1, .linear_density = 1, .angular_density = 1};
-  must(cts_add_smoothness(problem, spline, &smooth, info.start_ns, info.end_ns, &last_error));
-  must(cts_problem_set_constant(problem, cts_spline_knot(spline, 0).pose, true, &last_error));
+  MUST(cts_add_smoothness, problem, spline, &smooth, info.start_ns, info.end_ns);
+  MUST(cts_problem_set_constant, problem, cts_spline_knot(spline, 0).pose, true);
 }
 
 /* Moves the world's frame to the lidar's first pose. */
@@ -74,7 +74,7 @@ static void start_at_identity(cts_spline *spline) {
     cts_pose knot;
     memcpy(&knot, cts_spline_knot(spline, i).pose, sizeof knot);
     knot = pose_between(&start, &knot);
-    must(cts_spline_set_knot(spline, i, &knot, &last_error));
+    MUST(cts_spline_set_knot, spline, i, &knot);
   }
 }
 
@@ -86,7 +86,7 @@ registration register_sweeps(const sweep *sweeps, size_t count, int order, size_
       .start_ns = start_ns, .spacing_ns = (end_ns - start_ns) / (int64_t)count + 1,
       .end_ns = end_ns,     .whole_poses = true};
   registration r = {0};
-  must(cts_spline_create(&options, &r.spline, &last_error));
+  MUST(cts_spline_create, &options, &r.spline);
   size_t points = 0;
   for (size_t k = 0; k < count; k++) points += sweeps[k].count;
   double *distances = allocate(points, sizeof *distances);
@@ -95,13 +95,13 @@ registration register_sweeps(const sweep *sweeps, size_t count, int order, size_
   for (int round = 0; round < ROUNDS; round++) {
     const double loss_scale = fmax(FIRST_LOSS_SCALE * pow(SHRINK_FACTOR, round), RANGE_SIGMA);
     cts_problem *problem;
-    must(cts_problem_create(NULL, &problem, &last_error));
+    MUST(cts_problem_create, NULL, &problem);
     add_priors(problem, r.spline);
     r.matches = 0;
     for (size_t k = 1; k < count; k++)
       add_sweep(problem, &r, &sweeps[k], stride, loss_scale, distances);
     const cts_solver_options solver = {.max_iterations = 10, .function_tolerance = 1e-4};
-    must(cts_problem_solve(problem, &solver, NULL, &last_error));
+    MUST(cts_problem_solve, problem, &solver, NULL);
     cts_problem_destroy(problem);
   }
   start_at_identity(r.spline);

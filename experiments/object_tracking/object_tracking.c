@@ -5,12 +5,6 @@
 
 #include "experiments/object_tracking/window.h"
 
-typedef struct settings {
-  bool quick;
-} settings;
-
-static const tk_option options[] = {QUICK_OPTION(settings), {0}};
-
 /* Root mean squares. */
 typedef struct errors {
   double position, rotation, velocity, angular_velocity;
@@ -43,9 +37,8 @@ static errors run(const scene *s, const char *name, tracking_options how, const 
 }
 
 int main(int argc, char **argv) {
-  settings given = {0};
-  read_options(argc, argv, "Tracks a simulated object in a sliding window.", options, &given);
-  const scene s = scene_simulate(given.quick ? 40 : 300);
+  const bool quick = read_quick(argc, argv, "Tracks a simulated object in a sliding window.");
+  const scene s = scene_simulate(quick ? 40 : 300);
 
   printf("RMS errors over %zu frames of %d points, with %g mm of noise and %g%% outliers\n\n",
          s.frame_count - LOOK_AHEAD, TRACKS, 1e3 * POINT_SIGMA, 100 * OUTLIER_SHARE);

@@ -38,10 +38,10 @@ static cts_pose truth_at(const circle *c, int64_t t_ns, twist *rates) {
 static cts_spline *spline_on(const circle *c, cts_kind kind, int order) {
   const cts_spline_options options = {kind, order, .spacing_ns = STEP_NS, .knot_count = KNOTS};
   cts_spline *spline;
-  must(cts_spline_create(&options, &spline, &last_error));
+  MUST(cts_spline_create, &options, &spline);
   for (size_t i = 0; i < KNOTS; i++) {
     const cts_pose pose = truth_at(c, cts_spline_knot_time(spline, i), &(twist){0});
-    must(cts_spline_set_knot(spline, i, &pose, &last_error));
+    MUST(cts_spline_set_knot, spline, i, &pose);
   }
   return spline;
 }

@@ -17,8 +17,8 @@ static cts_spline *start_spline(const frame *frames, const cts_pose *pose) {
   const cts_spline_options options = {CTS_KIND_SE3, ORDER, .knot_count = ORDER,
                                       .times_ns = times_ns, .whole_poses = true};
   cts_spline *spline;
-  must(cts_spline_create(&options, &spline, &last_error));
-  for (size_t i = 0; i < ORDER; i++) must(cts_spline_set_knot(spline, i, pose, &last_error));
+  MUST(cts_spline_create, &options, &spline);
+  for (size_t i = 0; i < ORDER; i++) MUST(cts_spline_set_knot, spline, i, pose);
   return spline;
 }
 
@@ -37,18 +37,17 @@ static void add_observations(tracker *t, const frame *f, bool first) {
   for (const observation *seen = f->observations; seen < f->observations + TRACKS; seen++) {
     if (seen->first != first) continue;
     double *point = t->points[seen->point];
-    must(cts_add_object_point(t->problem, t->spline, &camera, f->t_ns, &f->T_world_camera, point,
-                              seen->in_camera, &last_error));
-    must(cts_problem_set_constant(t->problem, point, !t->options->free_points, &last_error));
+    MUST(cts_add_object_point, t->problem, t->spline, &camera, f->t_ns, &f->T_world_camera, point,
+         seen->in_camera);
+    MUST(cts_problem_set_constant, t->problem, point, !t->options->free_points);
   }
 }
 
 /* Drops what lies before a frame. The oldest segment that remains is held, in place of it. */
 static void slide(tracker *t, const frame *oldest) {
-  must(cts_problem_retire(t->problem, t->spline, oldest->t_ns, &last_error));
+  MUST(cts_problem_retire, t->problem, t->spline, oldest->t_ns);
   for (size_t i = 0; i < ORDER; i++) {
-    must(cts_problem_set_constant(t->problem, cts_spline_knot(t->spline, i).pose, true,
-                                  &last_error));
+    MUST(cts_problem_set_constant, t->problem, cts_spline_knot(t->spline, i).pose, true);
   }
 }
 
@@ -58,9 +57,9 @@ void track_object(const scene *s, const cts_pose *first_pose, const tracking_opt
   const size_t count = s->frame_count - LOOK_AHEAD;
   tracker t = {options, start_spline(frames, first_pose),
                .points = allocate(s->point_count, sizeof *t.points)};
-  must(cts_problem_create(NULL, &t.problem, &last_error));
+  MUST(cts_problem_create, NULL, &t.problem);
   const cts_pose_sensor anchor = {.position_sigma = 1e-5, .rotation_sigma = 1e-5};
-  must(cts_add_pose(t.problem, t.spline, &anchor, frames[0].t_ns, first_pose, &last_error));
+  MUST(cts_add_pose, t.problem, t.spline, &anchor, frames[0].t_ns, first_pose);
   place_new_points(&t, &frames[0]);
   add_observations(&t, &frames[0], true);
 
@@ -74,15 +73,14 @@ void track_object(const scene *s, const cts_pose *first_pose, const tracking_opt
   size_t oldest = 0;
   for (size_t k = 1; k < count; k++) {
     const cts_new_knot knot = {.time_ns = frames[k + LOOK_AHEAD].t_ns};
-    if (k > 1) must(cts_spline_append(t.spline, &knot, &last_error));
-    must(cts_add_smoothness(t.problem, t.spline, &prior, frames[k - 1].t_ns, frames[k].t_ns,
-                            &last_error));
+    if (k > 1) MUST(cts_spline_append, t.spline, &knot);
+    MUST(cts_add_smoothness, t.problem, t.spline, &prior, frames[k - 1].t_ns, frames[k].t_ns);
     add_observations(&t, &frames[k], false);
     if (k - oldest > WINDOW) {
       states[oldest] = state_at(t.spline, frames[oldest].t_ns);
       slide(&t, &frames[++oldest]);
     }
-    must(cts_problem_solve(t.problem, &solver, NULL, &last_error));
+    MUST(cts_problem_solve, t.problem, &solver, NULL);
     place_new_points(&t, &frames[k]);
     add_observations(&t, &frames[k], true);
   }

@@ -7,12 +7,6 @@
 
 #define SIGMA 0.01
 
-typedef struct settings {
-  bool quick;
-} settings;
-
-static const tk_option options[] = {QUICK_OPTION(settings), {0}};
-
 typedef struct setup {
   int points, views;
   double scale;
@@ -48,7 +42,7 @@ static void add_pairs(cts_problem *problem, const cts_spline *spline, const setu
   for (int point = 0; point < s->points; point++, seen += s->views) {
     for (int a = 0; a < s->views; a++) {
       for (int b = 0; b < a; b++) {
-        must(cts_add_point_pair(problem, spline, &sensor, &seen[a], &seen[b], &last_error));
+        MUST(cts_add_point_pair, problem, spline, &sensor, &seen[a], &seen[b]);
       }
     }
   }
@@ -61,7 +55,7 @@ static outcome align(const setup *s, bool approximate, int trial) {
       .knot_count = 2, .whole_poses = true, .approximate_jacobian = approximate};
   const size_t sought = (size_t)trial % 2;
   cts_spline *spline;
-  must(cts_spline_create(&shape, &spline, &last_error));
+  MUST(cts_spline_create, &shape, &spline);
 
   tk_noise noise = noise_create(trial, 0);
   cts_pose truth;
@@ -69,17 +63,16 @@ static outcome align(const setup *s, bool approximate, int trial) {
   noise_direction(&noise, 2 * noise_uniform(&noise), turn);
   noise_direction(&noise, s->scale, truth.p);
   quaternion_from_rotation_vector(turn, truth.q);
-  must(cts_spline_set_knot(spline, sought, &truth, &last_error));
+  MUST(cts_spline_set_knot, spline, sought, &truth);
   cts_timed_point *seen = observe(spline, s, &noise);
-  must(cts_spline_set_knot(spline, sought, &(cts_pose){.q = {0, 0, 0, 1}}, &last_error));
+  MUST(cts_spline_set_knot, spline, sought, &(cts_pose){.q = {0, 0, 0, 1}});
 
   cts_problem *problem;
   cts_summary summary;
-  must(cts_problem_create(NULL, &problem, &last_error));
+  MUST(cts_problem_create, NULL, &problem);
   add_pairs(problem, spline, s, seen);
-  must(cts_problem_set_constant(problem, cts_spline_knot(spline, 1 - sought).pose, true,
-                                &last_error));
-  must(cts_problem_solve(problem, NULL, &summary, &last_error));
+  MUST(cts_problem_set_constant, problem, cts_spline_knot(spline, 1 - sought).pose, true);
+  MUST(cts_problem_solve, problem, NULL, &summary);
   const cts_pose found = state_at(spline, cts_spline_knot_time(spline, sought)).pose;
 
   cts_problem_destroy(problem);
@@ -105,10 +98,9 @@ int main(int argc, char **argv) {
   enum { BASE, MORE_VIEWS, MORE_POINTS };
   static const setup setups[] = {{20, 5, 1},   {20, 20, 1}, {100, 5, 1}, {20, 5, 10},
                                  {20, 5, 100}, {20, 40, 1}, {100, 20, 1}};
-  settings given = {0};
-  read_options(argc, argv, "Aligns views of a simulated point cloud.", options, &given);
-  const int trials = given.quick ? 4 : 20;
-  const size_t count = given.quick ? 5 : COUNT_OF(setups);
+  const bool quick = read_quick(argc, argv, "Aligns views of a simulated point cloud.");
+  const int trials = quick ? 4 : 20;
+  const size_t count = quick ? 5 : COUNT_OF(setups);
 
   printf("Means of %d trials%37s%33s\n", trials, "exact Jacobian", "approximate Jacobian");
   printf("%7s%7s%7s", "points", "views", "scale");

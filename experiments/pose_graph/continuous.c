@@ -1,5 +1,4 @@
-#include "experiments/pose_graph/continuous.h"
-
+/* A pose graph on an SE(3) spline. */
 #include "experiments/common/experiment.h"
 #include "experiments/pose_graph/g2o.h"
 
@@ -14,12 +13,12 @@ static cts_spline *make_spline(const pose_graph *graph, spline_shape shape) {
                                       .whole_poses = true,
                                       .approximate_jacobian = shape.approximate_jacobian};
   cts_spline *spline;
-  must(cts_spline_create(&options, &spline, &last_error));
+  MUST(cts_spline_create, &options, &spline);
   for (size_t i = 0; i < cts_spline_describe(spline).knot_count; i++) {
     int64_t t_ns = cts_spline_knot_time(spline, i);
     if (t_ns < 0) t_ns = 0;
     if (t_ns > options.end_ns) t_ns = options.end_ns;
-    must(cts_spline_set_knot(spline, i, &graph->vertices[t_ns / SECOND_NS].pose, &last_error));
+    MUST(cts_spline_set_knot, spline, i, &graph->vertices[t_ns / SECOND_NS].pose);
   }
   return spline;
 }
@@ -38,21 +37,21 @@ cts_summary solve_continuous(const pose_graph *graph, spline_shape shape,
                              const cts_solver_options *options, cts_pose *poses) {
   cts_spline *spline = make_spline(graph, shape);
   cts_problem *problem;
-  must(cts_problem_create(NULL, &problem, &last_error));
+  MUST(cts_problem_create, NULL, &problem);
 
   /* The edges leave the whole graph free to move, so this prior costs nothing in the end. */
   const cts_pose_sensor anchor = {.position_sigma = 0.01, .rotation_sigma = 0.001};
-  must(cts_add_pose(problem, spline, &anchor, 0, &graph->vertices[0].pose, &last_error));
+  MUST(cts_add_pose, problem, spline, &anchor, 0, &graph->vertices[0].pose);
   for (const graph_edge *edge = graph->edges; edge < graph->edges + graph->edge_count; edge++) {
     double sqrt_information[6][6];
     weigh(edge, sqrt_information);
     const cts_pose_sensor sensor = {.sqrt_information = (const double *)sqrt_information};
-    must(cts_add_relative_pose(problem, spline, &sensor, time_of(edge->a), time_of(edge->b),
-                               &edge->T_a_b, &last_error));
+    MUST(cts_add_relative_pose, problem, spline, &sensor, time_of(edge->a), time_of(edge->b),
+         &edge->T_a_b);
   }
 
   cts_summary summary;
-  must(cts_problem_solve(problem, options, &summary, &last_error));
+  MUST(cts_problem_solve, problem, options, &summary);
   for (size_t i = 0; i < graph->vertex_count; i++) poses[i] = state_at(spline, time_of(i)).pose;
   cts_problem_destroy(problem);
   cts_spline_destroy(spline);

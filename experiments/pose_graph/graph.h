@@ -1,4 +1,4 @@
-/* A pose graph, and its ordinary solution. */
+/* A pose graph, and two ways to solve it. */
 #ifndef CTSPLINE_EXPERIMENTS_POSE_GRAPH_GRAPH_H
 #define CTSPLINE_EXPERIMENTS_POSE_GRAPH_GRAPH_H
 
@@ -34,6 +34,17 @@ typedef struct pose_graph {
  *  nothing of ctspline but these types. */
 cts_summary solve_discrete(const pose_graph *graph, const cts_solver_options *options,
                            cts_pose *poses);
+
+typedef struct spline_shape {
+  int order;
+  int every; /**< Vertices from one knot to the next. */
+  bool approximate_jacobian;
+} spline_shape;
+
+/** Solves on an SE(3) spline, whose instants the vertices are, one second apart. Writes the
+ *  spline's pose at each vertex. The first stays where it is. */
+cts_summary solve_continuous(const pose_graph *graph, spline_shape shape,
+                             const cts_solver_options *options, cts_pose *poses);
 
 #ifdef __cplusplus
 }

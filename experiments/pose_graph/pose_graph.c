@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "experiments/common/experiment.h"
-#include "experiments/pose_graph/continuous.h"
 #include "experiments/pose_graph/distance.h"
 #include "experiments/pose_graph/g2o.h"
+#include "experiments/pose_graph/graph.h"
 #include "toolkit/io/table/table.h"
 
 typedef struct settings {
