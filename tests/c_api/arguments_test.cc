@@ -131,9 +131,7 @@ TEST(CostArguments, TimesOutsideTheSpline) {
 // The other tests leave these pairings out. Here each must be refused, and for that reason.
 TEST(CostArguments, PairingsThatLackAState) {
   for (const cts_kind kind : kKinds) {
-    testbed_options options = TestbedOptions();
-    options.kind = kind;
-    Testbed bed(options);
+    Testbed bed(OfKind(kind));
     for (const catalog_entry &c : Catalog()) {
       if (catalog_runs_on(&c, kind)) continue;
       cts_cost *cost = nullptr;
@@ -144,9 +142,7 @@ TEST(CostArguments, PairingsThatLackAState) {
 }
 
 TEST(CostArguments, AVectorSplineHasOnlyAPosition) {
-  testbed_options options = TestbedOptions();
-  options.kind = CTS_KIND_VECTOR;
-  Testbed bed(options);
+  Testbed bed(OfKind(CTS_KIND_VECTOR));
   cts_cost *cost = nullptr;
   EXPECT_TRUE(Refuses(CTS_UNSUPPORTED,
                       "the gyro sample needs a rotation, which a vector spline does not have",

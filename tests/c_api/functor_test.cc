@@ -74,15 +74,9 @@ struct Height {
   std::shared_ptr<int> token;
 };
 
-testbed_options OptionsOf(cts_kind kind, cts_isa isa) {
-  testbed_options options = TestbedOptions(5, 0.3, isa);
-  options.kind = kind;
-  return options;
-}
-
 class Functors : public testing::TestWithParam<std::tuple<cts_kind, cts_isa>> {
  protected:
-  Testbed stage_{OptionsOf(std::get<0>(GetParam()), std::get<1>(GetParam()))};
+  Testbed stage_{OfKind(std::get<0>(GetParam()), TestbedOptions(5, 0.3, std::get<1>(GetParam())))};
 };
 
 TEST_P(Functors, MatchTheAccelerometer) {

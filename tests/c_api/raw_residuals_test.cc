@@ -41,7 +41,7 @@ TEST(RawResiduals, AreThePlainRowsWithoutALoss) {
     SCOPED_TRACE(c.name);
     SetLosses(bed, {});
     const std::string plain = c.name == std::string("compressed_frame") ? "plain_frame" : c.name;
-    const auto expected = Linearization(bed.MakeCost(plain, bed.Time()).get()).Residuals();
+    const auto expected = Residuals(bed.MakeCost(plain, bed.Time()));
     SetLosses(bed, {CTS_LOSS_CAUCHY, 0.1});
     const auto make = [&] { return bed.MakeCost(c, bed.Time()); };
     const std::vector<double> alone = Raw(make().get());
@@ -99,12 +99,11 @@ TEST_F(RawPoints, OfALongFrame) {
 TEST_F(RawPoints, OfLandmarks) {
   double behind[3] = {1, 0, -1}, far_out[3] = {50, 0, 1};
   EXPECT_EQ(RawOf(cts_projection_cost, 0, behind, pixel_), infinite_);
-  EXPECT_TRUE(Near(RawOf(cts_projection_cost, 0, far_out, pixel_).data(), {1e4, 0}, 1e-10));
+  EXPECT_TRUE(Near(RawOf(cts_projection_cost, 0, far_out, pixel_), {1e4, 0}, 1e-10));
 
   const cts_anchor ahead = {0, {1, 0, 1}, 0}, backwards = {0, {1, 0, -1}, 0};
   double zero = 0, negative = -1e-9;
-  EXPECT_TRUE(
-      Near(RawOf(cts_inverse_depth_cost, &ahead, &zero, kSecond, pixel_).data(), {200, 0}, 1e-10));
+  EXPECT_TRUE(Near(RawOf(cts_inverse_depth_cost, &ahead, &zero, kSecond, pixel_), {200, 0}, 1e-10));
   EXPECT_EQ(RawOf(cts_inverse_depth_cost, &ahead, &negative, kSecond, pixel_), infinite_);
   EXPECT_EQ(RawOf(cts_inverse_depth_cost, &backwards, &zero, kSecond, pixel_), infinite_);
 }

@@ -105,11 +105,11 @@ TEST(VectorSpline, HasAnyDimension) {
     const auto make = [&] {
       return Make<Cost>(cts_vector_cost, spline.get(), &sensor, kSecond, vector.data());
     };
-    EXPECT_NEAR(Linearization(make().get()).Residuals().back(), (3 - 4.5) / 0.5, 1e-13);
+    EXPECT_NEAR(Residuals(make()).back(), (3 - 4.5) / 0.5, 1e-13);
     ExpectMatchesTwin(make);
     const cts_smoothness walk = {1, 2, 0};
     const Cost prior = Make<Cost>(cts_smoothness_cost, spline.get(), &walk, 0, 4 * kSecond);
-    EXPECT_NEAR(SquaredNorm(Linearization(prior.get()).Residuals()), 4 * 9 / 4.0, 1e-12);
+    EXPECT_NEAR(SquaredNorm(Residuals(prior)), 4 * 9 / 4.0, 1e-12);
     cts_state state;
     EXPECT_TRUE(
         Refuses(CTS_UNSUPPORTED, "a position in 3D", cts_spline_state, spline.get(), 0, &state));
@@ -199,9 +199,7 @@ TEST(Model, WorksOnEveryKindWithAPose) {
   model.data_size = sizeof(int);
   model.evaluate = ReadEverything;
   for (const cts_kind kind : kPoseKinds) {
-    testbed_options options = TestbedOptions();
-    options.kind = kind;
-    Testbed bed(options);
+    Testbed bed(OfKind(kind));
     for (const int rows : {1, 7, int{CTS_MAX_MODEL_ROWS}}) {
       model.residual_count = rows;
       const auto make = [&] {

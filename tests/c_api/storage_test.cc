@@ -21,11 +21,7 @@ std::string Save(const cts_spline *spline) {
   return bytes.substr(0, static_cast<size_t>(ftell(file.get())));
 }
 
-Spline Load(FILE *file) {
-  cts_spline *spline = nullptr;
-  Must(cts_spline_load, file, &spline);
-  return Spline(spline);
-}
+Spline Load(FILE *file) { return Make<Spline>(cts_spline_load, file); }
 
 cts_error Refusal(std::string bytes) {
   cts_spline *spline = nullptr;
@@ -61,20 +57,19 @@ std::string Forged(size_t index, uint64_t word) {
 
 // Its knots are neither round numbers nor of unit norm.
 Spline Scrambled(const cts_spline_options &options) {
-  cts_spline *spline = nullptr;
-  Must(cts_spline_create, &options, &spline);
-  const cts_spline_info info = cts_spline_describe(spline);
+  Spline spline = MakeSpline(options);
+  const cts_spline_info info = cts_spline_describe(spline.get());
   double phase = 0;
   const auto fill = [&phase](double *block, int size) {
     for (int k = 0; block != nullptr && k < size; ++k) block[k] = std::sin(phase += 1.7);
   };
   for (size_t i = 0; i < info.knot_count; ++i) {
-    const cts_pose_blocks knot = cts_spline_knot(spline, i);
+    const cts_pose_blocks knot = cts_spline_knot(spline.get(), i);
     fill(knot.pose, 7);
     fill(knot.rotation, info.kind == CTS_KIND_AXIS_ANGLE ? 3 : 4);
     fill(knot.position, info.dimension);
   }
-  return Spline(spline);
+  return spline;
 }
 
 std::vector<double> Values(const cts_spline *spline) {
@@ -85,8 +80,7 @@ std::vector<double> Values(const cts_spline *spline) {
     if (info.kind == CTS_KIND_VECTOR) {
       Must(cts_spline_vector, spline, t_ns, 0, read);
     } else {
-      cts_state state;
-      Must(cts_spline_state, spline, t_ns, &state);
+      const cts_state state = StateAt(spline, t_ns);
       std::memcpy(read, &state, sizeof state);
     }
     values.insert(values.end(), std::begin(read), std::end(read));
@@ -139,8 +133,7 @@ TEST(Storage, Version1IsReadAndWrittenAsDocumented) {
     const cts_spline_info info = cts_spline_describe(spline.get());
     EXPECT_EQ(info.start_ns, -kSecond);
     EXPECT_EQ(info.end_ns, 3 * kSecond);
-    cts_state state;
-    Must(cts_spline_state, spline.get(), kSecond, &state);
+    const cts_state state = StateAt(spline.get(), kSecond);
     EXPECT_NEAR(state.pose.p[0], 2, 1e-14);
     EXPECT_NEAR(state.pose.q[2] / state.pose.q[3], 0.75, 1e-14);
     EXPECT_EQ(Save(spline.get()), Version1());

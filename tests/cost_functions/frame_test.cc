@@ -105,12 +105,10 @@ TEST_P(Frames, ApplyTheLossToEachCorner) {
   std::vector<cts_corner> corners = Corners(13);
   corners[4].pixel[0] += 40;
   corners.push_back(CornerAt({0, 0, -1}));
-  const std::vector<double> r =
-      Linearization(MakeFrame(corners, CTS_FRAME_PLAIN).get()).Residuals();
+  const std::vector<double> r = Residuals(MakeFrame(corners, CTS_FRAME_PLAIN));
   for (const cts_loss_type type : {CTS_LOSS_HUBER, CTS_LOSS_CAUCHY}) {
     stage_.camera.loss = {type, 2};
-    const std::vector<double> soft =
-        Linearization(MakeFrame(corners, CTS_FRAME_PLAIN).get()).Residuals();
+    const std::vector<double> soft = Residuals(MakeFrame(corners, CTS_FRAME_PLAIN));
     for (size_t i = 0; i < r.size(); i += 2) {
       const double s = r[i] * r[i] + r[i + 1] * r[i + 1];
       const double huber = s <= 4 ? s : 4 * std::sqrt(s) - 4;
@@ -154,13 +152,11 @@ TEST_P(Frames, RollThroughAnyNumberOfSegments) {
 
 TEST_P(Frames, HaveCauchysLossToRoundingAtAnyError) {
   const std::vector<cts_corner> corners = Corners(4);
-  const std::vector<double> r =
-      Linearization(MakeFrame(corners, CTS_FRAME_PLAIN).get()).Residuals();
+  const std::vector<double> r = Residuals(MakeFrame(corners, CTS_FRAME_PLAIN));
   for (int step = -200; step <= 200; ++step) {
     const double scale = std::pow(1.2, step), scale2 = scale * scale;
     stage_.camera.loss = {CTS_LOSS_CAUCHY, scale};
-    const std::vector<double> soft =
-        Linearization(MakeFrame(corners, CTS_FRAME_PLAIN).get()).Residuals();
+    const std::vector<double> soft = Residuals(MakeFrame(corners, CTS_FRAME_PLAIN));
     for (size_t i = 0; i < r.size(); i += 2) {
       const double loss = scale2 * std::log1p(SquaredNorm({r[i], r[i + 1]}) / scale2);
       EXPECT_NEAR(SquaredNorm({soft[i], soft[i + 1]}) / loss, 1, 2e-15) << scale;
@@ -176,8 +172,7 @@ TEST_P(Frames, HaveTheRowsOfSinglePoints) {
   };
   ExpectMatchesTwin(make_point);
   EXPECT_TRUE(MatchesDifferences(make_point()));
-  EXPECT_TRUE(Near(Linearization(make_point().get()).residuals,
-                   Linearization(MakeFrame(corners, CTS_FRAME_PLAIN).get()).Residuals(), 1e-12));
+  EXPECT_TRUE(Near(Residuals(make_point()), Residuals(MakeFrame(corners, CTS_FRAME_PLAIN)), 1e-12));
 }
 
 INSTANTIATE_TEST_SUITE_P(All, Frames,

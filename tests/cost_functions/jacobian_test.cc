@@ -53,9 +53,7 @@ class Jacobians : public testing::TestWithParam<Pairing> {
   }
 
   static testbed_options Options(int order = 5, double knot_angle = 0.3) {
-    testbed_options options = TestbedOptions(order, knot_angle, std::get<2>(GetParam()));
-    options.kind = Kind();
-    return options;
+    return OfKind(Kind(), TestbedOptions(order, knot_angle, std::get<2>(GetParam())));
   }
 
   static Cost MakeCost(Testbed &bed, int64_t t_ns, const std::string &name = Name()) {
@@ -160,14 +158,14 @@ TEST_P(Jacobians, WithNegatedAndNonUnitQuaternions) {
     for (const double angle : {0.0, 0.05, 2.0}) {
       Testbed bed(Options(order, angle));
       const Cost cost = MakeCost(bed, bed.Time());
-      const std::vector<double> before = Linearization(cost.get()).Residuals();
+      const std::vector<double> before = Residuals(cost);
       const double factors[] = {-1, 3.7, -0.2, 1, 0.5};
       for (int i = 0; i < 4; ++i) {
         for (int knot = 0; HasQuaternions() && knot < TESTBED_MAX_KNOTS; ++knot)
           bed.knots[knot][i] *= factors[knot % 5];
         bed.extrinsic[i] *= -1.9;
       }
-      EXPECT_TRUE(Near(Linearization(cost.get()).residuals, before, 1e-9));
+      EXPECT_TRUE(Near(Residuals(cost), before, 1e-9));
       Check(bed, bed.Time());
     }
   }
@@ -186,8 +184,7 @@ TEST_P(Jacobians, InEveryLayout) {
       options.whole_poses = (bits & 4) != 0;
       Testbed bed(options);
       const Cost cost = MakeCost(bed, bed.Time());
-      EXPECT_TRUE(Near(Linearization(cost.get()).residuals,
-                       Linearization(usual_cost.get()).Residuals(), 1e-9));
+      EXPECT_TRUE(Near(Residuals(cost), Residuals(usual_cost), 1e-9));
       Check(bed, bed.Time());
     }
   }
@@ -201,8 +198,8 @@ TEST_P(Jacobians, WithAnAngleAxisExtrinsic) {
     options.layout = {false, (bits & 1) != 0, true};
     options.whole_poses = (bits & 2) != 0;
     Testbed usual(Options()), bed(options);
-    EXPECT_TRUE(Near(Linearization(MakeCost(bed, bed.Time()).get()).residuals,
-                     Linearization(MakeCost(usual, usual.Time()).get()).Residuals(), 1e-9));
+    EXPECT_TRUE(
+        Near(Residuals(MakeCost(bed, bed.Time())), Residuals(MakeCost(usual, usual.Time())), 1e-9));
     Check(bed, bed.Time());
   }
 }

@@ -112,8 +112,8 @@ TEST_P(Outside, HasTrueDerivatives) {
 
 TEST_P(Outside, IsFiniteOnTheAxis) {
   for (const Form form : kDifferentiableForms) {
-    EXPECT_TRUE(Near(Rows(form, {0, 0, -2}).data(), {Fallback(kPi), 0}, 1e-9));
-    EXPECT_TRUE(Near(Rows(form, {0, 0, 0}).data(), {Fallback(0), 0}, 1e-9));
+    EXPECT_TRUE(Near(Rows(form, {0, 0, -2}), {Fallback(kPi), 0}, 1e-9));
+    EXPECT_TRUE(Near(Rows(form, {0, 0, 0}), {Fallback(0), 0}, 1e-9));
     ExpectMatchesTwin([&] { return MakeCost(form, {0, 0, -2}); });
     ExpectMatchesTwin([&] { return MakeCost(form, {0, 0, 0}); });
   }
@@ -145,8 +145,8 @@ TEST_P(Outside, OnlyCornersThatStartedThereAreMismatches) {
       Place({0, 0, z});
       return cost;
     };
-    const auto behind = Linearization(make(CTS_FRAME_PLAIN, -2).get()).Residuals();
-    const auto ahead = Linearization(make(CTS_FRAME_PLAIN, 4).get()).Residuals();
+    const auto behind = Residuals(make(CTS_FRAME_PLAIN, -2));
+    const auto ahead = Residuals(make(CTS_FRAME_PLAIN, 4));
     for (size_t i = 0; i < corners.size(); ++i) {
       EXPECT_TRUE(Near(&behind[2 * i], {i % 3 == 1 ? 0 : Fallback(kPi), 0}, 1e-9)) << i;
       EXPECT_TRUE(Near(&ahead[2 * i], {-60, 80}, 1e-9)) << i;
@@ -174,10 +174,10 @@ TEST(OutsideByIntrinsics, CostsMoreThanAnyPlaceInside) {
   const cts_frame frame = {&corner, 1, CTS_FRAME_PLAIN};
   const Cost cost = Make<Cost>(cts_frame_cost, spline.get(), &camera, 0, &frame);
   k[4] = -0.33;
-  EXPECT_TRUE(Near(Linearization(cost.get()).residuals, {-132, 0}, 1e-10));
+  EXPECT_TRUE(Near(Residuals(cost), {-132, 0}, 1e-10));
   k[4] = -0.34;
   k[0] = k[1] = 1;  // The fallback keeps the focal length that the cost was made with.
-  EXPECT_TRUE(Near(Linearization(cost.get()).residuals, {400 + 800 * (1 + kPi / 4), 0}, 1e-10));
+  EXPECT_TRUE(Near(Residuals(cost), {400 + 800 * (1 + kPi / 4), 0}, 1e-10));
 }
 
 }  // namespace

@@ -58,10 +58,6 @@ class Values : public testing::TestWithParam<cts_isa> {
     Must(cts_spline_set_knot, bias.get(), 1U, &last);
     return bias;
   }
-
-  static std::vector<double> Residuals(const Cost &cost) {
-    return Linearization(cost.get()).Residuals();
-  }
 };
 
 // About a fixed axis, the rotation's angle is a scalar spline too.
@@ -134,9 +130,9 @@ TEST_P(Values, OfAnImu) {
   imu.accel_sigma = 0.25;
   const double reading[3] = {0, 0, 1};
   const int64_t t_ns = 1230000000;
-  EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_gyro_cost, spline.get(), &imu, t_ns, reading)).data(),
+  EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_gyro_cost, spline.get(), &imu, t_ns, reading)),
                    {0.2, 0.4, -0.4}, 1e-13));
-  EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_accel_cost, spline.get(), &imu, t_ns, reading)).data(),
+  EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_accel_cost, spline.get(), &imu, t_ns, reading)),
                    {4 * (2 * std::cos(0.615) + 1), 4 * (2 - 2 * std::sin(0.615)), 4 * 11.81},
                    1e-11));
 }
@@ -159,9 +155,9 @@ TEST_P(Values, OfAnImuOnALever) {
   imu.g_sensitivity = g_sensitivity;
   imu.gyro_sigma = imu.accel_sigma = 1;
   // The specific force is (-2, 2, 10) in the body, and (2, 2, 10) in the IMU.
-  EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_accel_cost, spline.get(), &imu, kSecond, zero)).data(),
+  EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_accel_cost, spline.get(), &imu, kSecond, zero)),
                    {4, 8, 11}, 1e-11));
-  EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_gyro_cost, spline.get(), &imu, kSecond, zero)).data(),
+  EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_gyro_cost, spline.get(), &imu, kSecond, zero)),
                    {0.1 + 1, 0.1 + 2, 1.5 + 3}, 1e-11));
 
   // I alpha + omega x I omega = (xz - t^2 yz, yz + t^2 xz, zz). Less the torque, (0, 2 t^2, 0) is
@@ -187,16 +183,14 @@ TEST_P(Values, OfRatesPointsAndPriors) {
     return Residuals(Make<Cost>(function, spline.get(), arguments...));
   };
   cts_rate_sensor rate = {CTS_AXES_BODY, {}, 1, 1, {}};
-  EXPECT_TRUE(Near(rows(cts_velocity_cost, &rate, kSecond, zero, z).data(), {0, -2, 0, 0, 0, w - 1},
-                   1e-12));
   EXPECT_TRUE(
-      Near(rows(cts_acceleration_cost, &rate, kSecond, zero, nullptr).data(), {0, -2, 0}, 1e-12));
+      Near(rows(cts_velocity_cost, &rate, kSecond, zero, z), {0, -2, 0, 0, 0, w - 1}, 1e-12));
+  EXPECT_TRUE(Near(rows(cts_acceleration_cost, &rate, kSecond, zero, nullptr), {0, -2, 0}, 1e-12));
   rate.axes = CTS_AXES_TWIST;
-  EXPECT_TRUE(Near(rows(cts_acceleration_cost, &rate, kSecond, zero, nullptr).data(),
-                   {-2 * w, -2, 0}, 1e-12));
-  rate.axes = CTS_AXES_WORLD;
   EXPECT_TRUE(
-      Near(rows(cts_velocity_cost, &rate, kSecond, zero, nullptr).data(), {2, 0, 0}, 1e-12));
+      Near(rows(cts_acceleration_cost, &rate, kSecond, zero, nullptr), {-2 * w, -2, 0}, 1e-12));
+  rate.axes = CTS_AXES_WORLD;
+  EXPECT_TRUE(Near(rows(cts_velocity_cost, &rate, kSecond, zero, nullptr), {2, 0, 0}, 1e-12));
 
   const cts_smoothness prior = {1, 0.5, 2};
   EXPECT_NEAR(SquaredNorm(rows(cts_smoothness_cost, &prior, 0, kSecond + kSpacing / 2)),
@@ -204,20 +198,19 @@ TEST_P(Values, OfRatesPointsAndPriors) {
 
   double point[3] = {1, 0, 0};  // Of the body; at t = 1 it is at (1, 1, 0).
   const cts_direction_sensor compass = {{}, nullptr, {}, 0.5, {}};
-  EXPECT_TRUE(
-      Near(rows(cts_direction_cost, &compass, kSecond, point, z).data(), {0, -2, -2}, 1e-12));
+  EXPECT_TRUE(Near(rows(cts_direction_cost, &compass, kSecond, point, z), {0, -2, -2}, 1e-12));
   const cts_point_sensor lidar = {{}, {}, 0.5, {}};
   const cts_pose camera = {{1, 0, 0, 0}, {0, 0, 3}};
-  EXPECT_TRUE(Near(rows(cts_object_point_cost, &lidar, kSecond, &camera, point, z).data(),
-                   {2, -2, 4}, 1e-12));
+  EXPECT_TRUE(
+      Near(rows(cts_object_point_cost, &lidar, kSecond, &camera, point, z), {2, -2, 4}, 1e-12));
   const cts_plane_point planes[2] = {{{kSecond, {1, 0, 0}}, {0.6, 0.8, 0}, 1},
                                      {{0, {0, 0, 2}}, {0, 0, 1}, 0}};
-  EXPECT_TRUE(Near(rows(cts_plane_cost, &lidar, planes, 2U).data(), {0.8, 4}, 1e-12));
-  EXPECT_TRUE(Near(rows(cts_point_pair_cost, &lidar, &planes[0].seen, &planes[1].seen).data(),
-                   {2, 2, -4}, 1e-12));
+  EXPECT_TRUE(Near(rows(cts_plane_cost, &lidar, planes, 2U), {0.8, 4}, 1e-12));
+  EXPECT_TRUE(
+      Near(rows(cts_point_pair_cost, &lidar, &planes[0].seen, &planes[1].seen), {2, 2, -4}, 1e-12));
   const cts_pose_sensor odometer = {{}, {}, 1, 1, nullptr, {}};
   const cts_pose identity = {{0, 0, 0, 1}, {}};
-  EXPECT_TRUE(Near(rows(cts_relative_pose_cost, &odometer, kSecond, 0, &identity).data(),
+  EXPECT_TRUE(Near(rows(cts_relative_pose_cost, &odometer, kSecond, 0, &identity),
                    {0, 1, 0, 0, 0, -w}, 1e-12));
 }
 
@@ -237,9 +230,9 @@ TEST_P(Values, OfAMovedInstant) {
   bed.camera.line_delay = &bed.line_delay;
   const Cost moved =
       Make<Cost>(cts_projection_cost, bed.spline, &bed.camera, bed.Time(), corner.point, pixel);
-  EXPECT_TRUE(Near(Residuals(moved).data(), later, 1e-10));
+  EXPECT_TRUE(Near(Residuals(moved), later, 1e-10));
   bed.offset_seconds = 0.15;
-  EXPECT_TRUE(Near(Residuals(moved).data(), beyond, 1e-10));
+  EXPECT_TRUE(Near(Residuals(moved), beyond, 1e-10));
 }
 
 // The spline holds a parabola exactly, and so do its end segments when they are continued.
@@ -271,8 +264,8 @@ TEST_P(Values, OfTwoInstantsUnderAnOffset) {
   const cts_timed_point a = {kSecond / 4, {0, 1, 0}}, b = {5 * kSecond / 4, {}};
   const Cost relative =
       Make<Cost>(cts_relative_pose_cost, spline.get(), &odometer, a.t_ns, b.t_ns, &identity);
-  EXPECT_TRUE(Near(Residuals(relative).data(), {2, 0, 0, 0, 0, 0}, 1e-12));
-  EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_point_pair_cost, spline.get(), &lidar, &a, &b)).data(),
+  EXPECT_TRUE(Near(Residuals(relative), {2, 0, 0, 0, 0, 0}, 1e-12));
+  EXPECT_TRUE(Near(Residuals(Make<Cost>(cts_point_pair_cost, spline.get(), &lidar, &a, &b)),
                    {-2, 1, 0}, 1e-12));
 }
 
@@ -290,7 +283,7 @@ TEST_P(Values, OfAKeyframeInEveryForm) {
       const cts_keyframe keyframe = {kSecond, pose, inverse};
       const Cost cost = Make<Cost>(cts_keyframe_cost, spline.get(), &sensor, &keyframe);
       // Inverting a pose rounds its position a few times, by 1e-16 of its distance each.
-      return Near(Residuals(cost).data(), {1, 6, 4, 3, 0, 0}, 1e-14 + (inverse ? 1e-15 * far : 0));
+      return Near(Residuals(cost), {1, 6, 4, 3, 0, 0}, 1e-14 + (inverse ? 1e-15 * far : 0));
     };
     double eigen[7] = {0, 0, 1, 1, 0.5, far, 1}, position_wxyz[7] = {0.5, far, 1, -2, 0, 0, -2};
     double turn[3] = {0, 0, kPi / 2 + 2 * kPi}, bundler[6] = {0, 0, -kPi / 2, -far, 0.5, -1};
@@ -321,7 +314,7 @@ TEST_P(Values, OfAnInverseDepth) {
     for (double inverse_depth : {0.5, 0.0, -0.01}) {
       const Cost cost = Make<Cost>(cts_inverse_depth_cost, spline.get(), &camera, &anchor,
                                    &inverse_depth, 3 * kSecond / 2, pixel);
-      EXPECT_TRUE(Near(Residuals(cost).data(), {-200 * between * inverse_depth, 0}, 1e-12));
+      EXPECT_TRUE(Near(Residuals(cost), {-200 * between * inverse_depth, 0}, 1e-12));
     }
   }
 }
@@ -338,7 +331,7 @@ TEST_P(Values, OfAnInverseDepthAreThoseOfItsLandmark) {
                                    &inverse_depth, bed.Time(), pixel);
   const Cost plain =
       Make<Cost>(cts_projection_cost, bed.spline, &bed.camera, bed.Time(), landmark, pixel);
-  EXPECT_TRUE(Near(Residuals(anchored).data(), Residuals(plain), 1e-11));
+  EXPECT_TRUE(Near(Residuals(anchored), Residuals(plain), 1e-11));
 }
 
 // The body stands at (1, 2, 3), turned left by 90 degrees. The sensor is 1 m ahead of its origin.
@@ -357,16 +350,16 @@ TEST_P(Values, OfAPoseSensorAndACamera) {
   const auto pose_rows = [&](auto function, auto measurement) {
     return Residuals(Make<Cost>(function, spline.get(), &sensor, kSecond, measurement));
   };
-  EXPECT_TRUE(Near(pose_rows(cts_pose_cost, &measured).data(), {2, 6, 6, 3, 0, 0}, 1e-14));
-  EXPECT_TRUE(Near(pose_rows(cts_position_cost, measured.p).data(), {2, 6, 6}, 1e-14));
-  EXPECT_TRUE(Near(pose_rows(cts_orientation_cost, measured.q).data(), {3, 0, 0}, 1e-14));
+  EXPECT_TRUE(Near(pose_rows(cts_pose_cost, &measured), {2, 6, 6, 3, 0, 0}, 1e-14));
+  EXPECT_TRUE(Near(pose_rows(cts_position_cost, measured.p), {2, 6, 6}, 1e-14));
+  EXPECT_TRUE(Near(pose_rows(cts_orientation_cost, measured.q), {3, 0, 0}, 1e-14));
 
   double weight[36] = {};
   weight[6 * 0 + 3] = 10;  // The first row takes the error in roll,
   weight[6 * 5 + 1] = 1;   // and the last that in y.
   sensor.position_sigma = sensor.rotation_sigma = 0;
   sensor.sqrt_information = weight;
-  EXPECT_TRUE(Near(pose_rows(cts_pose_cost, &measured).data(), {3, 0, 0, 0, 0, 3}, 1e-14));
+  EXPECT_TRUE(Near(pose_rows(cts_pose_cost, &measured), {3, 0, 0, 0, 0, 3}, 1e-14));
 
   double intrinsics[4] = {100, 200, 10, 20}, landmark[3] = {0, 5, 7};
   const double pixel[2] = {59, 72};
@@ -376,7 +369,7 @@ TEST_P(Values, OfAPoseSensorAndACamera) {
   camera.pixel_sigma = 0.5;
   const Cost point =
       Make<Cost>(cts_projection_cost, spline.get(), &camera, kSecond, landmark, pixel);
-  EXPECT_TRUE(Near(Residuals(point).data(), {2, -4}, 1e-12));  // It sees (2, 1, 4) at (60, 70).
+  EXPECT_TRUE(Near(Residuals(point), {2, -4}, 1e-12));  // It sees (2, 1, 4) at (60, 70).
 }
 
 // The rear axle circles left at 5 m/s on a radius of 10 m. The body is 1.5 m ahead, upside down.
@@ -391,22 +384,13 @@ TEST_P(Values, OfAVehicleOnACircle) {
     return pose_compose(&axle, &T_vehicle_body);
   });
   double wheelbase = 2.5, ratio = 15, offset = 0.1, scale = 1.25;
-  const cts_vehicle vehicle = {{T_body_vehicle.q, T_body_vehicle.p, nullptr, {}},
-                               &wheelbase,
-                               &ratio,
-                               &offset,
-                               &scale,
-                               {},
-                               0.1,
-                               0.5,
-                               1,
-                               1,
-                               {}};
+  const cts_pose_blocks mount = {T_body_vehicle.q, T_body_vehicle.p, nullptr, {}};
+  const cts_vehicle vehicle = {mount, &wheelbase, &ratio, &offset, &scale, {}, 0.1, 0.5, 1, 1, {}};
   const auto rows = [&](cts_odometry odometry) {
     return Residuals(Make<Cost>(cts_bicycle_cost, spline.get(), &vehicle, kSecond, &odometry));
   };
-  EXPECT_TRUE(Near(rows({4, 15 * std::atan(0.25) + 0.1}).data(), {0, 0, 0, 0}, 1e-6));
-  EXPECT_TRUE(Near(rows({-4, 0.1}).data(), {5, 20, 0, 0}, 1e-6));
+  EXPECT_TRUE(Near(rows({4, 15 * std::atan(0.25) + 0.1}), {0, 0, 0, 0}, 1e-6));
+  EXPECT_TRUE(Near(rows({-4, 0.1}), {5, 20, 0, 0}, 1e-6));
 }
 
 TEST_P(Values, OfAnIntervalAreTheMeanOfTheInstants) {
@@ -427,7 +411,7 @@ TEST_P(Values, OfAnIntervalAreTheMeanOfTheInstants) {
   const Cost interval =
       Make<Cost>(cts_bicycle_interval_cost, bed.spline, &bed.vehicle, times, readings, 3U);
   EXPECT_EQ(interval->block_count, 2 * 7 + 2 + 4);
-  EXPECT_TRUE(Near(Residuals(interval).data(), mean, 1e-5));
+  EXPECT_TRUE(Near(Residuals(interval), mean, 1e-5));
 }
 
 TEST_P(Values, KeepTheirPrecisionFarFromTheOrigin) {

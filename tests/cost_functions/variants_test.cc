@@ -11,9 +11,8 @@ namespace {
 class Variants : public testing::TestWithParam<std::tuple<cts_kind, cts_isa>> {
  protected:
   static testbed_options Options(int order = 5, double knot_angle = 0.8) {
-    testbed_options options = TestbedOptions(order, knot_angle, std::get<1>(GetParam()));
-    options.kind = std::get<0>(GetParam());
-    return options;
+    return OfKind(std::get<0>(GetParam()),
+                  TestbedOptions(order, knot_angle, std::get<1>(GetParam())));
   }
 
   static void Check(const std::function<Cost()> &make) {
@@ -206,7 +205,7 @@ TEST_P(Variants, AStackOfAnyCostsUnderTheirLosses) {
     return Make<Cost>(cts_cost_stack, terms.data(), terms.size());
   };
   Check(make);
-  EXPECT_NEAR(SquaredNorm(Linearization(make().get()).Residuals()) / sum, 1, 1e-13);
+  EXPECT_NEAR(SquaredNorm(Residuals(make())) / sum, 1, 1e-13);
 }
 
 INSTANTIATE_TEST_SUITE_P(All, Variants,

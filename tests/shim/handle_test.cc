@@ -119,8 +119,7 @@ TEST(Limits, AreThoseOfTheCostsThatRemain) {
       problem.AddParameterBlock(state, size);
       const auto narrow = late.Add(first.get(), &problem, offset, -0.005, 0.005);
       late.Add(second.get(), &problem, offset, -0.001, 0.02);
-      cts_summary summary = {};
-      Must(cts_problem_solve, second.get(), nullptr, &summary);
+      const cts_summary summary = Solve(second);
       EXPECT_EQ(*offset, 0.005);
       EXPECT_TRUE(summary.offset_at_limit);
 
@@ -142,11 +141,8 @@ TEST(Limits, DoNotMisleadCeresGradientChecker) {
       Testbed bed(TestbedOptions(4, 0.1));
       bed.offset_seconds = offset;
       bed.imu.time_offset = bed.pose_sensor.time_offset = {&bed.offset_seconds, -range, range};
-      ctspline::Residual residual;  // A rolling frame's last block is its line delay.
-      Must([&, at = fraction](cts_error *error) {
-        Cost cost = bed.MakeCost(name, bed.Time(3, at));
-        return ctspline::MakeResidual(cost.release(), CTS_JACOBIANS_ANALYTIC, &residual, error);
-      });
+      // A rolling frame's last block is its line delay.
+      const ctspline::Residual residual = MakeResidual(bed.MakeCost(name, bed.Time(3, fraction)));
       const std::vector<const ceres::Manifold *> *no_manifolds = nullptr;
       ceres::GradientChecker::ProbeResults results;
       ceres::GradientChecker(residual.function.get(), no_manifolds, {})

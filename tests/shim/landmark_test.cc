@@ -40,9 +40,7 @@ class Landmark : public testing::TestWithParam<std::tuple<int, cts_loss_type, ct
     for (size_t i = 0; i < 2; ++i) {
       Must(cts_problem_set_constant, problem.get(), cts_spline_knot(spline.get(), i).pose, true);
     }
-    cts_summary summary = {};
-    Must(cts_problem_solve, problem.get(), nullptr, &summary);
-    EXPECT_EQ(summary.termination, CTS_TERMINATION_CONVERGED);
+    EXPECT_EQ(test::Solve(problem).termination, CTS_TERMINATION_CONVERGED);
   }
 
   static void ExpectFound(const Point &way, Point landmark) {

@@ -8,47 +8,20 @@
 #include <array>
 #include <cmath>
 
-#include "tests/shim/support.h"
+#include "tests/shim/habits.h"
 
 namespace test {
 namespace {
 
 // q Exp(delta), as Sophus steps.
-class RightTurn final : public ceres::Manifold {
- public:
-  explicit RightTurn(bool wxyz) : w_(wxyz ? 1 : 0) {}
-  int AmbientSize() const override { return 4; }
-  int TangentSize() const override { return 3; }
-
-  bool Plus(const double *x, const double *delta, double *sum) const override {
-    double step[4];
-    quaternion_from_rotation_vector(delta, step);
-    Times(x, step, sum, 1);
-    return true;
-  }
-
-  bool PlusJacobian(const double *x, double *jacobian) const override {
-    for (int column = 0; column < 3; ++column) {
-      double half[4] = {};
-      half[column] = 0.5;
-      Times(x, half, jacobian + column, 3);
-    }
-    return true;
-  }
-
-  bool Minus(const double *, const double *, double *) const override { return false; }
-  bool MinusJacobian(const double *, double *) const override { return false; }
-
- private:
-  void Times(const double *x, const double b[4], double *out, int stride) const {
-    double a[4];
-    for (int i = 0; i < 4; ++i) a[i] = x[(i + w_) % 4];
-    quaternion_multiply(a, b, a);
-    for (int i = 0; i < 4; ++i) out[(i + w_) % 4 * stride] = a[i];
-  }
-
-  int w_;
-};
+Step RightTurn(bool wxyz) {
+  Habit habit;
+  habit.layout.wxyz = wxyz;
+  habit.whole = false;
+  habit.exponential = true;
+  habit.claim = Claim::kTrue;
+  return Step(habit);
+}
 
 enum class Manifolds { kLeftToUs, kCeres, kRightTurn };
 
@@ -153,8 +126,8 @@ TEST(Pipeline, ReachesOneOptimumInEveryLayoutAndManifold) {
       options.whole_poses = (bits & 4) != 0;
       Experiment other(options, manifolds, 1);
       SolveInCeres(&other.problem, TightOptions(1 + bits % 2));
-      EXPECT_TRUE(Near(other.Errors(truth).data(), errors, 1e-8));
-      EXPECT_TRUE(Near(other.Covariances().data(), covariances, 1e-7 * covariances[0]));
+      EXPECT_TRUE(Near(other.Errors(truth), errors, 1e-8));
+      EXPECT_TRUE(Near(other.Covariances(), covariances, 1e-7 * covariances[0]));
     }
   }
 }
@@ -163,8 +136,7 @@ TEST(Pipeline, ReachesOneOptimumInEveryLayoutAndManifold) {
 TEST(Pipeline, CovariancesMatchTheScatterOfTrials) {
   constexpr int kTrials = 200;
   for (const cts_kind kind : {CTS_KIND_SPLIT, CTS_KIND_SE3}) {
-    testbed_options options = TestbedOptions();
-    options.kind = kind;
+    const testbed_options options = OfKind(kind);
     const Testbed truth(options);
     const std::vector<double> predicted =
         Experiment(options, Manifolds::kLeftToUs, 0).Covariances();
@@ -224,7 +196,7 @@ TEST(Pipeline, LeavesTheUsersManifolds) {
   Testbed bed;
   ceres::Problem problem;
   const Problem handle = Attach(&problem);
-  auto *users = new RightTurn(false);
+  auto *users = new Step(RightTurn(false));
   problem.AddParameterBlock(bed.knots[3], 4, users);
   problem.AddParameterBlock(bed.knots[4], 4);
   Must(cts_add_gyro, handle.get(), bed.spline, &bed.imu, bed.Time(), bed.gravity);
@@ -249,7 +221,7 @@ TEST(Pipeline, WorksUnderEveryOwnership) {
     ceres::Problem problem(options);
     Problem handle = Attach(&problem, options);
 
-    const double s = SquaredNorm(Linearization(bed.MakeCost("gyro", bed.Time()).get()).Residuals());
+    const double s = SquaredNorm(Residuals(bed.MakeCost("gyro", bed.Time())));
     ceres::ResidualBlockId id = nullptr;
     for (int i = 0; i < 200; ++i) {  // Enough for it to free what it has lent.
       Must(ctspline::Add, handle.get(), bed.MakeCost("gyro", bed.Time()).release(),
@@ -268,17 +240,12 @@ TEST(Pipeline, GivesAResidualToAddYourself) {
   bed.imu.loss.type = CTS_LOSS_HUBER;
   const Cost reference = bed.MakeCost("accelerometer", bed.Time());
   for (const cts_jacobians jacobians : {CTS_JACOBIANS_ANALYTIC, CTS_JACOBIANS_AUTODIFF}) {
-    ctspline::Residual residual;
-    Must([&](cts_error *error) {
-      Cost cost = bed.MakeCost("accelerometer", bed.Time());
-      return ctspline::MakeResidual(cost.release(), jacobians, &residual, error);
-    });
+    auto residual = MakeResidual(bed.MakeCost("accelerometer", bed.Time()), jacobians);
     ceres::Problem problem;
     problem.AddResidualBlock(residual.function.release(), residual.loss.release(), residual.blocks);
     double cost = 0;
     ASSERT_TRUE(problem.Evaluate({}, &cost, nullptr, nullptr, nullptr));
-    EXPECT_NEAR(cost, std::sqrt(SquaredNorm(Linearization(reference.get()).Residuals())) - 0.5,
-                1e-9);
+    EXPECT_NEAR(cost, std::sqrt(SquaredNorm(Residuals(reference))) - 0.5, 1e-9);
   }
 }
 

@@ -39,12 +39,6 @@ class Fit : public testing::Test {
     Must(cts_add_accel, problem_.get(), spline_.get(), &imu_, t_ns, state.acceleration);
   }
 
-  cts_summary Solve(const cts_solver_options &options = {}) {
-    cts_summary summary = {};
-    Must(cts_problem_solve, problem_.get(), &options, &summary);
-    return summary;
-  }
-
   double PositionError() const {
     return vector_distance(StateAt(spline_.get(), truth_.Time()).pose.p,
                            StateAt(truth_.spline, truth_.Time()).pose.p);
@@ -59,7 +53,7 @@ class Fit : public testing::Test {
 };
 
 TEST_F(Fit, RecoversTheTruthInTheSameStepsBothWays) {
-  const cts_summary analytic = Solve();
+  const cts_summary analytic = Solve(problem_);
   EXPECT_EQ(analytic.termination, CTS_TERMINATION_CONVERGED);
   EXPECT_TRUE(Near(gyro_bias_, Vector3(truth_.gyro_bias), 1e-7));
   EXPECT_TRUE(Near(gravity_, Vector3(truth_.gravity), 1e-6));
@@ -67,7 +61,7 @@ TEST_F(Fit, RecoversTheTruthInTheSameStepsBothWays) {
   EXPECT_GE(analytic.solve_seconds, analytic.jacobian_seconds + analytic.linear_solver_seconds);
 
   Build(CTS_JACOBIANS_AUTODIFF);
-  const cts_summary autodiff = Solve();
+  const cts_summary autodiff = Solve(problem_);
   EXPECT_EQ(autodiff.iterations, analytic.iterations);
   EXPECT_NEAR(autodiff.initial_cost / analytic.initial_cost, 1, 1e-12);
   EXPECT_LT(PositionError(), 1e-7);
@@ -81,7 +75,7 @@ TEST_F(Fit, WorksWithEveryLinearSolverAndSeveralThreads) {
     options.linear_solver = solver;
     options.threads = 4;
     testing::internal::CaptureStderr();
-    Solve(options);
+    Solve(problem_, options);
     EXPECT_EQ(testing::internal::GetCapturedStderr(), "");
     EXPECT_LT(PositionError(), 1e-7);
   }
@@ -89,10 +83,10 @@ TEST_F(Fit, WorksWithEveryLinearSolverAndSeveralThreads) {
 
 TEST_F(Fit, HoldsAndFreesABlock) {
   Must(cts_problem_set_constant, problem_.get(), gyro_bias_, true);
-  Solve();
+  Solve(problem_);
   EXPECT_TRUE(Near(gyro_bias_, {0, 0, 0}, 0));
   Must(cts_problem_set_constant, problem_.get(), gyro_bias_, false);
-  Solve();
+  Solve(problem_);
   EXPECT_TRUE(Near(gyro_bias_, Vector3(truth_.gyro_bias), 1e-7));
 }
 
@@ -104,7 +98,7 @@ TEST_F(Fit, KeepsToBounds) {
     Must(cts_problem_set_bounds, problem_.get(), gravity_, 0, -INFINITY, INFINITY);
     cts_solver_options options = {};
     options.solver = solver;
-    EXPECT_EQ(Solve(options).solver, solver);
+    EXPECT_EQ(Solve(problem_, options).solver, solver);
     EXPECT_EQ(gyro_bias_[1], std::copysign(1e-4, truth_.gyro_bias[1]));
   }
 }
@@ -115,7 +109,7 @@ TEST_F(Fit, StopsAtEachToleranceThatItIsGiven) {
     Build(CTS_JACOBIANS_ANALYTIC);
     cts_solver_options options = {};
     options.*tolerance = loose;
-    const cts_summary summary = Solve(options);
+    const cts_summary summary = Solve(problem_, options);
     EXPECT_EQ(std::string(summary.message).rfind(name, 0), 0U) << summary.message;
     EXPECT_LE(summary.iterations, 2) << name;
   };
@@ -140,9 +134,9 @@ TEST_F(Fit, KeepsGravityOnASphere) {
   AddSamples(truth_.Time());  // A later cost leaves the manifold as it is.
   cts_solver_options one_step = {};
   one_step.max_iterations = 1;
-  EXPECT_EQ(Solve(one_step).termination, CTS_TERMINATION_LIMIT);
+  EXPECT_EQ(Solve(problem_, one_step).termination, CTS_TERMINATION_LIMIT);
   EXPECT_NEAR(vector_norm(gravity_), 9.81, 1e-12);
-  Solve();
+  Solve(problem_);
   EXPECT_TRUE(Near(gravity_, Vector3(truth_.gravity), 1e-6));
 }
 
@@ -162,12 +156,12 @@ TEST(Rates, GiveAParabola) {
 
 TEST_F(Fit, HoldsSingleEntries) {
   Must(cts_problem_set_constant_entries, problem_.get(), gyro_bias_, 5U);
-  Solve();
+  Solve(problem_);
   EXPECT_TRUE(Near(gyro_bias_, {0, truth_.gyro_bias[1], 0}, 2e-3));
   EXPECT_EQ(gyro_bias_[0], 0);
   EXPECT_NE(gyro_bias_[1], 0);
   Must(cts_problem_set_constant_entries, problem_.get(), gyro_bias_, 0U);
-  Solve();
+  Solve(problem_);
   EXPECT_TRUE(Near(gyro_bias_, Vector3(truth_.gyro_bias), 1e-7));
   EXPECT_TRUE(Invalid("go past", cts_problem_set_constant_entries, problem_.get(), gyro_bias_, 8U));
   for (const uint32_t entries : {0U, 1U}) {
@@ -183,7 +177,7 @@ TEST_F(Fit, HoldsSingleEntries) {
 TEST_F(Fit, FindsATimeOffsetOrSaysThatItIsOutOfRange) {
   for (const double limit : {0.2, 0.05}) {
     Build(CTS_JACOBIANS_ANALYTIC);
-    Solve();
+    Solve(problem_);
     double offset = 0;
     cts_pose_sensor late = sensor_;
     late.time_offset = {&offset, -0.01, limit};
@@ -193,7 +187,7 @@ TEST_F(Fit, FindsATimeOffsetOrSaysThatItIsOutOfRange) {
       const cts_pose pose = StateAt(truth_.spline, t_ns + 130000000).pose;
       Must(cts_add_pose, problem_.get(), spline_.get(), &late, t_ns, &pose);
     }
-    const cts_summary summary = Solve();
+    const cts_summary summary = Solve(problem_);
     EXPECT_EQ(summary.termination, CTS_TERMINATION_CONVERGED);
     EXPECT_EQ(summary.offset_at_limit, limit < 0.13);
     EXPECT_NEAR(offset, std::min(limit, 0.13), 1e-6);
@@ -208,7 +202,7 @@ TEST_F(Fit, RefusesCallsFromTheProgressCallback) {
                         nullptr, nullptr));
     return false;
   };
-  EXPECT_EQ(Solve(options).termination, CTS_TERMINATION_STOPPED);
+  EXPECT_EQ(Solve(problem_, options).termination, CTS_TERMINATION_STOPPED);
 }
 
 TEST_F(Fit, ShrugsOffAnOutlierUnderALoss) {
@@ -221,7 +215,7 @@ TEST_F(Fit, ShrugsOffAnOutlierUnderALoss) {
     Must(cts_add_position, problem_.get(), spline_.get(), &sensor_, truth_.Time(), stray);
     cts_solver_options fully = {};
     fully.function_tolerance = 1e-14;
-    Solve(fully);
+    Solve(problem_, fully);
     errors.push_back(PositionError());
   }
   EXPECT_GT(errors[0], 0.1);
@@ -238,12 +232,12 @@ TEST_F(Fit, ReportsProgressAndStopsWhenAsked) {
     static_cast<std::vector<cts_progress> *>(context)->push_back(*progress);
     return progress->iteration < 2;
   };
-  const cts_summary summary = Solve(options);
+  const cts_summary summary = Solve(problem_, options);
   EXPECT_EQ(summary.termination, CTS_TERMINATION_STOPPED);
   ASSERT_EQ(seen.size(), 3U);
   EXPECT_EQ(seen[0].cost, summary.initial_cost);
   EXPECT_EQ(seen[2].cost, summary.final_cost);
-  EXPECT_NEAR(Solve().initial_cost / summary.final_cost, 1, 1e-9);
+  EXPECT_NEAR(Solve(problem_).initial_cost / summary.final_cost, 1, 1e-9);
 }
 
 TEST_F(Fit, GoesOnWithPointsBehindTheCamera) {
@@ -265,7 +259,7 @@ TEST_F(Fit, GoesOnWithPointsBehindTheCamera) {
     }
     Must(cts_add_projection, problem_.get(), spline_.get(), &camera, truth_.Time(),
          corners[0].point, corners[0].pixel);
-    EXPECT_EQ(Solve().termination, CTS_TERMINATION_CONVERGED);
+    EXPECT_EQ(Solve(problem_).termination, CTS_TERMINATION_CONVERGED);
     EXPECT_LT(PositionError(), 1e-7);
   }
 }
@@ -276,7 +270,7 @@ TEST_F(Fit, PutsAKeyframeOnTheSpline) {
   const cts_keyframe keyframe = {
       truth_.Time(), {nullptr, nullptr, pose, {false, true, true}}, true};
   Must(cts_add_keyframe, problem_.get(), spline_.get(), &sensor_, &keyframe);
-  EXPECT_EQ(Solve().termination, CTS_TERMINATION_CONVERGED);
+  EXPECT_EQ(Solve(problem_).termination, CTS_TERMINATION_CONVERGED);
   const cts_pose truth = StateAt(truth_.spline, keyframe.t_ns).pose, inverse = pose_inverse(&truth);
   double q[4];
   quaternion_from_rotation_vector(pose + 3, q);
@@ -302,7 +296,7 @@ TEST_F(Fit, SolvesAModelAtTwoInstants) {
   EXPECT_TRUE(Refuses(CTS_OUT_OF_RANGE, "past the spline's end", cts_add_relative_model,
                       problem_.get(), spline_.get(), &model, a_ns, truth_.Time(9)));
   Must(cts_add_relative_model, problem_.get(), spline_.get(), &model, a_ns, b_ns);
-  EXPECT_EQ(Solve().termination, CTS_TERMINATION_CONVERGED);
+  EXPECT_EQ(Solve(problem_).termination, CTS_TERMINATION_CONVERGED);
   EXPECT_NEAR(
       climb, StateAt(truth_.spline, b_ns).pose.p[2] - StateAt(truth_.spline, a_ns).pose.p[2], 1e-7);
 }
@@ -315,13 +309,11 @@ TEST(Problem, AddsEveryResidual) {
     SCOPED_TRACE(c.name);
     Testbed bed(SuitedTo(c));
     const Cost cost = bed.MakeCost(c, bed.Time());
-    const double expected = SquaredNorm(Linearization(cost.get()).Residuals()) / 2;
+    const double expected = SquaredNorm(Residuals(cost)) / 2;
     const Problem problem = MakeProblem();
     bed.problem = problem.get();
     EXPECT_EQ(bed.MakeCost(c, bed.Time()), nullptr);
-    cts_summary summary = {};
-    Must(cts_problem_solve, problem.get(), &stop, &summary);
-    EXPECT_NEAR(summary.initial_cost / expected, 1, 1e-12);
+    EXPECT_NEAR(Solve(problem, stop).initial_cost / expected, 1, 1e-12);
   }
 }
 
@@ -351,7 +343,7 @@ TEST_F(Fit, RefusesWhatCeresWouldAbortOn) {
                       spline_.get(), &sensor_, t, memory));
   EXPECT_TRUE(Invalid("problem is NULL", cts_add_gyro, nullptr, spline_.get(), &imu_, t, memory));
 
-  Solve();  // None of it has harmed the problem.
+  Solve(problem_);  // None of it has harmed the problem.
   EXPECT_LT(PositionError(), 1e-7);
 }
 
@@ -367,8 +359,7 @@ TEST_F(Fit, NamesWhatKeepsItFromSolving) {
 }
 
 TEST(EmptyProblem, Converges) {
-  cts_summary summary = {};
-  Must(cts_problem_solve, MakeProblem().get(), nullptr, &summary);
+  const cts_summary summary = Solve(MakeProblem());
   EXPECT_EQ(summary.termination, CTS_TERMINATION_CONVERGED);
   EXPECT_EQ(summary.final_cost, 0);
 }

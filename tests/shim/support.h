@@ -20,6 +20,13 @@ inline Problem Attach(ceres::Problem *problem, const ceres::Problem::Options &op
   return Problem(handle.release());
 }
 
+inline ctspline::Residual MakeResidual(Cost cost,
+                                       cts_jacobians jacobians = CTS_JACOBIANS_ANALYTIC) {
+  ctspline::Residual made;
+  Must([&](cts_error *e) { return ctspline::MakeResidual(cost.release(), jacobians, &made, e); });
+  return made;
+}
+
 inline ceres::Solver::Options TightOptions(int threads = 1) {
   ceres::Solver::Options options;
   options.linear_solver_type = ceres::SPARSE_NORMAL_CHOLESKY;

@@ -344,8 +344,7 @@ TEST(Frontal, LeavesToCeresWhatItCannotDoAndSaysWhy) {
       wide.data());
   cts_solver_options frontal = {};
   frontal.solver = CTS_SOLVER_FRONTAL;
-  cts_summary summary;
-  Must(cts_problem_solve, handle.get(), &frontal, &summary);
+  const cts_summary summary = Solve(handle, frontal);
   EXPECT_EQ(summary.solver, CTS_SOLVER_CERES);
   EXPECT_NE(std::string(summary.why_ceres).find("the front would be over"), std::string::npos);
 }

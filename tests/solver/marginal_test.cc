@@ -52,11 +52,7 @@ class Drive {
     for (int64_t t_ns = from_ns + kSecond / 5; t_ns <= now_ns; t_ns += kSecond / 5) AddAid(t_ns);
   }
 
-  void Solve() {
-    cts_summary summary;
-    Must(cts_problem_solve, problem.get(), &solver_, &summary);
-    ASSERT_EQ(summary.solver, solver_.solver);
-  }
+  void Solve() { ASSERT_EQ(test::Solve(problem, solver_).solver, solver_.solver); }
 
   void Slide(int seconds, int64_t window_ns) {
     for (int i = 0; i < seconds; ++i) {

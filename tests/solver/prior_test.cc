@@ -4,35 +4,15 @@
 #include <ceres/manifold.h>
 #include <ceres/rotation.h>
 
-#include "tests/shim/support.h"
+#include "tests/shim/habits.h"
 
 namespace test {
 namespace {
 
-// A pose with the position first, under VINS-Mono's manifold, which has no Minus.
-class PaddedPose final : public ceres::Manifold {
- public:
-  int AmbientSize() const override { return 7; }
-  int TangentSize() const override { return 6; }
-  bool Plus(const double *x, const double *delta, double *sum) const override {
-    double step[4];
-    quaternion_from_rotation_vector(delta + 3, step);
-    quaternion_multiply(x + 3, step, sum + 3);
-    for (int i = 0; i < 3; ++i) sum[i] = x[i] + delta[i];
-    return true;
-  }
-  bool PlusJacobian(const double * /*x*/, double *jacobian) const override {
-    for (int i = 0; i < 42; ++i) jacobian[i] = i % 7 == 0 ? 1 : 0;
-    return true;
-  }
-  bool Minus(const double *, const double *, double *) const override { return false; }
-  bool MinusJacobian(const double *, double *) const override { return false; }
-};
-
 // b - a - step, or b - step, with the turns as rotation vectors about z, and padded Jacobians.
-class Step final : public ceres::CostFunction {
+class Advance final : public ceres::CostFunction {
  public:
-  Step(int blocks, double step) : step_(step) {
+  Advance(int blocks, double step) : step_(step) {
     set_num_residuals(6);
     mutable_parameter_block_sizes()->assign(size_t(blocks), 7);
   }
@@ -58,10 +38,12 @@ TEST(Marginalization, CountsTheUsersResidualsAndManifolds) {
   double poses[3][7] = {{0, 0, 0, 0, 0, 0, 1}, {0, 0, 0, 0, 0, 0, 1}, {0, 0, 0, 0, 0, 0, 1}};
   ceres::Problem problem;
   const Problem handle = Attach(&problem);
-  for (double *pose : poses) problem.AddParameterBlock(pose, 7, new PaddedPose);
-  problem.AddResidualBlock(new Step(1, 1), nullptr, poses[0]);
-  problem.AddResidualBlock(new Step(2, 1), nullptr, poses[0], poses[1]);
-  problem.AddResidualBlock(new Step(2, 1), nullptr, poses[1], poses[2]);
+  Habit padded = Vins();  // It has no Minus.
+  padded.exponential = true;
+  for (double *pose : poses) problem.AddParameterBlock(pose, 7, new Step(padded));
+  problem.AddResidualBlock(new Advance(1, 1), nullptr, poses[0]);
+  problem.AddResidualBlock(new Advance(2, 1), nullptr, poses[0], poses[1]);
+  problem.AddResidualBlock(new Advance(2, 1), nullptr, poses[1], poses[2]);
   for (double *pose : {poses[0], poses[1]}) {
     Must(cts_problem_marginalize, handle.get(), &pose, 1U);  // Before any solve.
     EXPECT_TRUE(Invalid("not in the problem", cts_problem_marginalize, handle.get(), &pose, 1U));
@@ -69,7 +51,7 @@ TEST(Marginalization, CountsTheUsersResidualsAndManifolds) {
   EXPECT_EQ(problem.NumResidualBlocks(), 1);
 
   // The prior says 3, with a variance of 3. The quaternion's sign must not matter to it.
-  problem.AddResidualBlock(new Step(1, 7), nullptr, poses[2]);
+  problem.AddResidualBlock(new Advance(1, 7), nullptr, poses[2]);
   poses[2][6] = -1;
   SolveInCeres(&problem);
   EXPECT_NEAR(poses[2][0], 6, 1e-7);
@@ -141,7 +123,7 @@ TEST(Covariance, FindsWhatOnlyAWeakFixDetermines) {
     blocks.push_back(&x[i]);
   }
   EXPECT_NEAR(chain.Sigmas({blocks.back()})[0], 1, 1e-3);
-  EXPECT_TRUE(Near(chain.Sigmas(blocks).data(), std::vector<double>(x.size(), 1), 1e-3));
+  EXPECT_TRUE(Near(chain.Sigmas(blocks), std::vector<double>(x.size(), 1), 1e-3));
 }
 
 TEST(Marginalization, HoldsWhatLeavesAgainstABound) {

@@ -2,6 +2,7 @@
 
 #include <ceres/crs_matrix.h>
 
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <sstream>
@@ -30,53 +31,37 @@ class Differences {
   int count_ = 0;
 };
 
-// The factor L of a dense J^T J, scaled to a unit diagonal, which is then raised by kDamping.
+// The factor of a dense J^T J, scaled to a unit diagonal, which is then raised by kDamping.
 class DenseFactor {
  public:
-  static constexpr long double kDamping = 1e-14L;
-
-  explicit DenseFactor(const ceres::CRSMatrix &J)
-      : n_(size_t(J.num_cols)), L_(n_ * n_), scales_(n_) {
+  explicit DenseFactor(const ceres::CRSMatrix &J) {
+    Matrix H = Matrix::Zero(J.num_cols, J.num_cols);
     for (size_t row = 0; row < size_t(J.num_rows); ++row) {
       for (auto a = size_t(J.rows[row]); a < size_t(J.rows[row + 1]); ++a) {
         for (auto b = size_t(J.rows[row]); b < size_t(J.rows[row + 1]); ++b)
-          At(size_t(J.cols[a]), size_t(J.cols[b])) +=
-              static_cast<long double>(J.values[a]) * J.values[b];
+          H(J.cols[a], J.cols[b]) += static_cast<long double>(J.values[a]) * J.values[b];
       }
     }
-    for (size_t i = 0; i < n_; ++i) scales_[i] = At(i, i) > 0 ? 1 / std::sqrt(At(i, i)) : 1;
-    for (size_t i = 0; i < n_; ++i) {
-      for (size_t j = 0; j <= i; ++j) {
-        long double sum = At(i, j) * scales_[i] * scales_[j] + (i == j ? kDamping : 0);
-        for (size_t k = 0; k < j; ++k) sum -= At(i, k) * At(j, k);
-        At(i, j) = i == j ? std::sqrt(sum) : sum / At(j, j);
-      }
-    }
+    scales_ = H.diagonal().unaryExpr([](long double h) { return h > 0 ? 1 / std::sqrt(h) : 1; });
+    H = scales_.asDiagonal() * H * scales_.asDiagonal();
+    H.diagonal().array() += kDamping;
+    factor_.compute(H);
   }
 
   // A column's variance, and the share of it that is due to the damping.
-  std::pair<double, double> Variance(size_t column) {
-    std::vector<long double> x(n_);
-    x[column] = scales_[column];
-    for (size_t i = column; i < n_; ++i) {
-      for (size_t k = column; k < i; ++k) x[i] -= At(i, k) * x[k];
-      x[i] /= At(i, i);
-    }
-    long double damped = 0;
-    for (size_t i = n_; i-- > 0;) {
-      x[i] /= At(i, i);
-      for (size_t k = 0; k < i; ++k) x[k] -= At(i, k) * x[i];
-      damped += kDamping * x[i] * x[i];
-    }
-    const long double variance = scales_[column] * x[column];
+  std::pair<double, double> Variance(Eigen::Index column) const {
+    const Vector x = factor_.solve(scales_[column] * Vector::Unit(scales_.size(), column));
+    const long double variance = scales_[column] * x[column], damped = kDamping * x.squaredNorm();
     return {static_cast<double>(variance), static_cast<double>(damped / variance)};
   }
 
  private:
-  long double &At(size_t i, size_t j) { return L_[i * n_ + j]; }
+  using Matrix = Eigen::Matrix<long double, Eigen::Dynamic, Eigen::Dynamic>;
+  using Vector = Eigen::Matrix<long double, Eigen::Dynamic, 1>;
+  static constexpr long double kDamping = 1e-14L;
 
-  size_t n_;
-  std::vector<long double> L_, scales_;
+  Vector scales_;
+  Eigen::LLT<Matrix> factor_;
 };
 
 }  // namespace
@@ -155,8 +140,8 @@ std::string CompareCeresWithItself(const ceres::Solver::Options &options, ceres:
 std::string CompareSigmas(ceres::Problem *problem, double tolerance, size_t *compared) {
   ceres::Problem::EvaluateOptions free;
   std::vector<double *> plain;
-  std::vector<size_t> columns;
-  size_t column = 0;
+  std::vector<int> columns;
+  int column = 0;
   for (double *block : BlocksOf(*problem)) {
     if (problem->IsParameterBlockConstant(block)) continue;
     free.parameter_blocks.push_back(block);
@@ -178,7 +163,7 @@ std::string CompareSigmas(ceres::Problem *problem, double tolerance, size_t *com
           CTS_OK) {
     return error.message;
   }
-  DenseFactor dense(J);
+  const DenseFactor dense(J);
   Differences d;
   for (size_t i = 0; i < all.size(); i += 1 + i / 64) {
     const auto [variance, share] = dense.Variance(columns[i]);

@@ -89,6 +89,12 @@ inline Problem MakeProblem(cts_jacobians jacobians = CTS_JACOBIANS_ANALYTIC) {
   return Make<Problem>(cts_problem_create, &options);
 }
 
+inline cts_summary Solve(const Problem &problem, const cts_solver_options &options = {}) {
+  cts_summary summary = {};
+  Must(cts_problem_solve, problem.get(), &options, &summary);
+  return summary;
+}
+
 inline cts_state StateAt(const cts_spline *spline, int64_t t_ns) {
   cts_state state = {};
   Must(cts_spline_state, spline, t_ns, &state);
@@ -114,6 +120,11 @@ inline testbed_options TestbedOptions(int order = 5, double knot_angle = 0.3,
   options.seed = order;
   options.isa = isa;
   options.model = CTS_CAMERA_DOUBLE_SPHERE;
+  return options;
+}
+
+inline testbed_options OfKind(cts_kind kind, testbed_options options = TestbedOptions()) {
+  options.kind = kind;
   return options;
 }
 
@@ -174,6 +185,10 @@ class Linearization : public tk_linearization {
   bool ok = false;
 };
 
+inline std::vector<double> Residuals(const Cost &cost) {
+  return Linearization(cost.get()).Residuals();
+}
+
 // Whether a cost matches a reference within a tolerance, as linearization_error measures it.
 inline testing::AssertionResult Agrees(const Cost &cost, const Cost &reference,
                                        double tolerance = 1e-9) {
@@ -209,6 +224,12 @@ inline testing::AssertionResult Near(const double *actual, const std::vector<dou
            << "entry " << i << " is " << actual[i] << ", off by " << actual[i] - expected[i];
   }
   return testing::AssertionSuccess();
+}
+
+inline testing::AssertionResult Near(const std::vector<double> &actual,
+                                     const std::vector<double> &expected, double tolerance) {
+  if (actual.size() == expected.size()) return Near(actual.data(), expected, tolerance);
+  return testing::AssertionFailure() << "there are " << actual.size() << " entries";
 }
 
 inline double SquaredNorm(const std::vector<double> &v) {
