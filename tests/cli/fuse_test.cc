@@ -1,92 +1,37 @@
+// The flags, words, files and exit status of fuse. tests/estimation tests what it estimates.
 #include <filesystem>
 #include <sstream>
 
 #include "ctspline/ctspline.h"
 #include "fuse_support.h"
 
-extern "C" {
-#include "tests/support/drive.h"
-#include "toolkit/math/noise.h"
-}
-
 namespace cli_test {
 namespace {
 
-constexpr cts_pose kIdentity = {{0, 0, 0, 1}, {0, 0, 0}};
-
-cts_pose PoseOf(std::vector<double> turn, double x, double y, double z) {
-  cts_pose pose = {{}, {x, y, z}};
-  quaternion_from_rotation_vector(turn.data(), pose.q);
-  return pose;
-}
-
-cts_pose PoseOf(const Json &json) {
-  cts_pose pose;
-  for (size_t k = 0; k < 3; k++) pose.p[k] = json["p"][k].number();
-  for (size_t k = 0; k < 4; k++) pose.q[k] = json["q_xyzw"][k].number();
-  return pose;
-}
-
-void AddRow(std::string *table, double t, const std::vector<double> &values) {
+void AddRow(std::string *table, int64_t t_ns, const std::vector<double> &values) {
   std::ostringstream row;
   row.precision(14);
-  row << t;
+  row << to_seconds(t_ns);
   for (const double value : values) row << ',' << value;
   table->append(row.str()).append("\n");
 }
 
-// Poses have noise of 2 cm and 0.2 degrees an axis. The steering ratio is 14, with an offset of
-// 0.05 rad, and the speed scale is 1.02.
-class Fuse : public FuseTest {
+class Fuse : public FuseTest, public Drive {
  protected:
-  cts_pose TruthAt(double t) const {
-    const drive_state state = drive_at(&plan, t);
-    return pose_compose(&T_world_track, &state.T_world_imu);
-  }
-
-  double Seconds() const {
-    double seconds = 0;
-    for (const drive_leg &leg : plan.legs) seconds += leg.seconds;
-    return seconds;
-  }
-
-  std::string PoseTable() {
-    std::string table = "t [s],x,y,z,qx,qy,qz,qw\n";
-    for (int i = 0; i <= 5 * Seconds(); i++) {
-      const auto draw = [this](double sigma) { return noise_gaussian(&noise, sigma); };
-      const cts_pose error = PoseOf({draw(0.003), draw(0.003), draw(0.003)}, 0, 0, 0);
-      cts_pose pose = TruthAt(i / 5.0);
-      pose = pose_compose(&pose, &T_imu_sensor);
-      pose = pose_compose(&pose, &error);
-      for (double &coordinate : pose.p) coordinate += draw(0.02);
-      spoil(i, &pose);
-      AddRow(&table, 100 + i / 5.0 - time_offset,
-             {pose.p[0], pose.p[1], pose.p[2], pose.q[0], pose.q[1], pose.q[2], pose.q[3]});
-    }
-    return table;
-  }
-
-  // Each sensor has a rate and a phase of its own.
   void Simulate() {
-    noise = noise_create(1, 0);
+    const Recording made = Record();
+    std::string poses = "t [s],x,y,z,qx,qy,qz,qw\n";
     std::string imu = "t [s],wx,wy,wz,ax,ay,az\n";
     std::string speed = "t [s],speed\n";
     std::string steering = "t [s],steering\n";
-    for (int i = -5; i < 50 * Seconds() + 5; i++) {
-      const double t = 0.02 * i + 0.003;
-      drive_state state = drive_at(&plan, t);
-      for (double &w : state.gyro) w = gyro_factor * (w + 0.01 + noise_gaussian(&noise, 0.002));
-      for (double &a : state.accel) a = accel_factor * (a + 0.05 + noise_gaussian(&noise, 0.03));
-      AddRow(&imu, 100 + t,
-             {state.gyro[0], state.gyro[1], state.gyro[2], state.accel[0], state.accel[1],
-              state.accel[2]});
-      if (i % 2 == 0) {
-        AddRow(&speed, 100.004 + t, {speed_reading(drive_at(&plan, t + 0.004).speed / 1.02)});
-      }
-      AddRow(&steering, 100.011 + t,
-             {steering_factor * (14 * drive_at(&plan, t + 0.011).wheel_angle + 0.05)});
+    for (const auto &[t_ns, line, at] : made.poses) {
+      AddRow(&poses, t_ns, {at.p[0], at.p[1], at.p[2], at.q[0], at.q[1], at.q[2], at.q[3]});
     }
-    Write("poses.csv", PoseTable());
+    for (const auto &[t_ns, line, w, a] : made.imu)
+      AddRow(&imu, t_ns, {w[0], w[1], w[2], a[0], a[1], a[2]});
+    for (const auto &[t_ns, value] : made.speed) AddRow(&speed, t_ns, {value});
+    for (const auto &[t_ns, value] : made.steering) AddRow(&steering, t_ns, {value});
+    Write("poses.csv", poses);
     Write("imu.csv", imu);
     Write("speed.csv", speed);
     Write("steering.csv", steering);
@@ -104,259 +49,60 @@ class Fuse : public FuseTest {
     return FuseTest::Run(arguments, more);
   }
 
-  Errors ErrorsFromTheTruth() {
-    return Compare(
-        Output(), [this](int64_t t_ns) { return TruthAt(1e-9 * static_cast<double>(t_ns) - 100); });
-  }
-
   void ExpectTheTruth(double metres, double degrees) {
-    const Errors errors = ErrorsFromTheTruth();
+    const Errors errors = ErrorsFromTheTruth(Output());
     EXPECT_LT(Worst(errors.metres), metres);
     EXPECT_LT(Worst(errors.degrees), degrees);
   }
-
-  void ExpectTheVehicle() {
-    EXPECT_NEAR(Vehicle("steering_ratio"), 14, 0.15);
-    EXPECT_NEAR(Vehicle("steering_offset_rad"), 0.05, 0.03);
-    EXPECT_NEAR(Vehicle("speed_scale"), 1.02, 0.005);
-    const cts_pose found = PoseOf(result["vehicle"]["T_body_vehicle"]);
-    const cts_pose error = pose_compose(&plan.T_vehicle_imu, &found);
-    EXPECT_LT(std::hypot(error.p[0], error.p[1]), 0.1);
-    double forward[3] = {1, 0, 0};
-    quaternion_rotate(error.q, forward, forward);
-    EXPECT_GT(forward[0], std::cos(0.3 * kDegree));
-  }
-
-  // A stop, forward, and back a little.
-  drive_plan plan = {{{1, 0}, {11, 0.55}, {4, -0.06}}, 15, -0.25, PoseOf({0, 0, 0}, 1.2, 0.3, 0)};
-  cts_pose T_world_track = kIdentity;
-  cts_pose T_imu_sensor = kIdentity;
-  double time_offset = 0;
-  double gyro_factor = 1;
-  double accel_factor = 1;
-  double steering_factor = 1;
-  std::function<double(double)> speed_reading = [](double speed) { return speed; };
-  std::function<void(int, cts_pose *)> spoil = [](int, cts_pose *) {};
-  bool with_imu = true;
-  bool with_odometry = true;
-  tk_noise noise{};
 };
 
-TEST_F(Fuse, ThreeLapsWorkOnSplitAndSe3AndAxisAngleSaysWhyNot) {
-  plan = {{{20, 1.5}, {2, 0}, {4, -0.05}, {20, 1.55}}, 15, 0, plan.T_vehicle_imu};
-  EXPECT_TRUE(Ended(Run({"--trajectory", "axis-angle"}), 1, "split and se3 have no such limit"));
-  EXPECT_FALSE(std::filesystem::exists(Path(output)));
-  for (const char *kind : {"split", "se3"}) {
-    ASSERT_TRUE(Ended(Run({"--trajectory", kind, "--rate", "10"}), 0));
-    ExpectTheTruth(0.06, 0.3);
-    ExpectTheVehicle();
-  }
-}
-
-TEST_F(Fuse, FindsTheVehicleWhicheverWayTheImuIsMounted) {
-  for (const std::vector<double> &turn : {std::vector{0.0, 0.0, 3.1}, {0.9, -1.9, 0.4}}) {
-    plan.T_vehicle_imu = PoseOf(turn, -0.5, 0.4, 0.8);
-    for (const bool imu : {true, false}) {
-      with_imu = imu;
-      ASSERT_TRUE(Ended(Run(), 0));
-      ExpectTheTruth(imu ? 0.05 : 0.1, imu ? 0.3 : 0.8);
-      ExpectTheVehicle();
-    }
-  }
-}
-
-TEST_F(Fuse, EachSensorIsOptional) {
-  with_odometry = false;
-  ASSERT_TRUE(Ended(Run(), 0));
-  ExpectTheTruth(0.05, 0.3);
-  EXPECT_FALSE(result["vehicle"].exists());
+TEST_F(Fuse, TheJsonHasKeysForTheSensorsThatAreGiven) {
+  spoil = [](int i, cts_pose *pose) { pose->p[1] += i == 10 ? 1 : 0; };
+  ASSERT_TRUE(Ended(Run(), 0, "poses.csv:12: this pose is far off"));
+  EXPECT_EQ(result["stray_poses"].number(), 1);
+  EXPECT_EQ(result["windows"].number(), 1);
   EXPECT_NEAR(result["gravity"][2].number(), -DRIVE_GRAVITY, 0.1);
   for (const double bias : result["gyro_bias"].numbers()) EXPECT_NEAR(bias, 0.01, 0.001);
-  EXPECT_NEAR(result["errors"]["position"]["sigma"].number(), 0.02, 0.012);
-  with_imu = false;
-  ASSERT_TRUE(Ended(Run(), 0));
-  ExpectTheTruth(0.1, 0.8);
+  EXPECT_NEAR(Vehicle("steering_ratio"), 14, 0.15);
+  EXPECT_NEAR(Vehicle("steering_offset_rad"), 0.05, 0.03);
+  EXPECT_NEAR(Vehicle("speed_scale"), 1.02, 0.005);
+  EXPECT_NEAR(result["vehicle"]["T_body_vehicle"]["p"][0].number(), -1.2, 0.1);
+  EXPECT_TRUE(Names(result["undetermined"], "vehicle_position_z"));
+  EXPECT_FALSE(Names(result["undetermined"], "speed_scale"));
+  EXPECT_FALSE(result["pose_sensor"].exists());
+
+  with_imu = with_odometry = false;
+  ASSERT_TRUE(Ended(Run({"--window", "5"}), 0));
   EXPECT_EQ(Output().size(), 1601U);
+  EXPECT_GT(result["windows"].number(), 2);
   EXPECT_FALSE(result["gravity"].exists());
+  EXPECT_FALSE(result["vehicle"].exists());
 }
 
-TEST_F(Fuse, SurvivesStraysAndAnOutageInEcefCoordinates) {
-  T_world_track = PoseOf({0.3, 0.7, 1.0}, 4157222.5, 664789.3, 4774952.1);
-  spoil = [](int i, cts_pose *pose) {
-    if (i == 0 || i == 21) *pose = kIdentity;
-    if (i == 10) pose->p[1] += 1;
-    if (i == 15) quaternion_multiply(pose->q, PoseOf({0, 0, 3.14}, 0, 0, 0).q, pose->q);
-    if (i >= 60 && i < 64) pose->p[0] += 30;
-    if (i >= 28 && i < 48) pose->p[0] = NAN;
-  };
-  ASSERT_TRUE(Ended(Run(), 0, "poses.csv:2: this pose is far off"));
-  EXPECT_EQ(result["stray_poses"].number(), 8);
-  EXPECT_EQ(result["dropouts"].number(), 20);
-  ExpectTheTruth(0.08, 0.3);
-  ExpectTheVehicle();
-}
-
-TEST_F(Fuse, StraysOfEverySizeDoNotWidenTheSigma) {
-  spoil = [](int i, cts_pose *pose) {
-    if (i % 7 == 3) pose->p[i % 3] += 0.02 * i;
-  };
-  ASSERT_TRUE(Ended(Run(), 0));
-  EXPECT_LT(result["errors"]["position"]["sigma"].number(), 0.04);
-  ExpectTheTruth(0.05, 0.3);
-}
-
-TEST_F(Fuse, ANoiseFileHoldsUnlessTheImuIsFarNoisier) {
+TEST_F(Fuse, TakesSigmasFromFlagsAndFromANoiseFile) {
+  plan = {{{6, 0.3}}, 15, 0, plan.T_vehicle_imu};
   const std::string file =
       Write("imu.yaml", "gyroscope_noise_density: 0.0004\naccelerometer_noise_density: 0.0001\n");
-  ASSERT_TRUE(Ended(Run({"--imu-noise", file}), 0, "the accelerometer is noisier than"));
+  ASSERT_TRUE(Ended(Run({"--imu-noise", file, "--position-sigma", "0.02"}), 0,
+                    "the accelerometer is noisier than"));
   EXPECT_NEAR(result["errors"]["gyro"]["sigma"].number(), 0.0004 * std::sqrt(50), 1e-9);
-  EXPECT_NEAR(result["errors"]["accel"]["sigma"].number(), 0.035, 0.015);
-  ExpectTheTruth(0.05, 0.3);
+  EXPECT_EQ(result["errors"]["position"]["sigma"].number(), 0.02);
 }
 
-TEST_F(Fuse, OdometryCarriesAnOutageOfOverHalfALap) {
-  plan = {{{24, 1}}, 15, 0, plan.T_vehicle_imu};
-  spoil = [](int i, cts_pose *pose) {
-    if (i > 40 && i < 80) pose->p[0] = NAN;
-  };
-  ASSERT_TRUE(Ended(Run(), 0));
-  ExpectTheTruth(0.2, 0.5);
-
-  // Nothing then measures the tilt.
-  with_imu = false;
-  ASSERT_TRUE(Ended(Run({"--rate", "1"}), 0));
-  for (const auto &[t_ns, pose] : Output()) {
-    const cts_pose truth = TruthAt(1e-9 * static_cast<double>(t_ns) - 100);
-    const cts_pose back = pose_inverse(&truth);
-    EXPECT_LT(vector_distance(pose.p, truth.p), 0.5);
-    EXPECT_LT(2 * std::fabs(pose_compose(&back, &pose).q[2]), kDegree);
-  }
-}
-
-TEST_F(Fuse, SurvivesGlitchesOfTheSpeed) {
-  int row = 0;
-  speed_reading = [&row](double speed) {
-    row++;
-    return row == 150 ? 655.35 : row == 170 ? 0 : speed;
-  };
-  ASSERT_TRUE(Ended(Run(), 0, "1 odometry readings"));
-  ExpectTheTruth(0.05, 0.3);
-  ExpectTheVehicle();
-}
-
-TEST_F(Fuse, GivesUnsignedSpeedsTheirSign) {
-  speed_reading = [](double speed) { return std::fabs(speed); };
-  ASSERT_TRUE(Ended(Run(), 0, "stays positive in reverse"));
-  ExpectTheTruth(0.05, 0.3);
-  ExpectTheVehicle();
-}
-
-TEST_F(Fuse, WhatTheDriveDoesNotExciteStaysAndIsNamed) {
-  plan = {{{8, 1e-4}}, 1e5, 0, PoseOf({0, 0.05, 0}, 0, 0, 0)};
-  ASSERT_TRUE(Ended(Run({"--steering-ratio", "17"}), 0, "steering_ratio"));
-  EXPECT_EQ(Vehicle("steering_ratio"), 17);
-  EXPECT_NEAR(Vehicle("speed_scale"), 1.02, 0.005);
-  EXPECT_NEAR(result["vehicle"]["mount_rpy_rad"][1].number(), 0.05, 0.003);
-  EXPECT_TRUE(Names(result["undetermined"], "vehicle_position_x"));
-  EXPECT_FALSE(Names(result["undetermined"], "speed_scale"));
-
-  plan.legs[0].laps = 0;
-  ASSERT_TRUE(Ended(Run(), 0, "speed_scale"));
-  EXPECT_EQ(Vehicle("speed_scale"), 1);
-  ExpectTheTruth(0.05, 0.3);
-}
-
-TEST_F(Fuse, FindsThePoseSensorsMountAndClockOnRequest) {
-  T_imu_sensor = PoseOf({1.2, -1.2, 1.2}, 0.4, -0.2, 0);
-  with_odometry = false;
-  EXPECT_TRUE(Ended(Run(), 2, "--estimate-extrinsic"));
-  time_offset = 0.237;
-  ASSERT_TRUE(Ended(Run({"--estimate-extrinsic", "--estimate-time-offset"}), 0));
-  const cts_pose found = PoseOf(result["pose_sensor"]["T_imu_sensor"]);
-  EXPECT_LT(vector_distance(found.p, T_imu_sensor.p), 0.1);
-  EXPECT_LT(quaternion_angle_between(found.q, T_imu_sensor.q), 0.5 * kDegree);
-  EXPECT_NEAR(result["pose_sensor"]["time_offset_s"].number(), time_offset, 0.005);
-  EXPECT_TRUE(Names(result["undetermined"], "sensor_position_z"));
-  ExpectTheTruth(0.15, 0.6);
-}
-
-// The first window would end in the outage, and the second starts beside a stray pose.
-TEST_F(Fuse, WindowsGiveNearlyTheSameTrajectoryAsOneSolve) {
-  plan = {{{20, 1}, {2, 0}, {4, -0.05}, {34, 1.6}}, 15, 0, plan.T_vehicle_imu};
-  spoil = [](int i, cts_pose *pose) {
-    if (i > 140 && i < 225) pose->p[0] = NAN;
-    if (i == 120) pose->p[1] += 5;
-  };
-  with_odometry = false;
-  for (const char *kind : {"split", "se3"}) {
-    ASSERT_TRUE(Ended(Run({"--trajectory", kind, "--rate", "10"}), 0));
-    EXPECT_EQ(result["windows"].number(), 1);
-    const Track whole = Output();
-    const double own_error = Worst(ErrorsFromTheTruth().metres);
-    ASSERT_TRUE(Ended(Run({"--trajectory", kind, "--rate", "10", "--window", "30"}), 0));
-    EXPECT_EQ(result["windows"].number(), 3);
-    EXPECT_EQ(result["stray_poses"].number(), 1);
-    EXPECT_LT(Worst(Compare(Output(), whole).metres), own_error / 2);
-  }
-}
-
-TEST_F(Fuse, ASurveyFindsTheVehicle) {
-  plan = {{{20, 1}, {2, 0}, {4, -0.05}, {34, 1.6}}, 15, 0, plan.T_vehicle_imu};
-  ASSERT_TRUE(Ended(Run({"--window", "30"}), 0));
-  EXPECT_EQ(result["windows"].number(), 3);
-  ExpectTheTruth(0.05, 0.3);
-  ExpectTheVehicle();
-}
-
-TEST_F(Fuse, ASurveyFindsTheOnlyStretchWithOdometry) {
-  plan = {{{20, 1}, {2, 0}, {4, -0.05}, {34, 1.6}}, 15, 0, plan.T_vehicle_imu};
-  int row = 0;
-  speed_reading = [&row](double speed) { return ++row > 25 * 41 && row < 25 * 45 ? speed : NAN; };
-  ASSERT_TRUE(Ended(Run({"--window", "24"}), 0));
-  EXPECT_NEAR(Vehicle("speed_scale"), 1.02, 0.005);
-}
-
-// On a long arm, the slightest roll would absorb the noise of the positions.
-TEST_F(Fuse, AnUndeterminedLeverArmStaysAtZero) {
-  with_imu = false;
-  ASSERT_TRUE(Ended(Run(), 0, "vehicle_position_z"));
-  EXPECT_EQ(result["vehicle"]["T_body_vehicle"]["p"][2].number(), 0);
-  ExpectTheVehicle();
-}
-
-TEST_F(Fuse, WindowsKeepTheMountAndClockOfTheSurvey) {
-  plan = {{{20, 1}, {2, 0}, {4, -0.05}, {34, 1.6}}, 15, -0.25, plan.T_vehicle_imu};
+TEST_F(Fuse, ReportsThePoseSensorsMountAndClock) {
   T_imu_sensor = PoseOf({1.2, -1.2, 1.2}, 0.4, -0.2, 0);
   time_offset = 0.237;
   with_odometry = false;
-  ASSERT_TRUE(Ended(Run({"--estimate-extrinsic", "--estimate-time-offset", "--window", "40"}), 0));
-  EXPECT_EQ(result["windows"].number(), 2);
+  ASSERT_TRUE(
+      Ended(Run({"--estimate-extrinsic", "--estimate-time-offset"}), 0, "sensor_position_z"));
+  EXPECT_NEAR(result["pose_sensor"]["T_imu_sensor"]["p"][0].number(), 0.4, 0.1);
   EXPECT_NEAR(result["pose_sensor"]["time_offset_s"].number(), time_offset, 0.005);
-  ExpectTheTruth(0.15, 0.6);
 }
 
-TEST_F(Fuse, WindowsWorkOnPosesAloneAndOnEveryKindOfKnot) {
-  with_imu = with_odometry = false;
-  for (const char *kind : {"split", "axis-angle"}) {
-    ASSERT_TRUE(Ended(Run({"--trajectory", kind, "--window", "5"}), 0));
-    EXPECT_GT(result["windows"].number(), 2);
-    ExpectTheTruth(0.1, 0.8);
-  }
-}
-
-TEST_F(Fuse, AutodiffGivesTheSameTrajectory) {
-  plan = {{{4, 0.1}}, 15, 0, plan.T_vehicle_imu};
-  const Arguments sigmas = {"--position-sigma", "0.02", "--gyro-sigma", "0.002", "--jacobians"};
-  std::vector<Track> tracks;
-  for (const char *jacobians : {"analytic", "autodiff"}) {
-    Arguments arguments = sigmas;
-    arguments.emplace_back(jacobians);
-    ASSERT_TRUE(Ended(Run(arguments), 0));
-    EXPECT_EQ(result["errors"]["position"]["sigma"].number(), 0.02);
-    EXPECT_EQ(result["errors"]["gyro"]["sigma"].number(), 0.002);
-    tracks.push_back(Output());
-  }
-  EXPECT_LT(Worst(Compare(tracks[0], tracks[1]).metres), 1e-6);
+TEST_F(Fuse, AxisAngleSaysWhyItCannotDriveALap) {
+  plan = {{{20, 1.5}}, 15, 0, plan.T_vehicle_imu};
+  EXPECT_TRUE(Ended(Run({"--trajectory", "axis-angle"}), 1, "split and se3 have no such limit"));
+  EXPECT_FALSE(std::filesystem::exists(Path(output)));
 }
 
 TEST_F(Fuse, WritesRatesTheSplineAndAReport) {
