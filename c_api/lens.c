@@ -8,7 +8,7 @@
 static const int INTRINSIC_COUNTS[] = {
     [CTS_CAMERA_PINHOLE] = 4,       [CTS_CAMERA_RADTAN] = 9, [CTS_CAMERA_EQUIDISTANT] = 8,
     [CTS_CAMERA_DOUBLE_SPHERE] = 6, [CTS_CAMERA_EUCM] = 6,   [CTS_CAMERA_OMNI] = 5,
-    [CTS_CAMERA_OMNI_RADTAN] = 9,   [CTS_CAMERA_FOV] = 5,
+    [CTS_CAMERA_OMNI_RADTAN] = 9,   [CTS_CAMERA_FOV] = 5,    [CTS_CAMERA_RATIONAL] = 12,
 };
 
 /* The intrinsics, besides the focal lengths, that not every number suits. */

@@ -4,9 +4,9 @@
 
 #include <stdbool.h>
 
-enum { CTS_FOLD_DEGREE = 4 };
+enum { CTS_MAX_FOLD_DEGREE = 6 };
 
-/* Whether 1 + c[0] t + ... + c[3] t^4, the slope of the image radius, is positive on [0, x]. */
-bool cts_stays_positive(const double c[CTS_FOLD_DEGREE], double x);
+/* Whether 1 + c[0] t + ... + c[degree - 1] t^degree is positive on [0, x]. */
+bool cts_stays_positive(const double *c, int degree, double x);
 
 #endif

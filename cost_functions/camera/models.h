@@ -21,14 +21,14 @@ typedef struct lens_factor {
 } lens_factor;
 
 /* Where 1 + c[0] x + ... is not positive all the way from 0 to x. */
-CTS_INLINE mask past_fold(const double c[CTS_FOLD_DEGREE], lanes x) {
+CTS_INLINE mask past_fold(const double *c, int degree, lanes x) {
   /* Without its positive terms the polynomial can only fall, and that settles most points. */
   lanes bound = splat(0);
-  for (int i = CTS_FOLD_DEGREE - 1; i >= 0; --i) bound = (bound + (c[i] < 0 ? c[i] : 0)) * x;
+  for (int i = degree - 1; i >= 0; --i) bound = (bound + (c[i] < 0 ? c[i] : 0)) * x;
   mask folded = (mask)(bound <= -1);
   if (!mask_any(folded)) return folded;
   for (int lane = 0; lane < LANES; ++lane) {
-    if (folded[lane] && cts_stays_positive(c, x[lane])) folded[lane] = 0;
+    if (folded[lane] && cts_stays_positive(c, degree, x[lane])) folded[lane] = 0;
   }
   return folded;
 }
@@ -79,13 +79,13 @@ CTS_INLINE lens_factor double_sphere(double xi, double alpha, lanes rho2, lanes 
 }
 
 CTS_INLINE lens_factor equidistant(const double k[4], lanes rho2, lanes z) {
-  const double slope[CTS_FOLD_DEGREE] = {3 * k[0], 5 * k[1], 7 * k[2], 9 * k[3]};
+  const double slope[4] = {3 * k[0], 5 * k[1], 7 * k[2], 9 * k[3]};
   const lanes ratio = atan2_ratio(rho2, z, 3);
   const lanes angle2 = ratio * ratio * rho2;
   lens_factor f = {.s = ratio * (1 + angle2 * polynomial(k, 1, 4, angle2)),
                    .ds_dz = -(1 + angle2 * polynomial(slope, 1, 4, angle2)) / (rho2 + z * z),
                    .extra_count = 4,
-                   .folded = past_fold(slope, angle2)};
+                   .folded = past_fold(slope, 4, angle2)};
   f.ds_drho_over_rho = radial_derivative(f.s, f.ds_dz, rho2, z);
   for (int i = 0; i < 4; ++i) f.ds_dextra[i] = (i == 0 ? ratio : f.ds_dextra[i - 1]) * angle2;
   return f;
@@ -119,17 +119,39 @@ CTS_INLINE void scale_point(lens_factor f, vec3 p, lanes rho2, bool with_intrins
   }
 }
 
-/* Radial-tangential distortion. Its k1, k2, p1, p2 and, if `has_k3`, k3 begin at `first`. */
-CTS_INLINE void distort(const double *intrinsics, int first, bool has_k3, bool with_intrinsics,
+/* Where r n(r^2) / d(r^2) has passed a pole or stopped growing; n and d are cubics that begin with
+ * 1. The numerator of its slope has the terms (1 + 2 i - 2 j) n_i d_j r^(2 i + 2 j). */
+CTS_INLINE mask past_rational_fold(const double n[4], const double d[4], lanes r2) {
+  double slope[1 + CTS_MAX_FOLD_DEGREE] = {0};
+  for (int i = 0; i < 4; ++i) {
+    for (int j = 0; j < 4; ++j) slope[i + j] += (1 + 2 * (i - j)) * n[i] * d[j];
+  }
+  return past_fold(d + 1, 3, r2) | past_fold(slope + 1, CTS_MAX_FOLD_DEGREE, r2);
+}
+
+/* Radial-tangential distortion, by the first `count` of k1, k2, p1, p2, k3, k4, k5 and k6: 4, 5 or
+ * all 8. They begin at `first`. */
+CTS_INLINE void distort(const double *intrinsics, int first, int count, bool with_intrinsics,
                         cts_pixels *out) {
   const double *c = intrinsics + first;
-  const double k1 = c[0], k2 = c[1], p1 = c[2], p2 = c[3], k3 = has_k3 ? c[4] : 0;
+  const double k1 = c[0], k2 = c[1], p1 = c[2], p2 = c[3], k3 = count > 4 ? c[4] : 0;
   cts_coordinate *u = &out->u, *v = &out->v;
   const lanes x = u->value, y = v->value;
   const lanes r2 = x * x + y * y, xy2 = 2 * x * y;
-  const lanes gain = 1 + r2 * (k1 + r2 * (k2 + r2 * k3));
-  const lanes dgain_dr2 = k1 + r2 * (2 * k2 + r2 * (3 * k3));
-  out->valid &= ~past_fold((const double[]){3 * k1, 5 * k2, 7 * k3, 0}, r2);
+  lanes gain = 1 + r2 * (k1 + r2 * (k2 + r2 * k3));
+  lanes dgain_dr2 = k1 + r2 * (2 * k2 + r2 * (3 * k3));
+  lanes dgain_dk1 = r2;
+  if (count > 5) {
+    const double k4 = c[5], k5 = c[6], k6 = c[7];
+    const lanes inverse = 1 / (1 + r2 * (k4 + r2 * (k5 + r2 * k6)));
+    gain *= inverse;
+    dgain_dr2 = (dgain_dr2 - gain * (k4 + r2 * (2 * k5 + r2 * (3 * k6)))) * inverse;
+    dgain_dk1 *= inverse;
+    out->valid &=
+        ~past_rational_fold((const double[]){1, k1, k2, k3}, (const double[]){1, k4, k5, k6}, r2);
+  } else {
+    out->valid &= ~past_fold((const double[]){3 * k1, 5 * k2, 7 * k3}, 3, r2);
+  }
 
   const lanes du_dp2 = r2 + 2 * x * x, dv_dp1 = r2 + 2 * y * y;
   u->value = x * gain + p1 * xy2 + p2 * du_dp2;
@@ -148,9 +170,13 @@ CTS_INLINE void distort(const double *intrinsics, int first, bool has_k3, bool w
     u->dvalue_dintrinsic[i] = du_dx * dx_dextra + du_dy * dy_dextra;
     v->dvalue_dintrinsic[i] = dv_dy * dy_dextra + du_dy * dx_dextra;
   }
-  const lanes du_dc[] = {x * r2, x * r2 * r2, xy2, du_dp2, x * r2 * r2 * r2};
-  const lanes dv_dc[] = {y * r2, y * r2 * r2, dv_dp1, xy2, y * r2 * r2 * r2};
-  for (int i = 0; i < 4 + has_k3; ++i) {
+  const lanes du_dk1 = x * dgain_dk1, dv_dk1 = y * dgain_dk1;
+  const lanes du_dk4 = -gain * du_dk1, dv_dk4 = -gain * dv_dk1;
+  const lanes du_dc[] = {du_dk1,           du_dk1 * r2, xy2,         du_dp2,
+                         du_dk1 * r2 * r2, du_dk4,      du_dk4 * r2, du_dk4 * r2 * r2};
+  const lanes dv_dc[] = {dv_dk1,           dv_dk1 * r2, dv_dp1,      xy2,
+                         dv_dk1 * r2 * r2, dv_dk4,      dv_dk4 * r2, dv_dk4 * r2 * r2};
+  for (int i = 0; i < count; ++i) {
     u->dvalue_dintrinsic[first + i] = du_dc[i];
     v->dvalue_dintrinsic[first + i] = dv_dc[i];
   }
@@ -179,19 +205,24 @@ CTS_INLINE lens_factor factor_of(cts_camera_model model, const double *extra, la
   return pinhole(z);
 }
 
+CTS_INLINE int distortion_count(cts_camera_model model) {
+  if (model == CTS_CAMERA_OMNI_RADTAN) return 4;
+  if (model == CTS_CAMERA_RADTAN) return 5;
+  return model == CTS_CAMERA_RATIONAL ? 8 : 0;
+}
+
 CTS_INLINE void project_with_model(cts_camera_model model, const double *restrict intrinsics,
                                    double weight, const vec3 *restrict points, int count,
                                    bool with_intrinsics, cts_pixels *restrict pixels) {
-  const bool has_k3 = model == CTS_CAMERA_RADTAN;
-  const bool distorts = has_k3 || model == CTS_CAMERA_OMNI_RADTAN;
+  const int coefficients = distortion_count(model);
   for (int i = 0; i < count; ++i) {
     const vec3 p = points[i];
     const lanes rho2 = p.x * p.x + p.y * p.y;
     const lens_factor f = factor_of(model, intrinsics + FIRST_EXTRA, rho2, p.z);
     const int extra_end = FIRST_EXTRA + f.extra_count;
-    const int end = extra_end + (distorts ? 4 + has_k3 : 0);
+    const int end = extra_end + coefficients;
     scale_point(f, p, rho2, with_intrinsics, &pixels[i]);
-    if (distorts) distort(intrinsics, extra_end, has_k3, with_intrinsics, &pixels[i]);
+    if (coefficients) distort(intrinsics, extra_end, coefficients, with_intrinsics, &pixels[i]);
     to_pixels(intrinsics, weight, end, 0, with_intrinsics, &pixels[i].u);
     to_pixels(intrinsics, weight, end, 1, with_intrinsics, &pixels[i].v);
   }

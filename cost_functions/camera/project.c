@@ -7,8 +7,8 @@
 void CTS_KERNEL(cts_project)(cts_camera_model model, const double *intrinsics, double weight,
                              const vec3 *points, int count, bool with_intrinsics,
                              cts_pixels *pixels) {
-#pragma GCC unroll 8
-  for (cts_camera_model each = CTS_CAMERA_PINHOLE; each <= CTS_CAMERA_FOV; ++each) {
+#pragma GCC unroll 9
+  for (cts_camera_model each = CTS_CAMERA_PINHOLE; each <= CTS_CAMERA_RATIONAL; ++each) {
     if (model == each)
       project_with_model(each, intrinsics, weight, points, count, with_intrinsics, pixels);
   }
@@ -16,8 +16,8 @@ void CTS_KERNEL(cts_project)(cts_camera_model model, const double *intrinsics, d
 
 void CTS_KERNEL(cts_project_values)(cts_camera_model model, const double *intrinsics, double weight,
                                     const vec3 *points, int count, cts_pixels *pixels) {
-#pragma GCC unroll 8
-  for (cts_camera_model each = CTS_CAMERA_PINHOLE; each <= CTS_CAMERA_FOV; ++each) {
+#pragma GCC unroll 9
+  for (cts_camera_model each = CTS_CAMERA_PINHOLE; each <= CTS_CAMERA_RATIONAL; ++each) {
     if (model != each) continue;
     for (int i = 0; i < count; ++i) {
       cts_pixels all; /* The compiler drops the work on what is not copied from here. */

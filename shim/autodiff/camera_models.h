@@ -14,19 +14,19 @@ namespace ctspline::autodiff {
 // A point this near the camera's centre [m] has no direction.
 constexpr double kCentre = 1e-9;
 
-using Quartic = std::array<double, 5>;  // Lowest power first.
+using Polynomial = std::array<double, 7>;  // Lowest power first.
 
-inline double At(const Quartic &p, double x) {
-  return p[0] + x * (p[1] + x * (p[2] + x * (p[3] + x * p[4])));
+inline double At(const Polynomial &p, double x) {
+  return p[0] + x * (p[1] + x * (p[2] + x * (p[3] + x * (p[4] + x * (p[5] + x * p[6])))));
 }
 
 // The ends of the stretches of [0, end] on which a polynomial is monotonic, in order.
 template <size_t kDegree>
-std::array<double, kDegree + 1> MonotonicStretches(const Quartic &p, double end) {
+std::array<double, kDegree + 1> MonotonicStretches(const Polynomial &p, double end) {
   std::array<double, kDegree + 1> ends{};
   ends.back() = end;
   if constexpr (kDegree > 1) {
-    const Quartic slope = {p[1], 2 * p[2], 3 * p[3], 4 * p[4], 0};
+    const Polynomial slope = {p[1], 2 * p[2], 3 * p[3], 4 * p[4], 5 * p[5], 6 * p[6], 0};
     const auto brackets = MonotonicStretches<kDegree - 1>(slope, end);
     for (size_t i = 1; i < kDegree; ++i) {
       double low = brackets[i - 1], high = brackets[i];
@@ -41,14 +41,30 @@ std::array<double, kDegree + 1> MonotonicStretches(const Quartic &p, double end)
   return ends;
 }
 
-// Whether r (1 + k1 r^2 + ... + k4 r^8) grows all the way out to r^2 = end.
-inline bool GrowsUpTo(double k1, double k2, double k3, double k4, double end) {
-  const Quartic slope = {1, 3 * k1, 5 * k2, 7 * k3, 9 * k4};
-  Quartic falling = slope;
+template <size_t kDegree>
+bool PositiveUpTo(const Polynomial &p, double end) {
+  Polynomial falling = p;
   for (size_t i = 1; i < falling.size(); ++i) falling[i] = std::min(0.0, falling[i]);
   if (At(falling, end) > 0) return true;
-  const auto ends = MonotonicStretches<4>(slope, end);
-  return std::all_of(ends.begin(), ends.end(), [&](double x) { return At(slope, x) > 0; });
+  const auto ends = MonotonicStretches<kDegree>(p, end);
+  return std::all_of(ends.begin(), ends.end(), [&](double x) { return At(p, x) > 0; });
+}
+
+// Whether r (1 + k1 r^2 + ... + k4 r^8) grows all the way out to r^2 = end.
+inline bool GrowsUpTo(double k1, double k2, double k3, double k4, double end) {
+  return PositiveUpTo<4>({1, 3 * k1, 5 * k2, 7 * k3, 9 * k4}, end);
+}
+
+// The same for r n(r^2) / d(r^2), with cubics n and d, by the quotient rule.
+inline bool RatioGrowsUpTo(const Polynomial &n, const Polynomial &d, double end) {
+  const Polynomial top_slope = {1, 3 * n[1], 5 * n[2], 7 * n[3]};
+  const Polynomial r_times_bottom_slope = {0, 2 * d[1], 4 * d[2], 6 * d[3]};
+  Polynomial slope{};
+  for (size_t i = 0; i < 4; ++i) {
+    for (size_t j = 0; j < 4; ++j)
+      slope[i + j] += top_slope[i] * d[j] - n[i] * r_times_bottom_slope[j];
+  }
+  return PositiveUpTo<3>(d, end) && PositiveUpTo<6>(slope, end);
 }
 
 // Takes a point to the normalised image plane. T is the point's scalar and K the intrinsics'.
@@ -65,8 +81,9 @@ class Projection {
     if (!(distance > kCentre) || !Scale(point, &scale)) return false;
     if (!(Value(scale) > 0 && Value(scale) * distance < 1e6)) return false;
     T x = scale * point.x(), y = scale * point.y();
-    if (model_ == CTS_CAMERA_RADTAN && !Distort(k_ + 4, k_[8], &x, &y)) return false;
-    if (model_ == CTS_CAMERA_OMNI_RADTAN && !Distort(k_ + 5, K(0.0), &x, &y)) return false;
+    if (model_ == CTS_CAMERA_RADTAN && !Distort(k_ + 4, k_[8], nullptr, &x, &y)) return false;
+    if (model_ == CTS_CAMERA_RATIONAL && !Distort(k_ + 4, k_[8], k_ + 9, &x, &y)) return false;
+    if (model_ == CTS_CAMERA_OMNI_RADTAN && !Distort(k_ + 5, K(0.0), nullptr, &x, &y)) return false;
     *u = k_[0] * x + k_[2];
     *v = k_[1] * y + k_[3];
     return true;
@@ -76,7 +93,8 @@ class Projection {
   // The factor on x and y.
   bool Scale(const Vector3<T> &point, T *scale) const {
     const T &z = point.z();
-    if (model_ == CTS_CAMERA_PINHOLE || model_ == CTS_CAMERA_RADTAN) {
+    if (model_ == CTS_CAMERA_PINHOLE || model_ == CTS_CAMERA_RADTAN ||
+        model_ == CTS_CAMERA_RATIONAL) {
       *scale = 1.0 / z;
       return true;
     }
@@ -123,13 +141,16 @@ class Projection {
     return GrowsUpTo(Value(k_[4]), Value(k_[5]), Value(k_[6]), Value(k_[7]), Value(t2));
   }
 
-  // Brown 1966; c is k1, k2, p1, p2.
-  static bool Distort(const K *c, const K &k3, T *x, T *y) {
+  // Brown 1966; c is k1, k2, p1, p2. Unless null, d is OpenCV's k4, k5, k6.
+  static bool Distort(const K *c, const K &k3, const K *d, T *x, T *y) {
     const T xx = *x * *x, yy = *y * *y, xy = *x * *y, r2 = xx + yy;
-    const T radial = 1.0 + r2 * (c[0] + r2 * (c[1] + r2 * k3));
+    T radial = 1.0 + r2 * (c[0] + r2 * (c[1] + r2 * k3));
+    if (d) radial /= 1.0 + r2 * (d[0] + r2 * (d[1] + r2 * d[2]));
     *x = *x * radial + 2.0 * c[2] * xy + c[3] * (r2 + 2.0 * xx);
     *y = *y * radial + 2.0 * c[3] * xy + c[2] * (r2 + 2.0 * yy);
-    return GrowsUpTo(Value(c[0]), Value(c[1]), Value(k3), 0, Value(r2));
+    if (!d) return GrowsUpTo(Value(c[0]), Value(c[1]), Value(k3), 0, Value(r2));
+    return RatioGrowsUpTo({1, Value(c[0]), Value(c[1]), Value(k3)},
+                          {1, Value(d[0]), Value(d[1]), Value(d[2])}, Value(r2));
   }
 
   cts_camera_model model_;

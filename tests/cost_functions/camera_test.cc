@@ -50,7 +50,7 @@ TEST(Camera, ProjectsByThePublishedFormulas) {
   }
 }
 
-// Both lenses take their point to (0.3, 0.4) before distorting it, so r^2 = 1/4.
+// Each lens takes its point to (0.3, 0.4) before distorting it, so r^2 = 1/4.
 TEST(Camera, DistortsInOpenCvsOrder) {
   const Lens radtan = {CTS_CAMERA_RADTAN, {0.4, 0.16, 0.01, 0.02, 0.064}};
   const Lens omni = {CTS_CAMERA_OMNI_RADTAN, {1, 0.4, 0.16, 0.01, 0.02}};
@@ -61,6 +61,10 @@ TEST(Camera, DistortsInOpenCvsOrder) {
   EXPECT_TRUE(Near(pixel, {10 + 300 * (0.3 * 1.111 + du), 20 + 400 * (0.4 * 1.111 + dv)}, 1e-12));
   Must(cts_camera_project, omni.model, omni.Intrinsics().data(), round, pixel);
   EXPECT_TRUE(Near(pixel, {10 + 300 * (0.3 * 1.11 + du), 20 + 400 * (0.4 * 1.11 + dv)}, 1e-12));
+  const Lens rational = {CTS_CAMERA_RATIONAL, {0.4, 0.16, 0.01, 0.02, 0.064, 0.8, 0.48, 0.256}};
+  const double gain = 1.111 / 1.234;
+  Must(cts_camera_project, rational.model, rational.Intrinsics().data(), flat, pixel);
+  EXPECT_TRUE(Near(pixel, {10 + 300 * (0.3 * gain + du), 20 + 400 * (0.4 * gain + dv)}, 1e-12));
 }
 
 struct Region {
@@ -86,7 +90,14 @@ std::vector<Region> Regions() {
           {{CTS_CAMERA_OMNI, {0.5}}, std::acos(-0.5)},
           {{CTS_CAMERA_OMNI, {4}}, std::acos(-0.25)},
           {{CTS_CAMERA_OMNI_RADTAN, {1, -1.0 / 3, 0, 0, 0}}, kPi / 2},
-          {{CTS_CAMERA_FOV, {0.9}}, kPi}};
+          {{CTS_CAMERA_FOV, {0.9}}, kPi},
+          {{CTS_CAMERA_RATIONAL, {k1, k2, 0, 0, 0, 0, 0, 0}}, kPi / 4},
+          // r / (1 + r^2 / 4) and r / (1 + r^6 / 5) have a maximum, and r / (1 - r^2 / 9) a pole.
+          {{CTS_CAMERA_RATIONAL, {0, 0, 0, 0, 0, 0.25, 0, 0}}, std::atan(2)},
+          {{CTS_CAMERA_RATIONAL, {0, 0, 0, 0, 0, 0, 0, 0.2}}, kPi / 4},
+          {{CTS_CAMERA_RATIONAL, {0, 0, 0, 0, 0, -1.0 / 9, 0, 0}}, std::atan(3)},
+          // The slope's numerator is 1 + (7 k3 - 5 k6) r^6 + k3 k6 r^12, which is 0 at r = 1.
+          {{CTS_CAMERA_RATIONAL, {0, 0, 0, 0, 0.5, 0, 0, 1}}, kPi / 4}};
 }
 
 TEST(Camera, SeesExactlyItsValidRegion) {
@@ -113,7 +124,7 @@ TEST(Camera, UnprojectsWhatItProjects) {
       ExpectRoundTrip(lens.model, lens.Intrinsics().data(), (edge - 0.01) * i / 50, i);
     }
   }
-  for (int m = 0; m <= CTS_CAMERA_FOV; ++m) {
+  for (int m = 0; m <= CTS_CAMERA_RATIONAL; ++m) {
     const auto model = static_cast<cts_camera_model>(m);
     for (int i = 0; i <= 50; ++i) ExpectRoundTrip(model, typical_intrinsics(model), 0.02 * i, i);
   }

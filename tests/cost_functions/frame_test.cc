@@ -176,7 +176,7 @@ TEST_P(Frames, HaveTheRowsOfSinglePoints) {
 }
 
 INSTANTIATE_TEST_SUITE_P(All, Frames,
-                         testing::Combine(testing::Range(0, CTS_CAMERA_FOV + 1),
+                         testing::Combine(testing::Range(0, CTS_CAMERA_RATIONAL + 1),
                                           testing::ValuesIn(InstructionSets())));
 
 }  // namespace

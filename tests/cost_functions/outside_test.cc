@@ -158,7 +158,7 @@ TEST_P(Outside, OnlyCornersThatStartedThereAreMismatches) {
 }
 
 INSTANTIATE_TEST_SUITE_P(All, Outside,
-                         testing::Combine(testing::Range(0, CTS_CAMERA_FOV + 1),
+                         testing::Combine(testing::Range(0, CTS_CAMERA_RATIONAL + 1),
                                           testing::ValuesIn(InstructionSets())));
 
 // A strong enough k1 folds the lens before the point's angle.

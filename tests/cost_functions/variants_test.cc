@@ -52,7 +52,7 @@ TEST_P(Variants, RotationVectorsOfEveryLength) {
 }
 
 TEST_P(Variants, AnInverseDepthOfEveryModelAndSign) {
-  for (int model = CTS_CAMERA_PINHOLE; model <= CTS_CAMERA_FOV; ++model) {
+  for (int model = CTS_CAMERA_PINHOLE; model <= CTS_CAMERA_RATIONAL; ++model) {
     testbed_options options = Options(4, 0.1);
     options.model = static_cast<cts_camera_model>(model);
     Testbed bed(options);
@@ -124,7 +124,7 @@ TEST_P(Variants, ABodyPoseUnderAnyWeight) {
 }
 
 TEST_P(Variants, AFixedLensOfEveryModelUnderALoss) {
-  for (int model = CTS_CAMERA_PINHOLE; model <= CTS_CAMERA_FOV; ++model) {
+  for (int model = CTS_CAMERA_PINHOLE; model <= CTS_CAMERA_RATIONAL; ++model) {
     for (const int order : {4, 5, 6}) {
       SCOPED_TRACE(testing::Message() << "model " << model << ", order " << order);
       testbed_options options = Options(order);

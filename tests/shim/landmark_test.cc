@@ -83,7 +83,7 @@ TEST_P(Landmark, InInverseDepthComesBackFromEitherSide) {
 
 INSTANTIATE_TEST_SUITE_P(
     All, Landmark,
-    testing::Combine(testing::Range(0, CTS_CAMERA_FOV + 1),
+    testing::Combine(testing::Range(0, CTS_CAMERA_RATIONAL + 1),
                      testing::Values(CTS_LOSS_NONE, CTS_LOSS_HUBER, CTS_LOSS_CAUCHY),
                      testing::Values(CTS_JACOBIANS_ANALYTIC, CTS_JACOBIANS_AUTODIFF)));
 

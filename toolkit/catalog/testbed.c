@@ -16,7 +16,8 @@ const double *typical_intrinsics(cts_camera_model model) {
       [CTS_CAMERA_EUCM] = {191, 190, 255, 257, 0.63, 1.04},
       [CTS_CAMERA_OMNI] = {530, 533, 255, 257, 1.8},
       [CTS_CAMERA_OMNI_RADTAN] = {530, 533, 255, 257, 1.8, -0.06, 0.17, 1e-3, -2e-3},
-      [CTS_CAMERA_FOV] = {179, 178, 255, 257, 0.93}};
+      [CTS_CAMERA_FOV] = {179, 178, 255, 257, 0.93},
+      [CTS_CAMERA_RATIONAL] = {505, 504, 320, 330, 0.6, -0.2, 2e-3, -1e-3, 0.05, 0.9, -0.1, 0.04}};
   return INTRINSICS[model];
 }
 

@@ -18,10 +18,11 @@ typedef enum cts_camera_model {
   CTS_CAMERA_EUCM,          /**< alpha, beta */
   CTS_CAMERA_OMNI,          /**< xi */
   CTS_CAMERA_OMNI_RADTAN,   /**< xi, k1, k2, p1, p2 */
-  CTS_CAMERA_FOV            /**< w */
+  CTS_CAMERA_FOV,           /**< w */
+  CTS_CAMERA_RATIONAL       /**< k1, k2, p1, p2, k3, k4, k5, k6 */
 } cts_camera_model;
 
-enum { CTS_MAX_INTRINSICS = 9 };
+enum { CTS_MAX_INTRINSICS = 12 };
 
 /** 0 for a value that is no model. */
 CTS_API int cts_camera_intrinsic_count(cts_camera_model model);

@@ -69,6 +69,8 @@ tk_sensor camera_sensor(const tk_frame_series *series, size_t index, const tk_ca
   if (camera->model == CTS_CAMERA_RADTAN && camera->intrinsics[RADTAN_K3] == 0) {
     intrinsics->held_entries = 1U << RADTAN_K3;
   }
+  /* With k4 to k6 free as well, a pole and a zero that cancel wander into the image. */
+  if (camera->model == CTS_CAMERA_RATIONAL) intrinsics->held_entries = 7U << (RADTAN_K3 + 1);
   parameter_start(&sensor.parameters[PARAMETER_LINE_DELAY], &camera->line_delay_s, 1);
   if (camera->line_delay_s != 0) sensor.parameters[PARAMETER_LINE_DELAY].role = ROLE_HELD;
   return sensor;

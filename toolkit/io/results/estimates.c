@@ -33,13 +33,15 @@ static void write_mount(FILE *stream, const tk_sensor *sensor, tk_estimate_write
 }
 
 void estimates_of_camera(FILE *stream, const tk_sensor *camera, tk_estimate_writer *write) {
-  static const char *const lens_names[][3] = {[CTS_CAMERA_RADTAN] = {"k1 k2 p1", "p2 k3"},
-                                              [CTS_CAMERA_EQUIDISTANT] = {"k1 k2 k3", "k4"},
-                                              [CTS_CAMERA_DOUBLE_SPHERE] = {"xi alpha"},
-                                              [CTS_CAMERA_EUCM] = {"alpha beta"},
-                                              [CTS_CAMERA_OMNI] = {"xi"},
-                                              [CTS_CAMERA_OMNI_RADTAN] = {"xi k1 k2", "p1 p2"},
-                                              [CTS_CAMERA_FOV] = {"w"}};
+  static const char *const lens_names[][3] = {
+      [CTS_CAMERA_RADTAN] = {"k1 k2 p1", "p2 k3"},
+      [CTS_CAMERA_EQUIDISTANT] = {"k1 k2 k3", "k4"},
+      [CTS_CAMERA_DOUBLE_SPHERE] = {"xi alpha"},
+      [CTS_CAMERA_EUCM] = {"alpha beta"},
+      [CTS_CAMERA_OMNI] = {"xi"},
+      [CTS_CAMERA_OMNI_RADTAN] = {"xi k1 k2", "p1 p2"},
+      [CTS_CAMERA_FOV] = {"w"},
+      [CTS_CAMERA_RATIONAL] = {"k1 k2 p1", "p2 k3 k4", "k5 k6"}};
   write_mount(stream, camera, write);
   const tk_parameter *line_delay = &camera->parameters[PARAMETER_LINE_DELAY];
   if (line_delay->role != ROLE_UNUSED) {
