@@ -132,8 +132,9 @@ TEST_F(AnyRig, FindsALineDelay) {
   const Outcome outcome = Calibrate({"--estimate-line-delay", "--output", Path("out")});
   ExpectHonestSigmas(outcome, {"line_delay_s"}, {});
   EXPECT_LT(Json(outcome.out)["cameras"][0]["sigma"]["line_delay_s"].number(), 1e-6);
-  EXPECT_EQ(List("out"),
-            (Arguments{"camchain-imucam.yaml", "imu.yaml", "report.html", "trajectory.txt"}));
+  EXPECT_EQ(List("out"), (Arguments{"camchain-imucam.yaml", "imu.yaml", "kalibr-imu0.yaml",
+                                    "openvins-imucam.yaml", "orbslam3.yaml", "report.html",
+                                    "trajectory.txt", "vins-cam1.yaml", "vins.yaml"}));
   const Json held(CalibrateFiles({"--json"}, "out/camchain-imucam.yaml").out);
   EXPECT_LT(held["mean_reprojection_px"].number(), 0.13);
 }

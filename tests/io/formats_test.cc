@@ -53,6 +53,10 @@ TEST_F(Basalt, ReadsAndWritesEveryCameraType) {
        R"(,"k1":0.1,"k2":0.2,"k3":0.3,"p1":0.01,"p2":0.02,"k4":0,"k5":0,"k6":0)",
        CTS_CAMERA_RADTAN,
        {300, 310, 320, 240, 0.1, 0.2, 0.01, 0.02, 0.3}},
+      {"pinhole-radtan8",
+       R"(,"k1":0.1,"k2":0.2,"k3":0.3,"p1":0.01,"p2":0.02,"k4":0.4,"k5":0.5,"k6":0.6,"rpmax":0)",
+       CTS_CAMERA_RATIONAL,
+       {300, 310, 320, 240, 0.1, 0.2, 0.01, 0.02, 0.3, 0.4, 0.5, 0.6}},
       {"kb4",
        R"(,"k1":0.1,"k2":0.2,"k3":0.3,"k4":0.4)",
        CTS_CAMERA_EQUIDISTANT,
@@ -93,6 +97,16 @@ TEST_F(Basalt, UcmProjectsAsItsOwnFormulaDoes) {
   EXPECT_NEAR(pixel[0], 300 * 2 / (0.6 * 7 + 0.4 * 6) + 320, 1e-12);
 }
 
+TEST_F(Basalt, RpmaxIsWhereTheLensFolds) {
+  for (const auto &[k1, rpmax] : {std::pair{"-0.0833333333333", 2.0}, {"0.1", 0.0}}) {
+    ASSERT_TRUE(Read(
+        RigText("pinhole-radtan8", std::string(R"(,"k2":0,"k3":0,"p1":0,"p2":0,"k1":)") + k1)));
+    ASSERT_TRUE(WriteAndReadBack());
+    const Json lens = Json(ReadFile(Path("back.json")))["value0"]["intrinsics"][size_t{0}];
+    EXPECT_NEAR(lens["intrinsics"]["rpmax"].number(), rpmax, 1e-6);
+  }
+}
+
 TEST_F(Basalt, NamesTheValueThatIsWrong) {
   const std::string good = RigText("pinhole", "");
   const std::pair<std::string, std::string> cases[] = {
@@ -105,7 +119,7 @@ TEST_F(Basalt, NamesTheValueThatIsWrong) {
       {RigText("ds", R"(,"xi":0,"alpha":7)"), "alpha"},
       {RigText("ucm", R"(,"alpha":1)"), "alpha must be a number from 0 to 0.999, not 1"},
       {RigText("pinhole", R"(,"fx":1)"), "duplicate object key"},
-      {RigText("pinhole-radtan8", R"(,"k1":0,"k2":0,"k3":0,"p1":0,"p2":0,"k5":1)"), "k5 must be 0"},
+      {RigText("pinhole-radtan8", R"(,"k1":0,"k2":0,"k3":0,"p1":0,"k5":1)"), "p2 is missing"},
       {Replaced(good, "300", "-300"), "fx must be a positive number, not -300"},
       {Replaced(good, "0.8", "0"), "the quaternion of value0.T_imu_cam[0] has length 0.6"},
       {Replaced(good, "0.8}", "0.8}, {}"), "T_imu_cam must be a list of 1"},

@@ -1,4 +1,4 @@
-// The YAML files of Kalibr, OpenVINS and EuRoC.
+// The YAML files of rigs.
 #include <filesystem>
 
 #include "tests/cli/support.h"
@@ -6,7 +6,9 @@
 extern "C" {
 #include "toolkit/io/rig/imu_noise.h"
 #include "toolkit/io/rig/kalibr.h"
+#include "toolkit/io/rig/orb_slam.h"
 #include "toolkit/io/rig/rig_file.h"
+#include "toolkit/io/rig/vins.h"
 #include "toolkit/math/geometry.h"
 }
 
@@ -29,15 +31,47 @@ class RigFile : public CliTest {
     EXPECT_LT(quaternion_angle_between(a.q, b.q), 1e-14);
   }
 
-  void ExpectToReadBack() {
-    FILE *stream = fopen(Path("back.yaml").c_str(), "w");
-    kalibr_write_cameras(stream, &rig);
-    kalibr_write_imus(stream, &rig);
+  std::string Written(const std::string &name, void (*write)(FILE *, const tk_rig *)) {
+    FILE *stream = fopen(Path(name).c_str(), "w");
+    write(stream, &rig);
     fclose(stream);
+    return Path(name);
+  }
+
+  void ExpectLens(const std::string &text, cts_camera_model model, std::vector<double> intrinsics) {
+    SCOPED_TRACE(text);
+    ASSERT_TRUE(Read(text)) << d.message;
+    const tk_camera &camera = rig.cameras[rig.camera_count - 1];
+    intrinsics.resize(CTS_MAX_INTRINSICS);
+    EXPECT_EQ(camera.model, model);
+    EXPECT_EQ(std::vector<double>(camera.intrinsics, std::end(camera.intrinsics)), intrinsics);
+    EXPECT_TRUE(camera.width == 640 && camera.height == 480);
+  }
+
+  // Between the pixels of two lenses, along the diagonal of the image.
+  static double LargestDifference(const tk_camera &a, const tk_camera &b) {
+    double largest = 0;
+    for (int i = 0; i <= 40; i++) {
+      const double pixel[2] = {639.0 * i / 40, 479.0 * i / 40};
+      double direction[3];
+      double other[2] = {INFINITY, INFINITY};
+      EXPECT_EQ(cts_camera_unproject(a.model, a.intrinsics, pixel, direction, nullptr), CTS_OK);
+      cts_camera_project(b.model, b.intrinsics, direction, other, nullptr);
+      largest = std::max(largest, std::hypot(other[0] - pixel[0], other[1] - pixel[1]));
+    }
+    return largest;
+  }
+
+  void ExpectToReadBack() {
+    Written("back.yaml", rig.camera_count ? kalibr_write_cameras : kalibr_write_imus);
     tk_rig back{};
     ASSERT_TRUE(
         (rig.camera_count ? rig_read_cameras : rig_read_imus)(Path("back.yaml").c_str(), &back, &d))
         << d.message;
+    if (rig.camera_count && rig.imu_count) {
+      ASSERT_TRUE(rig_read_imus(Written("imu.yaml", kalibr_write_imus).c_str(), &back, &d))
+          << d.message;
+    }
     ASSERT_EQ(back.camera_count, rig.camera_count);
     ASSERT_EQ(back.imu_count, rig.imu_count);
     for (size_t i = 0; i < rig.camera_count; i++) {
@@ -45,7 +79,8 @@ class RigFile : public CliTest {
       const tk_camera &b = back.cameras[i];
       ExpectSame(a.T_imu_cam, b.T_imu_cam);
       EXPECT_TRUE(std::equal(a.intrinsics, std::end(a.intrinsics), b.intrinsics));
-      EXPECT_TRUE(a.model == b.model && a.width == b.width && a.height == b.height &&
+      EXPECT_TRUE(a.model == b.model &&
+                  (!a.width || (a.width == b.width && a.height == b.height)) &&
                   a.overlaps == b.overlaps && a.line_delay_s == b.line_delay_s &&
                   a.time_offset_ns == b.time_offset_ns);
       EXPECT_TRUE(!*a.topic || std::string(a.topic) == b.topic);
@@ -74,6 +109,13 @@ TEST_F(RigFile, ReadsAndWritesEveryModel) {
       {"pinhole", "", "none", "", CTS_CAMERA_PINHOLE, {}},
       {"pinhole", "", "radtan", ".1, .2, 1e-5, .04", CTS_CAMERA_RADTAN, {.1, .2, 1e-5, .04}},
       {"pinhole", "", "plumb_bob", ".1, .2, 0, 0, .5", CTS_CAMERA_RADTAN, {.1, .2, 0, 0, .5}},
+      {"pinhole", "", "radtan", ".1, .2, 0, 0, .5, 0, 0, 0", CTS_CAMERA_RADTAN, {.1, .2, 0, 0, .5}},
+      {"pinhole",
+       "",
+       "radtan",
+       ".1, 0, 0, 0, 0, .2, 0, .01",
+       CTS_CAMERA_RATIONAL,
+       {.1, 0, 0, 0, 0, .2, 0, .01}},
       {"pinhole", "", "equidistant", ".1, .2, .3, .4", CTS_CAMERA_EQUIDISTANT, {.1, .2, .3, .4}},
       {"pinhole", "", "fov", ".9", CTS_CAMERA_FOV, {.9}},
       {"ds", "-.2, .6, ", "none", "", CTS_CAMERA_DOUBLE_SPHERE, {-.2, .6}},
@@ -132,6 +174,154 @@ TEST_F(RigFile, ImusReadBackWithTheirScales) {
   EXPECT_NEAR(rig.imus[1].T_imu0_imu.p[0], -2, 1e-12);
   ExpectToReadBack();
   EXPECT_EQ(Warnings(), "");
+}
+
+const std::string kSize = "image_width: 640\nimage_height: 480\n";
+const std::string kMatrix = "[300, 0, 320, 0, 310, 240, 0, 0, 1]\n";
+
+TEST_F(RigFile, ReadsRosAndOpenCv) {
+  const std::vector<double> radtan = {300, 310, 320, 240, .1, .2, .3, .4, .5};
+  ExpectLens(
+      kSize + "camera_matrix:\n  rows: 3\n  data: " + kMatrix +
+          "distortion_model: plumb_bob\ndistortion_coefficients: {data: [.1, .2, .3, .4, .5]}",
+      CTS_CAMERA_RADTAN, radtan);
+  ExpectLens("%YAML:1.0\n---\nimageSize: [640, 480]\ncameraMatrix: !!opencv-matrix\n  data:" +
+                 kMatrix + "distCoeffs: [[.1], [.2], [.3], [.4], [.5]]",
+             CTS_CAMERA_RADTAN, radtan);
+  ExpectLens(kSize + "M1: " + Replaced(kMatrix, "300", "1") + "D1: []\nM2: " + kMatrix +
+                 "D2: [[.1, .2, .3, .4, .5]]",
+             CTS_CAMERA_RADTAN, radtan);
+  ExpectLens("height: 480\nwidth: 640\ndistortion_model: rational_polynomial\nk: " + kMatrix +
+                 "d: [.1, .2, .3, .4, .5, .6, .7, .8, 0, 0, 0, 0, 0, 0]\n---\n",
+             CTS_CAMERA_RATIONAL, {300, 310, 320, 240, .1, .2, .3, .4, .5, .6, .7, .8});
+  ExpectLens(kSize + "fisheye_model: 1\nK: " + kMatrix + "D: [.1, .2, .3, .4]",
+             CTS_CAMERA_EQUIDISTANT, {300, 310, 320, 240, .1, .2, .3, .4});
+  EXPECT_EQ(Warnings(), "");
+  ASSERT_TRUE(Read("K: " + kMatrix + "D: [.1, .2, .3, .4]"));
+  EXPECT_TRUE(Contains(Warnings(), "D is read as k1 k2 p1 p2; for a fisheye"));
+  EXPECT_TRUE(Refused(Read("K: " + kMatrix + "D: [0, 0, 0, 0, 0, 0, 0, 0, 1]"), "thin prism"));
+  EXPECT_TRUE(Refused(Read("K: [300, 0, 0, 0, 310, 0, 320, 240, 1]"), "is it transposed?"));
+  EXPECT_TRUE(Refused(Read("K: [0, 0, 0, 0, 0, 0, 0, 0, 0]"), "never calibrated"));
+}
+
+TEST_F(RigFile, ReadsVins) {
+  const cts_pose turned = {{0, 0, M_SQRT1_2, M_SQRT1_2}, {1, 2, 3}};
+  const std::string mono =
+      "%YAML:1.0\nmodel_type: KANNALA_BRANDT\n" + kSize +
+      "projection_parameters: {k2: .1, k3: .2, k4: .3, k5: .4, mu: 300, mv: 310, u0: 320, v0: "
+      "240}\n"
+      "extrinsicRotation: {data: [0, -1, 0, 1, 0, 0, 0, 0, 1]}\nextrinsicTranslation: {data: [1, "
+      "2, 3]}\n"
+      "td: 0.004\nrolling_shutter: 1\nrolling_shutter_tr: 0.024\ngyr_n: 0.02\nacc_n: 0.1\n";
+  ExpectLens(mono, CTS_CAMERA_EQUIDISTANT, {300, 310, 320, 240, .1, .2, .3, .4});
+  ExpectSame(rig.cameras[0].T_imu_cam, turned);
+  EXPECT_EQ(rig.cameras[0].time_offset_ns, 4000000);
+  EXPECT_DOUBLE_EQ(rig.cameras[0].line_delay_s, 5e-5);
+  EXPECT_DOUBLE_EQ(rig.imus[0].noise.gyro_density, 0.02 / std::sqrt(200));
+  EXPECT_TRUE(Contains(Warnings(), "as sigmas of one sample, at 200 Hz"));
+  ASSERT_TRUE(Read(mono + "estimate_extrinsic: 2"));
+  EXPECT_FALSE(rig.cameras[0].has_extrinsic);
+
+  Write("left.yaml", mono);
+  Write("right.yaml", "model_type: MEI\n" + kSize +
+                          "mirror_parameters: {xi: 1.5}\n"
+                          "distortion_parameters: {k1: .1, k2: .2, p1: .3, p2: .4}\n"
+                          "projection_parameters: {gamma1: 300, gamma2: 310, u0: 320, v0: 240}");
+  const std::string fusion =
+      "cam0_calib: left.yaml\ncam1_calib: right.yaml\nbody_T_cam1: " + kQuarterTurn;
+  ExpectLens(fusion, CTS_CAMERA_OMNI_RADTAN, {300, 310, 320, 240, 1.5, .1, .2, .3, .4});
+  ExpectSame(rig.cameras[1].T_imu_cam, turned);
+  EXPECT_TRUE(Refused(Read(Replaced(fusion, "right", "lost")), "(cam1_calib of "));
+}
+
+TEST_F(RigFile, ReadsOrbSlamInBothForms) {
+  const cts_pose turned = {{0, 0, M_SQRT1_2, M_SQRT1_2}, {1, 2, 3}};
+  const std::string second =
+      "%YAML:1.0\nCamera.width: 640\nCamera.height:480\nCamera2.fx: 300\nCamera2.fy: 310\n"
+      "Camera2.cx: 320\nCamera2.cy: 240\nCamera2.k1: .1\nCamera2.k2: .2\nCamera2.k3: .3\n";
+  ExpectLens(
+      second +
+          "Camera.type: \"PinHole\"\nCamera1.fx: 1\nCamera1.fy: 1\nCamera1.cx: 0\nCamera1.cy: 0\n"
+          "IMU.NoiseGyro: 1e-4\nIMU.NoiseAcc: 2e-3\nIMU.T_b_c1: " +
+          kQuarterTurn + "Stereo.T_c1_c2: " + kQuarterTurn,
+      CTS_CAMERA_RADTAN, {300, 310, 320, 240, .1, .2, 0, 0, .3});
+  ExpectSame(rig.cameras[1].T_imu_cam, pose_compose(&turned, &turned));
+  EXPECT_EQ(rig.imus[0].noise.accel_density, 2e-3);
+  std::string older = second + "Camera2.k4: .4\nCamera.type: KannalaBrandt8\nTbc: " + kQuarterTurn +
+                      "Tlr: {data: [1, 0, 0, 1, 0, 1, 0, 0, 0, 0, 1, 0]}\n";
+  for (const char *key : {"fx", "fy", "cx", "cy", "k1", "k2", "k3", "k4"})
+    older.append("Camera.").append(key).append(": 1\n");
+  ExpectLens(older, CTS_CAMERA_EQUIDISTANT, {300, 310, 320, 240, .1, .2, .3, .4});
+  ExpectSame(rig.cameras[1].T_imu_cam, {{0, 0, M_SQRT1_2, M_SQRT1_2}, {1, 3, 3}});
+}
+
+TEST_F(RigFile, ReadsMergeListsFlowStyleAndKeysInAnyScript) {
+  for (const std::string &text :
+       {std::string(
+            "a: &a {camera_model: pinhole, resolution: [640, 480]}\nb: &b {camera_model: ds, "
+            "intrinsics: [300, 310, 320, 240]}\ncam0: {<<: [*a, *b]}"),
+        std::string(
+            "{camera_model: pinhole,\n intrinsics: [300, 310, 320, 240], resolution: [640, 480]}"),
+        // In UTF-8, and in GBK.
+        kPinhole + "resolution: [640, 480]\n\xe5\x9e\x8b: 1\n\xe5\x8f\xb7: 2\n\xd0\xcd: "
+                   "3\n\xba\xc5: 4\n"}) {
+    ExpectLens(text, CTS_CAMERA_PINHOLE, {300, 310, 320, 240});
+  }
+}
+
+TEST_F(RigFile, EveryConsumerGetsTheExtrinsicsAndALensThatItHas) {
+  const std::string pair =
+      "lens: &lens {resolution: [640, 480], camera_model: LENS}\ncam0:\n  <<: *lens\n  "
+      "T_cam_imu: " +
+      kQuarterTurn + "cam1:\n  <<: *lens\n  T_cn_cnm1: " + kQuarterTurn + kNoise +
+      "update_rate: 200";
+  for (const char *lens : {"pinhole, intrinsics: [400, 410, 320, 240]",
+                           "ds, intrinsics: [-0.2, 0.58, 250, 251, 320, 240]",
+                           "pinhole, intrinsics: [400, 410, 320, 240], distortion_model: radtan, "
+                           "distortion_coeffs: [0.1, -0.05, 1e-3, -1e-3, 0.004]",
+                           "pinhole, intrinsics: [500, 500, 320, 240], distortion_model: radtan, "
+                           "distortion_coeffs: [0.5, -0.03, 0, 0, 0, 0.85, 0.08, -0.01]"}) {
+    SCOPED_TRACE(lens);
+    ASSERT_TRUE(Read(Replaced(pair, "LENS", lens))) << d.message;
+    Written(VINS_SECOND_LENS_FILE, vins_write_second_lens);
+    for (const std::string &path :
+         {Written("openvins.yaml", openvins_write_cameras), Written(VINS_FILE, vins_write),
+          Written("orb.yaml", orb_slam_write)}) {
+      tk_rig back{};
+      ASSERT_TRUE(rig_read_cameras(path.c_str(), &back, &d)) << d.message;
+      ASSERT_EQ(back.camera_count, 2U);
+      for (size_t i = 0; i < 2; i++)
+        ExpectSame(back.cameras[i].T_imu_cam, rig.cameras[i].T_imu_cam);
+      const tk_camera &held = back.cameras[1];
+      EXPECT_TRUE(held.model == CTS_CAMERA_RADTAN || held.model == CTS_CAMERA_EQUIDISTANT) << path;
+      const double difference = LargestDifference(rig.cameras[1], held);
+      EXPECT_LT(difference, 0.3) << path;
+      EXPECT_EQ(ReadFile(path).find("is a fit to it") != std::string::npos, difference > 1e-6)
+          << path;
+      EXPECT_EQ(ReadFile(path).rfind("%YAML:1.0\n", 0), 0U);
+    }
+  }
+}
+
+TEST_F(RigFile, KalibrGetsFourCoefficientsAResolutionAndWalks) {
+  ASSERT_TRUE(Read(kPinhole + kNoise +
+                   "distortion_model: radtan\ndistortion_coeffs: [0.1, 0, 0, 0, 0.001]"));
+  const std::string chain = ReadFile(Written("chain.yaml", kalibr_write_cameras));
+  EXPECT_TRUE(Contains(chain, "resolution: [640, 480]"));
+  EXPECT_TRUE(Contains(ReadFile(Written("imu.yaml", kalibr_write_imu_input)),
+                       "\ngyroscope_random_walk: 0.0001\n"));
+  kalibr_warn_of_losses("chain.yaml", &rig, &d);
+  EXPECT_TRUE(
+      Contains(Warnings(), "Kalibr and OpenVINS have no k3, so camera 0 has a fitted radtan lens"));
+  EXPECT_TRUE(Contains(Warnings(), "640 x 480 is a guess"));
+
+  const tk_camera exact = rig.cameras[0];
+  ASSERT_TRUE(Read(Replaced(chain, "exact_lens", "unknown_key")));
+  EXPECT_EQ(rig.cameras[0].intrinsics[8], 0);
+  EXPECT_LT(LargestDifference(exact, rig.cameras[0]), 0.2);
+  ASSERT_TRUE(Read(Replaced(chain, "300.0", "301.0")));
+  EXPECT_EQ(rig.cameras[0].intrinsics[0], 301);
+  EXPECT_TRUE(Contains(Warnings(), "exact_lens is not used"));
 }
 
 TEST_F(RigFile, NamesWhatIsWrong) {

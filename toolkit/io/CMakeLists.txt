@@ -28,12 +28,18 @@ toolkit_library(toolkit_io LIBRARIES toolkit_estimation toolkit_simulation "${JA
   results/scene_files.c
   rig/basalt.c
   rig/calibration.c
+  rig/camera_info.c
   rig/imu_noise.c
   rig/kalibr_input.c
   rig/kalibr_output.c
+  rig/lens_fit.c
+  rig/opencv.c
+  rig/orb_slam.c
   rig/rig_file.c
   rig/rig_values.c
   rig/target_file.c
+  rig/vins.c
+  rig/yaml_output.c
   sensors/corner_file.c
   sensors/imu_file.c
   sensors/odometry_file.c

@@ -27,7 +27,7 @@ static bool parse_json(const char *path, const char *text, json_t **value, tk_di
   return *value || FAIL_INPUT(d, "%s:%d: not valid JSON: %s", path, error.line, error.text);
 }
 
-static bool parse(const char *path, char *text, bool yaml, tk_json *root, tk_diagnostics *d) {
+static bool parse(const char *path, const char *text, bool yaml, tk_json *root, tk_diagnostics *d) {
   *root = (tk_json){.path = path};
   const bool parsed =
       yaml ? yaml_parse_text(path, text, &root->value, d) : parse_json(path, text, &root->value, d);
@@ -45,8 +45,14 @@ static bool parse(const char *path, char *text, bool yaml, tk_json *root, tk_dia
                     yaml ? "keys and values in YAML or JSON" : "a JSON object", found);
 }
 
-bool document_parse(const char *path, char *text, tk_json *root, tk_diagnostics *d) {
-  return parse(path, text, text[strspn(text, " \t\n")] != '{', root, d);
+/* YAML's flow style begins with a brace too, but does not quote its keys. */
+static bool is_json(const char *text) {
+  text += strspn(text, " \t\n");
+  return *text == '{' && strchr("\"}", text[1 + strspn(text + 1, " \t\n")]);
+}
+
+bool document_parse(const char *path, const char *text, tk_json *root, tk_diagnostics *d) {
+  return parse(path, text, !is_json(text), root, d);
 }
 
 static bool read_file(const char *path, bool json_only, tk_json *root, tk_diagnostics *d) {
@@ -70,6 +76,10 @@ bool document_read_file(const char *path, tk_json *root, tk_diagnostics *d) {
 tk_json json_unwrap(tk_json object, const char *key) {
   const tk_json member = json_member(object, key);
   return member.value ? member : object;
+}
+
+tk_json json_either(tk_json object, const char *key, const char *other) {
+  return json_member(object, json_member(object, other).value ? other : key);
 }
 
 tk_json json_member(tk_json object, const char *key) {

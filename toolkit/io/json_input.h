@@ -16,14 +16,17 @@ typedef struct tk_json {
 /** Reads a file that holds an object. Free it with json_decref(root->value). */
 bool json_read_file(const char *path, tk_json *root, tk_diagnostics *d);
 
-/** The same for a file that may also be YAML. It is JSON if it begins with a brace. */
+/** The same for a file that may also be YAML. It is JSON if it begins with a brace and a quote. */
 bool document_read_file(const char *path, tk_json *root, tk_diagnostics *d);
 
-/** The same for a file's text, which it may change. */
-bool document_parse(const char *path, char *text, tk_json *root, tk_diagnostics *d);
+/** The same for a file's text. */
+bool document_parse(const char *path, const char *text, tk_json *root, tk_diagnostics *d);
 
 /** The member, if there is one, or else the object itself. */
 tk_json json_unwrap(tk_json object, const char *key);
+
+/** The member `other`, if there is one, or else `key`. */
+tk_json json_either(tk_json object, const char *key, const char *other);
 
 tk_json json_member(tk_json object, const char *key);
 tk_json json_item(tk_json array, size_t index);

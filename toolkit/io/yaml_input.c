@@ -1,6 +1,8 @@
 #include "toolkit/io/yaml_input.h"
 
+#include <ctype.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <yaml.h>
 
@@ -106,10 +108,13 @@ static bool open_level(builder *b, bool mapping, const yaml_char_t *anchor, tk_d
 
 static bool close_level(builder *b, tk_diagnostics *d) {
   const level top = b->levels[--b->depth];
-  /* "<<: *defaults" lends one mapping's members to another. */
+  /* "<<: *defaults" lends one mapping's members to another. Of a list, the first counts most. */
   json_t *lender = json_incref(json_object_get(top.container, "<<"));
   json_object_del(top.container, "<<");
   json_object_update_missing(top.container, lender);
+  for (size_t i = 0; i < json_array_size(lender); i++) {
+    json_object_update_missing(top.container, json_array_get(lender, i));
+  }
   json_decref(lender);
   const bool ok = finish(b, top.container, json_string_value(top.anchor),
                          b->values - top.values_before, top.height + 1, d);
@@ -148,13 +153,18 @@ static bool take_event(builder *b, const yaml_event_t *event, tk_diagnostics *d)
   }
 }
 
+static bool is_at_tab(const char *text, const yaml_mark_t *mark) {
+  for (size_t line = 0; *text && line < mark->line; text++) line += *text == '\n';
+  return mark->column < strlen(text) && text[mark->column] == '\t';
+}
+
 static bool take_events(builder *b, const char *text, yaml_parser_t *parser, tk_diagnostics *d) {
   for (;;) {
     yaml_event_t event;
     if (!yaml_parser_parse(parser, &event)) {
       if (!parser->problem) return FAIL_MEMORY(d);
       const yaml_mark_t *mark = &parser->problem_mark;
-      const bool tab = mark->index < strlen(text) && text[mark->index] == '\t';
+      const bool tab = is_at_tab(text, mark);
       return FAIL_INPUT(d, "%s:%zu: not valid YAML or JSON: %s", b->path, mark->line + 1,
                         tab ? "a tab, where YAML needs spaces" : parser->problem);
     }
@@ -165,25 +175,61 @@ static bool take_events(builder *b, const char *text, yaml_parser_t *parser, tk_
   }
 }
 
-/* OpenCV's "%YAML:1.0" is no directive, and becomes a comment. Nothing that is read from these
- * files is other than ASCII, so a comment may be in any encoding. */
-static void make_standard(char *text) {
-  for (char *c = text; *c; c++) {
-    if ((c == text || c[-1] == '\n') && strncmp(c, "%YAML", 5) == 0) *c = '#';
-    if ((unsigned char)*c >= 0x7f || (*c < ' ' && *c != '\n' && *c != '\t')) *c = '?';
-  }
+/* The length of the UTF-8 character at `c` if it is a letter or sign that YAML allows; else 0. */
+static size_t printable_length(const unsigned char *c) {
+  if (*c < 0x80) return (*c >= ' ' && *c < 0x7f) || *c == '\n' || *c == '\t';
+  const bool continues = (c[1] & 0xc0) == 0x80;
+  if (*c >= 0xc3 && *c <= 0xdf) return continues ? 2 : 0;
+  const bool is_safe_lead = *c == 0xe1 || (*c >= 0xe3 && *c <= 0xec);
+  return is_safe_lead && continues && (c[2] & 0xc0) == 0x80 ? 3 : 0;
 }
 
-bool yaml_parse_text(const char *path, char *text, json_t **value, tk_diagnostics *d) {
+/* The length of the key and its colon, if a line begins with one and the value follows at once. */
+static size_t tight_key_length(const char *line) {
+  const char *c = line + strspn(line, " ");
+  if (!isalpha((unsigned char)*c)) return 0;
+  while (isalnum((unsigned char)*c) || *c == '_' || *c == '.') c++;
+  return *c == ':' && !strchr(" \t\n", c[1]) ? (size_t)(c + 1 - line) : 0;
+}
+
+/* A copy that LibYAML takes, or NULL. OpenCV's "%YAML:1.0" is no directive, and becomes a comment;
+ * in such a file, a colon needs no space after it. Any other byte than those of printable UTF-8
+ * is spelt out, so comments and keys may be in any encoding and keys stay distinct. */
+static char *make_standard(const char *text) {
+  char *copy = malloc(3 * strlen(text) + 1);
+  char *out = copy;
+  bool is_opencv = false;
+  for (const char *c = text; copy && *c;) {
+    const bool begins_line = c == text || c[-1] == '\n';
+    const size_t key = begins_line && is_opencv ? tight_key_length(c) : 0;
+    const size_t length = key ? key : printable_length((const unsigned char *)c);
+    memcpy(out, c, length);
+    if (begins_line && strncmp(c, "%YAML", 5) == 0) {
+      *out = '#';
+      is_opencv = true;
+    }
+    out += length ? length : (size_t)snprintf(out, 4, "x%02x", (unsigned char)*c);
+    if (key) *out++ = ' ';
+    c += length ? length : 1;
+  }
+  if (copy) *out = '\0';
+  return copy;
+}
+
+bool yaml_parse_text(const char *path, const char *text, json_t **value, tk_diagnostics *d) {
   *value = NULL;
   yaml_parser_t parser;
-  if (!yaml_parser_initialize(&parser)) return FAIL_MEMORY(d);
-  make_standard(text);
-  yaml_parser_set_input_string(&parser, (const unsigned char *)text, strlen(text));
+  char *copy = make_standard(text);
+  if (!copy || !yaml_parser_initialize(&parser)) {
+    free(copy);
+    return FAIL_MEMORY(d);
+  }
+  yaml_parser_set_input_string(&parser, (const unsigned char *)copy, strlen(copy));
   builder b = {.path = path, .anchors = json_object()};
-  const bool ok = take_events(&b, text, &parser, d) &&
+  const bool ok = take_events(&b, copy, &parser, d) &&
                   (b.root || FAIL_INPUT(d, "%s: the file holds nothing but comments", path));
   yaml_parser_delete(&parser);
+  free(copy);
   for (int i = 0; i < b.depth; i++) {
     json_decref(b.levels[i].container);
     json_decref(b.levels[i].key);

@@ -7,7 +7,7 @@
 /** Aliases count as the values that they stand for. */
 enum { YAML_MAX_DEPTH = 32, YAML_MAX_VALUES = 100000, YAML_MAX_SCALAR_BYTES = 4096 };
 
-/** Parses one document, OpenCV's dialect too, and may change `text`. Tags are ignored. */
-bool yaml_parse_text(const char *path, char *text, json_t **value, tk_diagnostics *d);
+/** Parses one document, OpenCV's dialect too. Tags are ignored. */
+bool yaml_parse_text(const char *path, const char *text, json_t **value, tk_diagnostics *d);
 
 #endif

@@ -1,5 +1,6 @@
 #include "toolkit/math/linear.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "toolkit/math/geometry.h"
@@ -46,6 +47,19 @@ void matrix_from_quaternion(const double q[4], double m[9]) {
   for (int row = 0; row < 3; row++) {
     quaternion_rotate_back(q, (double[3]){row == 0, row == 1, row == 2}, m + 3 * row);
   }
+}
+
+double quaternion_from_matrix(const double m[9], double q[4]) {
+  quaternion_from_axes((double[3]){m[0], m[3], m[6]}, (double[3]){m[1], m[4], m[7]},
+                       (double[3]){m[2], m[5], m[8]}, q);
+  double rotation[9];
+  matrix_from_quaternion(q, rotation);
+  double error = 0;
+  for (int i = 0; i < 9; i++) {
+    const double difference = fabs(rotation[i] - m[i]);
+    error = isnan(difference) ? INFINITY : fmax(error, difference);
+  }
+  return error;
 }
 
 void matrix_from_triangle(const double triangle[6], double m[9]) {

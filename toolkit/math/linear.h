@@ -37,6 +37,10 @@ void matrix_multiply(const double a[9], const double b[9], double out[9]);
 void matrix_apply(const double m[9], const double v[3], double out[3]);
 void matrix_from_quaternion(const double q[4], double m[9]);
 
+/** Returns the largest difference between an entry of `m` and that of the quaternion's matrix,
+ * which is small only if `m` is a rotation; infinity for a matrix that is not finite. */
+double quaternion_from_matrix(const double m[9], double q[4]);
+
 /* A lower triangle is stored row by row. */
 void matrix_from_triangle(const double triangle[6], double m[9]);
 void matrix_to_triangle(const double m[9], double triangle[6]);

@@ -4,8 +4,11 @@
 #include "toolkit/io/results/results.h"
 #include "toolkit/io/rig/basalt.h"
 #include "toolkit/io/rig/kalibr.h"
+#include "toolkit/io/rig/orb_slam.h"
+#include "toolkit/io/rig/vins.h"
 #include "toolkit/io/tum.h"
 
+#define CAMERA_CHAIN_FILE "camchain-imucam.yaml"
 #define BASALT_FILE "calibration.json"
 
 enum { NOTABLE_OFFSET_NS = 1000000 };
@@ -23,15 +26,20 @@ static bool write_page(FILE *stream, const void *context) {
   return calibration_write_page(stream, job->calibrator, job->target_path, job->diagnostics);
 }
 
-static bool write_cameras(FILE *stream, const void *job) {
-  kalibr_write_cameras(stream, rig_of(job));
-  return true;
-}
+/* Defines the writer of a file that holds the rig alone. */
+#define RIG_WRITER(name, write_rig)                 \
+  static bool name(FILE *stream, const void *job) { \
+    write_rig(stream, rig_of(job));                 \
+    return true;                                    \
+  }
 
-static bool write_imus(FILE *stream, const void *job) {
-  kalibr_write_imus(stream, rig_of(job));
-  return true;
-}
+RIG_WRITER(write_cameras, kalibr_write_cameras)
+RIG_WRITER(write_imus, kalibr_write_imus)
+RIG_WRITER(write_kalibr_imu, kalibr_write_imu_input)
+RIG_WRITER(write_openvins, openvins_write_cameras)
+RIG_WRITER(write_vins, vins_write)
+RIG_WRITER(write_vins_second_lens, vins_write_second_lens)
+RIG_WRITER(write_orb_slam, orb_slam_write)
 
 /* At the first IMU's stamps. */
 static bool write_trajectory(FILE *stream, const void *context) {
@@ -52,12 +60,22 @@ static bool write_basalt(FILE *stream, const void *job) {
   return json_write_new(stream, basalt_json_of_rig(rig_of(job)));
 }
 
-/* The page is always written, and Basalt's file least often. */
 static const tk_output_file files[] = {{"report.html", write_page},
-                                       {"camchain-imucam.yaml", write_cameras},
+                                       {CAMERA_CHAIN_FILE, write_cameras},
                                        {"imu.yaml", write_imus},
                                        {"trajectory.txt", write_trajectory},
+                                       {"kalibr-imu0.yaml", write_kalibr_imu},
+                                       {"openvins-imucam.yaml", write_openvins},
+                                       {VINS_FILE, write_vins},
+                                       {VINS_SECOND_LENS_FILE, write_vins_second_lens},
+                                       {"orbslam3.yaml", write_orb_slam},
                                        {BASALT_FILE, write_basalt}};
+
+static bool is_written(const tk_output_file *file, const tk_rig *rig, bool trusted) {
+  if (file->write == write_basalt) return trusted && basalt_can_hold(rig);
+  if (file->write == write_vins_second_lens) return trusted && rig->camera_count > 1;
+  return trusted || file->write == write_page;
+}
 
 bool calibration_files_include(const char *directory, const char *path) {
   for (size_t i = 0; i < COUNT_OF(files); i++) {
@@ -86,7 +104,14 @@ bool calibration_write_files(const char *directory, const tk_calibrator *calibra
                              const char *target_path, tk_diagnostics *d) {
   const writing job = {calibrator, target_path, d};
   const bool trusted = d->status == TK_DONE;
-  if (trusted) warn_of_basalt(rig_of(&job), directory, d);
-  const size_t count = trusted ? COUNT_OF(files) - !basalt_can_hold(rig_of(&job)) : 1;
-  return output_files_write(directory, files, count, &job, d);
+  if (trusted) {
+    warn_of_basalt(rig_of(&job), directory, d);
+    kalibr_warn_of_losses(CAMERA_CHAIN_FILE, rig_of(&job), d);
+  }
+  tk_output_file chosen[COUNT_OF(files)];
+  size_t count = 0;
+  for (size_t i = 0; i < COUNT_OF(files); i++) {
+    if (is_written(&files[i], rig_of(&job), trusted)) chosen[count++] = files[i];
+  }
+  return output_files_write(directory, chosen, count, &job, d);
 }

@@ -4,11 +4,16 @@
 
 #include "toolkit/base/array.h"
 #include "toolkit/io/json_output.h"
+#include "toolkit/io/rig/camera_info.h"
+#include "toolkit/io/rig/lens_fit.h"
 #include "toolkit/io/rig/rig_values.h"
 #include "toolkit/io/table/decimal.h"
 #include "toolkit/math/linear.h"
 
-enum { ACCEL_CALIBRATION_SIZE = 9, GYRO_CALIBRATION_SIZE = 12 };
+enum { ACCEL_CALIBRATION_SIZE = 9, GYRO_CALIBRATION_SIZE = 12, FOLD_BISECTIONS = 40 };
+
+/* On the plane z = 1: over 89.9 degrees from the axis. */
+#define MAX_FOLD_RADIUS 1000.0
 
 typedef struct camera_type {
   const char *name;
@@ -20,15 +25,14 @@ typedef struct camera_type {
 
 static const camera_type camera_types[] = {
     {"pinhole", CTS_CAMERA_PINHOLE, {PINHOLE_KEYS}},
-    {"pinhole-radtan8", CTS_CAMERA_RADTAN, {PINHOLE_KEYS, "k1", "k2", "p1", "p2", "k3"}},
+    {"pinhole-radtan8",
+     CTS_CAMERA_RATIONAL,
+     {PINHOLE_KEYS, "k1", "k2", "p1", "p2", "k3", "k4", "k5", "k6"}},
     {"kb4", CTS_CAMERA_EQUIDISTANT, {PINHOLE_KEYS, "k1", "k2", "k3", "k4"}},
     {"ds", CTS_CAMERA_DOUBLE_SPHERE, {PINHOLE_KEYS, "xi", "alpha"}},
     {"eucm", CTS_CAMERA_EUCM, {PINHOLE_KEYS, "alpha", "beta"}},
     {"ucm", CTS_CAMERA_OMNI, {PINHOLE_KEYS, "alpha"}},
     {"fov", CTS_CAMERA_FOV, {PINHOLE_KEYS, "w"}}};
-
-/* The denominator of pinhole-radtan8, which the library's model does not have. */
-static const char *const rational_keys[] = {"k4", "k5", "k6"};
 
 static const char *const position_keys[] = {"px", "py", "pz"};
 static const char *const rotation_keys[] = {"qx", "qy", "qz", "qw"};
@@ -50,17 +54,6 @@ static const camera_type *read_type(tk_json node, tk_diagnostics *d) {
   return NULL;
 }
 
-static bool check_not_rational(tk_json intrinsics, tk_diagnostics *d) {
-  for (size_t i = 0; i < COUNT_OF(rational_keys); i++) {
-    const tk_json node = json_member(intrinsics, rational_keys[i]);
-    if (node.value && (!json_is_number(node.value) || json_number_value(node.value) != 0)) {
-      json_refuse(node, "0, since the rational model is not supported", d);
-      return false;
-    }
-  }
-  return true;
-}
-
 /* ucm divides by alpha |p| + (1 - alpha) z, and omni by xi |p| + z. */
 static bool convert_ucm_to_omni(tk_json intrinsics, double *values, tk_diagnostics *d) {
   double alpha;
@@ -77,10 +70,16 @@ static bool read_intrinsics(tk_json entry, tk_camera *camera, tk_diagnostics *d)
   camera->model = type->model;
   const tk_json node = json_member(entry, "intrinsics");
   double *values = camera->intrinsics;
-  return read_members(node, type->keys, cts_camera_intrinsic_count(type->model), values, d) &&
-         json_get_positive(json_member(node, "fx"), &values[0], d) &&
+  const int count = cts_camera_intrinsic_count(type->model);
+  const int required =
+      type->model == CTS_CAMERA_RATIONAL ? cts_camera_intrinsic_count(CTS_CAMERA_RADTAN) : count;
+  for (int i = 0; i < count; i++) {
+    const tk_json member = json_member(node, type->keys[i]);
+    if ((member.value || i < required) && !json_get_number(member, &values[i], d)) return false;
+  }
+  lens_drop_unused_denominator(camera);
+  return json_get_positive(json_member(node, "fx"), &values[0], d) &&
          json_get_positive(json_member(node, "fy"), &values[1], d) &&
-         (type->model != CTS_CAMERA_RADTAN || check_not_rational(node, d)) &&
          (type->model != CTS_CAMERA_OMNI || convert_ucm_to_omni(node, values, d)) &&
          json_check_intrinsics(node, camera, d);
 }
@@ -161,6 +160,7 @@ static json_t *json_of_imu_calibration(const int *entries, size_t size, const do
 }
 
 static const camera_type *type_of(cts_camera_model model) {
+  if (model == CTS_CAMERA_RADTAN) model = CTS_CAMERA_RATIONAL;
   for (size_t i = 0; i < COUNT_OF(camera_types); i++) {
     if (camera_types[i].model == model) return &camera_types[i];
   }
@@ -186,6 +186,21 @@ static json_t *with_members(json_t *object, const char *const *keys, int count,
   return object;
 }
 
+/* Basalt's rpmax: the radius on the plane z = 1 at which the lens folds back, or 0 if it does not.
+ */
+static double fold_radius(const tk_camera *camera) {
+  double inside = 0;
+  double outside = MAX_FOLD_RADIUS;
+  for (int step = 0; step < FOLD_BISECTIONS; step++) {
+    const double radius = (inside + outside) / 2;
+    double pixel[2];
+    const bool sees = cts_camera_project(camera->model, camera->intrinsics,
+                                         (double[3]){radius, 0, 1}, pixel, NULL) == CTS_OK;
+    *(sees ? &inside : &outside) = radius;
+  }
+  return outside == MAX_FOLD_RADIUS ? 0 : inside;
+}
+
 static json_t *json_of_intrinsics(tk_camera camera) {
   const camera_type *type = type_of(camera.model);
   if (!type) return NULL;
@@ -196,10 +211,12 @@ static json_t *json_of_intrinsics(tk_camera camera) {
     values[1] /= 1 + xi;
     values[4] = xi / (1 + xi);
   }
-  json_t *members =
-      with_members(json_object(), type->keys, cts_camera_intrinsic_count(camera.model), values);
-  if (camera.model == CTS_CAMERA_RADTAN) {
-    members = with_members(members, rational_keys, 3, (double[3]){0});
+  const int count = cts_camera_intrinsic_count(type->model);
+  for (int i = cts_camera_intrinsic_count(camera.model); i < count; i++) values[i] = 0;
+  json_t *members = with_members(json_object(), type->keys, count, values);
+  if (type->model == CTS_CAMERA_RATIONAL) {
+    members =
+        with_members(members, (const char *[]){"rpmax"}, 1, (double[1]){fold_radius(&camera)});
   }
   return json_pack("{ss so}", "camera_type", type->name, "intrinsics", members);
 }
@@ -213,11 +230,12 @@ json_t *basalt_json_of_rig(const tk_rig *rig) {
   bool ok = true;
   for (size_t i = 0; ok && i < rig->camera_count; i++) {
     const tk_camera *camera = &rig->cameras[i];
+    const tk_camera sized = camera_with_size(camera);
     json_t *pose = with_members(json_object(), position_keys, 3, camera->T_imu_cam.p);
     pose = with_members(pose, rotation_keys, 4, camera->T_imu_cam.q);
     ok = json_array_append_new(poses, pose) == 0 &&
          json_array_append_new(intrinsics, json_of_intrinsics(*camera)) == 0 &&
-         json_array_append_new(resolutions, json_pack("[ii]", camera->width, camera->height)) == 0;
+         json_array_append_new(resolutions, json_pack("[ii]", sized.width, sized.height)) == 0;
   }
   const tk_imu_model *model = &rig->imus[0];
   const tk_imu_noise *imu = &model->noise;

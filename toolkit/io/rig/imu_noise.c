@@ -1,11 +1,17 @@
 #include "toolkit/io/rig/imu_noise.h"
 
+#include "toolkit/base/array.h"
+#include "toolkit/estimation/calibration/calibration.h"
 #include "toolkit/io/rig/basalt.h"
 #include "toolkit/io/rig/rig_values.h"
+#include "toolkit/io/rig/yaml_output.h"
 #include "toolkit/math/geometry.h"
 #include "toolkit/math/linear.h"
 
 #define MAX_SCALE_ERROR 0.5
+
+/* Of the MEMS units on most rigs. */
+#define USUAL_RATE_HZ 200.0
 
 typedef struct noise_keys {
   const char *wrapper; /* The rest may lie under this key. */
@@ -16,15 +22,15 @@ typedef struct noise_keys {
   const char *accel_walk;
 } noise_keys;
 
-static const noise_keys kalibr_keys = {"imu0",
-                                       "update_rate",
-                                       "gyroscope_noise_density",
-                                       "accelerometer_noise_density",
-                                       "gyroscope_random_walk",
-                                       "accelerometer_random_walk"};
-
-static const noise_keys basalt_keys = {"value0",          "imu_update_rate", "gyro_noise_std",
-                                       "accel_noise_std", "gyro_bias_std",   "accel_bias_std"};
+static const noise_keys formats[] = {
+    [NOISE_OF_KALIBR] = {"imu0", "update_rate", "gyroscope_noise_density",
+                         "accelerometer_noise_density", "gyroscope_random_walk",
+                         "accelerometer_random_walk"},
+    [NOISE_OF_BASALT] = {"value0", "imu_update_rate", "gyro_noise_std", "accel_noise_std",
+                         "gyro_bias_std", "accel_bias_std"},
+    [NOISE_OF_ORB_SLAM] = {"", "IMU.Frequency", "IMU.NoiseGyro", "IMU.NoiseAcc", "IMU.GyroWalk",
+                           "IMU.AccWalk"},
+    [NOISE_OF_VINS] = {"", "update_rate", "gyr_n", "acc_n", "gyr_w", "acc_w"}};
 
 static bool has_noise(tk_json root, const noise_keys *keys) {
   const tk_json node = json_unwrap(root, keys->wrapper);
@@ -33,7 +39,10 @@ static bool has_noise(tk_json root, const noise_keys *keys) {
 }
 
 bool imu_noise_is_in(tk_json root) {
-  return has_noise(root, &kalibr_keys) || has_noise(root, &basalt_keys);
+  for (size_t i = 0; i < COUNT_OF(formats); i++) {
+    if (has_noise(root, &formats[i])) return true;
+  }
+  return false;
 }
 
 /* One number, or one for each axis. */
@@ -108,7 +117,8 @@ static bool read_kalibr_scales(tk_json node, tk_imu_model *imu, tk_diagnostics *
 static bool read_kalibr_imu(tk_json node, tk_imu_model *imu, tk_diagnostics *d) {
   const tk_json mount = json_member(node, "T_i_b");
   cts_pose T_imu_imu0 = imu->T_imu0_imu;
-  if (!read_noise(node, &kalibr_keys, &imu->noise, d) || !read_kalibr_scales(node, imu, d) ||
+  if (!read_noise(node, &formats[NOISE_OF_KALIBR], &imu->noise, d) ||
+      !read_kalibr_scales(node, imu, d) ||
       (mount.value && !json_get_transform(mount, &T_imu_imu0, d))) {
     return false;
   }
@@ -117,18 +127,39 @@ static bool read_kalibr_imu(tk_json node, tk_imu_model *imu, tk_diagnostics *d) 
   return json_get_offset(json_member(node, "time_offset"), &imu->time_offset_ns, d);
 }
 
+/* VINS gives the sigmas of one sample, and no rate. */
+static bool read_vins_noise(tk_json root, tk_imu_model *imu, tk_diagnostics *d) {
+  tk_imu_noise *noise = &imu->noise;
+  if (!read_noise(root, &formats[NOISE_OF_VINS], noise, d)) return false;
+  const double rate_hz = noise->rate_hz > 0 ? noise->rate_hz : USUAL_RATE_HZ;
+  const double scale = 1 / sqrt(rate_hz);
+  *noise = (tk_imu_noise){noise->rate_hz, scale * noise->gyro_density, scale * noise->accel_density,
+                          scale * noise->gyro_walk, scale * noise->accel_walk};
+  json_get_topic(json_member(root, "imu_topic"), imu->topic);
+  diagnostics_warn(
+      d, "%s: gyr_n and acc_n are read as VINS uses them, as sigmas of one sample, at %g Hz",
+      root.path, rate_hz);
+  return true;
+}
+
+static bool read_model(tk_json root, size_t index, tk_imu_model *imu, tk_diagnostics *d) {
+  const noise_keys *basalt = &formats[NOISE_OF_BASALT];
+  if (has_noise(root, basalt)) {
+    return read_noise(json_unwrap(root, basalt->wrapper), basalt, &imu->noise, d) &&
+           basalt_read_imu_calibration(root, imu, d);
+  }
+  if (index > 0) return read_kalibr_imu(json_numbered_member(root, "imu", index), imu, d);
+  if (!has_noise(root, &formats[NOISE_OF_KALIBR])) {
+    const noise_keys *orb_slam = &formats[NOISE_OF_ORB_SLAM];
+    if (has_noise(root, orb_slam)) return read_noise(root, orb_slam, &imu->noise, d);
+    if (has_noise(root, &formats[NOISE_OF_VINS])) return read_vins_noise(root, imu, d);
+  }
+  return read_kalibr_imu(json_unwrap(root, formats[NOISE_OF_KALIBR].wrapper), imu, d);
+}
+
 bool imu_model_from(tk_json root, size_t index, tk_imu_model *imu, tk_diagnostics *d) {
   *imu = ideal_imu((tk_imu_noise){0});
-  if (has_noise(root, &basalt_keys)) {
-    if (!read_noise(json_unwrap(root, basalt_keys.wrapper), &basalt_keys, &imu->noise, d) ||
-        !basalt_read_imu_calibration(root, imu, d)) {
-      return false;
-    }
-  } else {
-    const tk_json node =
-        index ? json_numbered_member(root, "imu", index) : json_unwrap(root, kalibr_keys.wrapper);
-    if (!read_kalibr_imu(node, imu, d)) return false;
-  }
+  if (!read_model(root, index, imu, d)) return false;
   return imu_scale_error(imu) < MAX_SCALE_ERROR ||
          FAIL_INPUT(d, "%s: the IMU's scale and misalignment are far from the identity", root.path);
 }
@@ -144,4 +175,18 @@ bool imu_noise_read(const char *path, tk_imu_noise *noise, tk_diagnostics *d) {
     diagnostics_warn(d, "%s: the IMU's scale and misalignment are not applied", path);
   }
   return true;
+}
+
+void imu_noise_write(FILE *stream, const char *indent, tk_noise_format format,
+                     const tk_imu_noise *noise, bool needs_walks) {
+  const noise_keys *keys = &formats[format];
+  const bool guesses = needs_walks && !(noise->gyro_walk > 0 && noise->accel_walk > 0);
+  yaml_write_number(stream, indent, keys->rate, noise->rate_hz);
+  yaml_write_number(stream, indent, keys->gyro_density, noise->gyro_density);
+  yaml_write_number(stream, indent, keys->accel_density, noise->accel_density);
+  if (guesses)
+    fprintf(stream, "%s# The random walks were not known. These are typical values.\n", indent);
+  const tk_imu_noise *walks = guesses ? &usual_imu_noise : noise;
+  yaml_write_number(stream, indent, keys->gyro_walk, walks->gyro_walk);
+  yaml_write_number(stream, indent, keys->accel_walk, walks->accel_walk);
 }

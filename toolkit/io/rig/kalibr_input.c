@@ -2,27 +2,30 @@
 #include <strings.h>
 
 #include "toolkit/base/array.h"
+#include "toolkit/io/rig/camera_info.h"
 #include "toolkit/io/rig/kalibr.h"
 #include "toolkit/io/rig/rig_values.h"
 #include "toolkit/io/table/units.h"
 #include "toolkit/math/geometry.h"
 
 #define RADTAN_NAMES "radial-tangential plumb_bob"
-#define MAX_LINE_DELAY_S 1e-3
+
+/* A fit that is made again differs by rounding alone. */
+#define MAX_REFIT_DIFFERENCE 1e-6
 
 const tk_kalibr_model kalibr_models[] = {
     [CTS_CAMERA_PINHOLE] = {"pinhole", "none", "", 0},
     [CTS_CAMERA_RADTAN] = {"pinhole", "radtan", RADTAN_NAMES, 0},
-    [CTS_CAMERA_EQUIDISTANT] = {"pinhole", "equidistant", "equi", 0},
+    [CTS_CAMERA_EQUIDISTANT] = {"pinhole", "equidistant", "equi fisheye", 0},
     [CTS_CAMERA_DOUBLE_SPHERE] = {"ds", "none", "", 2},
     [CTS_CAMERA_EUCM] = {"eucm", "none", "", 2},
     [CTS_CAMERA_OMNI] = {"omni", "none", "", 1},
     [CTS_CAMERA_OMNI_RADTAN] = {"omni", "radtan", RADTAN_NAMES, 1},
-    [CTS_CAMERA_FOV] = {"pinhole", "fov", "", 0}};
+    [CTS_CAMERA_FOV] = {"pinhole", "fov", "", 0},
+    [CTS_CAMERA_RATIONAL] = {"pinhole", "rational_polynomial", "rational radtan8", 0}};
 
 static tk_json coefficients_of(tk_json node) {
-  const tk_json euroc = json_member(node, "distortion_coefficients");
-  return euroc.value ? euroc : json_member(node, "distortion_coeffs");
+  return json_either(node, "distortion_coeffs", "distortion_coefficients");
 }
 
 static bool read_model(tk_json node, cts_camera_model *model, tk_diagnostics *d) {
@@ -41,7 +44,9 @@ static bool read_model(tk_json node, cts_camera_model *model, tk_diagnostics *d)
     if (lens && *lens && word_in_list(lens, entry->other_names)) return true;
   }
   if (known) {
-    json_refuse(distortion, "none, or radtan (pinhole, omni), equidistant or fov (pinhole)", d);
+    json_refuse(
+        distortion,
+        "none, or radtan (pinhole, omni), rational_polynomial, equidistant or fov (pinhole)", d);
   } else {
     json_refuse(projection, "pinhole, omni, ds or eucm", d);
   }
@@ -57,18 +62,42 @@ static bool read_intrinsics(tk_json node, tk_camera *camera, tk_diagnostics *d) 
   memcpy(camera->intrinsics, values + leading, 4 * sizeof *values);
   memcpy(camera->intrinsics + 4, values, leading * sizeof *values);
 
-  /* Kalibr's radtan has no k3; OpenCV's has. */
-  const tk_json coefficients = coefficients_of(node);
-  size_t count = (size_t)cts_camera_intrinsic_count(camera->model) - 4 - leading;
-  if (camera->model == CTS_CAMERA_RADTAN && json_array_size(coefficients.value) != count) count--;
-  for (size_t i = 0; count == 0 && i < json_array_size(coefficients.value); i++) {
-    if (json_number_value(json_item(coefficients, i).value) == 0) continue;
-    json_refuse(coefficients, "empty where there is no distortion", d);
+  const tk_json list = coefficients_of(node);
+  const size_t needed = (size_t)cts_camera_intrinsic_count(camera->model) - 4 - leading;
+  double coefficients[TK_MAX_COEFFICIENTS];
+  size_t count = 0;
+  if ((needed || json_array_size(list.value)) &&
+      !json_get_coefficients(list, coefficients, &count, d))
+    return false;
+  /* Kalibr's radtan has no k3; OpenCV's has, and perhaps more. */
+  const size_t least = needed < 4 ? needed : 4;
+  if (count < least) return json_get_list_size(list, least, least, &count, d);
+  if (needed == 0 && !lens_take_coefficients(node.path, coefficients, count, camera, d)) {
+    json_refuse(list, "empty where there is no distortion", d);
     return false;
   }
-  return (count == 0 ||
-          json_get_vector(coefficients, count, camera->intrinsics + 4 + leading, d)) &&
+  return lens_take_coefficients(node.path, coefficients, count, camera, d) &&
          json_check_intrinsics(intrinsics, camera, d);
+}
+
+/* It counts only while the lens beside it is still the fit to it. */
+static bool read_exact_lens(tk_json node, tk_camera *camera, tk_diagnostics *d) {
+  tk_camera exact = *camera;
+  if (!node.value) return true;
+  if (!read_intrinsics(node, &exact, d)) return false;
+  const tk_camera fitted = camera_held_by(&exact, kalibr_repertoire).camera;
+  bool is_current = fitted.model == camera->model;
+  for (int i = 0; i < CTS_MAX_INTRINSICS; i++) {
+    is_current &= fabs(fitted.intrinsics[i] - camera->intrinsics[i]) < MAX_REFIT_DIFFERENCE;
+  }
+  if (is_current) {
+    *camera = exact;
+  } else {
+    diagnostics_warn(d,
+                     "%s: %s is not used, since the lens or the resolution beside it has changed",
+                     node.path, node.trail);
+  }
+  return true;
 }
 
 /* `before` is NULL for the first camera. */
@@ -107,6 +136,7 @@ static bool read_camera(tk_json node, const tk_camera *before, tk_camera *camera
   const tk_json delay = json_member(node, "line_delay");
   return read_intrinsics(node, camera, d) && read_extrinsic(node, before, camera, d) &&
          json_get_resolution(json_member(node, "resolution"), camera, d) &&
+         read_exact_lens(json_member(node, KALIBR_EXACT_LENS), camera, d) &&
          json_get_offset(json_member(node, "timeshift_cam_imu"), &camera->time_offset_ns, d) &&
          (!delay.value ||
           json_get_in_range(delay, -MAX_LINE_DELAY_S, MAX_LINE_DELAY_S, &camera->line_delay_s, d));

@@ -1,63 +1,31 @@
-#include <stdlib.h>
 #include <string.h>
 
 #include "toolkit/base/seconds.h"
+#include "toolkit/io/rig/imu_noise.h"
 #include "toolkit/io/rig/kalibr.h"
+#include "toolkit/io/rig/yaml_output.h"
 #include "toolkit/math/geometry.h"
 #include "toolkit/math/linear.h"
 
-/* Exact, and with a decimal point: without one, YAML 1.1 takes 1e-05 for a text. */
-static void write_number(FILE *stream, double value) {
-  char text[32];
-  snprintf(text, sizeof text, "%.15g", value + 0.0);
-  if (strtod(text, NULL) != value) snprintf(text, sizeof text, "%.17g", value);
-  const int mantissa = (int)strcspn(text, "e");
-  fprintf(stream, "%.*s%s%s", mantissa, text, strchr(text, '.') ? "" : ".0", text + mantissa);
-}
+const tk_lens_repertoire kalibr_repertoire = {.models = ~MODEL_BIT(CTS_CAMERA_RATIONAL)};
 
-static void write_scalar(FILE *stream, const char *key, double value) {
-  fprintf(stream, "  %s: ", key);
-  write_number(stream, value);
-  fputc('\n', stream);
-}
+static const tk_lens_repertoire openvins_repertoire = {.models = MODEL_BIT(CTS_CAMERA_RADTAN) |
+                                                                 MODEL_BIT(CTS_CAMERA_EQUIDISTANT)};
 
-static void write_list(FILE *stream, const char *before, const double *values, int count) {
-  fprintf(stream, "%s [", before);
-  for (int i = 0; i < count; i++) {
-    if (i) fputs(", ", stream);
-    write_number(stream, values[i]);
-  }
-  fputs("]\n", stream);
-}
-
-/* The rows are indented, as OpenCV's reader needs. */
 static void write_transform(FILE *stream, const char *key, const cts_pose *pose) {
-  double m[9];
-  matrix_from_quaternion(pose->q, m);
-  fprintf(stream, "  %s:\n", key);
-  for (int i = 0; i < 3; i++) {
-    write_list(stream, "    -", (double[4]){m[3 * i], m[3 * i + 1], m[3 * i + 2], pose->p[i]}, 4);
-  }
-  write_list(stream, "    -", (double[4]){0, 0, 0, 1}, 4);
-}
-
-static void write_inner_matrix(FILE *stream, const char *key, const double m[9]) {
-  fprintf(stream, "    %s:\n", key);
-  for (int i = 0; i < 3; i++) write_list(stream, "      -", m + 3 * i, 3);
+  double matrix[16];
+  matrix_of_pose(pose, matrix);
+  yaml_write_rows(stream, "  ", key, matrix, 4);
 }
 
 static void write_topic(FILE *stream, const char *topic, const char *sensor, size_t index,
                         const char *ending) {
-  fputs("  rostopic: \"", stream);
-  if (!*topic) fprintf(stream, "/%s%zu%s", sensor, index, ending);
-  for (const char *c = topic; *c; c++) {
-    if (*c == '"' || *c == '\\') fputc('\\', stream);
-    fputc(*c < ' ' || *c > '~' ? '?' : *c, stream);
-  }
-  fputs("\"\n", stream);
+  char fallback[TK_TOPIC_SIZE];
+  snprintf(fallback, sizeof fallback, "/%s%zu%s", sensor, index, ending);
+  yaml_write_topic(stream, "  rostopic", topic, fallback);
 }
 
-static void write_lens(FILE *stream, const tk_camera *camera) {
+static void write_lens(FILE *stream, const char *indent, const tk_camera *camera) {
   const tk_kalibr_model *names = &kalibr_models[camera->model];
   const int leading = names->leading;
   double intrinsics[6];
@@ -65,64 +33,118 @@ static void write_lens(FILE *stream, const tk_camera *camera) {
   memcpy(intrinsics + leading, camera->intrinsics, 4 * sizeof *intrinsics);
   int count = cts_camera_intrinsic_count(camera->model) - 4 - leading;
   if (camera->model == CTS_CAMERA_RADTAN && camera->intrinsics[8] == 0) count--;
-  fprintf(stream, "  camera_model: %s\n", names->projection);
-  write_list(stream, "  intrinsics:", intrinsics, leading + 4);
-  fprintf(stream, "  distortion_model: %s\n", names->distortion);
-  write_list(stream, "  distortion_coeffs:", camera->intrinsics + 4 + leading, count);
-  if (camera->width > 0) fprintf(stream, "  resolution: [%d, %d]\n", camera->width, camera->height);
+  fprintf(stream, "%scamera_model: %s\n", indent, names->projection);
+  yaml_write_list(stream, indent, "intrinsics", intrinsics, leading + 4);
+  fprintf(stream, "%sdistortion_model: %s\n", indent, names->distortion);
+  yaml_write_list(stream, indent, "distortion_coeffs", camera->intrinsics + 4 + leading, count);
+}
+
+static void write_camera(FILE *stream, const tk_rig *rig, size_t index,
+                         const tk_held_camera *held) {
+  const tk_camera *camera = &held->camera;
+  const cts_pose T_cam_imu = pose_inverse(&camera->T_imu_cam);
+  fprintf(stream, "cam%zu:\n", index);
+  write_transform(stream, "T_cam_imu", &T_cam_imu);
+  if (index > 0) {
+    const cts_pose T_cam_before = pose_compose(&T_cam_imu, &rig->cameras[index - 1].T_imu_cam);
+    write_transform(stream, "T_cn_cnm1", &T_cam_before);
+  }
+  yaml_write_number(stream, "  ", "timeshift_cam_imu", to_seconds(camera->time_offset_ns));
+  if (camera->line_delay_s != 0)
+    yaml_write_number(stream, "  ", "line_delay", camera->line_delay_s);
+  yaml_write_losses(stream, "  ", held);
+  write_lens(stream, "  ", camera);
+  fprintf(stream, "  resolution: [%d, %d]\n  cam_overlaps: [", camera->width, camera->height);
+  for (size_t k = 0, written = 0; k < rig->camera_count; k++) {
+    if (camera->overlaps >> k & 1) fprintf(stream, "%s%zu", written++ ? ", " : "", k);
+  }
+  fputs("]\n", stream);
+  write_topic(stream, camera->topic, "cam", index, "/image_raw");
 }
 
 void kalibr_write_cameras(FILE *stream, const tk_rig *rig) {
+  fputs(STANDARD_YAML_START, stream);
   for (size_t i = 0; i < rig->camera_count; i++) {
-    const tk_camera *camera = &rig->cameras[i];
-    const cts_pose T_cam_imu = pose_inverse(&camera->T_imu_cam);
-    fprintf(stream, "cam%zu:\n", i);
-    write_transform(stream, "T_cam_imu", &T_cam_imu);
-    if (i > 0) {
-      const cts_pose T_cam_before = pose_compose(&T_cam_imu, &rig->cameras[i - 1].T_imu_cam);
-      write_transform(stream, "T_cn_cnm1", &T_cam_before);
-    }
-    write_scalar(stream, "timeshift_cam_imu", to_seconds(camera->time_offset_ns));
-    if (camera->line_delay_s != 0) write_scalar(stream, "line_delay", camera->line_delay_s);
-    write_lens(stream, camera);
-    fputs("  cam_overlaps: [", stream);
-    for (size_t k = 0, written = 0; k < rig->camera_count; k++) {
-      if (camera->overlaps >> k & 1) fprintf(stream, "%s%zu", written++ ? ", " : "", k);
-    }
-    fputs("]\n", stream);
-    write_topic(stream, camera->topic, "cam", i, "/image_raw");
+    const tk_held_camera held = camera_held_by(&rig->cameras[i], kalibr_repertoire);
+    write_camera(stream, rig, i, &held);
+    if (!held.is_fitted) continue;
+    fputs("  " KALIBR_EXACT_LENS ":\n", stream);
+    write_lens(stream, "    ", &rig->cameras[i]);
   }
 }
 
-/* Kalibr's gyro reads M C_gyro_i omega, with M a lower triangle. A is its g-sensitivity. */
+void kalibr_warn_of_losses(const char *file, const tk_rig *rig, tk_diagnostics *d) {
+  for (size_t i = 0; i < rig->camera_count; i++) {
+    const tk_held_camera held = camera_held_by(&rig->cameras[i], kalibr_repertoire);
+    if (held.is_fitted) {
+      diagnostics_warn(
+          d,
+          "%s: Kalibr and OpenVINS have no %s, so camera %zu has a fitted %s lens of 4 "
+          "coefficients there, which is up to %.2g px off",
+          file, rig->cameras[i].model == CTS_CAMERA_RADTAN ? "k3" : "k3 to k6", i,
+          kalibr_models[held.camera.model].distortion, held.error_px);
+    }
+    if (held.size_is_guessed) {
+      diagnostics_warn(d,
+                       "%s: the rig gives no resolution for camera %zu, and other programs need "
+                       "one; %d x %d is a guess from the principal point",
+                       file, i, held.camera.width, held.camera.height);
+    }
+  }
+}
+
+void openvins_write_cameras(FILE *stream, const tk_rig *rig) {
+  fputs(OPENCV_YAML_START
+        "# OpenVINS uses camera 0's time offset for all, and has no rolling shutter.\n",
+        stream);
+  for (size_t i = 0; i < rig->camera_count; i++) {
+    const tk_held_camera held = camera_held_by(&rig->cameras[i], openvins_repertoire);
+    write_camera(stream, rig, i, &held);
+  }
+}
+
+/* Kalibr's gyro reads M C_gyro_i omega, with M a lower triangle. A is its g-sensitivity. OpenVINS
+ * has other names for them, and needs them even of an ideal IMU. */
 static void write_scales(FILE *stream, const tk_imu_model *imu) {
-  double lower[9];
+  static const double zero[9] = {0};
+  static const double identity[9] = {1, 0, 0, 0, 1, 0, 0, 0, 1};
+  const bool scaled = imu_scale_error(imu) > 0;
+  double accel[9];
+  double gyro[9];
   double rotation[9];
-  matrix_from_triangle(imu->accel_scale, lower);
-  fputs("  accelerometers:\n", stream);
-  write_inner_matrix(stream, "M", lower);
-  matrix_split(imu->gyro_scale, lower, rotation);
-  fputs("  gyroscopes:\n", stream);
-  write_inner_matrix(stream, "M", lower);
-  write_inner_matrix(stream, "C_gyro_i", rotation);
-  write_inner_matrix(stream, "A", (double[9]){0});
+  matrix_from_triangle(imu->accel_scale, accel);
+  matrix_split(imu->gyro_scale, gyro, rotation);
+  fprintf(stream, "  model: %s\n", scaled ? "scale-misalignment" : "calibrated");
+  if (scaled) {
+    fputs("  accelerometers:\n", stream);
+    yaml_write_rows(stream, "    ", "M", accel, 3);
+    fputs("  gyroscopes:\n", stream);
+    yaml_write_rows(stream, "    ", "M", gyro, 3);
+    yaml_write_rows(stream, "    ", "C_gyro_i", rotation, 3);
+    yaml_write_rows(stream, "    ", "A", zero, 3);
+  }
+  yaml_write_rows(stream, "  ", "Tw", gyro, 3);
+  yaml_write_rows(stream, "  ", "R_IMUtoGYRO", rotation, 3);
+  yaml_write_rows(stream, "  ", "Ta", accel, 3);
+  yaml_write_rows(stream, "  ", "R_IMUtoACC", identity, 3);
+  yaml_write_rows(stream, "  ", "Tg", zero, 3);
 }
 
 void kalibr_write_imus(FILE *stream, const tk_rig *rig) {
+  fputs(STANDARD_YAML_START, stream);
   for (size_t i = 0; i < rig->imu_count; i++) {
     const tk_imu_model *imu = &rig->imus[i];
     const cts_pose T_imu_imu0 = pose_inverse(&imu->T_imu0_imu);
-    const bool scaled = imu_scale_error(imu) > 0;
     fprintf(stream, "imu%zu:\n", i);
     write_transform(stream, "T_i_b", &T_imu_imu0);
-    write_scalar(stream, "time_offset", to_seconds(imu->time_offset_ns));
-    write_scalar(stream, "update_rate", imu->noise.rate_hz);
-    write_scalar(stream, "gyroscope_noise_density", imu->noise.gyro_density);
-    write_scalar(stream, "gyroscope_random_walk", imu->noise.gyro_walk);
-    write_scalar(stream, "accelerometer_noise_density", imu->noise.accel_density);
-    write_scalar(stream, "accelerometer_random_walk", imu->noise.accel_walk);
-    fprintf(stream, "  model: %s\n", scaled ? "scale-misalignment" : "calibrated");
-    if (scaled) write_scales(stream, imu);
+    yaml_write_number(stream, "  ", "time_offset", to_seconds(imu->time_offset_ns));
+    imu_noise_write(stream, "  ", NOISE_OF_KALIBR, &imu->noise, false);
+    write_scales(stream, imu);
     write_topic(stream, imu->topic, "imu", i, "");
   }
+}
+
+void kalibr_write_imu_input(FILE *stream, const tk_rig *rig) {
+  imu_noise_write(stream, "", NOISE_OF_KALIBR, &rig->imus[0].noise, true);
+  yaml_write_topic(stream, "rostopic", rig->imus[0].topic, "/imu0");
 }

@@ -3,12 +3,21 @@
 #include "toolkit/io/rig/basalt.h"
 #include "toolkit/io/rig/imu_noise.h"
 #include "toolkit/io/rig/kalibr.h"
+#include "toolkit/io/rig/opencv.h"
+#include "toolkit/io/rig/orb_slam.h"
 #include "toolkit/io/rig/rig_values.h"
+#include "toolkit/io/rig/vins.h"
 
 static bool read_cameras(tk_json root, tk_rig *rig, tk_diagnostics *d) {
+  if (orb_slam_has_cameras(root)) return orb_slam_read_cameras(root, rig, d);
+  const bool is_chain = kalibr_has_cameras(root) && json_either(root, "cam0", "intrinsics").value;
+  if (opencv_has_cameras(root) && !is_chain) return opencv_read_cameras(root, rig, d);
   if (kalibr_has_cameras(root)) return kalibr_read_cameras(root, rig, d);
   if (basalt_has_cameras(root)) return basalt_read_cameras(root, rig, d);
-  return FAIL_INPUT(d, "%s describes %s; expected cam0, camera_model or intrinsics in it",
+  if (vins_has_cameras(root)) return vins_read_cameras(root, rig, d);
+  return FAIL_INPUT(d,
+                    "%s describes %s; expected cam0, camera_model, intrinsics, camera_matrix, "
+                    "model_type or Camera1.fx in it",
                     root.path,
                     imu_noise_is_in(root) ? "an IMU, for --imu-noise, but no camera" : "no camera");
 }

@@ -1,4 +1,4 @@
-/* Reading a rig from the files of Kalibr, OpenVINS, EuRoC or Basalt. */
+/* Reading a rig from the files that docs/rig-files.md describes. */
 #ifndef CTSPLINE_TOOLKIT_IO_RIG_RIG_FILE_H
 #define CTSPLINE_TOOLKIT_IO_RIG_RIG_FILE_H
 

@@ -5,15 +5,27 @@
 #include "toolkit/data/rig.h"
 #include "toolkit/io/json_input.h"
 
+enum { MAX_IMAGE_SIDE = 1000000 };
+
+/** A thousand rows would take a second. */
+#define MAX_LINE_DELAY_S 1e-3
+
 /** A square matrix: a list of rows, one flat list, or either under "data" as OpenCV has it. */
 bool json_get_matrix(tk_json node, size_t size, double *values, tk_diagnostics *d);
 
-/** A rigid 4x4 matrix. */
+/** A 3x3 matrix, as a quaternion. */
+bool json_get_rotation(tk_json node, double q[4], tk_diagnostics *d);
+
+/** A rigid 4x4 matrix, or its first three rows. */
 bool json_get_transform(tk_json node, cts_pose *pose, tk_diagnostics *d);
+
+/** Up to TK_MAX_COEFFICIENTS numbers: a list, or a matrix of one row or one column. */
+bool json_get_coefficients(tk_json node, double *values, size_t *count, tk_diagnostics *d);
 
 /* These leave their output as it is where the node is missing. */
 bool json_get_offset(tk_json seconds, int64_t *offset_ns, tk_diagnostics *d);
 bool json_get_resolution(tk_json node, tk_camera *camera, tk_diagnostics *d);
+bool json_get_sides(tk_json width, tk_json height, tk_camera *camera, tk_diagnostics *d);
 void json_get_topic(tk_json node, char topic[TK_TOPIC_SIZE]);
 
 /** Fails unless the model allows the intrinsics that were read from `node`. */

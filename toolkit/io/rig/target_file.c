@@ -19,11 +19,6 @@ static bool read_side(tk_json root, const char *key, int *side, tk_diagnostics *
   return true;
 }
 
-/* Kalibr has had two names for some keys. */
-static tk_json either(tk_json root, const char *key, const char *older) {
-  return json_member(root, json_member(root, older).value ? older : key);
-}
-
 static bool read_aprilgrid(tk_json root, tk_numbering numbering, tk_target *target,
                            tk_diagnostics *d) {
   tk_aprilgrid grid;
@@ -41,10 +36,10 @@ static bool read_checkerboard(tk_json root, tk_target *target, tk_diagnostics *d
   int rows;
   double steps[2];
   if (!read_side(root, "targetCols", &columns, d) || !read_side(root, "targetRows", &rows, d) ||
-      !json_get_in_range(either(root, "rowSpacingMeters", "rowsMetricSize"), MIN_SIZE_M, MAX_SIZE_M,
-                         &steps[0], d) ||
-      !json_get_in_range(either(root, "colSpacingMeters", "colsMetricSize"), MIN_SIZE_M, MAX_SIZE_M,
-                         &steps[1], d) ||
+      !json_get_in_range(json_either(root, "rowSpacingMeters", "rowsMetricSize"), MIN_SIZE_M,
+                         MAX_SIZE_M, &steps[0], d) ||
+      !json_get_in_range(json_either(root, "colSpacingMeters", "colsMetricSize"), MIN_SIZE_M,
+                         MAX_SIZE_M, &steps[1], d) ||
       !(target_allocate((size_t)columns * (size_t)rows, target) || FAIL_MEMORY(d))) {
     return false;
   }
@@ -57,7 +52,7 @@ static bool read_checkerboard(tk_json root, tk_target *target, tk_diagnostics *d
 }
 
 static bool read_description(tk_json root, tk_target *target, tk_diagnostics *d) {
-  const tk_json type = either(root, "target_type", "targetType");
+  const tk_json type = json_either(root, "target_type", "targetType");
   if (!type.value && !json_member(root, "targetCols").value) {
     return read_aprilgrid(root, NUMBERING_BY_TAG, target, d);
   }
