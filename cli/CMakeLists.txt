@@ -5,6 +5,7 @@ add_library(ctspline_cli STATIC
   dispatch.c
   estimating.c
   fuse.c
+  inputs.c
   messages.c
   simulate.c
   summary.c

@@ -2,6 +2,7 @@
 
 #include "cli/command.h"
 #include "cli/estimating.h"
+#include "cli/inputs.h"
 #include "cli/summary.h"
 #include "cli/wording.h"
 #include "toolkit/base/array.h"
@@ -10,7 +11,6 @@
 #include "toolkit/io/rig/rig_file.h"
 #include "toolkit/io/rig/target_file.h"
 #include "toolkit/io/sensors/corner_file.h"
-#include "toolkit/io/sensors/imu_file.h"
 
 /* An option that is not given is NULL, empty or 0. */
 typedef struct calibrate_settings {
@@ -21,26 +21,30 @@ typedef struct calibrate_settings {
   tk_text_list imu_noise_paths;
   const char *output_directory;
   const char *truth_path;
+  cli_tables tables;
   int preset;
   tk_calibration_settings model;
 } calibrate_settings;
 
 #define FIELD(name) .offset = offsetof(calibrate_settings, name)
 #define ESTIMATOR_FIELD(name) FIELD(model.estimator.name)
+#define TABLES_FIELD(name) FIELD(tables.name)
 
 static const tk_choice presets[] = {{"paper", 1}, {0}};
 
 static const tk_option options[] = {
-    {"--imu", OPTION_LIST, FIELD(imu_paths), .required = true, .value_name = "FILE",
+    {"--imu", OPTION_LIST, FIELD(imu_paths), .value_name = "FILE",
      .help = "a table of stamp, gyro x y z and accelerometer x y z; once for each IMU"},
+    SPLIT_IMU_OPTIONS(TABLES_FIELD),
     {"--corners", OPTION_LIST, FIELD(corner_paths), .required = true, .value_name = "FILE",
      .help = "a table of stamp, corner id, u and v; once for each camera"},
     {"--target", OPTION_TEXT, FIELD(target_path), .required = true, .value_name = "FILE",
      .help = "an AprilGrid, a checkerboard, or a table of points"},
     {"--rig", OPTION_LIST, FIELD(rig_paths), .required = true, .value_name = "FILE",
-     .help = "the intrinsics, from Kalibr, OpenVINS, EuRoC or Basalt"},
+     .help = "the intrinsics, from Kalibr, Basalt, ROS, OpenCV, VINS or ORB-SLAM3"},
     {"--imu-noise", OPTION_LIST, FIELD(imu_noise_paths), .value_name = "FILE",
      .help = "the IMU's noise, from the same"},
+    COLUMNS_OPTION(TABLES_FIELD, "imu:t[us],ax[g],ay[g],az[g],gx,gy,gz"),
     {"--output", OPTION_TEXT, FIELD(output_directory), .value_name = "DIR",
      .help = "write the calibration, the trajectory and a report there"},
     {"--estimate-intrinsics", OPTION_FLAG, FIELD(model.estimate_intrinsics),
@@ -66,6 +70,18 @@ static const tk_option options[] = {
 static const calibrate_settings defaults = {
     .model.estimator = {.order = 5, .observer = watch_estimator}};
 
+static bool check_tables(const calibrate_settings *settings, tk_diagnostics *d) {
+  const cli_tables *tables = &settings->tables;
+  const bool has_imu = settings->imu_paths.count > 0;
+  const cli_input inputs[] = {{"imu", has_imu},
+                              {"gyro", tables->gyro_path},
+                              {"accel", tables->accel_path},
+                              {"corners", true}};
+  return tables_check(tables, inputs, COUNT_OF(inputs), has_imu, d) &&
+         (has_imu || tables->gyro_path ||
+          FAIL_INPUT(d, "--imu is required, or --gyro and --accel"));
+}
+
 static bool check_model(const calibrate_settings *settings, tk_diagnostics *d) {
   const tk_calibration_settings *model = &settings->model;
   if (!settings->preset) {
@@ -84,15 +100,17 @@ static bool check_model(const calibrate_settings *settings, tk_diagnostics *d) {
 }
 
 static bool check_output(const calibrate_settings *settings, tk_diagnostics *d) {
-  const tk_text_list others = {{settings->target_path, settings->truth_path},
-                               settings->truth_path ? 2 : 1};
+  const tk_text_list others = {{settings->target_path, settings->truth_path,
+                                settings->tables.gyro_path, settings->tables.accel_path},
+                               4};
   const tk_text_list *lists[] = {&settings->imu_paths, &settings->corner_paths,
                                  &settings->rig_paths, &settings->imu_noise_paths, &others};
   for (size_t i = 0; settings->output_directory && i < COUNT_OF(lists); i++) {
     for (int k = 0; k < lists[i]->count; k++) {
-      if (!calibration_files_include(settings->output_directory, lists[i]->items[k])) continue;
+      const char *input = lists[i]->items[k];
+      if (!input || !calibration_files_include(settings->output_directory, input)) continue;
       return FAIL_INPUT(d, "--output %s would replace the input %s; choose another directory",
-                        settings->output_directory, lists[i]->items[k]);
+                        settings->output_directory, input);
     }
   }
   return true;
@@ -136,7 +154,7 @@ static bool load_cameras(const calibrate_settings *settings, tk_rig *rig, tk_dia
 /* --imu-noise goes before the rig's own. An IMU that neither has gets the noise of the one before.
  */
 static bool load_rig(const calibrate_settings *settings, tk_rig *rig, tk_diagnostics *d) {
-  const size_t count = (size_t)settings->imu_paths.count;
+  const size_t count = settings->tables.gyro_path ? 1 : (size_t)settings->imu_paths.count;
   if (count > TK_MAX_IMUS) return FAIL_INPUT(d, "--imu may be given at most %d times", TK_MAX_IMUS);
   for (int i = 0; i < settings->imu_noise_paths.count; i++) {
     if (!rig_read_imus(settings->imu_noise_paths.items[i], rig, d)) return false;
@@ -164,9 +182,10 @@ static bool load(const calibrate_settings *settings, tk_target_recording *record
   bool ok = load_rig(settings, &recording->rig, d) &&
             target_read(settings->target_path, &recording->target, d);
   for (size_t i = 0; ok && i < rig->imu_count; i++)
-    ok = imu_file_read(settings->imu_paths.items[i], &recording->imus[i], d);
+    ok = read_imu(&settings->tables, settings->imu_paths.items[i], true, &recording->imus[i], d);
   for (size_t i = 0; ok && i < rig->camera_count; i++) {
-    ok = corner_file_read(settings->corner_paths.items[i], &recording->target,
+    ok = corner_file_read(settings->corner_paths.items[i],
+                          columns_of(&settings->tables, "corners", false), &recording->target,
                           &recording->cameras[i], d);
   }
   if (!ok || !truth) return ok;
@@ -199,7 +218,8 @@ static bool run_calibration(const calibrate_settings *settings, tk_target_record
 
 static bool run(const void *parsed, json_t *json, tk_diagnostics *d) {
   const calibrate_settings *settings = parsed;
-  if (!check_model(settings, d) || !check_output(settings, d)) return false;
+  if (!check_tables(settings, d) || !check_model(settings, d) || !check_output(settings, d))
+    return false;
   progress_show("reading");
   tk_target_recording recording = {0};
   tk_calibration known;

@@ -2,12 +2,12 @@
 
 #include "cli/command.h"
 #include "cli/estimating.h"
+#include "cli/inputs.h"
 #include "cli/summary.h"
 #include "cli/wording.h"
 #include "toolkit/base/array.h"
 #include "toolkit/io/output_files.h"
 #include "toolkit/io/rig/imu_noise.h"
-#include "toolkit/io/sensors/imu_file.h"
 #include "toolkit/io/sensors/odometry_file.h"
 #include "toolkit/io/sensors/pose_file.h"
 #include "toolkit/io/sensors/time_file.h"
@@ -15,25 +15,30 @@
 /* An option that is not given is NULL or 0. */
 typedef struct fuse_settings {
   const char *pose_path;
+  const char *times_path;
   const char *imu_path;
   const char *imu_noise_path;
   const char *speed_path;
   const char *steering_path;
   const char *at_path;
+  cli_tables tables;
   tk_fusion_files output;
   tk_fusion_settings model;
 } fuse_settings;
 
 #define FIELD(name) .offset = offsetof(fuse_settings, name)
 #define ESTIMATOR_FIELD(name) FIELD(model.estimator.name)
+#define TABLES_FIELD(name) FIELD(tables.name)
 #define FILE_FIELD(name) OPTION_TEXT, FIELD(name), .value_name = "FILE"
 #define NOISE_FIELD(name, unit) \
   OPTION_NUMBER, FIELD(model.name), .value_name = (unit), .min = 1e-9, .max = 1e6
 
 static const tk_option options[] = {
     {"--poses", FILE_FIELD(pose_path), .required = true,
-     .help = "poses in TUM or EuRoC format, or a table with named columns"},
+     .help = "a table of poses or positions, as most programs write them"},
+    {"--times", FILE_FIELD(times_path), .help = "their stamps, if the table has none, as KITTI's"},
     {"--imu", FILE_FIELD(imu_path), .help = "a table of stamp, gyro x y z and accelerometer x y z"},
+    SPLIT_IMU_OPTIONS(TABLES_FIELD),
     {"--imu-noise", FILE_FIELD(imu_noise_path), .help = "its noise densities and bias walks"},
     {"--speed", FILE_FIELD(speed_path), .help = "a table of stamp and the rear axle's speed"},
     {"--steering", FILE_FIELD(steering_path),
@@ -47,8 +52,8 @@ static const tk_option options[] = {
      .help = "the trajectory in TUM format; if named .csv, with its rates"},
     {"--rate", OPTION_NUMBER, FIELD(output.rate_hz), .value_name = "HZ", .min = 1e-3, .max = 1e5,
      .help = "write so many poses a second (default: 100)"},
-    {"--at", FILE_FIELD(at_path),
-     .help = "or write them at the times in this table's first column"},
+    {"--at", FILE_FIELD(at_path), .help = "or write them at the stamps in this table"},
+    COLUMNS_OPTION(TABLES_FIELD, "poses:t[ms],_,x,y,z,qw,qx,qy,qz"),
     {"--report", FILE_FIELD(output.page_path), .help = "also write an HTML report"},
     {"--spline", FILE_FIELD(output.spline_path),
      .help = "also save the spline, for cts_spline_load"},
@@ -88,6 +93,16 @@ static const fuse_settings defaults = {
     .model.estimator = {.order = 4, .observer = watch_estimator}};
 
 static bool check_settings(const fuse_settings *s, tk_diagnostics *d) {
+  const cli_input inputs[] = {{"poses", true},
+                              {"times", s->times_path},
+                              {"imu", s->imu_path},
+                              {"gyro", s->tables.gyro_path},
+                              {"accel", s->tables.accel_path},
+                              {"speed", s->speed_path},
+                              {"steering", s->steering_path},
+                              {"at", s->at_path}};
+  if (!tables_check(&s->tables, inputs, COUNT_OF(inputs), s->imu_path, d)) return false;
+  const bool has_imu = s->imu_path || s->tables.gyro_path;
   const struct {
     bool broken;
     const char *rule;
@@ -98,10 +113,10 @@ static bool check_settings(const fuse_settings *s, tk_diagnostics *d) {
       {!s->speed_path && s->model.wheelbase_m > 0, "--wheelbase needs --speed and --steering"},
       {!s->speed_path && s->model.steering_ratio > 0,
        "--steering-ratio needs --speed and --steering"},
-      {!s->imu_path && s->imu_noise_path, "--imu-noise needs --imu"},
-      {!s->imu_path && s->model.estimate_extrinsic, "--estimate-extrinsic needs --imu"},
-      {!s->imu_path && s->model.estimate_time_offset, "--estimate-time-offset needs --imu"},
-      {s->imu_path && s->model.estimator.order < 3,
+      {!has_imu && s->imu_noise_path, "--imu-noise needs --imu"},
+      {!has_imu && s->model.estimate_extrinsic, "--estimate-extrinsic needs --imu"},
+      {!has_imu && s->model.estimate_time_offset, "--estimate-time-offset needs --imu"},
+      {has_imu && s->model.estimator.order < 3,
        "--imu needs --order 3 or more, to have an acceleration"},
       {s->at_path && s->output.rate_hz > 0, "give --at or --rate, not both"}};
   for (size_t i = 0; i < COUNT_OF(rules); i++) {
@@ -119,7 +134,10 @@ static bool check_outputs(const fuse_settings *settings, tk_diagnostics *d) {
                {"--report", settings->output.page_path},
                {"--spline", settings->output.spline_path},
                {"--poses", settings->pose_path},
+               {"--times", settings->times_path},
                {"--imu", settings->imu_path},
+               {"--gyro", settings->tables.gyro_path},
+               {"--accel", settings->tables.accel_path},
                {"--imu-noise", settings->imu_noise_path},
                {"--speed", settings->speed_path},
                {"--steering", settings->steering_path},
@@ -134,17 +152,33 @@ static bool check_outputs(const fuse_settings *settings, tk_diagnostics *d) {
   return true;
 }
 
+static bool load_poses(const fuse_settings *s, tk_pose_series *poses, tk_diagnostics *d) {
+  tk_times stamps = {0};
+  const bool ok =
+      (!s->times_path ||
+       stamp_file_read(s->times_path, columns_of(&s->tables, "times", false), &stamps, d)) &&
+      pose_file_read(s->pose_path, columns_of(&s->tables, "poses", true),
+                     s->times_path ? &stamps : NULL, poses, d);
+  times_free(&stamps);
+  return ok;
+}
+
 static bool load(const fuse_settings *s, tk_fusion_recording *recording, tk_diagnostics *d) {
   const tk_pose_series *poses = &recording->poses;
-  if (!pose_file_read(s->pose_path, &recording->poses, d)) return false;
+  const cli_tables *tables = &s->tables;
+  if (!load_poses(s, &recording->poses, d)) return false;
   const tk_span near =
       span_widened(stamps_span(STAMPS(poses->samples, poses->count)), MAX_DEAD_RECKONING_S);
-  return (!s->imu_path || imu_file_read(s->imu_path, &recording->imu, d)) &&
+  return ((!s->imu_path && !tables->gyro_path) ||
+          read_imu(tables, s->imu_path, false, &recording->imu, d)) &&
          (!s->imu_noise_path || imu_noise_read(s->imu_noise_path, &recording->imu_noise, d)) &&
-         (!s->speed_path || (speed_file_read(s->speed_path, &recording->speed, d) &&
-                             steering_file_read(s->steering_path, &recording->steering, d))) &&
-         (!s->at_path ||
-          time_file_read(s->at_path, near.start_ns, near.end_ns, &recording->wanted, d));
+         (!s->speed_path ||
+          (speed_file_read(s->speed_path, columns_of(tables, "speed", false), &recording->speed,
+                           d) &&
+           steering_file_read(s->steering_path, columns_of(tables, "steering", false),
+                              &recording->steering, d))) &&
+         (!s->at_path || time_file_read(s->at_path, columns_of(tables, "at", false), near.start_ns,
+                                        near.end_ns, &recording->wanted, d));
 }
 
 static void report_findings(const tk_fusion *fusion, tk_diagnostics *d) {

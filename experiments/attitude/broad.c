@@ -140,8 +140,11 @@ int main(int argc, char **argv) {
   need_recording(given.recording);
   tk_diagnostics d = {.show_warning = progress_warn};
   tk_readings readings = {0};
-  if (readings_read(given.recording, &format, false, &readings, &d) &&
-      check_readings(given.recording, &readings, &d)) {
+  tk_table *table = NULL;
+  const bool is_read = table_open(given.recording, NULL, &table, &d) &&
+                       readings_of_table(table, &format, READINGS_ONE_A_STAMP, &readings, &d);
+  table_close(table);
+  if (is_read && check_readings(given.recording, &readings, &d)) {
     if (given.quick && readings.count > 6000) readings.count = 6000;
     double field[3] = {0};
     cts_spline *spline = first_guess(&readings, field);

@@ -25,7 +25,7 @@ class FuseTest : public CliTest {
   Track ReadTrack(const std::string &path) {
     Track track;
     tk_pose_series file;
-    EXPECT_TRUE(pose_file_read(path.c_str(), &file, &d)) << d.message;
+    EXPECT_TRUE(pose_file_read(path.c_str(), nullptr, nullptr, &file, &d)) << d.message;
     for (size_t i = 0; i < file.count; i++) track[file.samples[i].t_ns] = file.samples[i].pose;
     pose_series_free(&file);
     return track;

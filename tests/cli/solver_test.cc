@@ -31,7 +31,8 @@ class Solvers : public RecordingTest {
 
   std::vector<cts_pose> Fused() {
     tk_pose_series file;
-    EXPECT_TRUE(pose_file_read(Path("fused.txt").c_str(), &file, &d)) << d.message;
+    EXPECT_TRUE(pose_file_read(Path("fused.txt").c_str(), nullptr, nullptr, &file, &d))
+        << d.message;
     std::vector<cts_pose> poses;
     for (size_t i = 0; i < file.count; i++) poses.push_back(file.samples[i].pose);
     pose_series_free(&file);

@@ -18,12 +18,15 @@
 #include "toolkit/io/rig/target_file.h"
 #include "toolkit/io/sensors/corner_file.h"
 #include "toolkit/io/sensors/imu_file.h"
+#include "toolkit/io/sensors/imu_join.h"
 #include "toolkit/io/sensors/odometry_file.h"
 #include "toolkit/io/sensors/pose_file.h"
 #include "toolkit/io/sensors/time_file.h"
 #include "toolkit/io/text_file.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+enum { NAMES_SIZE = 128 };
 
 static void require(bool condition) {
   if (!condition) abort();
@@ -33,9 +36,17 @@ static void require_finite(const double *values, size_t count) {
   for (size_t i = 0; i < count; i++) require(isfinite(values[i]));
 }
 
-static bool read_imu(const char *path, tk_diagnostics *d) {
-  tk_imu_series file;
-  if (!imu_file_read(path, &file, d)) return false;
+/* A first line of "=NAMES" names the columns by hand. */
+static const char *names_in(const char *path, char line[NAMES_SIZE]) {
+  FILE *stream = fopen(path, "rb");
+  require(stream != NULL);
+  const bool has_names = fgets(line, NAMES_SIZE, stream) && line[0] == '=';
+  fclose(stream);
+  if (has_names) line[strcspn(line, "\n")] = '\0';
+  return has_names ? line + 1 : NULL;
+}
+
+static bool check_imu(tk_imu_series file) {
   require(file.count > 0);
   for (size_t i = 0; i < file.count; i++) {
     require(i == 0 || file.samples[i - 1].t_ns < file.samples[i].t_ns);
@@ -46,9 +57,27 @@ static bool read_imu(const char *path, tk_diagnostics *d) {
   return true;
 }
 
-static bool read_poses(const char *path, tk_diagnostics *d) {
-  tk_pose_series file;
-  if (!pose_file_read(path, &file, d)) return false;
+static bool read_split_imu(const char *path, tk_diagnostics *d) {
+  tk_readings gyro = {0};
+  tk_readings accel = {0};
+  tk_imu_series file = {.path = path};
+  const bool ok = imu_part_read(path, NULL, SUBJECT_GYRO, &gyro, d) &&
+                  imu_part_read(path, NULL, SUBJECT_ACCEL, &accel, d) &&
+                  imu_join(&gyro, &accel, path, &file, d);
+  readings_free(&gyro);
+  readings_free(&accel);
+  if (!ok) imu_series_free(&file);
+  return ok && check_imu(file);
+}
+
+static bool read_imu(const char *path, tk_diagnostics *d) {
+  char line[NAMES_SIZE];
+  tk_imu_series file;
+  return imu_file_read(path, names_in(path, line), &file, d) ? check_imu(file)
+                                                             : read_split_imu(path, d);
+}
+
+static bool check_poses(tk_pose_series file) {
   require(file.count > 0);
   for (size_t i = 0; i < file.count; i++) {
     const double *q = file.samples[i].pose.q;
@@ -58,6 +87,23 @@ static bool read_poses(const char *path, tk_diagnostics *d) {
   }
   pose_series_free(&file);
   return true;
+}
+
+/* The file's own first column serves as the stamps. */
+static bool read_unstamped_poses(const char *path, tk_diagnostics *d) {
+  tk_times stamps;
+  tk_pose_series file;
+  const bool ok =
+      stamp_file_read(path, NULL, &stamps, d) && pose_file_read(path, NULL, &stamps, &file, d);
+  times_free(&stamps);
+  return ok && check_poses(file);
+}
+
+static bool read_poses(const char *path, tk_diagnostics *d) {
+  char line[NAMES_SIZE];
+  tk_pose_series file;
+  return pose_file_read(path, names_in(path, line), NULL, &file, d) ? check_poses(file)
+                                                                    : read_unstamped_poses(path, d);
 }
 
 static bool check_odometry(tk_scalar_series *file) {
@@ -72,17 +118,17 @@ static bool check_odometry(tk_scalar_series *file) {
 
 static bool read_speed(const char *path, tk_diagnostics *d) {
   tk_scalar_series file;
-  return speed_file_read(path, &file, d) && check_odometry(&file);
+  return speed_file_read(path, NULL, &file, d) && check_odometry(&file);
 }
 
 static bool read_steering(const char *path, tk_diagnostics *d) {
   tk_scalar_series file;
-  return steering_file_read(path, &file, d) && check_odometry(&file);
+  return steering_file_read(path, NULL, &file, d) && check_odometry(&file);
 }
 
 static bool read_times(const char *path, tk_diagnostics *d) {
   tk_times file;
-  if (!time_file_read(path, 1000000000, 9000000000, &file, d)) return false;
+  if (!time_file_read(path, NULL, 1000000000, 9000000000, &file, d)) return false;
   require(file.count > 0);
   times_free(&file);
   return true;
@@ -92,7 +138,7 @@ static bool read_corners(const char *path, tk_diagnostics *d) {
   tk_target target;
   require(target_from_aprilgrid(&(tk_aprilgrid){6, 6, 0.088, 0.3}, NUMBERING_BY_TAG, &target));
   tk_frame_series file;
-  const bool ok = corner_file_read(path, &target, &file, d);
+  const bool ok = corner_file_read(path, NULL, &target, &file, d);
   for (size_t i = 0; ok && i < file.corner_count; i++) require_finite(file.corners[i].pixel, 2);
   if (ok) frame_series_free(&file);
   target_free(&target);
@@ -111,6 +157,8 @@ static bool read_cameras(const char *path, tk_diagnostics *d) {
   tk_rig rig = {0};
   if (!rig_read_cameras(path, &rig, d)) return false;
   require(rig.camera_count > 0 && rig.camera_count <= TK_MAX_CAMERAS);
+  for (size_t i = 0; i < rig.camera_count; i++)
+    require_finite(rig.cameras[i].intrinsics, CTS_MAX_INTRINSICS);
   return true;
 }
 

@@ -3,6 +3,7 @@ ctspline_add_test(io_test LIBRARIES command_support SOURCES
   fuse_formats_test.cc
   report_test.cc
   rig_files_test.cc
+  sensor_tables_test.cc
   table_test.cc
   ../experiments/g2o_test.cc
   ../../experiments/pose_graph/g2o.c)

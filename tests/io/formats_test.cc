@@ -166,7 +166,7 @@ class Corners : public CliTest {
     target_free(&target);
     path = Write("c.csv", "t [ns],id,u,v\n" + rows);
     return target_read(Write("grid.json", grid).c_str(), &target, &d) &&
-           corner_file_read(path.c_str(), &target, &file, &d);
+           corner_file_read(path.c_str(), nullptr, &target, &file, &d);
   }
 
   std::string path;
@@ -242,7 +242,7 @@ TEST_F(ImuFile, ReadsEurocAndNamedColumnsAlike) {
         "2000000,0,0,3.141592653589793,0,9.80665,0\n",
         "ax [g];ay [g];az [g];temp;gx [dps];gy [dps];gz [dps];time_ms\n0;1;0;21,5;0;0;180;2\n"}) {
     tk_imu_series imu;
-    ASSERT_TRUE(imu_file_read(Write("imu.csv", content).c_str(), &imu, &d)) << d.message;
+    ASSERT_TRUE(imu_file_read(Write("imu.csv", content).c_str(), nullptr, &imu, &d)) << d.message;
     EXPECT_EQ(imu.samples[0].t_ns, 2000000);
     EXPECT_DOUBLE_EQ(imu.samples[0].gyro[2], M_PI);
     EXPECT_DOUBLE_EQ(imu.samples[0].accel[1], 9.80665);
@@ -255,7 +255,7 @@ TEST_F(ImuFile, LeavesOutAStampThatIsYearsAway) {
     const std::string rows = "t [s],a,b,c,d,e,f\n1700000000,1,0,0,0,0,0\n" + stray +
                              ",9,0,0,0,0,0\n1700000000.01,2,0,0,0,0,0\n";
     tk_imu_series imu;
-    ASSERT_TRUE(imu_file_read(Write("imu.csv", rows).c_str(), &imu, &d)) << d.message;
+    ASSERT_TRUE(imu_file_read(Write("imu.csv", rows).c_str(), nullptr, &imu, &d)) << d.message;
     ASSERT_EQ(imu.count, 2U);
     EXPECT_EQ(imu.samples[0].gyro[0], 1);
     EXPECT_EQ(imu.samples[1].gyro[0], 2);
@@ -268,7 +268,7 @@ TEST_F(ImuFile, LeavesOutAStampThatIsYearsAway) {
 TEST_F(ImuFile, SortsAndDropsRepeatsWithAWarning) {
   const std::string rows = "t [ns],a,b,c,d,e,f\n2,2,0,0,0,0,0\n1,1,0,0,0,0,0\n2,2,0,0,0,0,0\n";
   tk_imu_series imu;
-  ASSERT_TRUE(imu_file_read(Write("imu.csv", rows).c_str(), &imu, &d)) << d.message;
+  ASSERT_TRUE(imu_file_read(Write("imu.csv", rows).c_str(), nullptr, &imu, &d)) << d.message;
   ASSERT_EQ(imu.count, 2U);
   EXPECT_EQ(imu.samples[0].gyro[0], 1);
   EXPECT_EQ(imu_seek(&imu, 2), 1U);
@@ -276,8 +276,9 @@ TEST_F(ImuFile, SortsAndDropsRepeatsWithAWarning) {
   EXPECT_TRUE(Contains(Warnings(), "imu.csv:3: the stamps go backwards"));
   EXPECT_TRUE(Contains(Warnings(), "repeats another"));
   imu_series_free(&imu);
-  EXPECT_TRUE(Refused(imu_file_read(Write("imu.csv", rows + "1,9,0,0,0,0,0\n").c_str(), &imu, &d),
-                      "the same stamp as on line"));
+  EXPECT_TRUE(
+      Refused(imu_file_read(Write("imu.csv", rows + "1,9,0,0,0,0,0\n").c_str(), nullptr, &imu, &d),
+              "the same stamp as on line"));
 }
 
 }  // namespace

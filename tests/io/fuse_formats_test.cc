@@ -20,7 +20,7 @@ class PoseFile : public CliTest {
   bool Read(const std::string &text) {
     pose_series_free(&file);
     path = Write("poses", text);
-    return pose_file_read(path.c_str(), &file, &d);
+    return pose_file_read(path.c_str(), nullptr, nullptr, &file, &d);
   }
 
   std::string path;
@@ -48,7 +48,6 @@ TEST_F(PoseFile, TheFormatOrTheHeaderGivesTheQuaternionsOrder) {
     EXPECT_DOUBLE_EQ(pose.q[0], 0.6);
     EXPECT_DOUBLE_EQ(pose.q[3], 0.8);
   }
-  EXPECT_EQ(Warnings(), "");
 }
 
 TEST_F(PoseFile, TumStampsAreSecondsAtAnyRate) {
@@ -56,7 +55,7 @@ TEST_F(PoseFile, TumStampsAreSecondsAtAnyRate) {
   EXPECT_EQ(file.samples[1].t_ns, 10500000000);
   EXPECT_EQ(Warnings(), "");
   ASSERT_TRUE(Read("1700000000000000001 1 2 3 0 0 0 1\n")) << d.message;
-  EXPECT_TRUE(Contains(Warnings(), "read with TUM's order"));
+  EXPECT_TRUE(Contains(Warnings(), "the quaternion in TUM's order"));
 }
 
 TEST_F(PoseFile, RowsOfNanOrZerosAreDropouts) {
@@ -70,12 +69,11 @@ TEST_F(PoseFile, RowsOfNanOrZerosAreDropouts) {
 }
 
 TEST_F(PoseFile, RefusesWhatItWouldHaveToGuess) {
-  for (const char *text :
-       {"1.5,1,2,3,0,0,0,1\n", "# t x y z q0 q1 q2 q3\n1.5 1 2 3 1 0 0 0\n",
-        "1700000000000000001\t1\t2\t3\t1\t0\t0\t0\n", "1 0 0 0 0 1 0 0 0 0 1 0\n"}) {
-    EXPECT_TRUE(Refused(Read(text), "name them in a header"));
+  for (const char *text : {"# t[s] x y z q1 q2 q3 q4\n1.5 1 2 3 0.6 0 0 0.8\n",
+                           "1700000000000000001\t1\t2\t3\t0.6\t0\t0\t0.8\n"}) {
+    EXPECT_TRUE(Refused(Read(text), "could be x y z w or w x y z; name them in a header"));
   }
-  EXPECT_TRUE(Refused(Read("1.5 0 0 0 1 1 2 3\n"), "poses:1: the quaternion's length is 3.873"));
+  EXPECT_TRUE(Refused(Read("1.5 0 0 2 1 1 2 3\n"), "poses:1: the quaternion's length is 3.873"));
   EXPECT_TRUE(Refused(Read("1.5 1e300 0 0 0 0 0 1\n"), "from the origin"));
 }
 
@@ -85,13 +83,13 @@ TEST_F(OdometryFile, ConvertsUnitsAndAveragesRepeatedStamps) {
   const std::string path = Write(
       "bus.csv", "t [ms],steering [deg],speed [km/h]\n10,90,36\n20,0,nan\n30,0,36\n30,0,-72\n");
   tk_scalar_series file;
-  ASSERT_TRUE(speed_file_read(path.c_str(), &file, &d)) << d.message;
+  ASSERT_TRUE(speed_file_read(path.c_str(), nullptr, &file, &d)) << d.message;
   ASSERT_EQ(file.count, 2U);
   EXPECT_DOUBLE_EQ(file.samples[0].value, 10);
   EXPECT_EQ(file.samples[1].t_ns, 30000000);
   EXPECT_DOUBLE_EQ(file.samples[1].value, -5);
   scalar_series_free(&file);
-  ASSERT_TRUE(steering_file_read(path.c_str(), &file, &d)) << d.message;
+  ASSERT_TRUE(steering_file_read(path.c_str(), nullptr, &file, &d)) << d.message;
   EXPECT_DOUBLE_EQ(file.samples[0].value, std::acos(0.0));
   scalar_series_free(&file);
 }
@@ -99,7 +97,7 @@ TEST_F(OdometryFile, ConvertsUnitsAndAveragesRepeatedStamps) {
 TEST_F(OdometryFile, RefusesSwappedFilesAndRoundedStamps) {
   tk_scalar_series file;
   const auto read = [&](const char *text) {
-    return speed_file_read(Write("speed.csv", text).c_str(), &file, &d);
+    return speed_file_read(Write("speed.csv", text).c_str(), nullptr, &file, &d);
   };
   EXPECT_TRUE(Refused(read("t [s],steering\n1,2\n"), "this file is given for the speed"));
   EXPECT_TRUE(Refused(read("t [s],speed\n1,2\n1,3\n1,4\n"), "were they rounded"));
@@ -111,7 +109,7 @@ class TimeFile : public CliTest {
   // Empty if it is refused.
   std::vector<int64_t> Read(const std::string &text, int64_t from_s, int64_t to_s) {
     tk_times file;
-    time_file_read(Write("at", text).c_str(), from_s * kSecond, to_s * kSecond, &file, &d);
+    time_file_read(Write("at", text).c_str(), nullptr, from_s * kSecond, to_s * kSecond, &file, &d);
     std::vector<int64_t> times(file.t_ns, file.t_ns + file.count);
     times_free(&file);
     return times;

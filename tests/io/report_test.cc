@@ -93,7 +93,7 @@ using Units = CliTest;
 TEST_F(Units, AMileIs1609Point344Metres) {
   const std::string path = Write("speed.csv", "t [s],speed [mph]\n1,3600\n2,3600\n");
   tk_scalar_series file;
-  ASSERT_TRUE(speed_file_read(path.c_str(), &file, &d)) << d.message;
+  ASSERT_TRUE(speed_file_read(path.c_str(), nullptr, &file, &d)) << d.message;
   EXPECT_DOUBLE_EQ(file.samples[0].value, 1609.344);
   scalar_series_free(&file);
 }

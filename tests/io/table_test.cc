@@ -5,6 +5,7 @@
 #include "tests/cli/support.h"
 
 extern "C" {
+#include "toolkit/io/table/dates.h"
 #include "toolkit/io/table/decimal.h"
 #include "toolkit/io/table/table.h"
 }
@@ -83,7 +84,7 @@ class Table : public CliTest {
     EXPECT_EQ(Warnings(), "");
   }
 
-  tk_table_format format = {kColumns, 3, 9, 9000, false};
+  tk_table_format format = {kColumns, 3, 9, 9000, false, nullptr};
   std::vector<tk_row> rows;
 };
 
@@ -175,6 +176,50 @@ TEST_F(Table, InfersTheUnitOfStamps) {
   EXPECT_TRUE(Contains(Warnings(), "read as ns, which makes the rate 100 Hz"));
 }
 
+TEST(Date, IsExactAndKnowsItsZone) {
+  const std::pair<const char *, int64_t> cases[] = {
+      {"2023-11-14T22:13:20.000000001Z", 1700000000000000001},
+      {"2023-11-14 23:43:20,5+01:30", 1700000000500000000},
+      {"2023/11/14/14:13:20-0800", 1700000000000000000},
+      {"2024-02-29 00:00:00 UTC", 1709164800000000000},
+      {"2100-03-01", 4107542400000000000},
+      {"1969-12-31T23:59:59", -1000000000}};
+  tk_date date;
+  for (const auto &[text, t_ns] : cases) {
+    ASSERT_TRUE(date_parse(Span(text), &date)) << text;
+    EXPECT_EQ(date.t_ns, t_ns) << text;
+  }
+  for (const char *text :
+       {"01/02/2024", "2023-02-29", "2023-13-01", "2023-11-14T24:00:00", "13:20.5",
+        "2023-11-14T22:13", "2023-11-14T22:13:20 CET", "9999-01-01", ""}) {
+    EXPECT_FALSE(date_parse(Span(text), &date)) << text;
+  }
+}
+
+TEST_F(Table, FindsAStampInAnyForm) {
+  for (const char *content : {
+           "sec,nanosec,v,steering\n1600000000,1,2.5,-0.125\n1600000000,10000002,10,0\n",
+           "stamp/nanosec,stamp/"
+           "sec,v,steering\n1,1600000000,2.5,-0.125\n10000002,1600000000,10,0\n",
+           "%time,field.header.stamp,v,steering\n7,1600000000000000001,2.5,-0.125\n8,"
+           "1600000000010000002,10,0\n",
+           "date,time,v,steering\n2020-09-13,12:26:40.000000001Z,2.5,-0.125\n2020-09-13,12:26:40."
+           "010000002Z,10,0\n",
+           "t v steering\n2020-09-13 12:26:40.000000001Z 2.5 -0.125\n2020-09-13 "
+           "12:26:40.010000002Z 10 0\n",
+           "solve_time,TimeNs,v,steering\n3,1600000000000000001,2.5,-0.125\n2,1600000000010000002,"
+           "10,0\n",
+       }) {
+    ExpectTheTwoRows(content);
+  }
+  ASSERT_TRUE(Read("%time,header.stamp,v,steering\n1600000000.5,0,1,1\n1600000000.51,0,1,1\n"));
+  EXPECT_EQ(rows[0].t_ns, 1600000000500000000);
+  EXPECT_TRUE(Contains(Warnings(), "'header.stamp' is 0 throughout"));
+  ASSERT_TRUE(Read("t,v,steering\n2020-09-13 12:26:40,1,1\n"));
+  EXPECT_TRUE(Contains(Warnings(), "no time zone; read as UTC"));
+  EXPECT_TRUE(Refused(Read("time,timestamp,v,steering\n1,2,3,4\n"), "could both be timestamp"));
+}
+
 TEST_F(Table, RowsThatRepeatAStampAreReadLikeAnyOther) {
   const std::string first = "t [ns],v [km/h],steering\n5,1.5,0\n";
   ASSERT_TRUE(Read(first + "5,-7.2,3\n5,3.6e1,0.12345678901234567\n55,0,0\n5, 0,\"4\"\n"))
@@ -233,8 +278,7 @@ TEST_F(Table, NamesFileLineAndCause) {
       {"1,2,3,4\n", "found 4 columns and no header; expected 3 (timestamp, speed, steering)"},
       {"12,0,0\n", "t.csv:1: cannot tell the unit of the stamps"},
       {"t,v,steering\n12:00:01,0,0\n", "column 1 holds no stamps"},
-      {kRows + std::string(70000, '1'), "t.csv:3: the line is longer than the limit"},
-      {Swapped(std::string(300, '1'), '1', "1,"), "limit of 256 columns"}};
+      {kRows + std::string(1100000, '1'), "t.csv:3: the line is longer than the limit"}};
   for (const auto &[content, message] : cases) EXPECT_TRUE(Refused(Read(content), message));
 }
 

@@ -40,19 +40,31 @@ toolkit_library(toolkit_io LIBRARIES toolkit_estimation toolkit_simulation "${JA
   rig/target_file.c
   rig/vins.c
   rig/yaml_output.c
+  sensors/attitudes.c
   sensors/corner_file.c
+  sensors/imu_columns.c
   sensors/imu_file.c
+  sensors/imu_join.c
   sensors/odometry_file.c
+  sensors/pose_columns.c
   sensors/pose_file.c
+  sensors/pose_layouts.c
   sensors/readings.c
   sensors/time_file.c
   table/cells.c
   table/columns.c
+  table/dates.c
   table/decimal.c
+  table/header.c
   table/layout.c
+  table/names.c
   table/rows.c
+  table/shape.c
+  table/stamp_columns.c
   table/stamp_unit.c
+  table/survey.c
   table/units.c
+  table/vectors.c
   text_file.c
   tum.c
   yaml_input.c)

@@ -13,8 +13,8 @@ static const tk_column columns[] = {TABLE_STAMP_COLUMN,
                                     {"u", "u x pixelx", QUANTITY_PIXELS},
                                     {"v", "v y pixely", QUANTITY_PIXELS}};
 
-static const tk_table_format format = {columns, COUNT_OF(columns), .min_rate_hz = 0.45,
-                                       .max_rate_hz = 450};
+static const tk_table_format format = {columns, COUNT_OF(columns), .min_rate_hz = FRAME_MIN_RATE_HZ,
+                                       .max_rate_hz = FRAME_MAX_RATE_HZ};
 
 _Static_assert(sizeof(cts_corner) <= sizeof(tk_reading) + 3 * sizeof(double),
                "a corner must fit in the place of its reading");
@@ -63,12 +63,15 @@ static bool group_into_frames(tk_readings *readings, const tk_target *target, tk
   return true;
 }
 
-bool corner_file_read(const char *path, const tk_target *target, tk_frame_series *file,
-                      tk_diagnostics *d) {
+bool corner_file_read(const char *path, const char *names, const tk_target *target,
+                      tk_frame_series *file, tk_diagnostics *d) {
   *file = (tk_frame_series){.path = path};
-  tk_readings readings;
-  const bool ok = readings_read(path, &format, true, &readings, d) &&
-                  group_into_frames(&readings, target, file, d);
+  tk_table *table = NULL;
+  tk_readings readings = {0};
+  bool ok = table_open(path, names, &table, d) &&
+            readings_of_table(table, &format, READINGS_ONE_AN_ID, &readings, d);
+  table_close(table);
+  ok = ok && group_into_frames(&readings, target, file, d);
   readings_free(&readings);
   if (!ok) frame_series_free(file);
   return ok;

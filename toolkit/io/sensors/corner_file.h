@@ -5,8 +5,8 @@
 #include "toolkit/data/series.h"
 #include "toolkit/io/diagnostics.h"
 
-/** Looks each id up in the target. */
-bool corner_file_read(const char *path, const tk_target *target, tk_frame_series *file,
-                      tk_diagnostics *d);
+/** Looks each id up in the target. `names` is as for table_open. */
+bool corner_file_read(const char *path, const char *names, const tk_target *target,
+                      tk_frame_series *file, tk_diagnostics *d);
 
 #endif

@@ -50,20 +50,22 @@ static bool read_table(const tk_table *table, const tk_column *column, const tk_
   return ok;
 }
 
-static bool read_file(const char *path, const tk_column *column, const tk_column *other,
-                      tk_scalar_series *file, tk_diagnostics *d) {
+static bool read_file(const char *path, const char *names, const tk_column *column,
+                      const tk_column *other, tk_scalar_series *file, tk_diagnostics *d) {
   *file = (tk_scalar_series){.path = path};
   tk_table *table = NULL;
-  const bool ok = table_open(path, &table, d) && read_table(table, column, other, file, d);
+  const bool ok = table_open(path, names, &table, d) && read_table(table, column, other, file, d);
   table_close(table);
   if (!ok) scalar_series_free(file);
   return ok;
 }
 
-bool speed_file_read(const char *path, tk_scalar_series *file, tk_diagnostics *d) {
-  return read_file(path, &speed, &steering, file, d);
+bool speed_file_read(const char *path, const char *names, tk_scalar_series *file,
+                     tk_diagnostics *d) {
+  return read_file(path, names, &speed, &steering, file, d);
 }
 
-bool steering_file_read(const char *path, tk_scalar_series *file, tk_diagnostics *d) {
-  return read_file(path, &steering, &speed, file, d);
+bool steering_file_read(const char *path, const char *names, tk_scalar_series *file,
+                        tk_diagnostics *d) {
+  return read_file(path, names, &steering, &speed, file, d);
 }

@@ -1,4 +1,5 @@
-/* A vehicle's speed or its steering angle: a stamp and one value in each row. */
+/* A vehicle's speed or its steering angle: a stamp and one value in each row. `names` is as for
+ * table_open. */
 #ifndef CTSPLINE_TOOLKIT_IO_SENSORS_ODOMETRY_FILE_H
 #define CTSPLINE_TOOLKIT_IO_SENSORS_ODOMETRY_FILE_H
 
@@ -6,9 +7,11 @@
 #include "toolkit/io/diagnostics.h"
 
 /** [m/s] */
-bool speed_file_read(const char *path, tk_scalar_series *file, tk_diagnostics *d);
+bool speed_file_read(const char *path, const char *names, tk_scalar_series *file,
+                     tk_diagnostics *d);
 
 /** [rad] */
-bool steering_file_read(const char *path, tk_scalar_series *file, tk_diagnostics *d);
+bool steering_file_read(const char *path, const char *names, tk_scalar_series *file,
+                        tk_diagnostics *d);
 
 #endif

@@ -1,126 +1,189 @@
 #include "toolkit/io/sensors/pose_file.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
-#include "toolkit/io/sensors/readings.h"
-#include "toolkit/io/table/decimal.h"
+#include "toolkit/io/sensors/attitudes.h"
+#include "toolkit/io/table/survey.h"
 #include "toolkit/math/geometry.h"
+#include "toolkit/math/linear.h"
 
-#define MAX_NORM_ERROR 0.05
+#define MAX_ROTATION_ERROR 0.05
 #define MAX_COORDINATE 1e12
-/* No stamp in seconds is larger, and no Unix time in nanoseconds is smaller. */
-#define MAX_SECONDS 4.5e9
-#define MIN_NANOSECONDS 1e17
 
-enum { POSE_COLUMNS = 8, EUROC_STATE_COLUMNS = 17 };
+static const struct {
+  const char *label;
+  tk_quantity quantity;
+  size_t size;
+} forms[] = {[ATTITUDE_NONE] = {"", QUANTITY_NUMBER, 0},
+             [ATTITUDE_QUATERNION] = {"quaternion", QUANTITY_NUMBER, 4},
+             [ATTITUDE_EULER_ANGLES] = {"angle", QUANTITY_ANGLE, 3},
+             [ATTITUDE_ROTATION_VECTOR] = {"rotation vector", QUANTITY_ANGLE, 3},
+             [ATTITUDE_MATRIX] = {"matrix", QUANTITY_NUMBER, 9}};
 
-/* clang-format off */
-#define POSITION_COLUMN(x, others) \
-  {x, x " t" x " p" x " prsr" x " pos" x " position" x " translation" x " poseposition" x \
-      " fieldposeposition" x " fieldposeposeposition" x " fieldtransformtranslation" x " " others, \
-   QUANTITY_LENGTH}
-#define QUATERNION_COLUMN(x) \
-  {"q" x, "q" x " qrs" x " quat" x " quaternion" x " orientation" x " rotation" x \
-          " poseorientation" x " fieldposeorientation" x " fieldposeposeorientation" x \
-          " fieldtransformrotation" x, QUANTITY_NUMBER}
-#define STAMP_AND_POSITION \
-  TABLE_STAMP_COLUMN, POSITION_COLUMN("x", "east easting"), \
-  POSITION_COLUMN("y", "north northing"), POSITION_COLUMN("z", "up height altitude")
-#define QUATERNION_XYZ QUATERNION_COLUMN("x"), QUATERNION_COLUMN("y"), QUATERNION_COLUMN("z")
-/* clang-format on */
-
-static const tk_column xyzw[] = {STAMP_AND_POSITION, QUATERNION_XYZ, QUATERNION_COLUMN("w")};
-static const tk_column wxyz[] = {STAMP_AND_POSITION, QUATERNION_COLUMN("w"), QUATERNION_XYZ};
-
-/* The size of the first row's first cell; 0 if that is no number. */
-static double first_stamp(const tk_table *table) {
-  tk_lines lines = table->rows;
-  tk_span line;
-  tk_cells cells;
-  tk_decimal stamp;
-  if (!lines_next(&lines, &line)) return 0;
-  cells_split(line, table->delimiter, &cells);
-  return decimal_parse(cells.items[0], &stamp) ? fabs(decimal_to_double(&stamp)) : 0;
-}
-
-/* Finds the quaternion's order, and writes what the format implies into the table's headings. */
-static bool recognise(tk_table *table, const tk_column **columns, tk_diagnostics *d) {
-  const double value = first_stamp(table);
-  const int w = table_find_column(table, xyzw[7].names, 0);
-  const int x = table_find_column(table, xyzw[4].names, 0);
-  const bool numbered = table_find_column(table, "q0 q1", 0) >= 0;
-  const bool is_tum =
-      (table->delimiter == ' ' || (table->delimiter == '\t' && value < MAX_SECONDS)) &&
-      table->column_count == POSE_COLUMNS && !numbered;
-  const bool is_euroc =
-      strchr(",;", table->delimiter) && !table->header_line && value >= MIN_NANOSECONDS &&
-      (table->column_count == POSE_COLUMNS || table->column_count == EUROC_STATE_COLUMNS);
-  if ((w < 0 || x < 0) && !is_tum && !is_euroc) {
-    return FAIL_INPUT(d,
-                      "%s: cannot tell where the pose is among its %d columns, or the quaternion's "
-                      "order; name them in a header, as in 'timestamp [s],x,y,z,qx,qy,qz,qw'",
-                      table->path, table->column_count);
-  }
-  if (is_tum && w < 0 && value >= MAX_SECONDS) {
-    diagnostics_warn(d, "%s: read with TUM's order, qx qy qz qw, though the stamps are not seconds",
-                     table->path);
-  }
-  *columns = is_euroc || (w >= 0 && w < x) ? wxyz : xyzw;
-  for (int i = 0; is_euroc && i < POSE_COLUMNS; i++) {
-    snprintf(table->headings[i].name, HEADING_SIZE, "%s", wxyz[i].label);
-  }
-  if (is_tum && (w < 0 || (x == 4 && w == 7)) && value < MAX_SECONDS &&
-      !table->headings[0].unit[0]) {
-    snprintf(table->headings[0].unit, HEADING_SIZE, "s");
+/* Rows of several bodies, taken for one, would be a trajectory that jumps between them. */
+static bool check_one_body(const tk_table *table, const tk_places *places, tk_diagnostics *d) {
+  for (int i = 0; i < table->column_count; i++) {
+    const tk_heading *heading = &table->headings[i];
+    const bool is_ros_frame =
+        !table->header_line && places->stamp.fraction >= 0 && i < places->values[0];
+    const bool names_body = heading_has_word(heading, "child") ||
+                            word_in_list(heading->name, "body rigidbody object subject segment");
+    if (!is_ros_frame && !names_body) continue;
+    tk_survey survey;
+    table_survey(table, i, &survey);
+    if (survey.kind != CELL_TEXT || !survey.other_text.begin) continue;
+    return FAIL_INPUT(d, "%s: column %d names both '%.*s' and '%.*s'; keep the rows of one body",
+                      table->path, i + 1, SPAN_QUOTE(survey.first_text),
+                      SPAN_QUOTE(survey.other_text));
   }
   return true;
 }
 
-static bool take_reading(const tk_reading *reading, bool w_first, tk_pose_series *file,
-                         tk_diagnostics *d) {
-  cts_pose pose;
-  memcpy(pose.p, reading->values, sizeof pose.p);
-  for (int i = 0; i < 4; i++) pose.q[i] = reading->values[3 + (w_first ? (i + 1) % 4 : i)];
-  const double norm = normalize(pose.q, 4);
-  const double distance = vector_norm(pose.p);
-  if (isnan(norm) || isnan(distance) || norm == 0) {
-    file->dropouts++;
+static bool put_stamps(const char *path, const tk_times *stamps, tk_readings *readings,
+                       tk_diagnostics *d) {
+  if (stamps->count != readings->count) {
+    return FAIL_INPUT(d, "%s has %zu poses, but --times gives %zu stamps; it takes one for each",
+                      path, readings->count, stamps->count);
+  }
+  for (size_t i = 0; i < stamps->count; i++) readings_at(readings, i)->t_ns = stamps->t_ns[i];
+  return true;
+}
+
+static bool read_rows(const tk_table *table, const tk_pose_columns *found, const tk_times *stamps,
+                      tk_readings *readings, tk_diagnostics *d) {
+  tk_column columns[TABLE_MAX_WANTED] = {TABLE_STAMP_COLUMN,
+                                         {"x", "", QUANTITY_LENGTH},
+                                         {"y", "", QUANTITY_LENGTH},
+                                         {"z", "", QUANTITY_LENGTH}};
+  const tk_table_format format = {columns,
+                                  1 + POSITION_SIZE + forms[found->form].size,
+                                  .min_rate_hz = FRAME_MIN_RATE_HZ,
+                                  .max_rate_hz = FRAME_MAX_RATE_HZ,
+                                  .allow_missing = true,
+                                  .places = &found->places};
+  for (size_t i = 1 + POSITION_SIZE; i < format.column_count; i++) {
+    columns[i] = (tk_column){forms[found->form].label, "", forms[found->form].quantity};
+  }
+  return readings_collect(table, &format, readings, d) &&
+         (!stamps || put_stamps(table->path, stamps, readings, d)) &&
+         readings_put_in_order(table->path, READINGS_ONE_A_STAMP, readings, d);
+}
+
+/* Position sensors fill the quaternion's columns with zeros. */
+static bool has_any_attitude(const tk_readings *readings, const tk_pose_columns *columns) {
+  const bool zero_is_valid = forms[columns->form].quantity == QUANTITY_ANGLE;
+  for (size_t i = 0; i < readings->count; i++) {
+    const double *attitude = readings_at(readings, i)->values + POSITION_SIZE;
+    for (size_t k = 0; k < forms[columns->form].size; k++) {
+      if (!isnan(attitude[k]) && (zero_is_valid || attitude[k] != 0)) return true;
+    }
+  }
+  return false;
+}
+
+static bool settle_angles(const tk_table *table, tk_readings *readings, tk_pose_columns *columns,
+                          tk_diagnostics *d) {
+  int named = 0;
+  int unnamed = 0;
+  for (int k = 0; k < 3; k++) {
+    const int column = columns->places.values[POSITION_SIZE + k];
+    if (column >= 0) ++*(table->headings[column].unit[0] ? &named : &unnamed);
+  }
+  if (named && unnamed) {
+    return FAIL_INPUT(d, "%s: only some of the angles name a unit; name it for each", table->path);
+  }
+  if (columns->form == ATTITUDE_EULER_ANGLES && !table->is_named_by_hand) {
+    pose_columns_note(columns, "the attitude as Rz(yaw) Ry(pitch) Rx(roll)");
+  }
+  return named || settle_angle_unit(table->path, readings, columns, d);
+}
+
+static bool settle_convention(const tk_table *table, tk_readings *readings,
+                              tk_pose_columns *columns, tk_diagnostics *d) {
+  if (columns->form == ATTITUDE_NONE || columns->form == ATTITUDE_MATRIX) return true;
+  if (!has_any_attitude(readings, columns)) {
+    columns->form = ATTITUDE_NONE;
+    pose_columns_note(columns, "positions alone, since no row has an attitude");
     return true;
   }
-  if (fabs(norm - 1) > MAX_NORM_ERROR) {
-    return FAIL_INPUT(d, "%s:%zu: the quaternion's length is %.4g, not 1; are the columns right?",
-                      file->path, reading->line, norm);
+  return columns->form == ATTITUDE_QUATERNION
+             ? settle_quaternion_order(table->path, readings, columns, d)
+             : settle_angles(table, readings, columns, d);
+}
+
+static void quaternion_from_euler_angles(const double roll_pitch_yaw[3], double q[4]) {
+  memcpy(q, (double[4]){0, 0, 0, 1}, sizeof(double[4]));
+  for (int k = 0; k < 3; k++) {
+    double turn[4] = {0, 0, 0, cos(roll_pitch_yaw[k] / 2)};
+    turn[k] = sin(roll_pitch_yaw[k] / 2);
+    quaternion_multiply(turn, q, q);
   }
-  if (distance > MAX_COORDINATE) {
-    return FAIL_INPUT(d, "%s:%zu: the position is over %g m from the origin", file->path,
-                      reading->line, MAX_COORDINATE);
+}
+
+/* Leaves NaN in `q` for a dropout. */
+static bool take_attitude(const char *path, const tk_reading *reading,
+                          const tk_pose_columns *columns, double q[4], tk_diagnostics *d) {
+  const double *values = reading->values + POSITION_SIZE;
+  double length = 0;
+  for (size_t k = 0; k < forms[columns->form].size; k++) length = hypot(length, values[k]);
+  q[0] = NAN;
+  if (columns->form == ATTITUDE_NONE || columns->form == ATTITUDE_EULER_ANGLES) {
+    quaternion_from_euler_angles(columns->form == ATTITUDE_NONE ? (double[3]){0} : values, q);
+  } else if (columns->form == ATTITUDE_ROTATION_VECTOR) {
+    quaternion_from_rotation_vector(values, q);
+  } else if (length > 0 && columns->form == ATTITUDE_MATRIX) {
+    return quaternion_from_matrix(values, q) <= MAX_ROTATION_ERROR ||
+           FAIL_INPUT(d, "%s:%zu: the matrix is no rotation; are the columns right?", path,
+                      reading->line);
+  } else if (length > 0) {
+    for (int i = 0; i < 4; i++) q[i] = values[columns->order == ORDER_WXYZ ? (i + 1) % 4 : i];
+    return fabs(normalize(q, 4) - 1) <= MAX_ROTATION_ERROR ||
+           FAIL_INPUT(d, "%s:%zu: the quaternion's length is %.4g, not 1; are the columns right?",
+                      path, reading->line, length);
   }
-  file->samples[file->count++] = (tk_pose_sample){reading->t_ns, reading->line, pose};
   return true;
 }
 
-static bool read_table(tk_table *table, tk_pose_series *file, tk_diagnostics *d) {
-  tk_table_format format = {NULL, POSE_COLUMNS, .min_rate_hz = 0.45, .max_rate_hz = 450,
-                            .allow_missing = true};
-  tk_readings readings;
-  if (!recognise(table, &format.columns, d) ||
-      !readings_of_table(table, &format, READINGS_ONE_A_STAMP, &readings, d)) {
-    return false;
+static bool take_poses(const tk_readings *readings, const tk_pose_columns *columns,
+                       tk_pose_series *file, tk_diagnostics *d) {
+  file->lacks_attitude = columns->form == ATTITUDE_NONE;
+  file->samples = malloc(readings->count * sizeof *file->samples);
+  if (!file->samples) return FAIL_MEMORY(d);
+  for (size_t i = 0; i < readings->count; i++) {
+    const tk_reading *reading = readings_at(readings, i);
+    cts_pose pose = {.q = {NAN}};
+    memcpy(pose.p, reading->values, sizeof pose.p);
+    const double distance = vector_norm(pose.p);
+    if (!isnan(distance) && !take_attitude(file->path, reading, columns, pose.q, d)) return false;
+    if (isnan(pose.q[0])) {
+      file->dropouts++;
+    } else if (distance > MAX_COORDINATE) {
+      return FAIL_INPUT(d, "%s:%zu: the position is over %g m from the origin", file->path,
+                        reading->line, MAX_COORDINATE);
+    } else {
+      file->samples[file->count++] = (tk_pose_sample){reading->t_ns, reading->line, pose};
+    }
   }
-  file->samples = malloc(readings.count * sizeof *file->samples);
-  bool ok = file->samples || FAIL_MEMORY(d);
-  for (size_t i = 0; ok && i < readings.count; i++) {
-    ok = take_reading(readings_at(&readings, i), format.columns == wxyz, file, d);
-  }
-  readings_free(&readings);
-  return ok && (file->count || FAIL_INPUT(d, "%s: every row is a dropout", file->path));
+  return file->count || FAIL_INPUT(d, "%s: every row is a dropout", file->path);
 }
 
-bool pose_file_read(const char *path, tk_pose_series *file, tk_diagnostics *d) {
+bool pose_file_read(const char *path, const char *names, const tk_times *stamps,
+                    tk_pose_series *file, tk_diagnostics *d) {
   *file = (tk_pose_series){.path = path};
   tk_table *table = NULL;
-  const bool ok = table_open(path, &table, d) && read_table(table, file, d);
+  tk_pose_columns columns;
+  tk_readings readings = {0};
+  const bool ok =
+      table_open(path, names, &table, d) && pose_columns_find(table, !stamps, &columns, d) &&
+      check_one_body(table, &columns.places, d) &&
+      read_rows(table, &columns, stamps, &readings, d) &&
+      settle_convention(table, &readings, &columns, d) && take_poses(&readings, &columns, file, d);
+  if (ok && columns.guess[0]) {
+    diagnostics_warn(d, "%s: read %s (--columns overrides this)", path, columns.guess);
+  }
+  readings_free(&readings);
   table_close(table);
   if (!ok) pose_series_free(file);
   return ok;

@@ -1,10 +1,13 @@
-/* Poses at known times: TUM's format, EuRoC's, or any table that names its columns. */
+/* Poses at known times, from any table that docs/formats.md describes. */
 #ifndef CTSPLINE_TOOLKIT_IO_SENSORS_POSE_FILE_H
 #define CTSPLINE_TOOLKIT_IO_SENSORS_POSE_FILE_H
 
 #include "toolkit/data/series.h"
 #include "toolkit/io/diagnostics.h"
 
-bool pose_file_read(const char *path, tk_pose_series *file, tk_diagnostics *d);
+/** `names` is as for table_open. Unless NULL, `stamps` has one for each row, and the file needs
+ * none of its own. What had to be guessed is said in one warning. */
+bool pose_file_read(const char *path, const char *names, const tk_times *stamps,
+                    tk_pose_series *file, tk_diagnostics *d);
 
 #endif

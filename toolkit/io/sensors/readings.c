@@ -4,12 +4,10 @@
 
 #include "toolkit/base/array.h"
 
-typedef int comparison(const void *a, const void *b);
+/* A driver repeats a stamp now and then. More than one in so many means lost digits. */
+enum { STAMPS_FOR_A_CONFLICT = 4 };
 
-typedef struct collector {
-  tk_readings *readings;
-  size_t capacity;
-} collector;
+typedef int comparison(const void *a, const void *b);
 
 static size_t reading_size(const tk_readings *readings) {
   return sizeof(tk_reading) + readings->width * sizeof(double);
@@ -19,14 +17,18 @@ tk_reading *readings_at(const tk_readings *readings, size_t index) {
   return (void *)(readings->data + index * reading_size(readings));
 }
 
-static bool collect(const tk_row *row, void *context, tk_diagnostics *d) {
-  collector *state = context;
-  tk_readings *readings = state->readings;
+tk_reading *readings_append(tk_readings *readings) {
   char *data =
-      array_make_room(readings->data, readings->count, &state->capacity, reading_size(readings));
-  if (!data) return FAIL_MEMORY(d);
+      array_make_room(readings->data, readings->count, &readings->capacity, reading_size(readings));
+  if (!data) return NULL;
   readings->data = data;
-  tk_reading *reading = readings_at(readings, readings->count++);
+  return readings_at(readings, readings->count++);
+}
+
+static bool collect(const tk_row *row, void *context, tk_diagnostics *d) {
+  tk_readings *readings = context;
+  tk_reading *reading = readings_append(readings);
+  if (!reading) return FAIL_MEMORY(d);
   reading->t_ns = row->t_ns;
   reading->line = row->line;
   memcpy(reading->values, row->values + 1, readings->width * sizeof(double));
@@ -37,6 +39,13 @@ static int by_time(const void *a, const void *b) {
   const tk_reading *x = a;
   const tk_reading *y = b;
   return (x->t_ns > y->t_ns) - (x->t_ns < y->t_ns);
+}
+
+static int by_time_and_line(const void *a, const void *b) {
+  const tk_reading *x = a;
+  const tk_reading *y = b;
+  if (x->t_ns != y->t_ns) return by_time(a, b);
+  return (x->line > y->line) - (x->line < y->line);
 }
 
 static int by_time_and_id(const void *a, const void *b) {
@@ -71,35 +80,53 @@ static void sort(const char *path, tk_readings *readings, comparison *compare, t
   if (early) {
     diagnostics_warn(d, "%s:%zu: the stamps go backwards here; the rows were sorted by time", path,
                      early->line);
-    qsort(readings->data, readings->count, reading_size(readings), compare);
+    qsort(readings->data, readings->count, reading_size(readings),
+          compare == by_time ? by_time_and_line : compare);
   } else if (compare != by_time) {
     sort_each_stamp(readings, compare);
   }
 }
 
+/* Readings that were left out for one reason. */
+typedef struct tally {
+  size_t count;
+  size_t line; /* Of the first, and of the reading that it repeats. */
+  size_t kept_line;
+} tally;
+
 static bool drop_repeats(const char *path, tk_readings *readings, comparison *compare,
                          tk_diagnostics *d) {
   size_t kept = 1;
-  size_t repeated_line = 0;
+  tally copies = {0};
+  tally conflicts = {0};
   for (size_t i = 1; i < readings->count; i++) {
     const tk_reading *last = readings_at(readings, kept - 1);
     const tk_reading *next = readings_at(readings, i);
     if (compare(last, next) != 0) {
       if (kept < i) memcpy(readings_at(readings, kept), next, reading_size(readings));
       kept++;
-    } else if (memcmp(last->values, next->values, readings->width * sizeof(double)) != 0) {
-      return FAIL_INPUT(d,
-                        "%s:%zu: the same stamp%s as on line %zu, with other values; were the "
-                        "stamps rounded, as spreadsheets do, or given in bursts?",
-                        path, next->line, compare == by_time ? "" : " and id", last->line);
-    } else if (!repeated_line) {
-      repeated_line = next->line;
+      continue;
     }
+    const bool is_copy = memcmp(last->values, next->values, readings->width * sizeof(double)) == 0;
+    tally *repeats = is_copy ? &copies : &conflicts;
+    if (repeats->count++ == 0) *repeats = (tally){1, next->line, last->line};
   }
-  if (repeated_line) {
-    diagnostics_warn(d, "%s:%zu: this row repeats another; left out, %zu in all", path,
-                     repeated_line, readings->count - kept);
-    readings->count = kept;
+  readings->count = kept;
+  if (conflicts.count > (compare == by_time ? kept / STAMPS_FOR_A_CONFLICT : 0)) {
+    return FAIL_INPUT(d,
+                      "%s:%zu: the same stamp%s as on line %zu, with other values, %zu times in "
+                      "all; were the stamps rounded, as spreadsheets do, or given in bursts?",
+                      path, conflicts.line, compare == by_time ? "" : " and id",
+                      conflicts.kept_line, conflicts.count);
+  }
+  if (conflicts.count) {
+    diagnostics_warn(
+        d, "%s:%zu: the same stamp as on line %zu, with other values; left out, %zu in all", path,
+        conflicts.line, conflicts.kept_line, conflicts.count);
+  }
+  if (copies.count) {
+    diagnostics_warn(d, "%s:%zu: this row repeats another; left out, %zu in all", path, copies.line,
+                     copies.count);
   }
   return true;
 }
@@ -123,29 +150,28 @@ static void drop_stray_stamp(const char *path, tk_readings *readings, tk_diagnos
   if (early) memmove(first, second, readings->count * reading_size(readings));
 }
 
+bool readings_put_in_order(const char *path, tk_repeats repeats, tk_readings *readings,
+                           tk_diagnostics *d) {
+  comparison *compare = repeats == READINGS_ONE_AN_ID ? by_time_and_id : by_time;
+  sort(path, readings, compare, d);
+  drop_stray_stamp(path, readings, d);
+  return repeats == READINGS_ANY || drop_repeats(path, readings, compare, d);
+}
+
+bool readings_collect(const tk_table *table, const tk_table_format *format, tk_readings *readings,
+                      tk_diagnostics *d) {
+  *readings = (tk_readings){.width = format->column_count - 1};
+  return table_read(table, format, collect, readings, d);
+}
+
 bool readings_of_table(const tk_table *table, const tk_table_format *format, tk_repeats repeats,
                        tk_readings *readings, tk_diagnostics *d) {
-  *readings = (tk_readings){.width = format->column_count - 1};
-  collector state = {.readings = readings};
-  comparison *compare = repeats == READINGS_ONE_AN_ID ? by_time_and_id : by_time;
-  if (table_read(table, format, collect, &state, d)) {
-    sort(table->path, readings, compare, d);
-    drop_stray_stamp(table->path, readings, d);
-    if (repeats == READINGS_ANY || drop_repeats(table->path, readings, compare, d)) return true;
+  if (readings_collect(table, format, readings, d) &&
+      readings_put_in_order(table->path, repeats, readings, d)) {
+    return true;
   }
   readings_free(readings);
   return false;
-}
-
-bool readings_read(const char *path, const tk_table_format *format, bool has_id,
-                   tk_readings *readings, tk_diagnostics *d) {
-  *readings = (tk_readings){0};
-  const tk_repeats repeats = has_id ? READINGS_ONE_AN_ID : READINGS_ONE_A_STAMP;
-  tk_table *table = NULL;
-  const bool ok =
-      table_open(path, &table, d) && readings_of_table(table, format, repeats, readings, d);
-  table_close(table);
-  return ok;
 }
 
 void readings_free(tk_readings *readings) {

@@ -4,30 +4,45 @@
 
 #include "toolkit/io/table/table.h"
 
-typedef struct tk_reading {
+/* Its last member is an extension in the C++ of the tests. */
+__extension__ typedef struct tk_reading {
   int64_t t_ns;
   size_t line;
   double values[]; /**< The format's columns after the stamp. */
 } tk_reading;
 
+/** Starts zeroed, but for `width`. */
 typedef struct tk_readings {
   size_t count;
+  size_t capacity;
   size_t width; /**< Values a reading. */
   char *data;
 } tk_readings;
 
-/** Reads a format whose first column is the stamp. With `has_id`, the next tells apart the readings
- *  of one instant. Rows out of order are sorted, and rows given twice or days from all others are
- *  dropped, each with a warning; two different readings of the same instant and id are an error. */
-bool readings_read(const char *path, const tk_table_format *format, bool has_id,
-                   tk_readings *readings, tk_diagnostics *d);
+/** The rates of a camera or of poses [Hz]. They span a factor of 1,000, so one unit of time fits.
+ */
+#define FRAME_MIN_RATE_HZ 0.45
+#define FRAME_MAX_RATE_HZ 450.0
 
-/** How many readings an instant may have. */
+/** How many readings an instant may have. An id is a reading's first value. */
 typedef enum tk_repeats { READINGS_ONE_A_STAMP, READINGS_ONE_AN_ID, READINGS_ANY } tk_repeats;
 
-/** The same for an open table. */
+/** Reads a format whose first column is the stamp, in the file's order. */
+bool readings_collect(const tk_table *table, const tk_table_format *format, tk_readings *readings,
+                      tk_diagnostics *d);
+
+/** Collects, and puts in order. Frees the readings when it fails. */
 bool readings_of_table(const tk_table *table, const tk_table_format *format, tk_repeats repeats,
                        tk_readings *readings, tk_diagnostics *d);
+
+/** Room for one more reading, at the end. NULL when out of memory. */
+tk_reading *readings_append(tk_readings *readings);
+
+/** For one or more readings. Those out of order are sorted, and those given twice or days from all
+ *  others are dropped, each with a warning. Of different readings with one stamp, the first stays;
+ *  it is an error if they are many, or have the same id. */
+bool readings_put_in_order(const char *path, tk_repeats repeats, tk_readings *readings,
+                           tk_diagnostics *d);
 
 tk_reading *readings_at(const tk_readings *readings, size_t index);
 

@@ -6,7 +6,8 @@
 #include <stddef.h>
 #include <string.h>
 
-enum { TABLE_MAX_COLUMNS = 256 };
+/** Further columns, as a laser scan has, are not looked at. */
+enum { TABLE_MAX_COLUMNS = 1024 };
 
 typedef struct tk_span {
   const char *begin;
@@ -37,9 +38,9 @@ bool lines_next(tk_lines *lines, tk_span *line);
 const char *comment_text(tk_span line);
 
 typedef struct tk_cells {
-  int count;  /**< TABLE_MAX_COLUMNS + 1 stands for any more than that. */
+  int count;
   int filled; /**< Up to the last that is not empty. */
-  tk_span items[TABLE_MAX_COLUMNS + 1];
+  tk_span items[TABLE_MAX_COLUMNS];
 } tk_cells;
 
 /** Splits a line, and takes blanks and quotes off each cell. The delimiter ' ' stands for any run

@@ -4,7 +4,10 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "toolkit/io/table/dates.h"
+#include "toolkit/io/table/stamp_columns.h"
 #include "toolkit/io/table/stamp_unit.h"
+#include "toolkit/io/table/survey.h"
 
 enum { LIST_SIZE = 256 };
 
@@ -20,6 +23,16 @@ int table_find_column(const tk_table *table, const char *names, int from) {
   return -1;
 }
 
+bool table_refuse_twins(const tk_table *table, int first, int second, const char *label,
+                        tk_diagnostics *d) {
+  return FAIL_INPUT(d,
+                    "%s:%zu: columns %d and %d could both be %s ('%.*s', '%.*s'); rename one, or "
+                    "choose with --columns",
+                    table->path, table->header_line, first + 1, second + 1, label,
+                    SPAN_QUOTE(table->headings[first].text),
+                    SPAN_QUOTE(table->headings[second].text));
+}
+
 /* For a header that does not name them all. Those that it does name must be in their places. */
 static bool place_in_order(const tk_table *table, const tk_table_format *format, tk_source *sources,
                            tk_diagnostics *d) {
@@ -32,6 +45,8 @@ static bool place_in_order(const tk_table *table, const tk_table_format *format,
     fits = fits && (sources[i].index < 0 || sources[i].index == (int)i);
     sources[i].index = (int)i;
   }
+  if (table->is_named_by_hand)
+    return FAIL_INPUT(d, "--columns names no %s for %s", unnamed, table->path);
   if (fits) return true;
   if (table->header_line) {
     return FAIL_INPUT(d,
@@ -44,25 +59,40 @@ static bool place_in_order(const tk_table *table, const tk_table_format *format,
       table->path, table->column_count, format->column_count, wanted);
 }
 
+static bool place_by_name(const tk_table *table, const tk_column *column, tk_source *source,
+                          tk_diagnostics *d) {
+  if (column->quantity == QUANTITY_TIME) {
+    tk_stamp_place stamp;
+    if (!table_find_stamp(table, NULL, &stamp, d)) return false;
+    source->index = stamp.column;
+    source->fraction = stamp.fraction;
+    return true;
+  }
+  source->index = table_find_column(table, column->names, 0);
+  const int other =
+      source->index < 0 ? -1 : table_find_column(table, column->names, source->index + 1);
+  return other < 0 || table_refuse_twins(table, source->index, other, column->label, d);
+}
+
 static bool place(const tk_table *table, const tk_table_format *format, tk_source *sources,
                   tk_diagnostics *d) {
+  const tk_places *places = format->places;
   bool all_named = true;
   for (size_t i = 0; i < format->column_count; i++) {
-    const tk_column *column = &format->columns[i];
-    const int index = table_find_column(table, column->names, 0);
-    const int other = index < 0 ? -1 : table_find_column(table, column->names, index + 1);
-    if (other >= 0) {
-      return FAIL_INPUT(d, "%s:%zu: columns %d and %d could both be %s; rename one", table->path,
-                        table->header_line, index + 1, other + 1, column->label);
+    sources[i] = (tk_source){.factor = 1, .fraction = -1};
+    if (places) {
+      sources[i].index = i ? places->values[i - 1] : places->stamp.column;
+      if (i == 0) sources[i].fraction = places->stamp.fraction;
+    } else {
+      if (!place_by_name(table, &format->columns[i], &sources[i], d)) return false;
+      all_named = all_named && sources[i].index >= 0;
     }
-    sources[i] = (tk_source){.index = index, .factor = 1};
-    all_named = all_named && index >= 0;
   }
   return all_named || place_in_order(table, format, sources, d);
 }
 
 static bool refuse_unit(const tk_table *table, const tk_column *column, int index,
-                        tk_diagnostics *d) {
+                        const char *spelling, tk_diagnostics *d) {
   char units[LIST_SIZE] = "";
   for (const tk_unit *unit = known_units; unit->symbol; unit++) {
     if (unit->quantity == column->quantity) list_append(units, unit->symbol);
@@ -71,7 +101,51 @@ static bool refuse_unit(const tk_table *table, const tk_column *column, int inde
   return FAIL_INPUT(
       d, "%s:%zu: column %d, '%.*s', is read as %s, whose unit cannot be '%s' (known: %s)",
       table->path, table->header_line, index + 1, SPAN_QUOTE(heading->text), column->label,
-      heading->unit, units);
+      spelling, units);
+}
+
+/* Leaves `unit` NULL if the table names none. */
+static bool find_unit(const tk_table *table, const tk_column *column, int index,
+                      const tk_unit **unit, tk_diagnostics *d) {
+  const char *spelling = table->headings[index].unit;
+  if (!spelling[0] && column->quantity == QUANTITY_LENGTH) spelling = table->length_unit;
+  *unit = unit_find(column->quantity, spelling);
+  /* Beside a pure number, as in "qw (scalar)", a bracket may hold any remark. */
+  const bool is_remark = column->quantity == QUANTITY_NUMBER && !unit_is_known(spelling);
+  return *unit || !spelling[0] || is_remark || refuse_unit(table, column, index, spelling, d);
+}
+
+static int shift_of(const tk_unit *unit) { return (int)lround(log10(unit->factor)); }
+
+static void warn_of_zone(const tk_table *table, const tk_source *source, tk_diagnostics *d) {
+  tk_survey clock;
+  tk_date date;
+  table_survey(table, source->fraction >= 0 ? source->fraction : source->index, &clock);
+  if (date_parse(clock.first_text, &date) && !date.has_zone &&
+      strcmp(table->headings[source->index].unit, "utc") != 0) {
+    diagnostics_warn(d, "%s: the dates name no time zone; read as UTC", table->path);
+  }
+}
+
+static bool match_stamp(const tk_table *table, const tk_table_format *format,
+                        const tk_column *column, tk_source *source, tk_diagnostics *d) {
+  tk_survey survey;
+  table_survey(table, source->index, &survey);
+  source->is_date = survey.kind == CELL_DATE || (survey.kind == CELL_DAY && source->fraction >= 0);
+  if (source->is_date) {
+    warn_of_zone(table, source, d);
+    return true;
+  }
+  const tk_unit *unit = NULL;
+  if (!find_unit(table, column, source->index, &unit, d)) return false;
+  if (source->fraction >= 0) {
+    const tk_unit *fine = unit_find(QUANTITY_TIME, table->headings[source->fraction].unit);
+    source->fraction_shift = fine ? shift_of(fine) : 0;
+    unit = unit_find(QUANTITY_TIME, "s");
+  }
+  if (!unit && !stamp_unit_infer(table, format, source->index, &unit, d)) return false;
+  source->stamp_shift = shift_of(unit);
+  return true;
 }
 
 bool columns_match(const tk_table *table, const tk_table_format *format, tk_source *sources,
@@ -79,16 +153,13 @@ bool columns_match(const tk_table *table, const tk_table_format *format, tk_sour
   if (!place(table, format, sources, d)) return false;
   for (size_t i = 0; i < format->column_count; i++) {
     const tk_column *column = &format->columns[i];
-    tk_source *source = &sources[i];
-    const char *spelling = table->headings[source->index].unit;
-    const tk_unit *unit = unit_find(column->quantity, spelling);
-    if (!unit && spelling[0]) return refuse_unit(table, column, source->index, d);
-    if (!unit && column->quantity == QUANTITY_TIME &&
-        !stamp_unit_infer(table, format, source->index, &unit, d)) {
+    const tk_unit *unit = NULL;
+    if (sources[i].index < 0) continue;
+    if (column->quantity == QUANTITY_TIME ? !match_stamp(table, format, column, &sources[i], d)
+                                          : !find_unit(table, column, sources[i].index, &unit, d)) {
       return false;
     }
-    if (unit) source->factor = unit->factor;
-    source->stamp_shift = (int)lround(log10(source->factor));
+    if (unit) sources[i].factor = unit->factor;
   }
   return true;
 }

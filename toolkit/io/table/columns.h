@@ -6,9 +6,14 @@
 
 /** Where a wanted column is, and how to convert it. */
 typedef struct tk_source {
-  int index;
+  int index; /**< -1 if the table has none. */
   double factor;
-  int stamp_shift; /**< For a time: the factor as a power of ten. */
+
+  /* For a stamp. */
+  bool is_date;
+  int stamp_shift; /**< The factor as a power of ten. */
+  int fraction;    /**< As in tk_stamp_place. */
+  int fraction_shift;
 } tk_source;
 
 /** Writes a source for each of the format's columns. */

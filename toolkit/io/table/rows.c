@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "toolkit/io/table/columns.h"
+#include "toolkit/io/table/dates.h"
 #include "toolkit/io/table/decimal.h"
 
 /* So many rows with as many decimals make a last row with fewer, and no line end, a cut-off one. */
@@ -52,42 +53,103 @@ static bool check_mark(row_reader *reader, const tk_decimal *decimal, tk_diagnos
   return true;
 }
 
-static bool read_cell(row_reader *reader, size_t wanted, tk_span cell, tk_row *row,
-                      tk_diagnostics *d) {
-  const tk_source *source = &reader->sources[wanted];
-  const bool is_stamp = reader->format->columns[wanted].quantity == QUANTITY_TIME;
+static bool read_value(row_reader *reader, size_t wanted, tk_span cell, double *value,
+                       tk_diagnostics *d) {
   tk_decimal decimal;
   if (!decimal_parse(cell, &decimal)) {
-    row->values[wanted] = NAN;
-    return (reader->format->allow_missing && !is_stamp && cell_is_missing(cell)) ||
+    *value = NAN;
+    return (reader->format->allow_missing && cell_is_missing(cell)) ||
            refuse_cell(reader, wanted, cell, why_no_number(cell), d);
   }
   if (!check_mark(reader, &decimal, d)) return false;
-  if (is_stamp) {
-    reader->stamp = cell;
-    return decimal_to_stamp(&decimal, source->stamp_shift, &row->t_ns) ||
-           refuse_cell(reader, wanted, cell, "is more than 142 years; is the unit right?", d);
-  }
-  row->values[wanted] = decimal_to_double(&decimal) * source->factor;
-  return isfinite(row->values[wanted]) || refuse_cell(reader, wanted, cell, "is too large", d);
+  *value = decimal_to_double(&decimal) * reader->sources[wanted].factor;
+  return isfinite(*value) || refuse_cell(reader, wanted, cell, "is too large", d);
 }
 
-static bool read_row(row_reader *reader, tk_span line, tk_row *row, tk_span *last_cell,
-                     tk_diagnostics *d) {
+/* A whole stamp, or one of the two cells that add up to one. */
+static bool read_stamp_part(row_reader *reader, size_t wanted, tk_span cell, bool is_fraction,
+                            int64_t *t_ns, tk_diagnostics *d) {
+  const tk_source *source = &reader->sources[wanted];
+  if (source->is_date) {
+    tk_date date;
+    const bool is_whole = date_parse(cell, &date) && date.has_day != is_fraction &&
+                          date.has_clock == (is_fraction || source->fraction < 0);
+    *t_ns = date.t_ns;
+    return is_whole || refuse_cell(reader, wanted, cell, "is no date and time", d);
+  }
+  const tk_span number = stamp_in_file_name(cell);
+  tk_decimal decimal;
+  if (!decimal_parse(number, &decimal)) {
+    return refuse_cell(reader, wanted, cell, why_no_number(cell), d);
+  }
+  if (number.end == cell.end && !check_mark(reader, &decimal, d)) return false;
+  if (!decimal_to_stamp(&decimal, is_fraction ? source->fraction_shift : source->stamp_shift,
+                        t_ns)) {
+    return refuse_cell(reader, wanted, cell, "is more than 142 years; is the unit right?", d);
+  }
+  return !is_fraction || (*t_ns >= 0 && *t_ns <= 1000000000) ||
+         refuse_cell(reader, wanted, cell, "is no part of a second", d);
+}
+
+static bool read_stamp(row_reader *reader, size_t wanted, const tk_cells *cells, int64_t *t_ns,
+                       tk_diagnostics *d) {
+  const tk_source *source = &reader->sources[wanted];
+  int64_t fraction_ns = 0;
+  reader->stamp = cells->items[source->index];
+  if (!read_stamp_part(reader, wanted, reader->stamp, false, t_ns, d) ||
+      (source->fraction >= 0 &&
+       !read_stamp_part(reader, wanted, cells->items[source->fraction], true, &fraction_ns, d))) {
+    return false;
+  }
+  *t_ns += fraction_ns;
+  return true;
+}
+
+/* Stamps alone may come from rows of any length, such as those of laser scans. */
+static bool check_width(const row_reader *reader, tk_span line, const tk_cells *cells,
+                        tk_diagnostics *d) {
   const tk_table *table = reader->table;
-  tk_cells cells;
-  cells_split(line, table->delimiter, &cells);
-  const bool too_few = cells.count < table->column_count;
-  if (too_few || cells.filled > table->column_count) {
-    const bool unfinished = too_few && line.end == reader->lines.rest.end;
-    return FAIL_INPUT(d, "%s:%zu: expected %d columns but found %d in '%.*s'%s", table->path,
-                      reader->lines.number, table->column_count, cells.filled, SPAN_QUOTE(line),
-                      unfinished ? "; is the file cut off?" : "");
+  const bool too_few = cells->count < table->column_count;
+  if (!too_few && cells->filled <= table->column_count) return true;
+  const tk_source *stamp = &reader->sources[0];
+  const int last = stamp->fraction > stamp->index ? stamp->fraction : stamp->index;
+  if (reader->format->column_count == 1 && last + 1 < table->column_count &&
+      last + 1 < cells->count) {
+    return true;
   }
+  const bool unfinished = too_few && line.end == reader->lines.rest.end;
+  return FAIL_INPUT(d, "%s:%zu: expected %d columns but found %d in '%.*s'%s", table->path,
+                    reader->lines.number, table->column_count, cells->filled, SPAN_QUOTE(line),
+                    unfinished ? "; is the file cut off?" : "");
+}
+
+/* In a table of several topics, a row leaves the cells of the others empty. Where values may be
+ * missing, it is a dropout as long as it has its stamp. */
+static bool is_of_another_topic(const row_reader *reader, const tk_cells *cells) {
+  const tk_table_format *format = reader->format;
+  int unread = cells->filled;
+  for (size_t i = 0; i < format->column_count; i++) {
+    const int index = reader->sources[i].index;
+    if (index < 0 || !span_length(cells->items[index])) continue;
+    const bool is_stamp = format->columns[i].quantity == QUANTITY_TIME;
+    if (!is_stamp || format->allow_missing || format->column_count == 1) return false;
+    unread = index + 1 == cells->filled ? 0 : unread;
+  }
+  return unread > 0 && reader->table->header_line;
+}
+
+static bool read_row(row_reader *reader, const tk_cells *cells, tk_row *row, tk_diagnostics *d) {
   for (size_t i = 0; i < reader->format->column_count; i++) {
-    if (!read_cell(reader, i, cells.items[reader->sources[i].index], row, d)) return false;
+    const int index = reader->sources[i].index;
+    if (reader->format->columns[i].quantity != QUANTITY_TIME) {
+      if (index >= 0 && !read_value(reader, i, cells->items[index], &row->values[i], d))
+        return false;
+    } else if (index < 0) {
+      row->t_ns = row->line ? row->t_ns + 1 : 0;
+    } else if (!read_stamp(reader, i, cells, &row->t_ns, d)) {
+      return false;
+    }
   }
-  *last_cell = cells.items[table->column_count - 1];
   return true;
 }
 
@@ -136,10 +198,12 @@ static bool read_plain_row(row_reader *reader, tk_span line, tk_row *row, tk_spa
 static void find_plain_columns(row_reader *reader) {
   const tk_table_format *format = reader->format;
   reader->is_plain = format->columns[0].quantity == QUANTITY_TIME &&
-                     reader->sources[0].index == 0 &&
+                     reader->sources[0].index == 0 && reader->sources[0].fraction < 0 &&
+                     !reader->sources[0].is_date &&
                      format->column_count == (size_t)reader->table->column_count;
   for (size_t i = 0; reader->is_plain && i < format->column_count; i++) {
-    reader->wanted_in[reader->sources[i].index] = i;
+    reader->is_plain = reader->sources[i].index >= 0;
+    if (reader->is_plain) reader->wanted_in[reader->sources[i].index] = i;
   }
 }
 
@@ -164,12 +228,18 @@ bool table_read(const tk_table *table, const tk_table_format *format, tk_row_vis
   if (!columns_match(table, format, reader.sources, d)) return false;
   find_plain_columns(&reader);
   tk_row row = {0};
+  tk_cells cells;
   for (tk_span line; lines_next(&reader.lines, &line);) {
     tk_span last_cell = line;
     if (!read_plain_row(&reader, line, &row, &last_cell)) {
       /* Files joined end to end repeat their header. */
       if (comment_text(line) || span_equal(line, table->header)) continue;
-      if (!read_row(&reader, line, &row, &last_cell, d)) return false;
+      cells_split(line, table->delimiter, &cells);
+      if (!check_width(&reader, line, &cells, d)) return false;
+      if (is_of_another_topic(&reader, &cells)) continue;
+      if (!read_row(&reader, &cells, &row, d)) return false;
+      last_cell =
+          cells.items[(cells.count < table->column_count ? cells.count : table->column_count) - 1];
     }
     row.line = reader.lines.number;
     if (is_cut_off(&reader, line, last_cell)) {
@@ -185,7 +255,7 @@ bool table_read(const tk_table *table, const tk_table_format *format, tk_row_vis
 bool table_read_file(const char *path, const tk_table_format *format, tk_row_visitor *visit,
                      void *context, tk_diagnostics *d) {
   tk_table *table = NULL;
-  const bool ok = table_open(path, &table, d) && table_read(table, format, visit, context, d);
+  const bool ok = table_open(path, NULL, &table, d) && table_read(table, format, visit, context, d);
   table_close(table);
   return ok;
 }

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "toolkit/io/table/dates.h"
 #include "toolkit/io/table/decimal.h"
 
 enum { MAX_STEPS = 101 };
@@ -32,7 +33,8 @@ static stamp_survey survey_stamps(const tk_table *table, int column) {
     tk_cells cells;
     tk_decimal decimal;
     cells_split(line, table->delimiter, &cells);
-    if (column >= cells.count || !decimal_parse(cells.items[column], &decimal)) continue;
+    if (column >= cells.count || !decimal_parse(stamp_in_file_name(cells.items[column]), &decimal))
+      continue;
     const double stamp = decimal_to_double(&decimal);
     if (survey.line && stamp != survey.stamp) steps[count++] = fabs(stamp - survey.stamp);
     if (!survey.line) survey.line = lines.number;
@@ -51,7 +53,9 @@ bool stamp_unit_infer(const tk_table *table, const tk_table_format *format, int 
                       const tk_unit **unit, tk_diagnostics *d) {
   const stamp_survey survey = survey_stamps(table, column);
   if (!survey.line) {
-    return FAIL_INPUT(d, "%s: column %d holds no stamps; they must be numbers, in s, ms, us or ns",
+    return FAIL_INPUT(d,
+                      "%s: column %d holds no stamps; they must be numbers, in s, ms, us or ns, or "
+                      "dates such as 2024-02-01T13:00:00.25Z",
                       table->path, column + 1);
   }
   const tk_unit *by_date = NULL;
@@ -72,10 +76,11 @@ bool stamp_unit_infer(const tk_table *table, const tk_table_format *format, int 
     return true;
   }
   if (rate_matches != 1) {
-    return FAIL_INPUT(d,
-                      "%s:%zu: cannot tell the unit of the stamps; name it in a header, as in "
-                      "'timestamp [s]' (or ms, us, ns)",
-                      table->path, survey.line);
+    return FAIL_INPUT(
+        d,
+        "%s:%zu: cannot tell the unit of the stamps; name it in a header or with --columns, as in "
+        "'timestamp [s]' (or ms, us, ns)",
+        table->path, survey.line);
   }
   diagnostics_warn(d, "%s: the stamps name no unit; read as %s, which makes the rate %.4g Hz",
                    table->path, by_rate->symbol, rate_hz(&survey, by_rate));

@@ -11,21 +11,21 @@
 const tk_unit known_units[] = {
     {QUANTITY_NUMBER, "none", "- 1 none", 1},
     {QUANTITY_TIME, "s", "s sec secs second seconds", 1e9},
-    {QUANTITY_TIME, "ms", "ms msec millis millisecond milliseconds", 1e6},
-    {QUANTITY_TIME, "us", "us usec micros microsecond microseconds", 1e3},
-    {QUANTITY_TIME, "ns", "ns nsec nanos nanosecond nanoseconds", 1},
+    {QUANTITY_TIME, "ms", "ms msec msecs millisec millis millisecond milliseconds", 1e6},
+    {QUANTITY_TIME, "us", "us usec usecs microsec micros microsecond microseconds", 1e3},
+    {QUANTITY_TIME, "ns", "ns nsec nsecs nanosec nanosecs nanos nanosecond nanoseconds", 1},
     {QUANTITY_LENGTH, "m", "m meter meters metre metres", 1},
-    {QUANTITY_LENGTH, "cm", "cm", 1e-2},
-    {QUANTITY_LENGTH, "mm", "mm", 1e-3},
+    {QUANTITY_LENGTH, "cm", "cm centimeters centimetres", 1e-2},
+    {QUANTITY_LENGTH, "mm", "mm millimeters millimetres", 1e-3},
     {QUANTITY_SPEED, "m/s", "m/s ms-1 ms mps m/sec", 1},
     {QUANTITY_SPEED, "km/h", "km/h kmh-1 kmh kph", 1 / 3.6},
     {QUANTITY_SPEED, "mph", "mph", 0.44704},
-    {QUANTITY_ACCELERATION, "m/s^2", "m/s2 ms-2 ms2 mps2 m/s/s m/sec2", 1},
+    {QUANTITY_ACCELERATION, "m/s^2", "m/s2 ms-2 ms2 mps2 mss m/s/s m/sec2", 1},
     {QUANTITY_ACCELERATION, "g", "g", STANDARD_GRAVITY},
     {QUANTITY_ACCELERATION, "mg", "mg", STANDARD_GRAVITY / 1000},
     {QUANTITY_ANGLE, "rad", "rad radian radians", 1},
     {QUANTITY_ANGLE, "deg", "deg degree degrees", M_PI / 180},
-    {QUANTITY_ANGULAR_VELOCITY, "rad/s", "rad/s rads-1 rads radps rad/sec", 1},
+    {QUANTITY_ANGULAR_VELOCITY, "rad/s", "rad/s rads-1 rads radps rad/sec radians/s", 1},
     {QUANTITY_ANGULAR_VELOCITY, "deg/s", "deg/s degs-1 degs dps deg/sec degrees/s", M_PI / 180},
     {QUANTITY_MAGNETIC_FIELD, "uT", "ut", 1},
     {QUANTITY_PIXELS, "px", "px pix pixel pixels", 1},
@@ -91,25 +91,47 @@ bool heading_parse_unit(tk_span text, char unit[HEADING_SIZE]) {
   return !unit[0] || unit_is_known(unit);
 }
 
-/* Reads the unit, and returns where the name ends. */
-static const char *split_off_unit(tk_span text, char unit[HEADING_SIZE]) {
+/* Whether the bracket at `open` holds an index or an axis. "qw [1]" has the unit 1. */
+static bool holds_index(const char *open, tk_span text) {
+  const char *c = open + 1;
+  if (c < text.end && strchr("xyzwXYZW", *c)) {
+    c++;
+  } else if (open > text.begin && open[-1] != ' ') {
+    while (c < text.end && (isdigit((unsigned char)*c) || *c == ',')) c++;
+  }
+  return c > open + 1 && c < text.end && (*c == ']' || *c == ')');
+}
+
+static tk_span find_unit(tk_span text, char unit[HEADING_SIZE]) {
+  const char *end = text.end;
   for (const char *c = text.begin; c < text.end; c++) {
     if (*c != '[' && *c != '(') continue;
-    heading_parse_unit((tk_span){c, text.end}, unit);
-    return c;
+    if (holds_index(c, text)) {
+      if (strchr("])", text.end[-1])) end = c;
+      continue;
+    }
+    tk_span bracket = {c, text.end};
+    while (bracket.end > c && !strchr("])", bracket.end[-1])) bracket.end--;
+    if (bracket.end == c) bracket.end = text.end;
+    heading_parse_unit(bracket, unit);
+    return bracket;
   }
-  const char *c = span_length(text) > HEADING_SIZE ? text.end - HEADING_SIZE : text.begin;
-  for (; c < text.end; c++) {
-    if (strchr("_/ ", *c) && heading_parse_unit((tk_span){c + 1, text.end}, unit)) return c;
+  for (const char *c = end - text.begin > HEADING_SIZE ? end - HEADING_SIZE : text.begin; c < end;
+       c++) {
+    if (strchr("_/ ", *c) && heading_parse_unit((tk_span){c + 1, end}, unit) &&
+        !unit_find(QUANTITY_NUMBER, unit)) {
+      return (tk_span){c, end};
+    }
   }
   unit[0] = '\0';
-  return text.end;
+  return (tk_span){text.end, text.end};
 }
 
 void heading_parse(tk_span text, tk_heading *heading) {
   *heading = (tk_heading){.text = text};
-  const char *end = split_off_unit(text, heading->unit);
-  for (const char *c = text.begin; c < end; c++) {
-    if (isalnum((unsigned char)*c)) append(heading->name, *c);
+  heading->unit_text = find_unit(text, heading->unit);
+  for (const char *c = text.begin; c < text.end; c++) {
+    const bool in_unit = c >= heading->unit_text.begin && c < heading->unit_text.end;
+    if (!in_unit && isalnum((unsigned char)*c)) append(heading->name, *c);
   }
 }
