@@ -15,7 +15,8 @@ die() {
 # install_packages [PACKAGE...]: those that every build needs and these, where they are missing.
 install_packages() {
   [[ ${CTSPLINE_APT:-1} != 0 ]] || return 0
-  local wanted=(build-essential cmake ninja-build libceres-dev libjansson-dev libyaml-dev "$@")
+  local wanted=(build-essential cmake ninja-build libceres-dev libjansson-dev libyaml-dev
+    libpng-dev libjpeg-dev "$@")
   if ! command -v dpkg-query >/dev/null; then
     say "This is not Debian, so nothing is installed. The build needs: ${wanted[*]}"
     return

@@ -14,6 +14,7 @@ endfunction()
 # the library.
 toolkit_library(toolkit_base SOURCES
   base/suggestion.c
+  data/image.c
   data/series.c
   data/stamps.c
   data/target.c

@@ -1,6 +1,9 @@
-ctspline_add_test(io_test LIBRARIES command_support SOURCES
+find_package(PNG REQUIRED)
+find_package(JPEG REQUIRED)
+ctspline_add_test(io_test LIBRARIES command_support PNG::PNG JPEG::JPEG SOURCES
   formats_test.cc
   fuse_formats_test.cc
+  image_test.cc
   report_test.cc
   rig_files_test.cc
   sensor_tables_test.cc

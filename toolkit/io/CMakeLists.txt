@@ -10,6 +10,10 @@ endif()
 toolkit_library(toolkit_io LIBRARIES toolkit_estimation toolkit_simulation "${JANSSON_LIBRARY}" "${YAML_LIBRARY}" SOURCES
   choices.c
   diagnostics.c
+  image/image_file.c
+  image/jpeg.c
+  image/png.c
+  image/pnm.c
   json_input.c
   json_output.c
   number_text.c
@@ -69,3 +73,11 @@ toolkit_library(toolkit_io LIBRARIES toolkit_estimation toolkit_simulation "${JA
   tum.c
   yaml_input.c)
 target_include_directories(toolkit_io SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}" "${YAML_INCLUDE_DIR}")
+
+find_package(PNG)
+find_package(JPEG)
+if(NOT PNG_FOUND OR NOT JPEG_FOUND)
+  message(FATAL_ERROR "The ctspline command needs libpng and libjpeg (Debian: libpng-dev, "
+                      "libjpeg-dev). Install them, or configure with -DCTSPLINE_BUILD_COMMAND=OFF.")
+endif()
+target_link_libraries(toolkit_io PRIVATE PNG::PNG JPEG::JPEG)

@@ -123,13 +123,29 @@ static bool decode(const char *path, byte_string *bytes, tk_diagnostics *d) {
   return bytes->data[strspn(bytes->data, " \t\n")] || FAIL_INPUT(d, "%s: the file is empty", path);
 }
 
-bool text_file_read(const char *path, size_t max_megabytes, char **text, tk_diagnostics *d) {
+static bool read_file(const char *path, size_t max_megabytes, byte_string *bytes,
+                      tk_diagnostics *d) {
   FILE *stream = fopen(path, "rb");
   if (!stream) return FAIL_INPUT(d, "%s: %s", path, strerror(errno));
-  byte_string bytes = {0};
-  const bool ok = read_stream(stream, path, max_megabytes, &bytes, d) && decode(path, &bytes, d);
+  const bool ok = read_stream(stream, path, max_megabytes, bytes, d);
   fclose(stream);
+  return ok;
+}
+
+bool text_file_read(const char *path, size_t max_megabytes, char **text, tk_diagnostics *d) {
+  byte_string bytes = {0};
+  const bool ok = read_file(path, max_megabytes, &bytes, d) && decode(path, &bytes, d);
   if (!ok) free(bytes.data);
   *text = ok ? bytes.data : NULL;
+  return ok;
+}
+
+bool binary_file_read(const char *path, size_t max_megabytes, uint8_t **data, size_t *size,
+                      tk_diagnostics *d) {
+  byte_string bytes = {0};
+  const bool ok = read_file(path, max_megabytes, &bytes, d);
+  if (!ok) free(bytes.data);
+  *data = ok ? (uint8_t *)bytes.data : NULL;
+  *size = ok ? bytes.size : 0;
   return ok;
 }

@@ -9,4 +9,8 @@
  *  spaces and typographic minus signs become their ASCII twins. Refuses empty and binary files. */
 bool text_file_read(const char *path, size_t max_megabytes, char **text, tk_diagnostics *d);
 
+/** Reads the same, but leaves the bytes as they are. */
+bool binary_file_read(const char *path, size_t max_megabytes, uint8_t **data, size_t *size,
+                      tk_diagnostics *d);
+
 #endif
