@@ -1,0 +1,16 @@
+# It links nothing of the project, so it cannot share the estimator's mathematics.
+toolkit_library(sweep_simulator SOURCES
+  board.c
+  camera.c
+  describe.c
+  draw.c
+  flaws.c
+  imu.c
+  lens.c
+  motion.c
+  simulate.c)
+
+add_executable(sweep_write write.c)
+ctspline_compile_options(sweep_write)
+target_link_libraries(sweep_write PRIVATE sweep_simulator toolkit_io)
+set_target_properties(sweep_write PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/tests")
