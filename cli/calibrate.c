@@ -53,6 +53,8 @@ static const tk_option options[] = {
      .help = "also find the IMU's scale and misalignment"},
     {"--estimate-line-delay", OPTION_FLAG, FIELD(model.estimate_line_delay),
      .help = "also find a rolling shutter's time from row to row"},
+    {"--fixed-model", OPTION_FLAG, FIELD(model.keep_model_fixed),
+     .help = "estimate nothing else, even where the data ask for it"},
     {"--gravity", OPTION_NUMBER, FIELD(model.gravity), .value_name = "M/S^2", .min = 9.7,
      .max = 9.9, .help = "the length of gravity (default: 9.81)"},
     {"--preset", OPTION_CHOICE, FIELD(preset), .choices = presets,

@@ -1,7 +1,8 @@
 #include "cli/wording.h"
 
-#define IMU_ADVICE \
-  "check its units, axes and noise density, the stamps, the tag size and the spline's settings"
+#define IMU_ADVICE                                                                                 \
+  "check for vibration, and check its units, axes and noise density, the stamps and the spline's " \
+  "settings"
 #define TURN_ADVICE \
   "with a sigma of {sigma}; turn the rig briskly about all three axes, and for longer"
 #define NUMBERING "the corner numbering is not that of the target's file, but was read as "
@@ -61,12 +62,15 @@ const char *const finding_messages[FINDING_KIND_COUNT] = {
         "unit, and that gravity was not taken out",
     [FOUND_ACCEL_NEGATED] = "{path}: the accelerometer is negated, and its sign was turned",
     [FOUND_ACCEL_UNCONFIRMED] =
-        "{path}: the accelerometer follows too little of the camera's motion to confirm its sign "
-        "and the tag size; check its axes, and move the rig briskly to and fro",
+        "{path}: the rig accelerates too little to confirm the accelerometer's sign and the "
+        "target's size; move it briskly to and fro",
     [FOUND_LARGE_ACCEL_BIAS] =
         "{sensor}: the accelerometer's bias is large, at {0.2f} m/s^2; check its scale",
-    [FOUND_LARGE_IMU_SCALE] =
-        "{sensor}: its scale is {0.0f%} off; check its units and the tag size",
+    [FOUND_SATURATION] =
+        "{path}: the {channel} saturates at {2.4g} {unit}; {0} of {1} samples are left out",
+    [FOUND_FAST_BIAS_WALK] =
+        "the bias of the {channel} drifts faster than its random walk allows, which was multiplied "
+        "by {0}; is the IMU still warming up?",
     [FOUND_IMU_MISFIT] =
         "the {channel} misses the trajectory by {0.1f} times its noise; " IMU_ADVICE,
     [FOUND_IMU_NOISY] = "the error of the {channel} is {0.1f} times its noise; " IMU_ADVICE,
@@ -90,9 +94,12 @@ const char *const finding_messages[FINDING_KIND_COUNT] = {
         "its position along that axis cannot be observed; turn the rig about all three",
     [FOUND_TARGET_OUT_OF_SIGHT] =
         "the target is out of sight for {0.2f} s, from {1.2f} s on; the IMU bridges that",
-    [FOUND_TARGET_SIZE] =
-        "by the accelerometer in {path}, the target is {0.3f} times as large as described; check "
-        "the tag size, or else estimate the intrinsics, the IMU's scale or a line delay",
+    [FOUND_FRAMES_RENUMBERED] =
+        "{path}: {0} of {1} frames number the target's corners from another end, and were "
+        "renumbered",
+    [FOUND_CORNERS_OFF_PATH] =
+        "{sensor}: the corners miss the trajectory by {0.1f} times their noise in single frames; "
+        "check the stamps, that the mount is rigid and that the target stands still",
     [FOUND_CORNERS_LOST] = "{sensor}: {0} of {1} corners do not project, and add nothing",
     [FOUND_MOST_CORNERS_LOST] =
         "{sensor}: {0} of {1} corners do not project; check its T_imu_cam and its intrinsics in "
@@ -111,6 +118,41 @@ const char *const finding_messages[FINDING_KIND_COUNT] = {
     [FOUND_UNDETERMINED_AT_SPACING] =
         "{sensor}: its {parameter} is undetermined; turn the rig about all three axes, or raise "
         "--knot-spacing",
+
+    [FOUND_IMU_SCALE] =
+        "the {channel} has errors of scale or misalignment of up to {0.2f%} (sigma {1.2f%}); {?the "
+        "IMU's scale was estimated|give --estimate-imu-scale}",
+    [FOUND_LINE_DELAY] =
+        "{sensor} has a rolling shutter, with a line delay of {0.3g us} (sigma {1.2g us}) and not "
+        "{2.3g us}; {?that was estimated|give --estimate-line-delay}",
+    [FOUND_INTRINSICS] =
+        "{sensor}: the rig's intrinsics are off, by {0.2g deg} or {1.2g} px at the corners; {?they "
+        "were estimated|give --estimate-intrinsics}",
+    [FOUND_TARGET_SIZE] =
+        "the target is {0.3f} times as large as described (sigma {1.3f}); check the tag size{?. "
+        "The result is for the size found|}",
+    [FOUND_CLOCK_DRIFT] =
+        "{sensor}: its clock drifts against the IMU's, so that the time offset grows by {2.3g "
+        "ppm}, or {0.3g ms} in this recording; {?the offset given is that in the middle|the result "
+        "suffers from that}. No constant offset holds for long: synchronise the clocks",
+    [FOUND_CLOCK_STEP] =
+        "{sensor}: its clock steps by {0.3g ms} at the stamp {2.3f}; {?the offset given is that in "
+        "the recording's middle|the result suffers from that}. Keep time servers from setting a "
+        "clock while it records",
+    [FOUND_JITTER] =
+        "{sensor}: its stamps jitter by at least {0.2g ms} RMS, which widens the sigmas; use the "
+        "times of "
+        "exposure, not those of arrival",
+    [FOUND_TAG_SPACING] =
+        "{sensor} shows gaps between the tags of {0.3f} times their size, not {2.3f}; check "
+        "tagSpacing{?. The result is for the gaps found|}",
+    [FOUND_TARGET_STRETCHED] =
+        "{sensor} shows the target {0.3f} times as wide, for its height, as described; check its "
+        "print{?. The result is for the shape found|}",
+    [FOUND_CORRELATED_ERRORS] =
+        "{sensor}: errors that are correlated in time, or that the recording cannot trace, widen "
+        "the sigma of its {parameter} to {sigma}; check that the mount is rigid and the target "
+        "flat and still, and record for longer",
 
     [FOUND_SAMPLES_MISSING] =
         "the {kind} has no samples for {0.1f} of the {1.1f} s that the poses span",

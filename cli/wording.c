@@ -113,7 +113,11 @@ static message word(const tk_finding *finding, const cli_context *context) {
     at += plain;
     if (!*at++) break;
     const size_t length = strcspn(at, "}");
-    if (*at >= '0' && *at <= '9') {
+    if (*at == '?') { /* {?if it is corrected|if not} */
+      const size_t bar = strcspn(at, "|");
+      append(&m, finding->is_corrected ? at + 1 : at + bar + 1,
+             finding->is_corrected ? bar - 1 : length - bar - 1);
+    } else if (*at >= '0' && *at <= '9') {
       append_number(&m, at, length, finding);
     } else {
       append_text(&m, at, length, finding, context);

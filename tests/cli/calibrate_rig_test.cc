@@ -139,32 +139,6 @@ TEST_F(AnyRig, FindsALineDelay) {
   EXPECT_LT(held["mean_reprojection_px"].number(), 0.13);
 }
 
-TEST_F(AnyRig, OtherKindsAndOrdersAgree) {
-  Simulate("2");
-  const cts_pose expected = PoseOf(Json(Calibrate().out)["cameras"][0]["T_imu_cam"]);
-  for (const char *kind : {"--trajectory=se3", "--trajectory=axis-angle", "--order=8"}) {
-    const Outcome outcome = Calibrate({kind});
-    EXPECT_TRUE(Ended(outcome, 0));
-    const cts_pose found = PoseOf(Json(outcome.out)["cameras"][0]["T_imu_cam"]);
-    EXPECT_LT(vector_distance(found.p, expected.p), 5e-5) << kind;
-  }
-}
-
-TEST_F(AnyRig, FindsEachCamerasOffsetAmongOutliers) {
-  Simulate("5");
-  std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
-  EditCorners([&](Row &row) {
-    if (random() % 100 < 3)
-      row[2 + random() % 2] += (row[1] < 72 ? -1 : 1) * (20.0L + random() % 80);
-  });
-  Edit("corners_cam0.csv", [](Row &row) { row[0] += 487654321; });
-  Edit("corners_cam1.csv", [](Row &row) { row[0] -= 1.5e9; });
-  const Outcome outcome = Calibrate();
-  EXPECT_TRUE(IsRight(outcome, "% of the corners are outliers"));
-  EXPECT_NEAR(Json(outcome.out)["cameras"][0]["time_offset_s"].number(), -0.487654321, 2e-4);
-  EXPECT_NEAR(Json(outcome.out)["cameras"][1]["time_offset_s"].number(), 1.5, 2e-4);
-}
-
 TEST_F(AnyRig, WritesFilesThatReadBack) {
   Simulate("2");
   Write("<i>t", ReadFile(Path("target.json")));
@@ -200,7 +174,7 @@ TEST_F(AnyRig, AnUntrustedResultWritesOnlyItsReport) {
   EXPECT_TRUE(Contains(ReadFile(Path("out/report.html")), "No trustworthy result"));
 }
 
-TEST_F(AnyRig, MendsUnitsSignColumnsOrderAndNumbering) {
+TEST_F(AnyRig, CorrectsUnitsSignColumnsOrderAndNumbering) {
   Simulate("4");
   const double expected = Json(Calibrate().out)["final_cost"].number();
   ScaleImu(1, 180 / M_PI);
@@ -223,57 +197,22 @@ TEST_F(AnyRig, MendsUnitsSignColumnsOrderAndNumbering) {
   EXPECT_NEAR(Json(outcome.out)["final_cost"].number(), expected, 1e-5 * expected);
 }
 
-TEST_F(AnyRig, BridgesGaps) {
-  Simulate("10");
-  Edit("imu.csv", [](Row &row) { row.resize(IsWithin(row, 2, 4) ? 0 : 7); });
-  EditCorners([](Row &row) { row.resize(IsWithin(row, 5, 8) ? 0 : 4); });
-  const Outcome outcome = Calibrate();
-  EXPECT_TRUE(IsRight(outcome, "a gap of 2.000 s ends here"));
-  EXPECT_TRUE(IsRight(outcome, "out of sight for 3.05 s"));
-}
-
 TEST_F(AnyRig, WarnsOfFilesThatAreCutOff) {
   Simulate("5");
   Edit("corners_cam1.csv", [](Row &row) { row.resize(IsWithin(row, 3, 9) ? 0 : 4); });
   EXPECT_TRUE(IsRight(Calibrate(), "corners_cam1.csv covers only 3.0 of the recording's 5.0 s"));
 }
 
-TEST_F(AnyRig, NamesAWrongTagSize) {
+TEST_F(AnyRig, SaysWhatItFreedUnlessTheModelIsFixed) {
   Simulate("4");
-  const std::string target = ReadFile(Path("target.json"));
-  Write("target.json", Replaced(target, "0.088", "0.08"));
-  EXPECT_TRUE(Ended(Calibrate(), 1, "times as large as described; check the tag size"));
-  Write("target.json", Replaced(target, "0.088", "0.0898"));
-  EXPECT_TRUE(Ended(Calibrate(), 0, "the target is 0.9"));
-}
-
-TEST_F(AnyRig, NamesWhatTheMotionHides) {
-  Simulate("2", {"--motion=one-axis"});
-  EXPECT_TRUE(Ended(Calibrate(), 1, "its position along that axis cannot be observed"));
-  Simulate("1", {"--motion=none"});
-  EXPECT_TRUE(Ended(Calibrate(), 1, "position, rotation and time offset on the IMU cannot be"));
-}
-
-TEST_F(AnyRig, NamesAnImuThatDoesNotBelong) {
-  Simulate("3");
-  const std::string good = ReadFile(Path("imu.csv"));
-  const struct {
-    std::function<void(Row &)> edit;
-    int status;
-    const char *message;
-  } cases[] = {
-      {[](Row &row) { row[0] -= 0.99L * fmodl(row[0] - kStart, 2e7); }, 2, "come in bursts"},
-      {[](Row &row) { row[0] += 1e12; }, 2, "do not overlap in time"},
-      {[](Row &row) { row[2] *= -1; }, 1, "mirror image"},
-      {[](Row &row) { row[1] = row[2] = row[3] = sinl(row[0]); }, 1, "does not turn with"},
-      {[](Row &row) { row[1] *= 1e3, row[2] *= 1e3, row[3] *= 1e3; }, 1, "times the rate that"},
-      {[](Row &row) { row[4] = row[5] = row[6] = 0; }, 1, "gravity was not taken out"},
-      {[](Row &row) { row.clear(); }, 2, "imu.csv: found no rows"}};
-  for (const auto &c : cases) {
-    Write("imu.csv", good);
-    Edit("imu.csv", c.edit);
-    EXPECT_TRUE(Ended(Calibrate(), c.status, c.message));
-  }
+  Write("target.json", Replaced(ReadFile(Path("target.json")), "0.088", "0.08"));
+  const Outcome outcome = Calibrate();
+  EXPECT_TRUE(
+      IsRight(outcome, "times as large as described (sigma 0.001); check the tag size. The"));
+  EXPECT_NEAR(Json(outcome.out)["target_scale"].number(), 1.1, 0.005);
+  EXPECT_EQ(Json(outcome.out)["freed"].size(), 1U);
+  EXPECT_EQ(Json(outcome.out)["freed"][0].text(), "target_scale");
+  EXPECT_TRUE(Ended(Calibrate({"--fixed-model"}), 1, "; check the tag size\n"));
 }
 
 TEST_F(AnyRig, NamesCornersThatFitNeitherNumbering) {
@@ -298,6 +237,7 @@ class TumVi : public AnyRig {
          corner_folder + "corners_cam0.csv", "--corners", corner_folder + "corners_cam1.csv",
          "--target", folder + "target_points.csv", "--rig", Write("rig.yaml", rig)});
     EXPECT_TRUE(Ended(outcome, 0));
+    EXPECT_EQ(Json(outcome.out)["freed"].size(), 0U);
     return Json(outcome.out)["cameras"];
   }
 

@@ -1,5 +1,6 @@
-ctspline_add_test(estimation_test LIBRARIES toolkit_estimation toolkit_simulation SOURCES
+ctspline_add_test(estimation_test LIBRARIES toolkit_estimation toolkit_simulation sweep_simulator SOURCES
   ../support/drive.c
+  calibration_test.cc
   estimator_test.cc
   fusion_drive_test.cc
   start_test.cc)

@@ -74,7 +74,7 @@ TEST(FramePose, IsFoundForATargetThatIsNotFlatAmongOutliers) {
   tk_frame_pose found;
   ASSERT_TRUE(frame_pose_find(&camera, &frame, &found));
   EXPECT_LT(found.error_px, 0.02);
-  EXPECT_LT(vector_distance(pose_inverse(&found.T_target_cam).p, T_cam_target.p), 1e-3);
+  EXPECT_LT(vector_distance(pose_inverse(found.T_target_cam).p, T_cam_target.p), 1e-3);
 }
 
 TEST(Quantile, PicksTheValueOfThatRank) {
@@ -104,7 +104,7 @@ TEST(RateAlignment, FindsOffsetRotationAndBiasPastAnOutlierAndAGap) {
     poses[i].t_ns = static_cast<int64_t>(i) * 50000000;
     poses[i].pose = pose_at(static_cast<int>(i));
   }
-  const tk_track track = {{}, poses.size(), poses.data(), 0.05};
+  const tk_track track = {{}, poses.size(), poses.data(), 0.05, 0};
   const auto align = [&] {
     const tk_imu_series imu = {"imu", samples.size(), samples.data()};
     tk_gyro_integral gyro = {};

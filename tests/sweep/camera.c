@@ -70,7 +70,7 @@ static int expose(recorder *r, double t_s) {
   for (int k = 0; k < (rolling ? READOUT_NODES : 1); k++) {
     const double node_s = t_s + r->readout_s * (k / (READOUT_NODES - 1.0) - 0.5);
     T_cam_front[k] =
-        inverted(chained(motion_at(&description->motion, node_s).pose, r->camera->T_rig_cam));
+        inverted(chained(rig_state_at(&description->motion, node_s).pose, r->camera->T_rig_cam));
   }
   const sweep_transform T_front_target = board_T_front_target(board);
   for (int id = 0; id < board_corner_count(board); id++) {

@@ -27,7 +27,7 @@ static void describe_motion(const sweep_description *description, char *text) {
   double acceleration = 0;
   for (int i = 0; i < SAMPLES; i++) {
     const sweep_state state =
-        motion_at(&description->motion, description->duration_s * i / SAMPLES);
+        rig_state_at(&description->motion, description->duration_s * i / SAMPLES);
     turning += dot(state.angular_velocity, state.angular_velocity) / SAMPLES;
     acceleration += dot(state.acceleration, state.acceleration) / SAMPLES;
   }

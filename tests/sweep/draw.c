@@ -186,7 +186,7 @@ static bool sees_enough(const sweep_description *description, const sweep_camera
   int corners = 0;
   for (int view = 0; view < TRIAL_VIEWS; view++) {
     const sweep_state rig =
-        motion_at(&description->motion, description->duration_s * view / TRIAL_VIEWS);
+        rig_state_at(&description->motion, description->duration_s * view / TRIAL_VIEWS);
     const sweep_transform T_cam_target =
         chained(inverted(chained(rig.pose, camera->T_rig_cam)), board_T_front_target(board));
     sweep_sighting sightings[MAX_CORNERS];

@@ -81,7 +81,7 @@ static void take_samples(const sweep_description *description, double period_s, 
   for (size_t i = 0; i < series->count; i++) {
     const double t_s = (double)i * period_s;
     const sweep_state state =
-        motion_of_part(motion_at(&description->motion, t_s), description->imu.T_rig_imu);
+        motion_of_part(rig_state_at(&description->motion, t_s), description->imu.T_rig_imu);
     const sweep_vector force = minus(state.acceleration, times(transposed(state.pose.R), gravity));
     if (i == series->count / 2) {
       memcpy(truth->gyro_bias, gyro.bias.v, sizeof truth->gyro_bias);

@@ -72,7 +72,7 @@ static void add_retreat(sweep_state *state, joint distance) {
       plus(state->acceleration, plus(coriolis, scaled(distance.acceleration, backwards)));
 }
 
-sweep_state motion_at(const sweep_motion *motion, double t_s) {
+sweep_state rig_state_at(const sweep_motion *motion, double t_s) {
   const joint fade = fade_at(motion, t_s);
   sweep_state state = {.pose.R = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}};
   add_hinge(&state, 1, joint_at(motion, SWEEP_SWING_Y, fade, t_s));

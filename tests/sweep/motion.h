@@ -12,7 +12,7 @@ typedef struct sweep_state {
   sweep_vector acceleration;
 } sweep_state;
 
-sweep_state motion_at(const sweep_motion *motion, double t_s);
+sweep_state rig_state_at(const sweep_motion *motion, double t_s);
 
 /** The state of a frame that is fixed to a moving one. */
 sweep_state motion_of_part(sweep_state whole, sweep_transform T_whole_part);

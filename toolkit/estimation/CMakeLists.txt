@@ -2,11 +2,17 @@ toolkit_library(toolkit_estimation LIBRARIES toolkit_math ctspline::ctspline_sta
   calibration/assessment.c
   calibration/calibration.c
   calibration/camera_track.c
+  calibration/clock.c
+  calibration/extensions.c
+  calibration/linear_frame.c
   calibration/link.c
   calibration/model.c
   calibration/paper_start.c
+  calibration/probe.c
   calibration/recording.c
+  calibration/selection.c
   calibration/start.c
+  calibration/views.c
   channel.c
   estimator.c
   finding.c
@@ -17,8 +23,10 @@ toolkit_library(toolkit_estimation LIBRARIES toolkit_math ctspline::ctspline_sta
   fusion/start.c
   fusion/vehicle_start.c
   fusion/windows.c
+  linear_cost.c
   parameter.c
   priors.c
+  saturation.c
   sensor.c
   sensors/camera.c
   sensors/imu.c

@@ -39,7 +39,8 @@ typedef enum tk_finding_kind {
   FOUND_ACCEL_NEGATED,
   FOUND_ACCEL_UNCONFIRMED,
   FOUND_LARGE_ACCEL_BIAS, /* its length */
-  FOUND_LARGE_IMU_SCALE,  /* the largest error */
+  FOUND_SATURATION,       /* of `channel`: count, of all, limit */
+  FOUND_FAST_BIAS_WALK,   /* over the stated one */
   FOUND_IMU_MISFIT,       /* RMS error over the stated noise */
   FOUND_IMU_NOISY,        /* the same */
   FOUND_WRONG_GRAVITY,    /* its length */
@@ -54,7 +55,8 @@ typedef enum tk_finding_kind {
   FOUND_NO_TURNING,
   FOUND_ONE_AXIS,            /* the axis */
   FOUND_TARGET_OUT_OF_SIGHT, /* length, since the start */
-  FOUND_TARGET_SIZE,         /* true over described */
+  FOUND_FRAMES_RENUMBERED,   /* count, of all */
+  FOUND_CORNERS_OFF_PATH,    /* their error over that of single frames */
   FOUND_CORNERS_LOST,        /* count, of all */
   FOUND_MOST_CORNERS_LOST,   /* the same */
   FOUND_HIGH_REPROJECTION,   /* mean [px] */
@@ -63,6 +65,18 @@ typedef enum tk_finding_kind {
   FOUND_POORLY_OBSERVED,     /* sigma of `parameter` about `axis` */
   FOUND_UNOBSERVED,          /* the same */
   FOUND_UNDETERMINED_AT_SPACING,
+
+  /* What a calibration's model lacked. The first number is followed by its sigma, if it has one. */
+  FOUND_IMU_SCALE,         /* of `channel`: the largest error */
+  FOUND_LINE_DELAY,        /* found; described */
+  FOUND_INTRINSICS,        /* RMS error as an angle, and in pixels */
+  FOUND_TARGET_SIZE,       /* true over described */
+  FOUND_TARGET_STRETCHED,  /* width over height, of the described */
+  FOUND_TAG_SPACING,       /* found; described */
+  FOUND_CLOCK_DRIFT,       /* over the recording; its rate */
+  FOUND_CLOCK_STEP,        /* of the stamps; the first stamp after it */
+  FOUND_JITTER,            /* RMS, or less */
+  FOUND_CORRELATED_ERRORS, /* the widened sigma of `parameter` about `axis` */
 
   /* Poses. */
   FOUND_SAMPLES_MISSING,   /* time without, of the poses' */
@@ -123,6 +137,7 @@ typedef struct tk_finding {
   tk_channel_kind channel;
   tk_parameter_id parameter;
   int axis;
+  bool is_corrected; /**< The model was extended to take it in. */
   tk_severity severity;
   char text[sizeof((cts_error *)0)->message];
 } tk_finding;

@@ -5,6 +5,14 @@
 /* So many samples of an IMU in a segment leave the prior next to no weight, and it is spared. */
 enum { ENOUGH_IMU_SAMPLES = 2 };
 
+static bool has_enough_samples(const tk_sensor *imu, size_t first, size_t end) {
+  int count = 0;
+  for (size_t i = first; i < end && count < ENOUGH_IMU_SAMPLES; i++) {
+    count += !imu_is_saturated(imu, GYRO, i) && !imu_is_saturated(imu, ACCEL, i);
+  }
+  return count == ENOUGH_IMU_SAMPLES;
+}
+
 /* The data barely hold the outermost knots, so the first and last segment always get it. */
 static bool add_motion_prior(tk_estimator *e, tk_span span, cts_error *error) {
   const tk_sensor *imu = estimator_sensor(e, SENSOR_IMU);
@@ -17,7 +25,7 @@ static bool add_motion_prior(tk_estimator *e, tk_span span, cts_error *error) {
     while (end < stamps.count && stamps_at(stamps, end) < earlier(until_ns, e->span.end_ns + 1))
       end++;
     const bool is_inner = from_ns > span.start_ns && until_ns < span.end_ns;
-    if (is_inner && end - first >= ENOUGH_IMU_SAMPLES) continue;
+    if (is_inner && has_enough_samples(imu, first, end)) continue;
     if (cts_add_smoothness(e->problem, e->trajectory, &e->motion_prior, from_ns, until_ns, error) !=
         CTS_OK) {
       return false;

@@ -48,6 +48,8 @@ struct tk_sensor {
   cts_spline *biases[2];
   double bias_walks[2];
   double first_bias_sigmas[2]; /**< Of a prior about zero; 0 for none. */
+  double
+      saturation_limits[2]; /**< A reading that reaches it on some axis is left out; 0 for none. */
 
   cts_frame_rows frame_rows; /**< A camera's. */
 
@@ -79,6 +81,9 @@ tk_sensor vehicle_sensor(const tk_odometry_sample *samples, size_t count, double
 /** Gives an IMU biases that are linear between knots, and start at the constant ones. */
 bool imu_create_biases(tk_sensor *imu, tk_span span, int64_t spacing_ns, cts_isa isa,
                        cts_error *error);
+
+/** False for any other sensor. */
+bool imu_is_saturated(const tk_sensor *imu, int channel, size_t sample);
 
 void sensor_free(tk_sensor *sensor);
 

@@ -18,6 +18,7 @@ void stacks_add_sensor(tk_stacks *stacks, tk_sensor *sensor) {
 /* Where the walk over one stream stands. */
 typedef struct cursor {
   const tk_sensor *sensor;
+  int channel;
   int64_t offset_ns;
   size_t sample;
   int64_t segment; /* Of that sample; NO_SEGMENT after the last. */
@@ -44,7 +45,9 @@ static cursor advanced(const walk *w, cursor at, size_t sample) {
   for (at.sample = sample; at.sample < at.sensor->stamps.count; at.sample++) {
     const int64_t t_ns = stamps_at(at.sensor->stamps, at.sample) + at.offset_ns;
     if (t_ns > w->span.end_ns) break;
-    if (!stays_inside(at.sensor, at.sample, t_ns, w->span)) continue;
+    if (!stays_inside(at.sensor, at.sample, t_ns, w->span) ||
+        imu_is_saturated(at.sensor, at.channel, at.sample))
+      continue;
     at.segment = (t_ns - w->spline.start_ns) / w->spline.spacing_ns;
     break;
   }
@@ -80,7 +83,8 @@ bool stacks_list(tk_stacks *stacks, tk_span span, cts_error *error) {
   walk w = {.spline = cts_spline_describe(stacks->trajectory), .span = span};
   for (int s = 0; s < stacks->stream_count; s++) {
     const tk_sensor *sensor = stacks->streams[s].sensor;
-    const cursor start = {.sensor = sensor, .offset_ns = sensor_offset_ns(sensor)};
+    const cursor start = {sensor, stacks->streams[s].first_channel,
+                          .offset_ns = sensor_offset_ns(sensor)};
     w.cursors[s] = advanced(&w, start, sensor_seek(sensor, span.start_ns));
   }
   for (;;) {

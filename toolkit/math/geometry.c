@@ -109,6 +109,14 @@ cts_pose pose_compose(const cts_pose *T_a_b, const cts_pose *T_b_c) {
   return T_a_c;
 }
 
+cts_pose pose_about(const double q[4], const double centre[3]) {
+  cts_pose motion;
+  memcpy(motion.q, q, sizeof motion.q);
+  quaternion_rotate(q, centre, motion.p);
+  for (int k = 0; k < 3; k++) motion.p[k] = centre[k] - motion.p[k];
+  return motion;
+}
+
 cts_pose pose_inverse(const cts_pose *pose) {
   cts_pose inverse;
   quaternion_invert(pose->q, inverse.q);

@@ -38,6 +38,10 @@ double quaternion_angle_between(const double a[4], const double b[4]);
 
 /** T_a_c */
 cts_pose pose_compose(const cts_pose *T_a_b, const cts_pose *T_b_c);
+
+/** The rigid motion that turns about a point. */
+cts_pose pose_about(const double q[4], const double centre[3]);
+
 cts_pose pose_inverse(const cts_pose *pose);
 void pose_apply(const cts_pose *pose, const double point[3], double out[3]);
 

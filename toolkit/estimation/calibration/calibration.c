@@ -1,9 +1,14 @@
+#include <stdlib.h>
+
 #include "toolkit/estimation/calibration/steps.h"
 
-enum { MAX_ROUNDS = 8 };
+enum { MAX_ROUNDS = 8, MAX_TESTS = 10, HASTY_ITERATIONS = 8 };
 
-/* Until the trajectory fits, corners miss it by more than their noise. */
-#define ROUGH_PIXEL_SIGMA 0.5
+/* Until the trajectory fits, corners miss it by some times their noise. */
+#define ROUGH_SIGMA_IN_NOISES 5.0
+
+/* A step that gains less moves no unknown by more than a seventh of its sigma. */
+#define SETTLED_COST 0.01
 
 /* The start is close, so the solver may take whole Gauss-Newton steps at once. */
 #define TRUST_REGION 1e10
@@ -38,22 +43,53 @@ static bool solve_stage(tk_calibrator *c, const stage *how) {
 }
 
 /* Each round centres the time offsets' ranges anew, and weighs by the errors of the one before. */
-static bool solve_in_rounds(tk_calibrator *c) {
+static bool solve_in_rounds(tk_calibrator *c, bool is_patient) {
   tk_estimator *e = &c->estimator;
-  const size_t camera_count = c->calibration.rig.camera_count;
-  for (size_t i = 0; i < camera_count; i++) {
-    c->cameras[i].channels->sigma = fmax(c->cameras[i].channels->sigma, ROUGH_PIXEL_SIGMA);
-  }
-  if (!solve_stage(c, &rough_stage)) return false;
-  for (size_t i = 0; c->settings.estimate_line_delay && i < camera_count; i++) {
-    c->cameras[i].parameters[PARAMETER_LINE_DELAY].role = ROLE_ESTIMATED;
-  }
+  const tk_calibration_totals totals = calibration_totals(c);
+  const double expected_cost = (double)totals.corners + 3 * (double)totals.imu_samples;
+  stage fine = fine_stage;
+  fine.options.function_tolerance =
+      fmax(fine.options.function_tolerance, SETTLED_COST / expected_cost);
+  if (!is_patient) fine.options.max_iterations = HASTY_ITERATIONS;
   for (int round = 0; round < MAX_ROUNDS; round++) {
-    if (round > 0 && !e->summary.offset_at_limit && estimator_weights_are_settled(e)) break;
-    if (round > 1 && e->summary.termination != CTS_TERMINATION_CONVERGED) break;
+    const bool converged = e->summary.termination == CTS_TERMINATION_CONVERGED;
+    if (round > 0 && !e->summary.offset_at_limit &&
+        (converged ? estimator_weights_are_settled(e) : !is_patient || round > 1))
+      break;
     estimator_reweigh(e);
-    if (!solve_stage(c, &fine_stage)) return false;
+    if (!solve_stage(c, &fine)) return false;
   }
+  return true;
+}
+
+static bool solve_roughly(tk_calibrator *c) {
+  for (size_t i = 0; i < c->calibration.rig.camera_count; i++) {
+    c->cameras[i].channels->sigma = ROUGH_SIGMA_IN_NOISES * c->frame_noise_px[i];
+  }
+  return solve_stage(c, &rough_stage);
+}
+
+static bool solve_and_extend(tk_calibrator *c) {
+  for (size_t i = 0; i < c->calibration.rig.camera_count; i++) {
+    if (!clock_start(c, i)) return false;
+  }
+  /* A model that lacks something converges slowly, and can be tested before it has. */
+  bool changed = true;
+  for (int test = 1;; test++) {
+    const bool is_patient = !changed || test >= MAX_TESTS;
+    if ((changed && !solve_roughly(c)) || !solve_in_rounds(c, is_patient) ||
+        !extensions_test(c, test < MAX_TESTS, &changed))
+      return false;
+    if (!changed && (is_patient || c->estimator.summary.termination == CTS_TERMINATION_CONVERGED))
+      break;
+  }
+  calibrator_show_extensions(c, ROLE_ESTIMATED);
+  return true;
+}
+
+static bool solve_as_in_paper(tk_calibrator *c) {
+  if (!solve_stage(c, &paper_stage) || !estimator_find_sigmas(&c->estimator)) return false;
+  calibrator_keep_formal_sigmas(c);
   return true;
 }
 
@@ -64,18 +100,19 @@ bool calibrate(const tk_calibration_settings *settings, tk_target_recording *rec
   estimator_init(e, &settings->estimator, settings->as_in_paper);
   estimator_announce(e, PHASE_STARTING);
   tk_span overlap;
-  c->is_solved =
-      recording_check(c, &overlap) && corners_settle_numbering(c) &&
-      (settings->as_in_paper ? start_as_in_paper(c, overlap) && solve_stage(c, &paper_stage)
-                             : start_from_all_frames(c) && solve_in_rounds(c)) &&
-      estimator_find_sigmas(e);
+  c->is_solved = recording_check(c, &overlap) && corners_settle_numbering(c) &&
+                 (settings->as_in_paper ? start_as_in_paper(c, overlap) && solve_as_in_paper(c)
+                                        : start_from_all_frames(c) && solve_and_extend(c));
   estimator_drop_problem(e);
   if (!c->is_solved) return false;
   calibrator_read_model(c);
   return calibration_assess(c);
 }
 
-void calibrator_free(tk_calibrator *c) { estimator_free(&c->estimator); }
+void calibrator_free(tk_calibrator *c) {
+  estimator_free(&c->estimator);
+  for (size_t i = 0; i < TK_MAX_CAMERAS; i++) free(c->clocks[i].stamps);
+}
 
 tk_calibration_totals calibration_totals(const tk_calibrator *c) {
   tk_calibration_totals totals = {0};

@@ -3,6 +3,7 @@
 #ifndef CTSPLINE_TOOLKIT_ESTIMATION_CALIBRATION_CALIBRATION_H
 #define CTSPLINE_TOOLKIT_ESTIMATION_CALIBRATION_CALIBRATION_H
 
+#include "toolkit/estimation/calibration/extension.h"
 #include "toolkit/estimation/estimator.h"
 
 typedef struct tk_calibration_settings {
@@ -11,8 +12,9 @@ typedef struct tk_calibration_settings {
   bool estimate_intrinsics;
   bool estimate_imu_scale;
   bool estimate_line_delay;
-  int frame_rows; /**< cts_frame_rows */
-  double gravity; /**< Its length; 0 for EARTH_GRAVITY. */
+  bool keep_model_fixed; /**< Name what else the data ask for, but do not free it. */
+  int frame_rows;        /**< cts_frame_rows */
+  double gravity;        /**< Its length; 0 for EARTH_GRAVITY. */
 } tk_calibration_settings;
 
 /** The rig has just the sensors that recorded something, and each IMU with its noise densities. */
@@ -25,12 +27,41 @@ typedef struct tk_target_recording {
 
 void target_recording_free(tk_target_recording *recording);
 
+/** Both are 0 unless the frames' times scatter by plainly more than other errors explain. */
+typedef struct tk_jitter {
+  double sigma_s;   /**< What the trajectory has not taken up, and so a lower bound. */
+  double inflation; /**< Of the variance of a time that is found from many frames. */
+} tk_jitter;
+
+/** A camera's time offset at a frame is that in the middle, with what these add on the way. */
+typedef struct tk_clock {
+  int64_t *stamps; /**< As recorded. The frames' own have the drift and the step added. */
+  int64_t middle_ns;
+  double drift; /**< [s/s] */
+  double step_s;
+  size_t step_frame; /**< The first after the step. */
+  tk_jitter jitter;
+} tk_clock;
+
 typedef struct tk_calibrator {
   tk_calibration_settings settings;
   tk_target_recording *recording;
   tk_estimator estimator;
   tk_sensor *imus; /**< Among the estimator's, as are the next. */
   tk_sensor *cameras;
+  tk_weighting weightings[MAX_SENSORS];
+  double frame_noise_px[TK_MAX_CAMERAS]; /**< The corners' sigma, were each frame's pose its own. */
+  size_t saturated_samples[TK_MAX_IMUS][2];
+
+  tk_extension extensions[MAX_EXTENSIONS];
+  tk_clock clocks[TK_MAX_CAMERAS];
+  /* The recording's corners have these applied. */
+  double log_target_scale;
+  double target_shapes[TK_MAX_CAMERAS]
+                      [2]; /**< The sizes of the aspect's and the tags' extensions. */
+  /** Of each sensor's position, rotation and time offset, were the model and its noise right. */
+  double formal_sigmas[MAX_SENSORS][3][3];
+
   bool is_solved;             /**< There is a result to show, whether or not to trust. */
   tk_calibration calibration; /**< Its biases are those in the recording's middle. */
 } tk_calibrator;

@@ -10,14 +10,16 @@
 
 enum { TRIAL_FRAMES = 16, MIN_POSES = 10 };
 
-/* A frame whose error is so many times the usual one has a wrong pose. */
+/* A frame whose error is so many times the usual one has a wrong pose, unless its misfit is tiny.
+ */
 #define OUTLIER_IN_MEDIANS 4.0
+#define TINY_MISFIT 0.005
 
 /* The standard deviation of the attitude about an axis, under which it counts as still. */
 #define MIN_TURN_DEGREES 1.0
 
-/* The usual error of some frames from all over the recording; infinite if none gives a pose. */
-static bool try_frames(const tk_target_recording *recording, double *error_px) {
+/* The usual misfit of some frames from all over the recording; infinite if none gives a pose. */
+static bool try_frames(const tk_target_recording *recording, double *misfit) {
   double errors[TRIAL_FRAMES * TK_MAX_CAMERAS];
   size_t count = 0;
   for (size_t i = 0; i < TRIAL_FRAMES * recording->rig.camera_count; i++) {
@@ -26,9 +28,9 @@ static bool try_frames(const tk_target_recording *recording, double *error_px) {
     if (frame->corner_count < FRAME_POSE_MIN_CORNERS) continue;
     tk_frame_pose pose;
     if (!frame_pose_find(&recording->rig.cameras[i / TRIAL_FRAMES], frame, &pose)) return false;
-    errors[count++] = pose.error_px;
+    errors[count++] = pose.misfit;
   }
-  *error_px = count ? quantile_of(errors, count, 0.5) : INFINITY;
+  *misfit = count ? quantile_of(errors, count, 0.5) : INFINITY;
   return true;
 }
 
@@ -53,10 +55,10 @@ bool corners_settle_numbering(tk_calibrator *c) {
   double as_given;
   double otherwise;
   if (!try_frames(recording, &as_given)) return NO_MEMORY(findings);
-  if (as_given <= FRAME_POSE_MAX_ERROR_PX) return true;
+  if (as_given <= FRAME_POSE_MAX_MISFIT) return true;
   if (!switch_numbering(recording) || !try_frames(recording, &otherwise))
     return NO_MEMORY(findings);
-  if (!(otherwise < fmin(as_given / 3, 3 * FRAME_POSE_MAX_ERROR_PX))) {
+  if (!(otherwise < fmin(as_given / 3, FRAME_POSE_MAX_MISFIT))) {
     return switch_numbering(recording) || NO_MEMORY(findings);
   }
   WARN(findings, recording->target.numbering == NUMBERING_BY_TAG ? FOUND_NUMBERED_BY_TAG
@@ -88,26 +90,36 @@ static bool find_pose(const void *context, size_t index, cts_error *error) {
   return true;
 }
 
-static double usual_error(const posing *job, double *scratch) {
+/* The medians of the errors and misfits of the frames that give a pose. */
+static tk_frame_pose usual_pose(const posing *job, double *scratch) {
+  double *misfits = scratch + job->series->frame_count;
   size_t count = 0;
-  for (size_t i = 0; i < job->series->frame_count; i++) {
-    if (isfinite(job->found[i].error_px)) scratch[count++] = job->found[i].error_px;
+  for (const tk_frame_pose *found = job->found; found < job->found + job->series->frame_count;
+       found++) {
+    if (isinf(found->error_px)) continue;
+    scratch[count] = found->error_px;
+    misfits[count++] = found->misfit;
   }
-  return count ? quantile_of(scratch, count, 0.5) : INFINITY;
+  return (tk_frame_pose){.error_px = count ? quantile_of(scratch, count, 0.5) : INFINITY,
+                         .misfit = count ? quantile_of(misfits, count, 0.5) : INFINITY};
 }
 
-static bool keep_good_poses(const posing *job, double usual_px, tk_track *track,
+static bool keep_good_views(const posing *job, double usual_px, tk_views *views,
                             tk_findings *findings) {
+  tk_track *track = &views->track;
   for (size_t i = 0; i < job->series->frame_count; i++) {
-    if (job->found[i].error_px > fmax(OUTLIER_IN_MEDIANS * usual_px, 1)) continue;
+    const tk_frame_pose *found = &job->found[i];
+    if (found->error_px > OUTLIER_IN_MEDIANS * usual_px && found->misfit > TINY_MISFIT) continue;
+    views->items[track->count] = (tk_view){i, .found = *found};
     track->poses[track->count++] =
-        (tk_track_pose){.t_ns = job->series->frames[i].t_ns, .pose = job->found[i].T_target_cam};
+        (tk_track_pose){job->series->frames[i].t_ns, .pose = found->T_target_cam[0]};
   }
-  if (track->count < MIN_POSES) {
+  if (track->count < MIN_POSES)
     return GIVE_UP(findings, FOUND_FEW_POSES, track->source, {(double)track->count, MIN_POSES});
-  }
   track->period_s = stamps_median_step_s(STAMPS(track->poses, track->count));
-  return track->period_s >= 0 || NO_MEMORY(findings);
+  views->noise_px = fmax(usual_px / MEDIAN_LENGTH_2D, MIN_PIXEL_SIGMA);
+  return (track->period_s >= 0 && views_resolve(views, &(tk_camera_gyro){0})) ||
+         NO_MEMORY(findings);
 }
 
 /* Rotations about one axis have rotation vectors on one line. */
@@ -129,24 +141,26 @@ static bool check_turning(const tk_track *track, tk_findings *findings) {
          GIVE_UP(findings, FOUND_ONE_AXIS, track->source, {axes[0][0], axes[0][1], axes[0][2]});
 }
 
-bool camera_track_find(tk_calibrator *c, size_t index, tk_track *track, double *noise_px) {
+bool camera_find_views(tk_calibrator *c, size_t index, tk_views *views) {
   tk_findings *findings = &c->estimator.findings;
   const size_t count = c->recording->cameras[index].frame_count;
-  *track = (tk_track){camera_source(c, index), .poses = malloc(count * sizeof *track->poses)};
-  double *scratch = malloc(count * sizeof *scratch);
+  *views =
+      (tk_views){{camera_source(c, index), .poses = malloc(count * sizeof *views->track.poses)},
+                 malloc(count * sizeof *views->items),
+                 .symmetries = target_symmetries(&c->recording->target)};
+  double *scratch = malloc(2 * count * sizeof *scratch);
   const posing job = {&c->recording->rig.cameras[index], &c->recording->cameras[index],
                       malloc(count * sizeof *job.found)};
   cts_error error;
-  bool ok = (track->poses && scratch && job.found &&
+  bool ok = (views->track.poses && views->items && scratch && job.found &&
              parallel_for(c->estimator.threads, count, find_pose, &job, &error)) ||
             NO_MEMORY(findings);
   if (ok) {
-    const bool loose = c->settings.estimate_intrinsics || c->settings.estimate_line_delay;
-    const double usual_px = usual_error(&job, scratch);
-    *noise_px = usual_px / MEDIAN_LENGTH_2D;
-    ok = (usual_px <= FRAME_POSE_MAX_ERROR_PX * (loose ? 3 : 1) ||
-          camera_refuse_frames(c, index, usual_px)) &&
-         keep_good_poses(&job, usual_px, track, findings) && check_turning(track, findings);
+    const tk_frame_pose usual = usual_pose(&job, scratch);
+    ok =
+        (usual.misfit <= FRAME_POSE_MAX_MISFIT || camera_refuse_frames(c, index, usual.error_px)) &&
+        keep_good_views(&job, usual.error_px, views, findings) &&
+        check_turning(&views->track, findings);
   }
   free(job.found);
   free(scratch);

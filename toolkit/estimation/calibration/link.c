@@ -1,5 +1,6 @@
 #include <stdlib.h>
 
+#include "toolkit/base/array.h"
 #include "toolkit/estimation/calibration/steps.h"
 #include "toolkit/estimation/start/alignment.h"
 #include "toolkit/math/geometry.h"
@@ -15,11 +16,16 @@
 #define MAX_SCALE_RATIO 1.25
 
 #define STANDARD_GRAVITY 9.80665
-#define SIZE_TOLERANCE 0.01
+
+/* Longer turns stand out better from the noise of a small or distant target, and shorter ones tell
+ * the offset better. */
+static const double turn_lengths_s[] = {0.09, 0.24, 0.49};
+enum { MIN_LONG_TURNS = 20 }; /* Fewer would correlate by chance at some offset. */
 
 typedef struct linking {
   tk_findings *findings;
-  const tk_track *track;
+  tk_views *views;
+  tk_track *track;
   tk_imu_series *imu;
   tk_source source;
   int64_t known_offset_ns;
@@ -27,10 +33,22 @@ typedef struct linking {
   tk_rate_alignment rates;
 } linking;
 
-/* False when out of memory, as are the next three. */
+static bool is_sure(const tk_rate_alignment *found) {
+  return fmax(found->correlation, found->mirrored_correlation) >= SURE_CORRELATION;
+}
+
+/* False when out of memory, as are the others that call it. */
 static bool align(linking *l, double reach_s, tk_rate_alignment *found) {
-  return gyro_integrate(l->imu, NULL, &l->gyro) &&
-         rates_align(&l->gyro, l->track, l->known_offset_ns, reach_s, found);
+  if (!gyro_integrate(l->imu, NULL, &l->gyro)) return false;
+  *found = (tk_rate_alignment){0};
+  for (size_t i = 0; i < COUNT_OF(turn_lengths_s) && !is_sure(found); i++) {
+    tk_rate_alignment tried;
+    l->track->turn_s = turn_lengths_s[i];
+    if (!rates_align(&l->gyro, l->track, l->known_offset_ns, reach_s, &tried)) return false;
+    if (i > 0 && tried.turn_count < MIN_LONG_TURNS) continue;
+    if (i == 0 || rate_alignment_merit(&tried) > rate_alignment_merit(found)) *found = tried;
+  }
+  return true;
 }
 
 static void swap_columns(tk_imu_series *imu) {
@@ -47,12 +65,10 @@ static void scale_readings(tk_imu_series *imu, int channel, double factor) {
   }
 }
 
-static bool is_sure(const tk_rate_alignment *found) {
-  return fmax(found->correlation, found->mirrored_correlation) >= SURE_CORRELATION;
-}
-
-static bool is_near(double value, double expected) {
-  return fabs(log(value / expected)) < log(MAX_SCALE_RATIO);
+/* Noise in the camera's turns lowers the slope of the gyro on them, and raises its inverse. */
+static bool may_have_scale(const tk_rate_alignment *found, double scale) {
+  return scale > found->scale / MAX_SCALE_RATIO &&
+         scale < MAX_SCALE_RATIO * found->scale / pow(found->correlation, 2);
 }
 
 static double distance_searched_s(const linking *l) {
@@ -84,13 +100,32 @@ static bool search_offset(linking *l, bool may_correct) {
 }
 
 static bool correct_gyro_unit(linking *l) {
-  if (l->rates.correlation < MIN_CORRELATION ||
-      !is_near(l->rates.scale / l->rates.correlation, DEGREES_PER_RADIAN)) {
+  if (l->rates.correlation < MIN_CORRELATION || !may_have_scale(&l->rates, DEGREES_PER_RADIAN))
     return true;
-  }
   WARN(l->findings, FOUND_GYRO_IN_DEGREES, l->source);
   scale_readings(l->imu, GYRO, 1 / DEGREES_PER_RADIAN);
   return align(l, distance_searched_s(l) + 0.1, &l->rates);
+}
+
+static tk_camera_gyro camera_gyro(const linking *l) {
+  tk_camera_gyro gyro = {&l->gyro, .offset_ns = l->rates.offset_ns};
+  memcpy(gyro.q_imu_cam, l->rates.q_imu_sensor, sizeof gyro.q_imu_cam);
+  return gyro;
+}
+
+/* Even a rough alignment tells ambiguous views apart better than none, and they then give a better
+ * one. Only a rough one is searched for afresh. */
+static bool resolve_views(linking *l) {
+  enum { ROUNDS = 2 };
+  for (int round = 0; round < ROUNDS && l->rates.correlation > l->rates.mirrored_correlation;
+       round++) {
+    const tk_camera_gyro gyro = camera_gyro(l);
+    if (!gyro_integrate(l->imu, l->rates.bias, &l->gyro) || !views_resolve(l->views, &gyro))
+      return false;
+    if (l->rates.correlation > SURE_CORRELATION) break;
+    if (!align(l, fmax(distance_searched_s(l) + 0.1, NEAR_SEARCH_S), &l->rates)) return false;
+  }
+  return true;
 }
 
 static bool check_rates(const linking *l) {
@@ -106,7 +141,8 @@ static bool check_rates(const linking *l) {
                    camera);
   }
   const double scale = found->scale / found->correlation;
-  return is_near(scale, 1) || GIVE_UP(l->findings, FOUND_GYRO_UNIT, l->source, {scale}, camera);
+  return may_have_scale(found, 1) ||
+         GIVE_UP(l->findings, FOUND_GYRO_UNIT, l->source, {scale}, camera);
 }
 
 /* Under any motion that keeps a target in view, the usual reading is close to gravity. */
@@ -125,10 +161,12 @@ static bool correct_accel_unit(const linking *l) {
   return true;
 }
 
-static bool align_accels(linking *l, tk_accel_alignment *found) {
+static bool align_accels(linking *l, bool smooths, tk_accel_alignment *found) {
+  const tk_camera_gyro gyro = camera_gyro(l);
   tk_track turned = *l->track;
   turned.poses = malloc(turned.count * sizeof *turned.poses);
-  const bool ok = turned.poses && gyro_integrate(l->imu, l->rates.bias, &l->gyro);
+  const bool ok = turned.poses && gyro_integrate(l->imu, l->rates.bias, &l->gyro) &&
+                  (!smooths || views_smooth(l->views, &gyro));
   if (ok) {
     cts_pose rotation = {0};
     memcpy(rotation.q, l->rates.q_imu_sensor, sizeof rotation.q);
@@ -141,33 +179,16 @@ static bool align_accels(linking *l, tk_accel_alignment *found) {
   return ok || NO_MEMORY(l->findings);
 }
 
-static bool check_size(const tk_calibrator *c, const linking *l, const tk_accel_alignment *accels) {
-  if (isinf(accels->factor_sigma)) {
-    WARN(l->findings, FOUND_ACCEL_UNCONFIRMED, l->source);
-    return true;
-  }
-  const tk_calibration_settings *settings = &c->settings;
-  const tk_rig *rig = &c->recording->rig;
-  const bool loose = settings->estimate_intrinsics || settings->estimate_imu_scale ||
-                     settings->estimate_line_delay ||
-                     rig->cameras[l->track->source.index].line_delay_s != 0 ||
-                     imu_scale_error(&rig->imus[0]) > SIZE_TOLERANCE / 2;
-  const double size = 1 / fabs(accels->factor);
-  const double allowed = SIZE_TOLERANCE * (loose ? 3 : 1) + accels->factor_sigma * size;
-  if (fabs(log(size)) > 3 * allowed)
-    return GIVE_UP(l->findings, FOUND_TARGET_SIZE, l->source, {size});
-  if (fabs(log(size)) > allowed) WARN(l->findings, FOUND_TARGET_SIZE, l->source, {size});
-  return true;
-}
-
-bool link_find(tk_calibrator *c, const tk_track *track, size_t imu, bool is_first, tk_link *link) {
-  linking l = {&c->estimator.findings, track, &c->recording->imus[imu], imu_source(c, imu),
-               .known_offset_ns = link->offset_ns};
+bool link_find(tk_calibrator *c, tk_views *views, size_t imu, bool is_first, tk_link *link) {
+  linking l = {&c->estimator.findings, views,
+               &views->track,          &c->recording->imus[imu],
+               imu_source(c, imu),     .known_offset_ns = link->offset_ns};
   tk_accel_alignment accels;
-  const bool ok = ((search_offset(&l, is_first) && (!is_first || correct_gyro_unit(&l))) ||
+  const bool ok = ((search_offset(&l, is_first) && (!is_first || correct_gyro_unit(&l)) &&
+                    (imu > 0 || resolve_views(&l))) ||
                    NO_MEMORY(l.findings)) &&
                   check_rates(&l) && (!is_first || correct_accel_unit(&l)) &&
-                  align_accels(&l, &accels);
+                  align_accels(&l, imu == 0, &accels);
   gyro_integral_free(&l.gyro);
   if (!ok) return false;
   const bool is_negated = is_first && accels.factor < 0;
@@ -180,5 +201,5 @@ bool link_find(tk_calibrator *c, const tk_track *track, size_t imu, bool is_firs
   memcpy(link->T_imu_cam.p, accels.position, sizeof accels.position);
   memcpy(link->gyro_bias, l.rates.bias, sizeof link->gyro_bias);
   for (int k = 0; k < 3; k++) link->down[k] = is_negated ? accels.up[k] : -accels.up[k];
-  return !is_first || check_size(c, &l, &accels);
+  return true;
 }

@@ -1,4 +1,5 @@
 #include "toolkit/estimation/calibration/steps.h"
+#include "toolkit/estimation/saturation.h"
 #include "toolkit/math/statistics.h"
 
 /* docs/calibrate.md gives the reasons. */
@@ -14,23 +15,16 @@
 static const cts_smoothness motion_prior = {
     .derivative = 2, .linear_density = 10, .angular_density = 10};
 
-/* The corners' noise is measured. An IMU's is the one stated, unless it is measured to be more. */
-#define MIN_PIXEL_SIGMA 0.01
-static const tk_weighting corner_weighting = {0.5,
-                                              MEDIAN_LENGTH_2D,
-                                              .outlier_sigmas = 8,
-                                              .least_outlier = 2,
-                                              .sigma_over_noise = 1,
-                                              .settled_ratio = 1.25};
-static const tk_weighting paper_corner_weighting = {0.5, MEDIAN_LENGTH_2D,
-                                                    .outlier_sigmas = INFINITY,
-                                                    .sigma_over_noise = 1, .settled_ratio = 1.25};
-static const tk_weighting imu_weighting = {0.5,
-                                           MEDIAN_LENGTH_3D,
-                                           .outlier_sigmas = INFINITY,
-                                           .sigma_over_noise = 1,
-                                           .max_noise_over_stated = 1,
+/* The corners' noise is measured. An IMU's is the one stated, unless it is measured to be more. An
+ * outlier is off by 8 sigmas, and by a share of the image's diagonal. */
+#define LEAST_OUTLIER (1.0 / 360)
+static const tk_weighting corner_weighting = {0.5, MEDIAN_LENGTH_2D, .outlier_sigmas = 8,
+                                              .sigma_over_noise = 1, .settled_ratio = 1.25};
+static const tk_weighting imu_weighting = {0.5, MEDIAN_LENGTH_3D, .outlier_sigmas = INFINITY,
                                            .settled_ratio = 1.25};
+
+/* The knots take up some of an IMU's noise, but are not counted as taking more than this share. */
+#define MAX_ABSORBED_SHARE 0.6
 
 static double choose_spacing(const tk_calibrator *c) {
   if (c->settings.estimator.knot_spacing_s > 0) return c->settings.estimator.knot_spacing_s;
@@ -48,17 +42,35 @@ static void estimate_mount(const tk_calibrator *c, tk_sensor *sensor) {
   sensor->offset_reach_s = OFFSET_REACH_S;
 }
 
+static void find_saturation(tk_calibrator *c, tk_sensor *imu, int channel) {
+  const tk_imu_series *series = &c->recording->imus[imu->source.index];
+  const double limit = saturation_find_limit(series, channel, imu->channels[channel].sigma);
+  if (isinf(limit)) return;
+  imu->saturation_limits[channel] = limit;
+  size_t *count = &c->saturated_samples[imu->source.index][channel];
+  for (size_t i = 0; i < series->count; i++) *count += imu_is_saturated(imu, channel, i);
+  WARN(&c->estimator.findings, FOUND_SATURATION, imu->source,
+       {(double)*count, (double)series->count, limit}, .channel = imu->channels[channel].kind);
+}
+
 static bool add_imu(tk_calibrator *c, size_t index) {
   tk_estimator *e = &c->estimator;
   const tk_imu_model *model = &c->calibration.rig.imus[index];
   tk_sensor *imu = estimator_add_sensor(e, imu_sensor(&c->recording->imus[index], index, model));
   if (index > 0) estimate_mount(c, imu);
+  tk_weighting *weighting = &c->weightings[imu - e->sensors];
+  const double samples_a_segment =
+      model->noise.rate_hz * to_seconds(cts_spline_describe(e->trajectory).spacing_ns);
+  *weighting = imu_weighting;
+  weighting->sigma_over_noise = 1 / sqrt(1 - fmin(1 / samples_a_segment, MAX_ABSORBED_SHARE));
+  weighting->max_noise_over_stated = 1 / weighting->sigma_over_noise;
   for (int i = GYRO; i <= ACCEL; i++) {
     tk_channel *channel = &imu->channels[i];
     channel->stated_sigma = i == GYRO ? gyro_sigma(&model->noise) : accel_sigma(&model->noise);
     channel->sigma = channel->stated_sigma;
     channel->sigma_is_free = true;
-    channel->weighting = &imu_weighting;
+    channel->weighting = weighting;
+    if (!c->settings.as_in_paper) find_saturation(c, imu, i);
     imu->parameters[PARAMETER_GYRO_BIAS + i].role = ROLE_ESTIMATED;
     if (c->settings.estimate_imu_scale)
       imu->parameters[PARAMETER_GYRO_SCALE + i].role = ROLE_ESTIMATED;
@@ -84,8 +96,12 @@ static void add_camera(tk_calibrator *c, size_t index) {
   camera->channels->sigma = 1;
   camera->channels->sigma_is_free = true;
   camera->channels->least_sigma = MIN_PIXEL_SIGMA;
-  camera->channels->weighting =
-      c->settings.as_in_paper ? &paper_corner_weighting : &corner_weighting;
+  tk_weighting *weighting = &c->weightings[camera - c->estimator.sensors];
+  *weighting = corner_weighting;
+  weighting->least_outlier =
+      c->settings.as_in_paper ? INFINITY
+                              : LEAST_OUTLIER * camera_diagonal(&c->calibration.rig.cameras[index]);
+  camera->channels->weighting = weighting;
 }
 
 bool calibrator_create_model(tk_calibrator *c, tk_span span) {
@@ -135,5 +151,30 @@ void calibrator_read_model(tk_calibrator *c) {
     camera->time_offset_ns = sensor_offset_ns(&c->cameras[i]);
     read_parameter(&c->cameras[i].parameters[PARAMETER_INTRINSICS], camera->intrinsics);
     read_parameter(&c->cameras[i].parameters[PARAMETER_LINE_DELAY], &camera->line_delay_s);
+  }
+}
+
+void calibrator_show_extensions(tk_calibrator *c, tk_role role) {
+  static const tk_parameter_id ids[] = {[EXTENSION_GYRO_SCALE] = PARAMETER_GYRO_SCALE,
+                                        [EXTENSION_ACCEL_SCALE] = PARAMETER_ACCEL_SCALE,
+                                        [EXTENSION_LINE_DELAY] = PARAMETER_LINE_DELAY,
+                                        [EXTENSION_INTRINSICS] = PARAMETER_INTRINSICS};
+  for (int i = 0; extension_kind(i) <= EXTENSION_INTRINSICS; i++) {
+    const tk_extension_kind kind = extension_kind(i);
+    /* Intrinsics that are held need no block, and their frames are then faster. */
+    if (!c->extensions[i].is_free || (kind == EXTENSION_INTRINSICS && role == ROLE_HELD)) continue;
+    tk_sensor *sensor =
+        (kind <= EXTENSION_ACCEL_SCALE ? c->imus : c->cameras) + extension_sensor(i);
+    if (sensor->parameters[ids[kind]].role != ROLE_ESTIMATED)
+      sensor->parameters[ids[kind]].role = role;
+  }
+}
+
+void calibrator_keep_formal_sigmas(tk_calibrator *c) {
+  for (size_t i = 0; i < c->estimator.sensor_count; i++) {
+    for (int id = PARAMETER_POSITION; id <= PARAMETER_TIME_OFFSET; id++) {
+      memcpy(c->formal_sigmas[i][id], c->estimator.sensors[i].parameters[id].sigmas,
+             sizeof c->formal_sigmas[i][id]);
+    }
   }
 }

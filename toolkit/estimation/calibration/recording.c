@@ -3,11 +3,9 @@
 /* A stated rate stands unless the stamps differ from it by more. */
 #define MAX_RATE_RATIO 1.25
 
-/* A step is crowded, or merely short, under these shares of the period. A camera's period seems
- * longer than it is where the target was missed. */
-#define CROWDED_IMU 0.5
-#define SHORT_IMU 0.8
-#define CROWDED_CAMERA 0.25
+/* A step of an IMU is crowded, or merely short, under these shares of its period. */
+#define CROWDED_STEP 0.5
+#define SHORT_STEP 0.8
 #define MAX_CROWDED_SHARE 0.1
 
 /* Of the longest series. A file that is cut off between two rows shows in no other way. */
@@ -109,14 +107,11 @@ static bool check_stamps(tk_calibrator *c, tk_source source, double longest_s) {
   const double seconds = span_seconds(stamps_span(stamps));
   if (seconds < MIN_SPAN_SHARE * longest_s)
     WARN(findings, FOUND_SHORT_SERIES, source, {seconds, longest_s});
-  const bool is_imu = source.kind == SENSOR_IMU;
-  const double crowded = share_under(stamps, is_imu ? CROWDED_IMU : CROWDED_CAMERA);
-  if (crowded > MAX_CROWDED_SHARE) {
-    ADD_FINDING(findings, is_imu ? SEVERITY_BAD_INPUT : SEVERITY_WARNING, NULL, FOUND_BURSTS,
-                source, {crowded, stamps_period_s(stamps)});
-    return !is_imu;
-  }
-  if (is_imu && share_under(stamps, SHORT_IMU) > MAX_CROWDED_SHARE)
+  if (source.kind != SENSOR_IMU) return true; /* The solve tests a camera's stamps. */
+  const double crowded = share_under(stamps, CROWDED_STEP);
+  if (crowded > MAX_CROWDED_SHARE)
+    return REFUSE(findings, FOUND_BURSTS, source, {crowded, stamps_period_s(stamps)});
+  if (share_under(stamps, SHORT_STEP) > MAX_CROWDED_SHARE)
     WARN(findings, FOUND_UNEVEN_STAMPS, source);
   return true;
 }

@@ -13,17 +13,17 @@
 #define MARGIN_S 0.06
 
 /* Every IMU is linked to the camera with the most poses, and the other cameras to the first IMU. */
-static bool place_sensors(tk_calibrator *c, const tk_track *tracks) {
+static bool place_sensors(tk_calibrator *c, tk_views *views) {
   tk_rig *rig = &c->calibration.rig;
   size_t best = 0;
   for (size_t i = 1; i < rig->camera_count; i++) {
-    if (tracks[i].count > tracks[best].count) best = i;
+    if (views[i].track.count > views[best].track.count) best = i;
   }
   tk_camera *hub = &rig->cameras[best];
   for (size_t i = 0; i < rig->imu_count; i++) {
     tk_imu_model *imu = &rig->imus[i];
     tk_link link = {.offset_ns = hub->time_offset_ns - imu->time_offset_ns};
-    if (!link_find(c, &tracks[best], i, true, &link)) return false;
+    if (!link_find(c, &views[best], i, true, &link)) return false;
     memcpy(imu->gyro_bias, link.gyro_bias, sizeof link.gyro_bias);
     if (i == 0) {
       hub->T_imu_cam = link.T_imu_cam;
@@ -41,7 +41,7 @@ static bool place_sensors(tk_calibrator *c, const tk_track *tracks) {
     camera->has_extrinsic = true;
     if (i == best) continue;
     tk_link link = {.offset_ns = camera->time_offset_ns};
-    if (!link_find(c, &tracks[i], 0, false, &link)) return false;
+    if (!link_find(c, &views[i], 0, false, &link)) return false;
     camera->T_imu_cam = link.T_imu_cam;
     camera->time_offset_ns = link.offset_ns;
   }
@@ -55,16 +55,22 @@ static int by_time(const void *a, const void *b) {
 }
 
 /* T_target_imu by every camera, while the first IMU runs. */
-static bool merge_tracks(tk_calibrator *c, tk_track *tracks, tk_span running, tk_track *merged) {
+static bool merge_tracks(tk_calibrator *c, tk_views *views, tk_span running, tk_track *merged) {
   const tk_rig *rig = &c->calibration.rig;
   size_t room = 1;
-  for (size_t i = 0; i < rig->camera_count; i++) room += tracks[i].count;
+  for (size_t i = 0; i < rig->camera_count; i++) room += views[i].track.count;
   merged->poses = malloc(room * sizeof *merged->poses);
   if (!merged->poses) return NO_MEMORY(&c->estimator.findings);
   for (size_t i = 0; i < rig->camera_count; i++) {
-    track_move_to_body(&tracks[i], &rig->cameras[i].T_imu_cam, rig->cameras[i].time_offset_ns);
-    merged->period_s = fmax(merged->period_s, tracks[i].period_s);
-    for (const tk_track_pose *at = tracks[i].poses; at < tracks[i].poses + tracks[i].count; at++) {
+    tk_track *track = &views[i].track;
+    track_move_to_body(track, &rig->cameras[i].T_imu_cam, rig->cameras[i].time_offset_ns);
+    if (i > 0) views_agree_with(&views[i], &views[0].track);
+    const size_t renumbered = views_renumber(&views[i], &c->recording->cameras[i]);
+    if (renumbered)
+      WARN(&c->estimator.findings, FOUND_FRAMES_RENUMBERED, track->source,
+           {(double)renumbered, (double)track->count});
+    merged->period_s = fmax(merged->period_s, track->period_s);
+    for (const tk_track_pose *at = track->poses; at < track->poses + track->count; at++) {
       if (span_holds(running, at->t_ns)) merged->poses[merged->count++] = *at;
     }
   }
@@ -99,18 +105,16 @@ bool start_from_all_frames(tk_calibrator *c) {
   const size_t camera_count = c->recording->rig.camera_count;
   const tk_imu_series *imu = &c->recording->imus[0];
   const tk_span running = stamps_span(STAMPS(imu->samples, imu->count));
-  tk_track tracks[TK_MAX_CAMERAS] = {0};
+  tk_views views[TK_MAX_CAMERAS] = {0};
   tk_track merged = {0};
-  double noise_px[TK_MAX_CAMERAS];
   bool ok = true;
-  for (size_t i = 0; ok && i < camera_count; i++)
-    ok = camera_track_find(c, i, &tracks[i], &noise_px[i]);
-  ok = ok && place_sensors(c, tracks) && merge_tracks(c, tracks, running, &merged) &&
-       start_trajectory(c, &merged, running);
-  for (size_t i = 0; i < camera_count; i++) {
-    if (ok) c->cameras[i].channels->sigma = noise_px[i];
-    track_free(&tracks[i]);
+  for (size_t i = 0; ok && i < camera_count; i++) {
+    ok = camera_find_views(c, i, &views[i]);
+    c->frame_noise_px[i] = views[i].noise_px;
   }
+  ok = ok && place_sensors(c, views) && merge_tracks(c, views, running, &merged) &&
+       start_trajectory(c, &merged, running);
+  for (size_t i = 0; i < camera_count; i++) views_free(&views[i]);
   track_free(&merged);
   return ok;
 }

@@ -3,7 +3,11 @@
 #define CTSPLINE_TOOLKIT_ESTIMATION_CALIBRATION_STEPS_H
 
 #include "toolkit/estimation/calibration/calibration.h"
-#include "toolkit/estimation/start/track.h"
+#include "toolkit/estimation/calibration/linear_frame.h"
+#include "toolkit/estimation/calibration/views.h"
+
+/** Under this, corners are exact but for the rounding of their file. */
+#define MIN_PIXEL_SIGMA 0.01
 
 /* recording.c */
 
@@ -27,9 +31,9 @@ static inline tk_source imu_source(const tk_calibrator *c, size_t index) {
 /** Changes an AprilGrid's numbering to the other if the corners fit that one. */
 bool corners_settle_numbering(tk_calibrator *c);
 
-/** T_target_cam from each frame that fits well, and the sigma of a corner's coordinate. Fails if
- * few do, or if the camera does not turn about two axes. Free the track also then. */
-bool camera_track_find(tk_calibrator *c, size_t index, tk_track *track, double *noise_px);
+/** A view from each frame that fits well. Fails if few do, or if the camera does not turn about two
+ *  axes. Free the views also then. */
+bool camera_find_views(tk_calibrator *c, size_t index, tk_views *views);
 
 /** Fails for frames whose usual error is this, which may be infinite. */
 bool camera_refuse_frames(tk_calibrator *c, size_t index, double error_px);
@@ -45,8 +49,8 @@ typedef struct tk_link {
 } tk_link;
 
 /** The search for the offset is centred on link->offset_ns. An IMU's first link also corrects its
- *  units, its sign and the order of its columns, and checks the target's size against it. */
-bool link_find(tk_calibrator *c, const tk_track *track, size_t imu, bool is_first, tk_link *link);
+ *  units, its sign and the order of its columns. The first IMU resolves and smooths the views. */
+bool link_find(tk_calibrator *c, tk_views *views, size_t imu, bool is_first, tk_link *link);
 
 /* start.c and paper_start.c. Each fills in the calibration, and calls calibrator_create_model. */
 
@@ -64,6 +68,44 @@ bool calibrator_create_model(tk_calibrator *c, tk_span span);
 
 /** Copies the estimator's parameters into the calibration. */
 void calibrator_read_model(tk_calibrator *c);
+
+/** Gives this role to the parameters of the free extensions, unless they are estimated anyway. */
+void calibrator_show_extensions(tk_calibrator *c, tk_role role);
+
+/** Copies the parameters' sigmas to the formal ones. */
+void calibrator_keep_formal_sigmas(tk_calibrator *c);
+
+static inline double camera_rows(const tk_sensor *camera) {
+  return fmax(2 * camera->described.camera.reference_row, 1);
+}
+
+/** [px]; where the image's size is unknown, by the principal point. */
+static inline double camera_diagonal(const tk_camera *camera) {
+  return camera->width ? hypot(camera->width, camera->height)
+                       : 2 * hypot(camera->intrinsics[2], camera->intrinsics[3]);
+}
+
+/* clock.c */
+
+bool clock_start(tk_calibrator *c, size_t camera);
+
+/** The derivatives of a frame's time. */
+void clock_slopes(const tk_calibrator *c, size_t camera, size_t frame, double *dt_ddrift,
+                  double *dt_dstep);
+
+void clock_correct_stamps(tk_calibrator *c, size_t camera);
+
+/** Puts the step where it fits best. True if that has changed some frames' times. */
+bool clock_move_step(tk_calibrator *c, size_t camera, const tk_linear_frames *frames);
+
+/** False when out of memory. */
+bool clock_find_jitter(const tk_linear_frames *frames, tk_jitter *jitter);
+
+/* extensions.c */
+
+/** Tests the solved model against its extensions. Either it changes the model, if it may, and that
+ *  is to be solved and tested again; or it finds the sigmas. */
+bool extensions_test(tk_calibrator *c, bool may_change, bool *changed);
 
 /* assessment.c */
 

@@ -44,7 +44,8 @@ static void load_poses(const tk_fusion *f, const cts_pose *T_body_sensor, int64_
 /* The sensor's own track, with the outliers in position marked. Free it also if this fails. */
 static bool create_track(tk_fusion *f, tk_track *track) {
   const size_t count = f->recording->poses.count;
-  *track = (tk_track){f->poses->source, count, calloc(count, sizeof *track->poses), f->pose_period};
+  *track = (tk_track){f->poses->source, count, calloc(count, sizeof *track->poses),
+                      .period_s = f->pose_period};
   if (track->poses) load_poses(f, NULL, 0, track);
   return (track->poses && track_mark_outliers(track, CHANNEL_POSITION)) ||
          NO_MEMORY(&f->estimator.findings);

@@ -1,8 +1,5 @@
 #include "toolkit/estimation/sensor.h"
 
-/* A line delay that is estimated may grow by half in one solve, or up to this time for all rows. */
-#define MIN_READOUT_REACH_S 0.02
-
 static const tk_frame *frame_at(const tk_sensor *sensor, size_t index) {
   return (const tk_frame *)sensor->stamps.samples + index;
 }
@@ -17,12 +14,8 @@ static void describe(tk_sensor *sensor, double gravity[3]) {
   camera->free_intrinsics = sensor->parameters[PARAMETER_INTRINSICS].role != ROLE_UNUSED;
   camera->pixel_sigma = sensor->channels->sigma;
   camera->loss = sensor->loss;
-  camera->line_delay = parameter_block(line_delay);
-  camera->max_line_delay = 1.01 * fabs(line_delay->values[0]);
-  if (line_delay->role == ROLE_ESTIMATED) {
-    camera->max_line_delay = fmax(1.5 * camera->max_line_delay,
-                                  MIN_READOUT_REACH_S / fmax(2 * camera->reference_row, 1));
-  }
+  camera->line_delay = line_delay->values[0] != 0 ? parameter_block(line_delay) : NULL;
+  camera->max_line_delay = 1.01 * fabs(line_delay->values[0]); /* No solve moves it. */
 }
 
 static cts_status make_cost(const tk_sensor *sensor, int channel, size_t index,

@@ -67,3 +67,11 @@ bool imu_create_biases(tk_sensor *imu, tk_span span, int64_t spacing_ns, cts_isa
   }
   return true;
 }
+
+bool imu_is_saturated(const tk_sensor *imu, int channel, size_t index) {
+  const double limit = imu->saturation_limits[channel];
+  if (limit == 0) return false;
+  const tk_imu_sample *sample = (const tk_imu_sample *)imu->stamps.samples + index;
+  const double *reading = channel == GYRO ? sample->gyro : sample->accel;
+  return fabs(reading[0]) >= limit || fabs(reading[1]) >= limit || fabs(reading[2]) >= limit;
+}

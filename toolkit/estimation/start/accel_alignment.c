@@ -24,9 +24,8 @@ enum { FACTOR = 0, BIAS = 1, GRAVITY = 4, LEVER = 7, UNKNOWNS = 10 };
 #define BIAS_PRIOR 0.1
 #define LEVER_PRIOR 0.05
 
-/* The factor counts if it is this many sigmas from 0, and explains this share of the variance. */
-#define MIN_SIGNIFICANCE 8
-#define MIN_EXPLAINED 0.6
+/* The factor counts if it is this many sigmas from 0. */
+#define MIN_SIGNIFICANCE 5
 
 /* The terms of the equation above. */
 typedef struct window {
@@ -127,9 +126,7 @@ static void solve(regression *fit, double overlap, tk_accel_alignment *found) {
   double left = fit->squares;
   for (int i = 0; i < UNKNOWNS; i++) left -= x[i] * equations->right[i];
   const double sigma = sqrt(overlap * inverse[FACTOR] * fmax(left, 0) / (fit->rows - UNKNOWNS));
-  if (!(fabs(x[FACTOR]) > MIN_SIGNIFICANCE * sigma) || left > (1 - MIN_EXPLAINED) * fit->squares) {
-    return;
-  }
+  if (!(fabs(x[FACTOR]) > MIN_SIGNIFICANCE * sigma)) return;
   found->factor = x[FACTOR];
   found->factor_sigma = sigma;
   for (int k = 0; k < 3; k++) found->position[k] = x[LEVER + k] / fabs(x[FACTOR]);

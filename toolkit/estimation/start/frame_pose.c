@@ -17,27 +17,46 @@ enum { ENOUGH_CORNERS = 24 };
 #define LAST_STEP 1e-6
 #define FIRST_REACH 0.25
 
-#define LOSS_SCALE_PX 3.0
+/* As misfits: where the loss sets in, and what needs no further attempt. */
+#define LOSS_SCALE 0.03
+#define GOOD_MISFIT 0.015
+
+/* Corners that spread over more, as an RMS distance over the camera's, leave no doubt of their
+ * lean. */
+#define MAX_AMBIGUOUS_SIZE 0.3
+
 #define OUTLIER_IN_MEDIANS 4.0
 
 /* Room for one frame's corners. */
 typedef struct workspace {
+  cts_pose T_target_plane; /* Its z = 0 lies closest to the corners' points. */
+  double radius_m;         /* The corners' RMS distance from their centre. */
+  double radius_px;
   tk_sighting *sightings;
   double (*errors)[2];
   double *distances;
 } workspace;
 
-/* A frame whose z = 0 is the plane that lies closest to the corners' points. */
-static cts_pose closest_plane(const tk_frame *frame) {
-  cts_pose T_target_plane = {0};
+static void measure_corners(const tk_frame *frame, workspace *w) {
   tk_scatter points = {0};
-  for (size_t i = 0; i < frame->corner_count; i++) scatter_add(&points, frame->corners[i].point);
+  double sums[3] = {0};
+  for (const cts_corner *corner = frame->corners; corner < frame->corners + frame->corner_count;
+       corner++) {
+    scatter_add(&points, corner->point);
+    for (int k = 0; k < 2; k++) sums[k] += corner->pixel[k];
+  }
   double variances[3];
   double axes[3][3];
-  scatter_axes(&points, T_target_plane.p, variances, axes);
+  scatter_axes(&points, w->T_target_plane.p, variances, axes);
   vector_cross(axes[0], axes[1], axes[2]);
-  quaternion_from_axes(axes[0], axes[1], axes[2], T_target_plane.q);
-  return T_target_plane;
+  quaternion_from_axes(axes[0], axes[1], axes[2], w->T_target_plane.q);
+  w->radius_m = sqrt(variances[0] + variances[1]);
+  for (size_t i = 0; i < frame->corner_count; i++) {
+    const double *pixel = frame->corners[i].pixel;
+    w->distances[i] =
+        pow(pixel[0] - sums[0] / points.count, 2) + pow(pixel[1] - sums[1] / points.count, 2);
+  }
+  w->radius_px = sqrt(quantile_of(w->distances, frame->corner_count, 0.5));
 }
 
 /* Keeps the sightings that the pose explains about as well as most, and returns their number. */
@@ -73,7 +92,7 @@ static void draw_few(int attempt, size_t count, tk_sighting *sightings) {
  * frame's corners, it sights one in `stride`. */
 static bool guess(const tk_camera *camera, const tk_frame *frame, int attempt, size_t stride,
                   const workspace *w, cts_pose *T_target_cam) {
-  const cts_pose T_target_plane = closest_plane(frame);
+  const cts_pose T_target_plane = w->T_target_plane;
   const cts_pose T_plane_target = pose_inverse(&T_target_plane);
   size_t count = 0;
   for (size_t i = 0; i < frame->corner_count; i += stride) {
@@ -155,7 +174,7 @@ static double step(const cts_cost *cost, descent *state, double pose[POSE_SIZE])
 
 /* On a spline at the identity, the camera's extrinsic is its pose. */
 static bool refine(tk_camera camera, const tk_frame *frame, const workspace *w,
-                   cts_pose *T_target_cam, cts_error *error) {
+                   cts_pose *T_target_cam, double *squares, cts_error *error) {
   double pose[POSE_SIZE];
   memcpy(pose, T_target_cam->q, sizeof T_target_cam->q);
   memcpy(pose + 4, T_target_cam->p, sizeof T_target_cam->p);
@@ -163,7 +182,7 @@ static bool refine(tk_camera camera, const tk_frame *frame, const workspace *w,
                              .T_body_camera.pose = pose,
                              .intrinsics = camera.intrinsics,
                              .pixel_sigma = 1,
-                             .loss = {CTS_LOSS_CAUCHY, LOSS_SCALE_PX}};
+                             .loss = {CTS_LOSS_CAUCHY, LOSS_SCALE * w->radius_px}};
   const cts_frame corners = {.corners = frame->corners, .corner_count = frame->corner_count};
   const cts_spline_options still = {.order = 2, .spacing_ns = 1000000000, .knot_count = 2};
   cts_spline *spline = NULL;
@@ -174,6 +193,7 @@ static bool refine(tk_camera camera, const tk_frame *frame, const workspace *w,
   for (int i = 0; ok && i < MAX_STEPS; i++) {
     if (!(step(cost, &state, pose) > LAST_STEP)) break;
   }
+  *squares = state.error_norm * state.error_norm;
   ok = ok && cts_cost_raw_residuals(cost, (double *)w->errors, 2 * frame->corner_count, NULL,
                                     error) == CTS_OK;
   cts_cost_destroy(cost);
@@ -183,27 +203,82 @@ static bool refine(tk_camera camera, const tk_frame *frame, const workspace *w,
   return ok;
 }
 
-bool frame_pose_find(const tk_camera *camera, const tk_frame *frame, tk_frame_pose *pose) {
-  *pose = (tk_frame_pose){.error_px = INFINITY};
-  const size_t count = frame->corner_count;
-  const workspace w = {malloc(count * sizeof *w.sightings), malloc(count * sizeof *w.errors),
-                       malloc(count * sizeof *w.distances)};
-  bool ok = w.sightings && w.errors && w.distances;
+/* Mirrors the corners in the plane across the line of sight, and then in their own. */
+static cts_pose lean_other_way(const cts_pose *T_target_cam, const cts_pose *T_target_plane) {
+  double normal[4] = {0, 0, 1, 0};
+  double sight[4] = {0};
+  quaternion_rotate(T_target_plane->q, normal, normal);
+  for (int k = 0; k < 3; k++) sight[k] = T_target_plane->p[k] - T_target_cam->p[k];
+  normalize(sight, 3);
+  quaternion_multiply(normal, sight, sight);
+  const cts_pose turn = pose_about(sight, T_target_plane->p);
+  return pose_compose(&turn, T_target_cam);
+}
+
+typedef struct candidate {
+  cts_pose T_target_cam;
+  double squares;
+  double error_px;
+} candidate;
+
+/* False when out of memory. A pose that cannot be refined has an infinite error. */
+static bool try_pose(const tk_camera *camera, const tk_frame *frame, const workspace *w,
+                     candidate *tried) {
+  cts_error error;
+  tried->error_px = INFINITY;
+  if (!refine(*camera, frame, w, &tried->T_target_cam, &tried->squares, &error))
+    return error.status != CTS_OUT_OF_MEMORY;
+  for (size_t k = 0; k < frame->corner_count; k++) {
+    w->distances[k] = w->errors[k][0] * w->errors[k][0] + w->errors[k][1] * w->errors[k][1];
+  }
+  tried->error_px = sqrt(quantile_of(w->distances, frame->corner_count, 0.5));
+  return true;
+}
+
+static bool find_both_leans(const tk_camera *camera, const tk_frame *frame, const workspace *w,
+                            candidate found[2]) {
   /* A full frame is first tried from some of its corners. An odd stride takes each of a tag's four.
    */
+  const size_t count = frame->corner_count;
   const size_t stride = count < 3 * ENOUGH_CORNERS ? 1 : (count / ENOUGH_CORNERS - 1) | 1;
   for (int i = stride > 1 ? -1 : 0;
-       ok && i < MAX_ATTEMPTS && pose->error_px > FRAME_POSE_MAX_ERROR_PX; i++) {
-    cts_pose found;
-    cts_error error;
-    if (!guess(camera, frame, i, i < 0 ? stride : 1, &w, &found)) continue;
-    if (!refine(*camera, frame, &w, &found, &error)) {
-      ok = error.status != CTS_OUT_OF_MEMORY;
-      continue;
+       i < MAX_ATTEMPTS && found->error_px > GOOD_MISFIT * w->radius_px; i++) {
+    candidate tried[2];
+    if (!guess(camera, frame, i, i < 0 ? stride : 1, w, &tried->T_target_cam)) continue;
+    if (!try_pose(camera, frame, w, tried)) return false;
+    if (isinf(tried->error_px)) continue;
+    tried[1] = tried[0];
+    if (w->radius_m <
+        MAX_AMBIGUOUS_SIZE * vector_distance(tried->T_target_cam.p, w->T_target_plane.p)) {
+      tried[1].T_target_cam = lean_other_way(&tried->T_target_cam, &w->T_target_plane);
+      if (!try_pose(camera, frame, w, &tried[1])) return false;
+      if (isinf(tried[1].error_px)) tried[1] = tried[0];
     }
-    for (size_t k = 0; k < count; k++) w.distances[k] = hypot(w.errors[k][0], w.errors[k][1]);
-    const double error_px = quantile_of(w.distances, count, 0.5);
-    if (error_px < pose->error_px) *pose = (tk_frame_pose){found, error_px};
+    const int best = tried[1].squares < tried[0].squares;
+    if (!(tried[best].error_px < found->error_px)) continue;
+    found[0] = tried[best];
+    found[1] = tried[1 - best];
+  }
+  return true;
+}
+
+bool frame_pose_find(const tk_camera *camera, const tk_frame *frame, tk_frame_pose *pose) {
+  *pose = (tk_frame_pose){.error_px = INFINITY, .misfit = INFINITY};
+  const size_t count = frame->corner_count;
+  if (count < FRAME_POSE_MIN_CORNERS) return true;
+  workspace w = {.sightings = malloc(count * sizeof *w.sightings),
+                 malloc(count * sizeof *w.errors),
+                 malloc(count * sizeof *w.distances)};
+  candidate found[2] = {{.error_px = INFINITY}};
+  bool ok = w.sightings && w.errors && w.distances;
+  if (ok) measure_corners(frame, &w);
+  ok = ok && (!(w.radius_px > 0) || find_both_leans(camera, frame, &w, found));
+  if (isfinite(found->error_px)) {
+    *pose = (tk_frame_pose){{found[0].T_target_cam, found[1].T_target_cam},
+                            found[1].squares - found[0].squares,
+                            .error_px = found->error_px,
+                            found->error_px / w.radius_px};
+    memcpy(pose->centre, w.T_target_plane.p, sizeof pose->centre);
   }
   free(w.sightings);
   free(w.errors);

@@ -8,12 +8,18 @@
 /** Two tags. Four corners fit some pose whatever their numbering. */
 enum { FRAME_POSE_MIN_CORNERS = 8 };
 
-/** The most that a frame's error may be, under intrinsics that are held. */
-#define FRAME_POSE_MAX_ERROR_PX 3.0
+/** A pose whose misfit is larger explains nothing: no noise, lens or shutter comes near it, and a
+ *  wrong numbering is ten times as far off. */
+#define FRAME_POSE_MAX_MISFIT 0.05
 
 typedef struct tk_frame_pose {
-  cts_pose T_target_cam;
-  double error_px; /**< The median reprojection error; infinite if the corners give no pose. */
+  /** From afar, a plane looks much the same if it leans the other way about the line of sight. The
+   *  second pose is that one. It is the first again where the two cannot be confused. */
+  cts_pose T_target_cam[2];
+  double excess;    /**< What the second adds to the sum of the squared errors [px^2]. */
+  double centre[3]; /**< Of the corners. Unlike the tilt, its place in the view is well known. */
+  double error_px;  /**< The median reprojection error; infinite if the corners give no pose. */
+  double misfit; /**< The same, over the corners' median distance from their middle in the image. */
 } tk_frame_pose;
 
 /** Outliers among the corners do no harm. False when out of memory. */

@@ -41,9 +41,10 @@ static void rate_between(const double from[4], const double to[4], double second
 }
 
 static void list_turns(const tk_track *track, int64_t offset_ns, signals *s) {
-  const double longest_s = fmin(3 * fmax(SHORTEST_TURN_S, track->period_s), LONGEST_TURN_S);
+  const double shortest_s = fmax(track->turn_s, SHORTEST_TURN_S);
+  const double longest_s = fmin(3 * fmax(shortest_s, track->period_s), LONGEST_TURN_S);
   size_t from = track_after(track, 0, 0);
-  for (size_t to = 0; (to = track_after(track, from, SHORTEST_TURN_S)) < track->count; from = to) {
+  for (size_t to = 0; (to = track_after(track, from, shortest_s)) < track->count; from = to) {
     const tk_track_pose *a = &track->poses[from];
     const tk_track_pose *b = &track->poses[to];
     const double seconds = to_seconds(b->t_ns - a->t_ns);
@@ -121,8 +122,7 @@ static tk_rate_alignment fit_at(const signals *s, int64_t shift_ns, size_t strid
   return fit;
 }
 
-/* A few turns correlate well by chance, so an offset that leaves few counts for less. */
-static double merit(const tk_rate_alignment *fit) {
+double rate_alignment_merit(const tk_rate_alignment *fit) {
   if (fit->turn_count == 0) return -INFINITY;
   return fmax(fit->correlation, fit->mirrored_correlation) - 2 / (double)fit->turn_count;
 }
@@ -134,7 +134,7 @@ static tk_rate_alignment search(const signals *s, double reach_s) {
   for (int i = -steps; i <= steps; i++) {
     if (i == 0) continue;
     const tk_rate_alignment fit = fit_at(s, to_ns(reach_s * i / steps), stride);
-    if (merit(&fit) > merit(&best)) best = fit;
+    if (rate_alignment_merit(&fit) > rate_alignment_merit(&best)) best = fit;
   }
   return best;
 }
@@ -147,7 +147,7 @@ static tk_rate_alignment refine(const signals *s, int64_t shift_ns, double reach
     for (int side = -1; side <= 1; side += 2) {
       if (fabs(to_seconds(middle_ns + side * step_ns)) > reach_s) continue;
       const tk_rate_alignment fit = fit_at(s, middle_ns + side * step_ns, 1);
-      if (merit(&fit) > merit(&best)) best = fit;
+      if (rate_alignment_merit(&fit) > rate_alignment_merit(&best)) best = fit;
     }
   }
   return best;

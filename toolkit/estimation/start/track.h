@@ -22,6 +22,8 @@ typedef struct tk_track {
   size_t count;
   tk_track_pose *poses;
   double period_s; /**< The usual time from one pose to the next. */
+  double
+      turn_s; /**< If not 0, the least time between poses for their turn to be more than noise. */
 } tk_track;
 
 void track_free(tk_track *track);

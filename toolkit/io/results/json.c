@@ -79,11 +79,37 @@ static json_t *json_of_totals(tk_calibration_totals totals) {
 }
 /* clang-format on */
 
+/* What the calibration did beyond its settings. */
+static json_t *json_of_corrections(const tk_calibrator *c) {
+  static const char *const keys[EXTENSION_KIND_COUNT] = {
+      [EXTENSION_GYRO_SCALE] = "gyro_scale",     [EXTENSION_ACCEL_SCALE] = "accel_scale",
+      [EXTENSION_LINE_DELAY] = "line_delay",     [EXTENSION_INTRINSICS] = "intrinsics",
+      [EXTENSION_TARGET_SCALE] = "target_scale", [EXTENSION_TARGET_ASPECT] = "target_aspect",
+      [EXTENSION_TAG_SIZE] = "tag_spacing",      [EXTENSION_CLOCK_DRIFT] = "clock_drift",
+      [EXTENSION_CLOCK_STEP] = "clock_step"};
+  json_t *freed = json_array();
+  const char *requested = c->settings.estimate_line_delay ? keys[EXTENSION_LINE_DELAY] : NULL;
+  const char *last = NULL;
+  for (int i = 0; i < MAX_EXTENSIONS; i++) {
+    const char *key = keys[extension_kind(i)];
+    if (!c->extensions[i].is_free || key == last || key == requested) continue;
+    json_array_append_new(freed, json_string(key));
+    last = key;
+  }
+  size_t saturated = 0;
+  for (size_t i = 0; i < TK_MAX_IMUS; i++)
+    saturated += c->saturated_samples[i][GYRO] + c->saturated_samples[i][ACCEL];
+  return json_pack("{so so sI}", "freed", freed, "target_scale",
+                   json_of_number(exp(c->log_target_scale)), "saturated_samples",
+                   (json_int_t)saturated);
+}
+
 bool calibration_add_to_json(json_t *json, const tk_calibrator *calibrator,
                              const tk_calibration *truth, tk_diagnostics *d) {
   const tk_estimator *e = &calibrator->estimator;
   bool ok = json_add_members(json, json_of_totals(calibration_totals(calibrator)), d) &&
             json_add_members(json, json_of_summary(&e->summary), d) &&
+            json_add_members(json, json_of_corrections(calibrator), d) &&
             json_add_members(json, json_of_calibration(&calibrator->calibration), d);
   for (const tk_sensor *sensor = e->sensors; ok && sensor < e->sensors + e->sensor_count;
        sensor++) {
