@@ -1,6 +1,5 @@
 /* libFuzzer's target. An input's last byte picks the reader that gets the other bytes. A reader
  * must give what its header promises, or a message. scripts/fuzz.sh runs it. */
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,6 +9,7 @@
 #include "ctspline/state.h"
 #include "ctspline/storage.h"
 #include "experiments/pose_graph/g2o.h"
+#include "tests/fuzz/promises.h"
 #include "toolkit/base/array.h"
 #include "toolkit/io/choices.h"
 #include "toolkit/io/rig/calibration.h"
@@ -24,17 +24,7 @@
 #include "toolkit/io/sensors/time_file.h"
 #include "toolkit/io/text_file.h"
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
-
 enum { NAMES_SIZE = 128 };
-
-static void require(bool condition) {
-  if (!condition) abort();
-}
-
-static void require_finite(const double *values, size_t count) {
-  for (size_t i = 0; i < count; i++) require(isfinite(values[i]));
-}
 
 /* A first line of "=NAMES" names the columns by hand. */
 static const char *names_in(const char *path, char line[NAMES_SIZE]) {
@@ -44,17 +34,6 @@ static const char *names_in(const char *path, char line[NAMES_SIZE]) {
   fclose(stream);
   if (has_names) line[strcspn(line, "\n")] = '\0';
   return has_names ? line + 1 : NULL;
-}
-
-static bool check_imu(tk_imu_series file) {
-  require(file.count > 0);
-  for (size_t i = 0; i < file.count; i++) {
-    require(i == 0 || file.samples[i - 1].t_ns < file.samples[i].t_ns);
-    require_finite(file.samples[i].gyro, 3);
-    require_finite(file.samples[i].accel, 3);
-  }
-  imu_series_free(&file);
-  return true;
 }
 
 static bool read_split_imu(const char *path, tk_diagnostics *d) {
@@ -67,26 +46,14 @@ static bool read_split_imu(const char *path, tk_diagnostics *d) {
   readings_free(&gyro);
   readings_free(&accel);
   if (!ok) imu_series_free(&file);
-  return ok && check_imu(file);
+  return ok && check_imu(&file);
 }
 
 static bool read_imu(const char *path, tk_diagnostics *d) {
   char line[NAMES_SIZE];
   tk_imu_series file;
-  return imu_file_read(path, names_in(path, line), &file, d) ? check_imu(file)
+  return imu_file_read(path, names_in(path, line), &file, d) ? check_imu(&file)
                                                              : read_split_imu(path, d);
-}
-
-static bool check_poses(tk_pose_series file) {
-  require(file.count > 0);
-  for (size_t i = 0; i < file.count; i++) {
-    const double *q = file.samples[i].pose.q;
-    require(i == 0 || file.samples[i - 1].t_ns < file.samples[i].t_ns);
-    require(fabs(hypot(hypot(q[0], q[1]), hypot(q[2], q[3])) - 1) < 1e-9);
-    require_finite(file.samples[i].pose.p, 3);
-  }
-  pose_series_free(&file);
-  return true;
 }
 
 /* The file's own first column serves as the stamps. */
@@ -96,24 +63,14 @@ static bool read_unstamped_poses(const char *path, tk_diagnostics *d) {
   const bool ok =
       stamp_file_read(path, NULL, &stamps, d) && pose_file_read(path, NULL, &stamps, &file, d);
   times_free(&stamps);
-  return ok && check_poses(file);
+  return ok && check_poses(&file);
 }
 
 static bool read_poses(const char *path, tk_diagnostics *d) {
   char line[NAMES_SIZE];
   tk_pose_series file;
-  return pose_file_read(path, names_in(path, line), NULL, &file, d) ? check_poses(file)
+  return pose_file_read(path, names_in(path, line), NULL, &file, d) ? check_poses(&file)
                                                                     : read_unstamped_poses(path, d);
-}
-
-static bool check_odometry(tk_scalar_series *file) {
-  require(file->count > 0);
-  for (size_t i = 0; i < file->count; i++) {
-    require(i == 0 || file->samples[i - 1].t_ns < file->samples[i].t_ns);
-    require_finite(&file->samples[i].value, 1);
-  }
-  scalar_series_free(file);
-  return true;
 }
 
 static bool read_speed(const char *path, tk_diagnostics *d) {
@@ -128,10 +85,7 @@ static bool read_steering(const char *path, tk_diagnostics *d) {
 
 static bool read_times(const char *path, tk_diagnostics *d) {
   tk_times file;
-  if (!time_file_read(path, NULL, 1000000000, 9000000000, &file, d)) return false;
-  require(file.count > 0);
-  times_free(&file);
-  return true;
+  return time_file_read(path, NULL, 1000000000, 9000000000, &file, d) && check_times(&file);
 }
 
 static bool read_corners(const char *path, tk_diagnostics *d) {

@@ -1,13 +1,22 @@
-find_path(JANSSON_INCLUDE_DIR jansson.h)
-find_library(JANSSON_LIBRARY jansson)
-find_path(YAML_INCLUDE_DIR yaml.h)
-find_library(YAML_LIBRARY yaml)
-if(NOT JANSSON_INCLUDE_DIR OR NOT JANSSON_LIBRARY OR NOT YAML_INCLUDE_DIR OR NOT YAML_LIBRARY)
-  message(FATAL_ERROR "The ctspline command needs Jansson and LibYAML (Debian: libjansson-dev, "
-                      "libyaml-dev). Install them, or configure with -DCTSPLINE_BUILD_COMMAND=OFF.")
-endif()
-
-toolkit_library(toolkit_io LIBRARIES toolkit_estimation toolkit_simulation "${JANSSON_LIBRARY}" "${YAML_LIBRARY}" SOURCES
+toolkit_library(toolkit_io LIBRARIES toolkit_estimation toolkit_simulation SOURCES
+  bag/bag.c
+  bag/camera.c
+  bag/codec.c
+  bag/collect.c
+  bag/extract.c
+  bag/files.c
+  bag/imu.c
+  bag/listing.c
+  bag/mcap.c
+  bag/messages.c
+  bag/ros1.c
+  bag/scan.c
+  bag/selection.c
+  bag/series.c
+  bag/sqlite.c
+  bag/stream.c
+  bag/tf.c
+  bag/topic.c
   choices.c
   diagnostics.c
   image/image_file.c
@@ -54,6 +63,7 @@ toolkit_library(toolkit_io LIBRARIES toolkit_estimation toolkit_simulation "${JA
   sensors/pose_file.c
   sensors/pose_layouts.c
   sensors/readings.c
+  sensors/source.c
   sensors/time_file.c
   table/cells.c
   table/columns.c
@@ -72,7 +82,28 @@ toolkit_library(toolkit_io LIBRARIES toolkit_estimation toolkit_simulation "${JA
   text_file.c
   tum.c
   yaml_input.c)
-target_include_directories(toolkit_io SYSTEM PUBLIC "${JANSSON_INCLUDE_DIR}" "${YAML_INCLUDE_DIR}")
+
+# io_needs(<library> <header> <Debian package>)
+function(io_needs library header package)
+  string(TOUPPER ${library} name)
+  find_path(${name}_INCLUDE_DIR ${header})
+  find_library(${name}_LIBRARY ${library})
+  if(NOT ${name}_INCLUDE_DIR OR NOT ${name}_LIBRARY)
+    message(FATAL_ERROR "The ctspline command needs lib${library} (Debian: ${package}). Install it, "
+                        "or configure with -DCTSPLINE_BUILD_COMMAND=OFF.")
+  endif()
+  target_include_directories(toolkit_io SYSTEM PUBLIC "${${name}_INCLUDE_DIR}")
+  target_link_libraries(toolkit_io PUBLIC "${${name}_LIBRARY}")
+endfunction()
+
+io_needs(jansson jansson.h libjansson-dev)
+io_needs(yaml yaml.h libyaml-dev)
+# For bags. MCAP's checksums come from libdeflate, which sums them faster than LZ4 unpacks.
+io_needs(bz2 bzlib.h libbz2-dev)
+io_needs(deflate libdeflate.h libdeflate-dev)
+io_needs(lz4 lz4frame.h liblz4-dev)
+io_needs(sqlite3 sqlite3.h libsqlite3-dev)
+io_needs(zstd zstd.h libzstd-dev)
 
 find_package(PNG)
 find_package(JPEG)

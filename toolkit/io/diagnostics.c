@@ -37,9 +37,15 @@ void diagnostics_warn(tk_diagnostics *d, const char *format, ...) {
   va_start(arguments, format);
   format_message(message, format, arguments);
   va_end(arguments);
+  json_t *warning = json_of_text(message);
+  for (size_t i = 0; i < json_array_size(d->warnings); i++) {
+    if (!json_equal(json_array_get(d->warnings, i), warning)) continue;
+    json_decref(warning);
+    return;
+  }
   if (d->show_warning) d->show_warning(message);
   if (!d->warnings) d->warnings = json_array();
-  json_array_append_new(d->warnings, json_of_text(message));
+  json_array_append_new(d->warnings, warning);
 }
 
 void diagnostics_free(tk_diagnostics *d) {

@@ -27,7 +27,8 @@ TK_PRINTF(3) void diagnostics_fail(tk_diagnostics *d, tk_status status, const ch
 /** Records a failed library call: bad input if it refused its arguments, else no result. */
 void diagnostics_fail_library(tk_diagnostics *d, const cts_error *error);
 
-/** Keeps a warning for the result. */
+/** Keeps a warning for the result, once: a bag that is read for each sensor would repeat its own.
+ */
 TK_PRINTF(2) void diagnostics_warn(tk_diagnostics *d, const char *format, ...);
 
 void diagnostics_free(tk_diagnostics *d);

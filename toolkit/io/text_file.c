@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 
 #include "toolkit/base/array.h"
+#include "toolkit/io/bag/files.h"
 
 /* Always followed by a NUL. */
 typedef struct byte_string {
@@ -76,6 +77,10 @@ static bool check_is_text(const char *path, const byte_string *bytes, tk_diagnos
   const char *kind = "holds NUL bytes, so it is damaged or not text";
   if (strncmp(bytes->data, "\x1f\x8b", 2) == 0) kind = "is compressed; unpack it first";
   if (strncmp(bytes->data, "PK\3\4", 4) == 0) kind = "is a workbook or an archive, not text";
+  const tk_cursor start = {(const uint8_t *)bytes->data, bytes->size, false};
+  if (container_of(start) != CONTAINER_NONE && container_of(start) != CONTAINER_ZSTD) {
+    kind = "is a bag, which cannot be read from a pipe, nor for this option";
+  }
   return FAIL_INPUT(d, "%s: the file %s", path, kind);
 }
 

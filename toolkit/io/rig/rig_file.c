@@ -22,7 +22,7 @@ static bool read_cameras(tk_json root, tk_rig *rig, tk_diagnostics *d) {
                     imu_noise_is_in(root) ? "an IMU, for --imu-noise, but no camera" : "no camera");
 }
 
-static bool append_cameras(const char *path, const tk_rig *more, tk_rig *rig, tk_diagnostics *d) {
+bool rig_append_cameras(const char *path, const tk_rig *more, tk_rig *rig, tk_diagnostics *d) {
   if (rig->camera_count + more->camera_count > TK_MAX_CAMERAS) {
     return FAIL_INPUT(d, "%s: a rig may have at most %d cameras", path, TK_MAX_CAMERAS);
   }
@@ -49,7 +49,7 @@ bool rig_read_cameras(const char *path, tk_rig *rig, tk_diagnostics *d) {
   tk_json root;
   tk_rig more = {0};
   const bool ok = document_read_file(path, &root, d) && read_cameras(root, &more, d) &&
-                  append_cameras(path, &more, rig, d) &&
+                  rig_append_cameras(path, &more, rig, d) &&
                   (rig->imu_count > 0 || !imu_noise_is_in(root) || append_imus(root, rig, d));
   json_decref(root.value);
   return ok;

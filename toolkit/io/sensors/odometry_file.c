@@ -26,10 +26,22 @@ static bool merge_repeats(const tk_readings *readings, tk_scalar_series *file, t
       sharing = 1;
     }
   }
-  if (!file->count) return FAIL_INPUT(d, "%s: every row lacks its value", file->path);
+  const char *noun = readings_noun(readings);
+  if (!file->count) return FAIL_INPUT(d, "%s: every %s lacks its value", file->path, noun);
   return merged <= file->count ||
-         FAIL_INPUT(d, "%s: %zu rows have only %zu stamps; were they rounded, as spreadsheets do?",
-                    file->path, merged + file->count, file->count);
+         FAIL_INPUT(d, "%s: %zu %ss have only %zu stamps; were they rounded%s?", file->path,
+                    merged + file->count, noun, file->count,
+                    readings->of_messages ? "" : ", as spreadsheets do");
+}
+
+bool scalar_series_of_readings(const char *path, tk_readings *readings, tk_scalar_series *file,
+                               tk_diagnostics *d) {
+  *file = (tk_scalar_series){path, .samples = calloc(readings->count, sizeof *file->samples)};
+  if (!file->samples) return FAIL_MEMORY(d);
+  const bool ok =
+      readings_put_in_order(path, READINGS_ANY, readings, d) && merge_repeats(readings, file, d);
+  if (!ok) scalar_series_free(file);
+  return ok;
 }
 
 static bool read_table(const tk_table *table, const tk_column *column, const tk_column *other,
@@ -43,9 +55,8 @@ static bool read_table(const tk_table *table, const tk_column *column, const tk_
   const tk_table_format format = {columns, COUNT_OF(columns), .min_rate_hz = 1.5,
                                   .max_rate_hz = 1500, .allow_missing = true};
   tk_readings readings;
-  if (!readings_of_table(table, &format, READINGS_ANY, &readings, d)) return false;
-  file->samples = calloc(readings.count, sizeof *file->samples);
-  const bool ok = file->samples ? merge_repeats(&readings, file, d) : FAIL_MEMORY(d);
+  const bool ok = readings_collect(table, &format, &readings, d) &&
+                  scalar_series_of_readings(table->path, &readings, file, d);
   readings_free(&readings);
   return ok;
 }
@@ -56,7 +67,6 @@ static bool read_file(const char *path, const char *names, const tk_column *colu
   tk_table *table = NULL;
   const bool ok = table_open(path, names, &table, d) && read_table(table, column, other, file, d);
   table_close(table);
-  if (!ok) scalar_series_free(file);
   return ok;
 }
 

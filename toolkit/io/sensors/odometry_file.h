@@ -6,6 +6,8 @@
 #include "toolkit/data/series.h"
 #include "toolkit/io/diagnostics.h"
 
+struct tk_readings;
+
 /** [m/s] */
 bool speed_file_read(const char *path, const char *names, tk_scalar_series *file,
                      tk_diagnostics *d);
@@ -13,5 +15,9 @@ bool speed_file_read(const char *path, const char *names, tk_scalar_series *file
 /** [rad] */
 bool steering_file_read(const char *path, const char *names, tk_scalar_series *file,
                         tk_diagnostics *d);
+
+/** Either, from readings of one value, which it puts in order. */
+bool scalar_series_of_readings(const char *path, struct tk_readings *readings,
+                               tk_scalar_series *file, tk_diagnostics *d);
 
 #endif

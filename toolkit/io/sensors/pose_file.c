@@ -140,8 +140,8 @@ static bool take_attitude(const char *path, const tk_reading *reading,
   } else if (length > 0) {
     for (int i = 0; i < 4; i++) q[i] = values[columns->order == ORDER_WXYZ ? (i + 1) % 4 : i];
     return fabs(normalize(q, 4) - 1) <= MAX_ROTATION_ERROR ||
-           FAIL_INPUT(d, "%s:%zu: the quaternion's length is %.4g, not 1; are the columns right?",
-                      path, reading->line, length);
+           FAIL_INPUT(d, "%s:%zu: the quaternion's length is %.4g, not 1%s", path, reading->line,
+                      length, columns->places.values[0] < 0 ? "" : "; are the columns right?");
   }
   return true;
 }
@@ -166,7 +166,8 @@ static bool take_poses(const tk_readings *readings, const tk_pose_columns *colum
       file->samples[file->count++] = (tk_pose_sample){reading->t_ns, reading->line, pose};
     }
   }
-  return file->count || FAIL_INPUT(d, "%s: every row is a dropout", file->path);
+  return file->count ||
+         FAIL_INPUT(d, "%s: every %s is a dropout", file->path, readings_noun(readings));
 }
 
 bool pose_file_read(const char *path, const char *names, const tk_times *stamps,
@@ -185,6 +186,20 @@ bool pose_file_read(const char *path, const char *names, const tk_times *stamps,
   }
   readings_free(&readings);
   table_close(table);
+  if (!ok) pose_series_free(file);
+  return ok;
+}
+
+bool pose_series_of_readings(const char *path, tk_readings *readings, tk_pose_series *file,
+                             tk_diagnostics *d) {
+  *file = (tk_pose_series){.path = path};
+  tk_pose_columns columns = {.places.values = {-1}, ATTITUDE_QUATERNION, ORDER_XYZW};
+  if (!has_any_attitude(readings, &columns)) {
+    columns.form = ATTITUDE_NONE;
+    diagnostics_warn(d, "%s: read as positions alone, since it has no attitudes", path);
+  }
+  const bool ok = readings_put_in_order(path, READINGS_ONE_A_STAMP, readings, d) &&
+                  take_poses(readings, &columns, file, d);
   if (!ok) pose_series_free(file);
   return ok;
 }

@@ -17,6 +17,10 @@ tk_reading *readings_at(const tk_readings *readings, size_t index) {
   return (void *)(readings->data + index * reading_size(readings));
 }
 
+const char *readings_noun(const tk_readings *readings) {
+  return readings->of_messages ? "message" : "row";
+}
+
 tk_reading *readings_append(tk_readings *readings) {
   char *data =
       array_make_room(readings->data, readings->count, &readings->capacity, reading_size(readings));
@@ -78,8 +82,8 @@ static void sort_each_stamp(tk_readings *readings, comparison *compare) {
 static void sort(const char *path, tk_readings *readings, comparison *compare, tk_diagnostics *d) {
   const tk_reading *early = first_out_of_order(readings, by_time);
   if (early) {
-    diagnostics_warn(d, "%s:%zu: the stamps go backwards here; the rows were sorted by time", path,
-                     early->line);
+    diagnostics_warn(d, "%s:%zu: the stamps go backwards here; the %ss were sorted by time", path,
+                     early->line, readings_noun(readings));
     qsort(readings->data, readings->count, reading_size(readings),
           compare == by_time ? by_time_and_line : compare);
   } else if (compare != by_time) {
@@ -112,21 +116,22 @@ static bool drop_repeats(const char *path, tk_readings *readings, comparison *co
     if (repeats->count++ == 0) *repeats = (tally){1, next->line, last->line};
   }
   readings->count = kept;
+  const char *place = readings->of_messages ? "in message" : "on line";
   if (conflicts.count > (compare == by_time ? kept / STAMPS_FOR_A_CONFLICT : 0)) {
     return FAIL_INPUT(d,
-                      "%s:%zu: the same stamp%s as on line %zu, with other values, %zu times in "
-                      "all; were the stamps rounded, as spreadsheets do, or given in bursts?",
-                      path, conflicts.line, compare == by_time ? "" : " and id",
-                      conflicts.kept_line, conflicts.count);
+                      "%s:%zu: the same stamp%s as %s %zu, with other values, %zu times in all; "
+                      "were the stamps rounded%s, or given in bursts?",
+                      path, conflicts.line, compare == by_time ? "" : " and id", place,
+                      conflicts.kept_line, conflicts.count,
+                      readings->of_messages ? "" : ", as spreadsheets do");
   }
   if (conflicts.count) {
-    diagnostics_warn(
-        d, "%s:%zu: the same stamp as on line %zu, with other values; left out, %zu in all", path,
-        conflicts.line, conflicts.kept_line, conflicts.count);
+    diagnostics_warn(d, "%s:%zu: the same stamp as %s %zu, with other values; left out, %zu in all",
+                     path, conflicts.line, place, conflicts.kept_line, conflicts.count);
   }
   if (copies.count) {
-    diagnostics_warn(d, "%s:%zu: this row repeats another; left out, %zu in all", path, copies.line,
-                     copies.count);
+    diagnostics_warn(d, "%s:%zu: this %s repeats another; left out, %zu in all", path, copies.line,
+                     readings_noun(readings), copies.count);
   }
   return true;
 }
@@ -144,8 +149,9 @@ static void drop_stray_stamp(const char *path, tk_readings *readings, tk_diagnos
   const tk_reading *last = readings_at(readings, readings->count - 1);
   const bool early = is_stray(second->t_ns - first->t_ns, last->t_ns - second->t_ns);
   if (!early && !is_stray(last->t_ns - penultimate->t_ns, penultimate->t_ns - first->t_ns)) return;
-  diagnostics_warn(d, "%s:%zu: this stamp is %.0f days from all others; the row is left out", path,
-                   early ? first->line : last->line, (double)(last->t_ns - first->t_ns) / 86400e9);
+  diagnostics_warn(d, "%s:%zu: this stamp is %.0f days from all others; the %s is left out", path,
+                   early ? first->line : last->line, (double)(last->t_ns - first->t_ns) / 86400e9,
+                   readings_noun(readings));
   readings->count--;
   if (early) memmove(first, second, readings->count * reading_size(readings));
 }

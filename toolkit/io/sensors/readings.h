@@ -17,6 +17,7 @@ typedef struct tk_readings {
   size_t capacity;
   size_t width; /**< Values a reading. */
   char *data;
+  bool of_messages; /**< Of a bag. A `line` is then a message's number on its topic. */
 } tk_readings;
 
 /** The rates of a camera or of poses [Hz]. They span a factor of 1,000, so one unit of time fits.
@@ -43,6 +44,9 @@ tk_reading *readings_append(tk_readings *readings);
  *  it is an error if they are many, or have the same id. */
 bool readings_put_in_order(const char *path, tk_repeats repeats, tk_readings *readings,
                            tk_diagnostics *d);
+
+/** "row" or "message". */
+const char *readings_noun(const tk_readings *readings);
 
 tk_reading *readings_at(const tk_readings *readings, size_t index);
 
