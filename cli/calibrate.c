@@ -129,9 +129,10 @@ static bool check_distinct(const tk_text_list *paths, const char *sensor, tk_dia
   return true;
 }
 
-static bool load_cameras(const calibrate_settings *settings, tk_rig *rig, tk_diagnostics *d) {
+static bool load_cameras(const calibrate_settings *settings, tk_sources *sources, tk_rig *rig,
+                         tk_diagnostics *d) {
   for (int i = 0; i < settings->rig_paths.count; i++) {
-    if (!rig_read_cameras(settings->rig_paths.items[i], rig, d)) return false;
+    if (!source_read_cameras(sources, settings->rig_paths.items[i], rig, d)) return false;
   }
   const size_t count = (size_t)settings->corner_paths.count;
   const char *name = settings->rig_paths.count == 1 ? settings->rig_paths.items[0] : "the rig";
@@ -155,13 +156,14 @@ static bool load_cameras(const calibrate_settings *settings, tk_rig *rig, tk_dia
 
 /* --imu-noise goes before the rig's own. An IMU that neither has gets the noise of the one before.
  */
-static bool load_rig(const calibrate_settings *settings, tk_rig *rig, tk_diagnostics *d) {
+static bool load_rig(const calibrate_settings *settings, tk_sources *sources, tk_rig *rig,
+                     tk_diagnostics *d) {
   const size_t count = settings->tables.gyro_path ? 1 : (size_t)settings->imu_paths.count;
   if (count > TK_MAX_IMUS) return FAIL_INPUT(d, "--imu may be given at most %d times", TK_MAX_IMUS);
   for (int i = 0; i < settings->imu_noise_paths.count; i++) {
     if (!rig_read_imus(settings->imu_noise_paths.items[i], rig, d)) return false;
   }
-  if (!load_cameras(settings, rig, d)) return false;
+  if (!load_cameras(settings, sources, rig, d)) return false;
   if (rig->imu_count == 0) {
     diagnostics_warn(d,
                      "no --imu-noise is given; assuming densities of %g rad/s/sqrt(Hz) and %g "
@@ -181,14 +183,19 @@ static bool load_rig(const calibrate_settings *settings, tk_rig *rig, tk_diagnos
 static bool load(const calibrate_settings *settings, tk_target_recording *recording,
                  tk_calibration *truth, tk_diagnostics *d) {
   const tk_rig *rig = &recording->rig;
-  bool ok = load_rig(settings, &recording->rig, d) &&
+  const cli_tables *tables = &settings->tables;
+  tk_sources sources = {0};
+  sources_announce(&sources, settings->rig_paths.items, (size_t)settings->rig_paths.count);
+  sources_announce(&sources, settings->imu_paths.items, (size_t)settings->imu_paths.count);
+  sources_announce(&sources, (const char *[]){tables->gyro_path, tables->accel_path}, 2);
+  bool ok = load_rig(settings, &sources, &recording->rig, d) &&
             target_read(settings->target_path, &recording->target, d);
   for (size_t i = 0; ok && i < rig->imu_count; i++)
-    ok = read_imu(&settings->tables, settings->imu_paths.items[i], true, &recording->imus[i], d);
+    ok = read_imu(&sources, tables, settings->imu_paths.items[i], true, &recording->imus[i], d);
+  sources_free(&sources);
   for (size_t i = 0; ok && i < rig->camera_count; i++) {
-    ok = corner_file_read(settings->corner_paths.items[i],
-                          columns_of(&settings->tables, "corners", false), &recording->target,
-                          &recording->cameras[i], d);
+    ok = corner_file_read(settings->corner_paths.items[i], columns_of(tables, "corners", false),
+                          &recording->target, &recording->cameras[i], d);
   }
   if (!ok || !truth) return ok;
   return calibration_read(settings->truth_path, truth, d) &&
@@ -238,7 +245,7 @@ const cli_command calibrate_command = {
     .description =
         "Fits one spline to IMU samples and target corners, and with it each camera's pose on the\n"
         "IMU and its time offset, gravity and the IMU's drifting biases. It needs no guess of "
-        "them.",
+        "them.\n" BAG_HELP,
     .options = options,
     .defaults = &defaults,
     .settings_size = sizeof defaults,

@@ -6,11 +6,7 @@
 #include "cli/summary.h"
 #include "cli/wording.h"
 #include "toolkit/base/array.h"
-#include "toolkit/io/output_files.h"
 #include "toolkit/io/rig/imu_noise.h"
-#include "toolkit/io/sensors/odometry_file.h"
-#include "toolkit/io/sensors/pose_file.h"
-#include "toolkit/io/sensors/time_file.h"
 
 /* An option that is not given is NULL or 0. */
 typedef struct fuse_settings {
@@ -144,7 +140,7 @@ static bool check_outputs(const fuse_settings *settings, tk_diagnostics *d) {
                {"--at", settings->at_path}};
   for (size_t i = 0; i < OUTPUTS; i++) {
     for (size_t k = i + 1; k < COUNT_OF(files); k++) {
-      if (!is_same_file(files[i].path, files[k].path)) continue;
+      if (!source_uses_file(files[k].path, files[i].path)) continue;
       return FAIL_INPUT(d, "%s would overwrite %s, which is given for %s", files[i].option,
                         files[k].path, files[k].option);
     }
@@ -152,33 +148,46 @@ static bool check_outputs(const fuse_settings *settings, tk_diagnostics *d) {
   return true;
 }
 
-static bool load_poses(const fuse_settings *s, tk_pose_series *poses, tk_diagnostics *d) {
+static bool load_poses(const fuse_settings *s, tk_sources *sources, tk_pose_series *poses,
+                       tk_diagnostics *d) {
   tk_times stamps = {0};
   const bool ok =
-      (!s->times_path ||
-       stamp_file_read(s->times_path, columns_of(&s->tables, "times", false), &stamps, d)) &&
-      pose_file_read(s->pose_path, columns_of(&s->tables, "poses", true),
-                     s->times_path ? &stamps : NULL, poses, d);
+      (!s->times_path || source_read_stamps(sources, s->times_path,
+                                            columns_of(&s->tables, "times", false), &stamps, d)) &&
+      source_read_poses(sources, s->pose_path, columns_of(&s->tables, "poses", true),
+                        s->times_path ? &stamps : NULL, poses, d);
   times_free(&stamps);
   return ok;
 }
 
-static bool load(const fuse_settings *s, tk_fusion_recording *recording, tk_diagnostics *d) {
+static bool load_sources(const fuse_settings *s, tk_sources *sources,
+                         tk_fusion_recording *recording, tk_diagnostics *d) {
   const tk_pose_series *poses = &recording->poses;
   const cli_tables *tables = &s->tables;
-  if (!load_poses(s, &recording->poses, d)) return false;
+  if (!load_poses(s, sources, &recording->poses, d)) return false;
   const tk_span near =
       span_widened(stamps_span(STAMPS(poses->samples, poses->count)), MAX_DEAD_RECKONING_S);
   return ((!s->imu_path && !tables->gyro_path) ||
-          read_imu(tables, s->imu_path, false, &recording->imu, d)) &&
+          read_imu(sources, tables, s->imu_path, false, &recording->imu, d)) &&
          (!s->imu_noise_path || imu_noise_read(s->imu_noise_path, &recording->imu_noise, d)) &&
          (!s->speed_path ||
-          (speed_file_read(s->speed_path, columns_of(tables, "speed", false), &recording->speed,
-                           d) &&
-           steering_file_read(s->steering_path, columns_of(tables, "steering", false),
-                              &recording->steering, d))) &&
-         (!s->at_path || time_file_read(s->at_path, columns_of(tables, "at", false), near.start_ns,
-                                        near.end_ns, &recording->wanted, d));
+          (source_read_speed(sources, s->speed_path, columns_of(tables, "speed", false),
+                             &recording->speed, d) &&
+           source_read_steering(sources, s->steering_path, columns_of(tables, "steering", false),
+                                &recording->steering, d))) &&
+         (!s->at_path || source_read_times(sources, s->at_path, columns_of(tables, "at", false),
+                                           near.start_ns, near.end_ns, &recording->wanted, d));
+}
+
+static bool load(const fuse_settings *s, tk_fusion_recording *recording, tk_diagnostics *d) {
+  const char *const names[] = {
+      s->pose_path,         s->times_path, s->imu_path,      s->tables.gyro_path,
+      s->tables.accel_path, s->speed_path, s->steering_path, s->at_path};
+  tk_sources sources = {0};
+  sources_announce(&sources, names, COUNT_OF(names));
+  const bool ok = load_sources(s, &sources, recording, d);
+  sources_free(&sources);
+  return ok;
 }
 
 static void report_findings(const tk_fusion *fusion, tk_diagnostics *d) {
@@ -228,7 +237,8 @@ const cli_command fuse_command = {
     .description =
         "Fits one spline to poses and, if given, to IMU samples and to a vehicle's speed and\n"
         "steering, and writes it at any rate or times. It also finds gravity, the IMU's drifting\n"
-        "biases, how the vehicle carries the sensors, and its speed scale and steering ratio.",
+        "biases, how the vehicle carries the sensors, and its speed scale and steering "
+        "ratio.\n" BAG_HELP,
     .options = options,
     .defaults = &defaults,
     .settings_size = sizeof defaults,

@@ -2,9 +2,6 @@
 
 #include <string.h>
 
-#include "toolkit/io/sensors/imu_file.h"
-#include "toolkit/io/sensors/imu_join.h"
-
 /* The length of "input" in "input:names"; 0 if the names stand alone. */
 static size_t input_length(const char *value) {
   const size_t length = strcspn(value, ":,");
@@ -47,18 +44,11 @@ bool tables_check(const cli_tables *tables, const cli_input *inputs, size_t coun
   return true;
 }
 
-bool read_imu(const cli_tables *tables, const char *path, bool is_main, tk_imu_series *imu,
-              tk_diagnostics *d) {
-  if (path) return imu_file_read(path, columns_of(tables, "imu", is_main), imu, d);
-  *imu = (tk_imu_series){.path = tables->gyro_path};
-  tk_readings gyro = {0};
-  tk_readings accel = {0};
-  const bool ok =
-      imu_part_read(tables->gyro_path, columns_of(tables, "gyro", false), SUBJECT_GYRO, &gyro, d) &&
-      imu_part_read(tables->accel_path, columns_of(tables, "accel", false), SUBJECT_ACCEL, &accel,
-                    d) &&
-      imu_join(&gyro, &accel, tables->accel_path, imu, d);
-  readings_free(&gyro);
-  readings_free(&accel);
-  return ok;
+bool read_imu(tk_sources *sources, const cli_tables *tables, const char *path, bool is_main,
+              tk_imu_series *imu, tk_diagnostics *d) {
+  if (path) return source_read_imu(sources, path, columns_of(tables, "imu", is_main), imu, d);
+  const char *const paths[] = {tables->gyro_path, tables->accel_path};
+  const char *const names[] = {columns_of(tables, "gyro", false),
+                               columns_of(tables, "accel", false)};
+  return source_read_split_imu(sources, paths, names, imu, d);
 }

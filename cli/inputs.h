@@ -5,6 +5,9 @@
 
 #include "toolkit/data/series.h"
 #include "toolkit/io/options.h"
+#include "toolkit/io/sensors/source.h"
+
+#define BAG_HELP "For a sensor's FILE, a ROS bag will do: BAG:TOPIC, or BAG if just one topic fits."
 
 /* Rows of a table of options, for a FIELD that takes a member of cli_tables. */
 /* clang-format off */
@@ -40,7 +43,7 @@ bool tables_check(const cli_tables *tables, const cli_input *inputs, size_t coun
 const char *columns_of(const cli_tables *tables, const char *input, bool is_main);
 
 /** From `path`, or from --gyro and --accel if that is NULL. */
-bool read_imu(const cli_tables *tables, const char *path, bool is_main, tk_imu_series *imu,
-              tk_diagnostics *d);
+bool read_imu(tk_sources *sources, const cli_tables *tables, const char *path, bool is_main,
+              tk_imu_series *imu, tk_diagnostics *d);
 
 #endif

@@ -17,7 +17,7 @@ const char *const finding_messages[FINDING_KIND_COUNT] = {
     [FOUND_AXIS_ANGLE_LIMIT] = "{text}; --trajectory split and se3 have no such limit",
     [FOUND_OFFSET_UNSETTLED] = "a time offset or line delay does not settle; check the stamps",
 
-    [FOUND_TOO_FEW_SAMPLES] = "{path}: it takes at least two usable rows",
+    [FOUND_TOO_FEW_SAMPLES] = "{path}: it takes at least two usable samples",
     [FOUND_NO_OVERLAP] =
         "the files do not overlap in time: {path} runs from {0.3f} to {1.3f} s, and {other path} "
         "from {2.3f} to {3.3f} s",
@@ -158,9 +158,10 @@ const char *const finding_messages[FINDING_KIND_COUNT] = {
         "the {kind} has no samples for {0.1f} of the {1.1f} s that the poses span",
     [FOUND_TOO_MANY_SEGMENTS] =
         "{path}: {0.6g} s at a knot spacing of {1.6g} s is over the limit of {2} segments; the "
-        "longest gap is {3.6g} s, between lines {4} and {5}",
+        "longest gap is {3.6g} s, between {lines} {4} and {5}",
     [FOUND_OUTAGE_TOO_LONG] =
-        "{path}: the gap of {0.6g} s between lines {1} and {2} is over the limit of {3.3g} s; fuse "
+        "{path}: the gap of {0.6g} s between {lines} {1} and {2} is over the limit of {3.3g} s; "
+        "fuse "
         "the two parts apart, or give a wider --knot-spacing or a longer --window",
     [FOUND_TIMES_OUTSIDE] =
         "{path}: {2} of {3} times are left out; the trajectory runs from {0.3f} to {1.3f} s",
@@ -190,7 +191,8 @@ const char *const finding_messages[FINDING_KIND_COUNT] = {
         "{1.3g} {unit}",
 
     [FOUND_NO_STEERING_AT_SPEEDS] =
-        "no two speeds in {path} lie between rows of {other path} that are at most {0.3g} s apart",
+        "no two speeds in {path} lie between angles of {other path} that are at most {0.3g} s "
+        "apart",
     [FOUND_SPEED_UNIT] =
         "{path}: the poses move at {0.3g} times this speed; if it is not in m/s, name its unit in "
         "the header, as in 'speed [km/h]'",

@@ -5,6 +5,7 @@
 
 #include "toolkit/base/array.h"
 #include "toolkit/io/results/names.h"
+#include "toolkit/io/sensors/source.h"
 #include "toolkit/math/geometry.h"
 
 typedef struct message {
@@ -83,20 +84,22 @@ static void append_text(message *m, const char *field, size_t length, const tk_f
   tk_phrase parameter = {""};
   tk_phrase sigma = {""};
   describe_parameter(finding, &parameter, &sigma);
-  const char *const texts[][2] = {{"path", finding->source.path},
-                                  {"other path", finding->other.path},
-                                  {"sensor", sensor.text},
-                                  {"other sensor", other.text},
-                                  {"kind", finding->source.kind == SENSOR_IMU ? "IMU" : "odometry"},
-                                  {"channel", channel.text},
-                                  {"key", channel_names[finding->channel].key},
-                                  {"unit", channel_names[finding->channel].unit},
-                                  {"parameter", parameter.text},
-                                  {"sigma", sigma.text},
-                                  {"text", finding->text},
-                                  {"advice", context->advice},
-                                  {"undetermined", context->undetermined},
-                                  {"about memory", context->about_memory}};
+  const char *const texts[][2] = {
+      {"path", finding->source.path},
+      {"other path", finding->other.path},
+      {"lines", source_is_bag(finding->source.path) ? "messages" : "lines"},
+      {"sensor", sensor.text},
+      {"other sensor", other.text},
+      {"kind", finding->source.kind == SENSOR_IMU ? "IMU" : "odometry"},
+      {"channel", channel.text},
+      {"key", channel_names[finding->channel].key},
+      {"unit", channel_names[finding->channel].unit},
+      {"parameter", parameter.text},
+      {"sigma", sigma.text},
+      {"text", finding->text},
+      {"advice", context->advice},
+      {"undetermined", context->undetermined},
+      {"about memory", context->about_memory}};
   for (size_t i = 0; i < COUNT_OF(texts); i++) {
     if (strlen(texts[i][0]) != length || memcmp(texts[i][0], field, length) != 0) continue;
     if (texts[i][1]) append(m, texts[i][1], strlen(texts[i][1]));

@@ -37,11 +37,6 @@ bool is_same_file(const char *a, const char *b) {
                                first.st_dev == second.st_dev && first.st_ino == second.st_ino);
 }
 
-bool output_file_is(const char *directory, const char *name, const char *path) {
-  file_paths paths;
-  return make_paths(directory, name, &paths) && is_same_file(paths.final, path);
-}
-
 static bool make_directories(const char *directory, tk_diagnostics *d) {
   char path[PATH_MAX];
   const size_t length = strlen(directory);

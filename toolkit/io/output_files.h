@@ -19,9 +19,6 @@ bool output_files_write(const char *directory, const tk_output_file *files, size
 
 bool output_file_exists(const char *directory, const char *name);
 
-/** Whether that file and the one at `path` are the same. */
-bool output_file_is(const char *directory, const char *name, const char *path);
-
 /** Whether Ctrl-C or the like waits for a `write` to end. A long one should then return false. */
 bool ending_signal_pending(void);
 

@@ -1,3 +1,5 @@
+#include <limits.h>
+
 #include "toolkit/base/array.h"
 #include "toolkit/io/json_output.h"
 #include "toolkit/io/output_files.h"
@@ -6,6 +8,7 @@
 #include "toolkit/io/rig/kalibr.h"
 #include "toolkit/io/rig/orb_slam.h"
 #include "toolkit/io/rig/vins.h"
+#include "toolkit/io/sensors/source.h"
 #include "toolkit/io/tum.h"
 
 #define CAMERA_CHAIN_FILE "camchain-imucam.yaml"
@@ -79,7 +82,9 @@ static bool is_written(const tk_output_file *file, const tk_rig *rig, bool trust
 
 bool calibration_files_include(const char *directory, const char *path) {
   for (size_t i = 0; i < COUNT_OF(files); i++) {
-    if (output_file_is(directory, files[i].name, path)) return true;
+    char output[PATH_MAX];
+    snprintf(output, sizeof output, "%s/%s", directory, files[i].name);
+    if (source_uses_file(path, output)) return true;
   }
   return false;
 }
