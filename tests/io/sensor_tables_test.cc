@@ -218,6 +218,10 @@ TEST_F(SensorTable, PosesByTheirNames) {
        "s x y z qw qx qy qz"},
       {"# timestamp(s) tx ty tz qx qy qz qw Pr11 Pr12 Pr13", kTum},
       {"# timestamp_s id x y z", kTum},
+      {"# timestamp_s id x y z qx qy qz qw status", kTum},
+      {"__time,/t265/time/offset/header/stamp" + Each("/t265/time/offset/pose/position/@") +
+           Each("/t265/time/offset/pose/orientation/@", "xyzw"),
+       "late,s," + kPose},
       {"# recorded at the time of the last test", kTum},
       {"# the quaternion is wxyz", "s x y z qw qx qy qz", "w x y z, which a comment names"},
       {"a,b,c,d,e,f,g,h,j", "i,us,qw,qx,qy,qz,mmx,mmy,mmz", "",
@@ -320,6 +324,7 @@ TEST_F(SensorTable, ImusUnderTheirUsualNames) {
       {"Time (s)" + Each("LINEAR ACCELERATION @") + Each("ACCELEROMETER @") + Each("gyro_dps_@"),
        "s,0,0,0,ax,ay,az,dpsx,dpsy,dpsz"},
       {"t" + Each("@ (m/s^2)") + Each("@ (deg/s)"), "s,ax,ay,az,dpsx,dpsy,dpsz"},
+      {"t" + Each("gyro_rate_@") + Each("acc_@") + ",temperature", "s," + kImu + ",20"},
       {"", "ns," + kImu},
       {"", "s,ax,ay,az,gx,gy,gz", "5 to 7 as the gyro"},
       {"", "i,s," + kImu, "column 2 as the stamp"},

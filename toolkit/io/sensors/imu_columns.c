@@ -39,8 +39,7 @@ static bool find_named(const tk_table *table, tk_subject sensor, bool may_be_bar
 
 /* A stamp of an unknown name comes first, as in every format. */
 static bool find_stamp(const tk_table *table, tk_places *places, tk_diagnostics *d) {
-  if (!table_find_stamp(table, table->meanings[places->values[0]].owner, &places->stamp, d))
-    return false;
+  if (!table_find_stamp(table, places->values[0], &places->stamp, d)) return false;
   if (places->stamp.column >= 0) return true;
   tk_survey first;
   table_survey(table, 0, &first);
@@ -128,7 +127,7 @@ static bool find_by_values(const tk_table *table, tk_places *gyro, tk_places *ac
 }
 
 bool imu_columns_find(tk_table *table, tk_places *gyro, tk_places *accel, tk_diagnostics *d) {
-  table_forget_prose(table);
+  table_drop_doubtful_header(table);
   if (!find_named(table, SUBJECT_GYRO, false, NULL, gyro, d)) return false;
   const char *owner = gyro->values[0] >= 0 ? table->meanings[gyro->values[0]].owner : NULL;
   if (!find_named(table, SUBJECT_ACCEL, false, owner, accel, d)) return false;
@@ -140,7 +139,7 @@ bool imu_columns_find(tk_table *table, tk_places *gyro, tk_places *accel, tk_dia
 
 bool imu_columns_find_one(tk_table *table, tk_subject sensor, tk_places *places,
                           tk_diagnostics *d) {
-  table_forget_prose(table);
+  table_drop_doubtful_header(table);
   if (!find_named(table, sensor, true, NULL, places, d)) return false;
   if (places->values[0] >= 0) return find_stamp(table, places, d);
   const tk_subject other = sensor == SUBJECT_GYRO ? SUBJECT_ACCEL : SUBJECT_GYRO;

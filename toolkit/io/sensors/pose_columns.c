@@ -211,7 +211,7 @@ static bool settle_attitude(const tk_table *table, bool needs_stamps, tk_pose_co
 static bool find_stamp(const tk_table *table, tk_pose_columns *found, tk_diagnostics *d) {
   const int *position = found->places.values;
   tk_stamp_place named;
-  if (!table_find_stamp(table, table->meanings[position[0]].owner, &named, d)) return false;
+  if (!table_find_stamp(table, position[0], &named, d)) return false;
   if (named.column >= 0) found->places.stamp = named;
   if (found->places.stamp.column >= 0) return true;
   tk_survey first;
@@ -240,7 +240,7 @@ static void assume_tum_seconds(tk_table *table, const tk_pose_columns *found) {
 
 bool pose_columns_find(tk_table *table, bool needs_stamps, tk_pose_columns *columns,
                        tk_diagnostics *d) {
-  table_forget_prose(table);
+  table_drop_doubtful_header(table);
   *columns = (tk_pose_columns){.places.stamp = {-1, -1}};
   if (!find_position(table, columns, d)) return false;
   const int x = columns->places.values[0];

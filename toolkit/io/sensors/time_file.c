@@ -128,7 +128,7 @@ static bool choose_unnamed(const tk_table *table, interval data, tk_stamp_place 
 }
 
 static bool find_named(const tk_table *table, tk_stamp_place *stamp, tk_diagnostics *d) {
-  return table_find_stamp(table, NULL, stamp, d) &&
+  return table_find_stamp(table, -1, stamp, d) &&
          (stamp->column >= 0 || !table->is_named_by_hand ||
           FAIL_INPUT(d, "--columns names no stamp, 't', for %s", table->path));
 }

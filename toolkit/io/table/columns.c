@@ -63,7 +63,7 @@ static bool place_by_name(const tk_table *table, const tk_column *column, tk_sou
                           tk_diagnostics *d) {
   if (column->quantity == QUANTITY_TIME) {
     tk_stamp_place stamp;
-    if (!table_find_stamp(table, NULL, &stamp, d)) return false;
+    if (!table_find_stamp(table, -1, &stamp, d)) return false;
     source->index = stamp.column;
     source->fraction = stamp.fraction;
     return true;

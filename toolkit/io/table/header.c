@@ -193,6 +193,16 @@ static bool pass_over_misfit(tk_table *table, const tk_line_shape *rows, size_t 
   return true;
 }
 
+/* Spare names that begin with a y or a z show that the others are not over their columns. */
+static bool is_cut_within_vector(const tk_cells *cells) {
+  if (cells->count == cells->filled) return false;
+  tk_heading heading;
+  tk_meaning meaning;
+  heading_parse(cells->items[cells->filled], &heading);
+  heading_interpret(&heading, NULL, 0, &meaning);
+  return !meaning.numbered && meaning.component > 0;
+}
+
 bool table_read_header(tk_table *table, const tk_line_shape *rows, tk_diagnostics *d) {
   int best_fit = 0;
   size_t misfit_line = 0;
@@ -212,8 +222,8 @@ bool table_read_header(tk_table *table, const tk_line_shape *rows, tk_diagnostic
     if (!delimiter || fit < best_fit) continue;
     best_fit = fit;
     take_header(table, line, lines.number, &cells);
-    table->header_may_be_prose =
-        comment_text(line) && reading.names < CONVINCING_NAMES && !reading.has_units;
+    const bool says_little = reading.names < CONVINCING_NAMES && !reading.has_units;
+    table->header_is_doubtful = comment_text(line) && (says_little || is_cut_within_vector(&cells));
   }
   table_take_sample(table);
   if (table->header_line) {
@@ -221,13 +231,13 @@ bool table_read_header(tk_table *table, const tk_line_shape *rows, tk_diagnostic
     take_length_unit_of_titles(table);
   }
   const bool has_header =
-      table->header_line && !(table->header_may_be_prose && misfit.names >= CONVINCING_NAMES);
+      table->header_line && !(table->header_is_doubtful && misfit.names >= CONVINCING_NAMES);
   return has_header || !misfit_line || table->is_named_by_hand ||
          pass_over_misfit(table, rows, misfit_line, &misfit, d);
 }
 
-void table_forget_prose(tk_table *table) {
-  if (!table->header_may_be_prose) return;
+void table_drop_doubtful_header(tk_table *table) {
+  if (!table->header_is_doubtful) return;
   table->header_line = 0;
   for (int i = 0; i < table->column_count; i++) {
     table->meanings[i] = (tk_meaning){0};
@@ -248,7 +258,7 @@ static bool take_column_number(tk_span *name, int *column) {
 }
 
 bool table_name_columns(tk_table *table, const char *names, tk_diagnostics *d) {
-  table->header_may_be_prose = false;
+  table->header_is_doubtful = false;
   for (int i = 0; i < table->column_count; i++) {
     table->headings[i].name[0] = '\0';
     table->meanings[i] = (tk_meaning){0};

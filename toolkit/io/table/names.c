@@ -33,6 +33,7 @@ static const struct {
     {SUBJECT_GYRO, RANK_USUAL, "angularvelocity"},
     {SUBJECT_GYRO, RANK_USUAL, "omega w"},
     {SUBJECT_GYRO, RANK_LESS_CLEAR, "g"}, /* Or gravity. */
+    {SUBJECT_GYRO, RANK_RARE, "gyrorate gyrorotation"},
     {SUBJECT_GYRO, RANK_RARE, "angularvel angvel angularrate angrate rotationrate angularspeed av"},
     {SUBJECT_ACCEL, RANK_USUAL, "accel accels acc accl acce accelerometer acceleration a"},
     {SUBJECT_ACCEL, RANK_LESS_CLEAR, "alpha"},
@@ -307,7 +308,7 @@ static tk_stamp_rank rank_stamp(bool named, bool of_header, const tk_heading *he
 }
 
 static bool interpret_stamp(word_list words, tk_heading *heading, tk_meaning *meaning) {
-  if (find_word(&words, duration_words) >= 0) return false;
+  if (find_word(&words, duration_words) > find_word(&words, "header")) return false;
   bool named = false;
   while (take_word(&words, stamp_words)) named = true;
   const bool vague = find_word(&words, vague_stamp_words) >= 0;

@@ -127,7 +127,21 @@ static bool is_unset(const tk_table *table, tk_stamp_place stamp) {
 
 enum { RANK_UNSET = STAMP_VAGUE + 1, RANK_UNREADABLE };
 
-static int rank_of(const tk_table *table, int column, const char *owner, tk_stamp_place *stamp) {
+/* Whether a stamp is of the same message as a value: its owner begins the value's, or all that
+ * stands before its "header" does. */
+static bool goes_with(const tk_table *table, int stamp, int value) {
+  const char *owner = table->meanings[stamp].owner;
+  if (strncmp(owner, table->meanings[value].owner, strlen(owner)) == 0) return true;
+  const tk_span own = table->headings[stamp].text;
+  const tk_span other = table->headings[value].text;
+  size_t shared = 0;
+  while (shared < span_length(own) && shared < span_length(other) &&
+         own.begin[shared] == other.begin[shared])
+    shared++;
+  return shared > 0 && strncmp(own.begin + shared, "header", strlen("header")) == 0;
+}
+
+static int rank_of(const tk_table *table, int column, int beside, tk_stamp_place *stamp) {
   const tk_meaning *meaning = &table->meanings[column];
   tk_survey survey;
   table_survey(table, column, &survey);
@@ -140,19 +154,18 @@ static int rank_of(const tk_table *table, int column, const char *owner, tk_stam
   const bool is_pair = stamp->fraction >= 0;
   if ((survey.kind == CELL_TEXT && meaning->rank != STAMP_OF_HEADER && !is_pair) || is_partial)
     return RANK_UNREADABLE;
-  const bool is_own = !owner || strncmp(meaning->owner, owner, strlen(meaning->owner)) == 0;
+  const bool is_own = beside < 0 || goes_with(table, column, beside);
   int rank = meaning->rank;
   if (stamp->fraction >= 0 && survey.kind == CELL_NUMBER && rank > STAMP_OF_SAMPLE &&
       !meaning->owner[0]) {
     rank = STAMP_OF_SAMPLE;
   }
   if (rank == STAMP_OF_HEADER && !is_own) return STAMP_OF_ANOTHER;
-  if (rank == STAMP_OF_ANOTHER && owner && is_own) return STAMP_OF_OWNER;
+  if (rank == STAMP_OF_ANOTHER && beside >= 0 && is_own) return STAMP_OF_OWNER;
   return rank <= STAMP_OF_SAMPLE && is_unset(table, *stamp) ? RANK_UNSET : rank;
 }
 
-bool table_find_stamp(const tk_table *table, const char *owner, tk_stamp_place *stamp,
-                      tk_diagnostics *d) {
+bool table_find_stamp(const tk_table *table, int beside, tk_stamp_place *stamp, tk_diagnostics *d) {
   *stamp = (tk_stamp_place){-1, -1};
   int best = INT_MAX;
   int twin = -1;
@@ -160,7 +173,7 @@ bool table_find_stamp(const tk_table *table, const char *owner, tk_stamp_place *
   for (int i = 0; i < table->column_count; i++) {
     if (table->meanings[i].subject != SUBJECT_STAMP) continue;
     tk_stamp_place place;
-    const int rank = rank_of(table, i, owner, &place);
+    const int rank = rank_of(table, i, beside, &place);
     if (rank == RANK_UNSET && unset < 0) unset = i;
     if (rank < best) {
       best = rank;

@@ -5,10 +5,9 @@
 #include "toolkit/io/table/table.h"
 
 /** By the header; the column is -1 if that names none. A message's own stamp wins over its time of
- *  arrival. Unless NULL, `owner` is that of the values that will be read. Fails if two columns
+ *  arrival. Unless -1, `beside` is a column of the values that will be read. Fails if two columns
  *  are named equally well. */
-bool table_find_stamp(const tk_table *table, const char *owner, tk_stamp_place *stamp,
-                      tk_diagnostics *d);
+bool table_find_stamp(const tk_table *table, int beside, tk_stamp_place *stamp, tk_diagnostics *d);
 
 /** The stamp that begins at this column, by the values alone. It takes the next column too if they
  *  are a day and a time of day, or whole seconds and nanoseconds. */

@@ -23,7 +23,7 @@ typedef struct tk_table {
   int column_count;
   size_t header_line; /**< 0 if there is no header. */
   tk_span header;
-  bool header_may_be_prose; /**< It is a comment with few names that are understood. */
+  bool header_is_doubtful; /**< It is a comment that may be prose, or out of step. */
   bool is_named_by_hand;
   char length_unit[HEADING_SIZE]; /**< That a title names for all lengths, or empty. */
   int sample_count;
@@ -93,8 +93,8 @@ void table_close(tk_table *table);
  *  formats chooses among them by this and by the column count. */
 int table_find_column(const tk_table *table, const char *names, int from);
 
-/** Drops a header that may be prose, for a reader that can do without one. */
-void table_forget_prose(tk_table *table);
+/** Drops a header that is doubtful, for a reader that can do without one. */
+void table_drop_doubtful_header(tk_table *table);
 
 /** Fails because two columns could both be what `label` says. */
 bool table_refuse_twins(const tk_table *table, int first, int second, const char *label,
