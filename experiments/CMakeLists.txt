@@ -20,7 +20,19 @@ set(data "${CTSPLINE_DATA_DIR}")
 
 add_experiment(attitude/spacecraft.c SOURCES attitude/batch.c attitude/filter.c attitude/flight.c
   ARGUMENTS --quick)
-add_experiment(attitude/broad.c ARGUMENTS --quick --recording "${data}/broad/slow_rotation.csv")
+add_library(experiment_imu STATIC attitude/imu/estimate.c attitude/imu/field.c
+  attitude/imu/intervals.c attitude/imu/model.c attitude/imu/recording.c attitude/imu/score.c
+  attitude/imu/start.c)
+target_link_libraries(experiment_imu PUBLIC experiment_common)
+ctspline_compile_options(experiment_imu)
+add_experiment(attitude/broad.c LIBRARIES experiment_imu NO_SOLVE
+  ARGUMENTS --recording "${data}/broad/fast_rotation.csv" --limit 2.08)
+if(CTSPLINE_BUILD_TESTS)
+  add_test(NAME example.broad_slow
+           COMMAND broad --recording "${data}/broad/slow_rotation.csv" --limit 1)
+  set_tests_properties(example.broad_slow PROPERTIES SKIP_RETURN_CODE 77)
+endif()
+add_experiment(attitude/broad_simulated.c LIBRARIES experiment_imu ARGUMENTS --quick)
 
 add_experiment(object_tracking/object_tracking.c
   SOURCES object_tracking/scene.c object_tracking/window.c ARGUMENTS --quick)

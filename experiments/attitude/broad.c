@@ -1,165 +1,166 @@
-/* The attitude of a hand-turned sensor from its gyro, accelerometer and magnetometer, scored
- * against the optical attitude of a BROAD recording (Laidig, Caruso, Cereatti and Seel). */
+/* The attitude of any IMU from its gyro, its accelerometer and any magnetometer. It is named after
+ * the BROAD recordings (Laidig, Caruso, Cereatti and Seel), whose optical attitude scores it. */
 #include <math.h>
-#include <string.h>
 
-#include "experiments/common/experiment.h"
-#include "toolkit/io/sensors/readings.h"
+#include "experiments/attitude/imu/recording.h"
+#include "experiments/attitude/imu/score.h"
+#include "toolkit/data/stamps.h"
+#include "toolkit/io/output_files.h"
+#include "toolkit/io/tum.h"
 
 typedef struct settings {
-  bool quick;
-  const char *recording;
+  bool quick, no_magnetometer;
+  const char *recording, *columns, *output;
+  double delay_s, limit_deg;
 } settings;
 
 static const tk_option options[] = {
     QUICK_OPTION(settings),
     {"--recording", OPTION_TEXT, true, offsetof(settings, recording), .value_name = "FILE",
-     .help = "a table of t, wx wy wz, ax ay az, mx my mz, qx qy qz qw"},
+     .help = "a table of t, wx wy wz, ax ay az, and optionally mx my mz and qx qy qz qw"},
+    {"--columns", OPTION_TEXT, .offset = offsetof(settings, columns), .value_name = "LIST",
+     .help = "names for its columns, in place of its header"},
+    {"--output", OPTION_TEXT, .offset = offsetof(settings, output), .value_name = "FILE",
+     .help = "where to write the attitude at every reading, in TUM's format"},
+    {"--no-magnetometer", OPTION_FLAG, .offset = offsetof(settings, no_magnetometer),
+     .help = "leave the magnetometer out"},
+    {"--delay", OPTION_NUMBER, .offset = offsetof(settings, delay_s), "S",
+     "how late the gyro's stamps are (default: half the time between readings)", -0.1, 0.1},
+    {"--limit", OPTION_NUMBER, .offset = offsetof(settings, limit_deg), "DEG",
+     "check that the total error is at most this", 0, 180},
     {0}};
 
-enum { GYRO = 0, ACCEL = 3, FIELD = 6, OPTICAL = 9 }; /* Places among a reading's values. */
+enum { QUICK_READINGS = 6000 };
 
-/* One segment. A longer gap between readings could leave a segment without any. */
-#define SPACING_NS (SECOND_NS / 50)
+/* Across a longer gap the turn is unknown, so each side is estimated alone. */
+#define MAX_GAP_S 0.25
+#define MAX_GAP_PERIODS 2.5
 
-/* clang-format off */
-static const tk_column columns[] = {
-    TABLE_STAMP_COLUMN,
-    {"wx", "wx", QUANTITY_ANGULAR_VELOCITY}, {"wy", "wy", QUANTITY_ANGULAR_VELOCITY},
-    {"wz", "wz", QUANTITY_ANGULAR_VELOCITY},
-    {"ax", "ax", QUANTITY_ACCELERATION}, {"ay", "ay", QUANTITY_ACCELERATION},
-    {"az", "az", QUANTITY_ACCELERATION},
-    {"mx", "mx", QUANTITY_MAGNETIC_FIELD}, {"my", "my", QUANTITY_MAGNETIC_FIELD},
-    {"mz", "mz", QUANTITY_MAGNETIC_FIELD},
-    {"qx", "qx", QUANTITY_NUMBER}, {"qy", "qy", QUANTITY_NUMBER}, {"qz", "qz", QUANTITY_NUMBER},
-    {"qw", "qw", QUANTITY_NUMBER}};
-/* clang-format on */
+typedef struct result {
+  imu_recording recording;
+  double (*attitudes)[4]; /* NaN where there is none. */
+  bool has_north;
+} result;
 
-static const tk_table_format format = {columns, COUNT_OF(columns), .min_rate_hz = 9,
-                                       .max_rate_hz = 9000, .allow_missing = true};
+static void report_stretch(const imu_findings *found, tk_span span, tk_diagnostics *d) {
+  const double from = to_seconds(span.start_ns), to = to_seconds(span.end_ns);
+  if (found->vertical_in_doubt) {
+    diagnostics_warn(d,
+                     "gravity does not turn in the accelerometer as the gyro says, so the attitude "
+                     "is in doubt; check their units, and that they have the same axes");
+  }
+  const double *bias = found->gyro_bias;
+  printf("From %.3f s to %.3f s: %zu knots, %.1f s at rest, a gyro bias of %.4f %.4f %.4f rad/s\n",
+         from, to, found->knots, found->rest_s, bias[0], bias[1], bias[2]);
+  if (found->clipped_s > 0) {
+    diagnostics_warn(
+        d, "the gyro is at the end of its range for %.2f s, and misses a part of the turn",
+        found->clipped_s);
+  }
+  if (!found->has_north) {
+    printf("Without a magnetometer, the heading is relative to the start\n");
+    return;
+  }
+  printf("The magnetometer lags by %.1f ms and is undisturbed for %.1f s. Magnets on it: %d\n",
+         1e3 * found->field_lag_s, found->undisturbed_s, found->magnets);
+  if (found->north_in_doubt) {
+    diagnostics_warn(
+        d,
+        "the field is rarely steady while the sensor moves, so north is in doubt; if no "
+        "iron was near, check that the magnetometer has the gyro's axes");
+  }
+}
 
-/* Only the optical attitude may be missing, and the spline needs readings all along. */
-static bool check_readings(const char *path, const tk_readings *readings, tk_diagnostics *d) {
-  for (size_t i = 0; i < readings->count; i++) {
-    const tk_reading *r = readings_at(readings, i);
-    for (int k = 0; k < OPTICAL; k++) {
-      if (!isnan(r->values[k])) continue;
-      return FAIL_INPUT(d, "%s:%zu: %s is missing", path, r->line, columns[1 + k].label);
+static bool estimate(const settings *given, result *r, tk_diagnostics *d) {
+  const imu_reading *readings = r->recording.readings;
+  const tk_stamps stamps = STAMPS(readings, r->recording.count);
+  const double period_s = stamps_period_s(stamps);
+  const double max_gap_s = fmax(MAX_GAP_S, MAX_GAP_PERIODS * period_s);
+  /* A gyro's reading is the mean rate over the period that ends at its stamp. */
+  const int64_t delay_ns = to_ns(isnan(given->delay_s) ? period_s / 2 : given->delay_s);
+  size_t estimated = 0;
+  for (size_t first = 0, end = 1; first < stamps.count; first = end++) {
+    while (end < stamps.count && stamps_step_s(stamps, end) <= max_gap_s) end++;
+    const tk_span span = {readings[first].t_ns, readings[end - 1].t_ns};
+    if (first > 0) {
+      diagnostics_warn(d, "no readings for %.2f s before %.3f s, so the estimate starts anew there",
+                       stamps_step_s(stamps, first), to_seconds(span.start_ns));
     }
-    if (i > 0 && r->t_ns - readings_at(readings, i - 1)->t_ns > SPACING_NS) {
-      return FAIL_INPUT(d, "%s:%zu: more than 20 ms after the reading before", path, r->line);
+    if (end - first < IMU_MIN_READINGS) {
+      diagnostics_warn(d, "the %zu readings from %.3f s on are too few, and get no attitude",
+                       end - first, to_seconds(span.start_ns));
+      for (size_t i = first; i < end; i++) r->attitudes[i][0] = NAN;
+      continue;
     }
+    const imu_findings found =
+        imu_estimate(readings + first, end - first, delay_ns, r->attitudes + first);
+    report_stretch(&found, span, d);
+    r->has_north |= found.has_north;
+    estimated++;
   }
-  return readings->count > 1 || FAIL_INPUT(d, "%s: there is only one reading", path);
+  return estimated > 0 || FAIL_INPUT(d, "%s: its gaps leave no %d readings in a row",
+                                     given->recording, IMU_MIN_READINGS);
 }
 
-/* Sensor to east-north-up from one reading: the accelerometer points up, the field north. */
-static cts_pose compass(const double *values) {
-  double east[3], north[3], up[3];
-  memcpy(up, values + ACCEL, sizeof up);
-  vector_cross(values + FIELD, up, east);
-  normalize(up, 3);
-  normalize(east, 3);
-  vector_cross(up, east, north);
-  cts_pose T_sensor_world = {0};
-  quaternion_from_axes(east, north, up, T_sensor_world.q);
-  return pose_inverse(&T_sensor_world);
+static bool write_attitudes(FILE *stream, const void *context) {
+  const result *r = context;
+  tum_write_header(stream);
+  for (size_t i = 0; i < r->recording.count; i++) {
+    const double *q = r->attitudes[i];
+    const cts_pose pose = {.q = {q[0], q[1], q[2], q[3]}};
+    if (!isnan(q[0])) tum_write_pose(stream, r->recording.readings[i].t_ns, &pose);
+  }
+  return true;
 }
 
-/* A spline through the compass's attitudes, and the mean field that they imply. */
-static cts_spline *first_guess(const tk_readings *readings, double field[3]) {
-  const size_t count = readings->count;
-  int64_t *t_ns = allocate(count, sizeof *t_ns);
-  cts_pose *poses = allocate(count, sizeof *poses);
-  for (size_t i = 0; i < count; i++) {
-    const tk_reading *r = readings_at(readings, i);
-    double in_world[3];
-    t_ns[i] = r->t_ns;
-    poses[i] = compass(r->values);
-    quaternion_rotate(poses[i].q, r->values + FIELD, in_world);
-    for (int k = 0; k < 3; k++) field[k] += in_world[k] / (double)count;
-  }
-  const cts_spline_options shape = {CTS_KIND_SO3, .order = 4, .start_ns = t_ns[0],
-                                    .spacing_ns = SPACING_NS, .end_ns = t_ns[count - 1]};
-  cts_spline *spline;
-  MUST(cts_spline_create, &shape, &spline);
-  MUST(cts_spline_fit, spline, t_ns, poses, count, 0.1);
-  free(poses);
-  free(t_ns);
-  return spline;
+static void print_errors(const char *name, attitude_errors e) {
+  printf("%-36s%8.2f%9.2f%13.2f\n", name, e.total, e.heading, e.inclination);
 }
 
-/* The accelerometer serves as a direction sensor; the hand's acceleration is part of its noise. */
-static void solve(const tk_readings *readings, const cts_spline *spline, const double field[3]) {
-  double gyro_bias[3] = {0};
-  const double up[3] = {0, 0, 9.81};
-  const cts_imu imu = {.gyro_bias = gyro_bias, .gyro_sigma = 0.01};
-  const cts_direction_sensor accelerometer = {.sigma = 0.5}, magnetometer = {.sigma = 2};
-
-  cts_problem *problem;
-  MUST(cts_problem_create, NULL, &problem);
-  for (size_t i = 0; i < readings->count; i++) {
-    const tk_reading *r = readings_at(readings, i);
-    MUST(cts_add_gyro, problem, spline, &imu, r->t_ns, r->values + GYRO);
-    MUST(cts_add_direction, problem, spline, &accelerometer, r->t_ns, up, r->values + ACCEL);
-    MUST(cts_add_direction, problem, spline, &magnetometer, r->t_ns, field, r->values + FIELD);
+static bool score(const settings *given, const result *r, tk_diagnostics *d) {
+  const imu_recording *in = &r->recording;
+  const attitude_errors fused =
+      score_attitudes(r->attitudes, in->references, in->count, !r->has_north);
+  if (isnan(fused.total)) {
+    return isnan(given->limit_deg) ||
+           FAIL_INPUT(d, "--limit needs a reference, and %s has none", given->recording);
   }
-  MUST(cts_problem_solve, problem, &(cts_solver_options){.initial_trust_region = 1e10}, NULL);
-  cts_problem_destroy(problem);
-}
-
-/* Prints RMS errors against the optical attitude, and returns the total [deg]. The sensor's
- * readings are stamped lag_ns late. Without a spline it scores the compass. */
-static double score(const char *name, const tk_readings *readings, const cts_spline *spline,
-                    int64_t lag_ns) {
-  const int64_t end_ns = readings_at(readings, readings->count - 1)->t_ns;
-  double heading = 0, inclination = 0, count = 0;
-  for (size_t i = 0; i < readings->count; i++) {
-    const tk_reading *r = readings_at(readings, i);
-    const double *optical = r->values + OPTICAL;
-    if (isnan(vector_norm(optical) + optical[3]) || r->t_ns + lag_ns > end_ns) continue;
-    cts_pose estimate = spline ? state_at(spline, r->t_ns + lag_ns).pose : compass(r->values);
-    double error[3]; /* In the world frame. */
-    quaternion_multiply(estimate.q, (double[4]){-optical[0], -optical[1], -optical[2], optical[3]},
-                        estimate.q);
-    quaternion_to_rotation_vector(estimate.q, error);
-    heading += error[2] * error[2];
-    inclination += error[0] * error[0] + error[1] * error[1];
-    count++;
+  printf("\nRMS error against the reference [deg], over %zu readings%s\n\n", in->count,
+         r->has_north ? "" : ", less its mean heading");
+  printf("%-36s%8s%9s%13s\n", "", "total", "heading", "inclination");
+  if (r->has_north) {
+    double(*compass)[4] = allocate(in->count, sizeof *compass);
+    compass_attitudes(in->readings, in->count, compass);
+    print_errors("accelerometer and magnetometer",
+                 score_attitudes(compass, in->references, in->count, false));
+    free(compass);
   }
-  const double scale = DEGREES_PER_RADIAN / sqrt(count),
-               total = scale * sqrt(heading + inclination);
-  printf("%-36s%8.2f%9.2f%13.2f\n", name, total, scale * sqrt(heading), scale * sqrt(inclination));
-  return total;
+  print_errors("spline", fused);
+  if (!isnan(given->limit_deg))
+    check(fused.total <= given->limit_deg, "the error is within --limit");
+  return true;
 }
 
 int main(int argc, char **argv) {
-  settings given = {0};
-  read_options(argc, argv, "Estimates attitude from a gyro, an accelerometer and a magnetometer.",
+  settings given = {.delay_s = NAN, .limit_deg = NAN};
+  read_options(argc, argv, "Estimates attitude from a gyro, an accelerometer and any magnetometer.",
                options, &given);
   need_recording(given.recording);
   tk_diagnostics d = {.show_warning = progress_warn};
-  tk_readings readings = {0};
-  tk_table *table = NULL;
-  const bool is_read = table_open(given.recording, NULL, &table, &d) &&
-                       readings_of_table(table, &format, READINGS_ONE_A_STAMP, &readings, &d);
-  table_close(table);
-  if (is_read && check_readings(given.recording, &readings, &d)) {
-    if (given.quick && readings.count > 6000) readings.count = 6000;
-    double field[3] = {0};
-    cts_spline *spline = first_guess(&readings, field);
-    solve(&readings, spline, field);
-
-    printf("RMS error against the optical attitude [deg], over %zu readings\n\n", readings.count);
-    printf("%-36s%8s%9s%13s\n", "", "total", "heading", "inclination");
-    const double raw = score("accelerometer and magnetometer", &readings, NULL, 0);
-    const double fused = score("spline", &readings, spline, 0);
-    score("spline, less the gyro's 4 ms of lag", &readings, spline, 4000000);
-    printf("\n");
-    check(fused < 1.5, "the spline is within 1.5 degrees");
-    check(fused < raw / 3, "it has under a third of the error of single readings");
-    cts_spline_destroy(spline);
+  result r = {0};
+  if (is_same_file(given.output, given.recording)) {
+    diagnostics_fail(&d, TK_BAD_INPUT, "--output would replace the recording");
+  } else if (imu_recording_read(given.recording, given.columns, &r.recording, &d)) {
+    if (given.quick && r.recording.count > QUICK_READINGS) r.recording.count = QUICK_READINGS;
+    for (size_t i = 0; given.no_magnetometer && i < r.recording.count; i++) {
+      r.recording.readings[i].field[0] = NAN;
+    }
+    r.attitudes = allocate(r.recording.count, sizeof *r.attitudes);
+    if (estimate(&given, &r, &d) && score(&given, &r, &d)) {
+      output_file_write(given.output, write_attitudes, &r, &d);
+    }
   }
-  readings_free(&readings);
+  free(r.attitudes);
+  imu_recording_free(&r.recording);
   return verdict(&d);
 }

@@ -10,12 +10,6 @@
 
 const double inertia[3] = {27, 17, 25};
 
-void turn_by(double q[4], const double turn[3]) {
-  double step[4];
-  quaternion_from_rotation_vector(turn, step);
-  quaternion_multiply(q, step, q);
-}
-
 /* Equations 57 to 61. */
 void thruster_torque(const scenario *s, double t, double torque[3]) {
   const double on = s->thruster;

@@ -67,9 +67,6 @@ void flight_predict(const flight *f, double t, attitude *x, double omega[3]);
  *  for each sample. */
 double flight_score(const flight *f, const attitude *estimates);
 
-/** Turns by a rotation vector in the body frame. */
-void turn_by(double q[4], const double turn[3]);
-
 /* The estimators. Each writes one estimate for every sample. */
 
 /** A multiplicative extended Kalman filter. */

@@ -75,6 +75,12 @@ cts_state state_at(const cts_spline *spline, int64_t t_ns) {
   return state;
 }
 
+void turn_by(double q[4], const double turn[3]) {
+  double step[4];
+  quaternion_from_rotation_vector(turn, step);
+  quaternion_multiply(q, step, q);
+}
+
 cts_pose pose_between(const cts_pose *T_world_a, const cts_pose *T_world_b) {
   const cts_pose T_a_world = pose_inverse(T_world_a);
   return pose_compose(&T_a_world, T_world_b);

@@ -41,6 +41,9 @@ int verdict(tk_diagnostics *d);
 
 cts_state state_at(const cts_spline *spline, int64_t t_ns);
 
+/** Turns by a rotation vector in the body frame. */
+void turn_by(double q[4], const double turn[3]);
+
 /** T_a_b from T_world_a and T_world_b. */
 cts_pose pose_between(const cts_pose *T_world_a, const cts_pose *T_world_b);
 

@@ -110,3 +110,17 @@ bool output_files_write(const char *directory, const tk_output_file *files, size
   pthread_sigmask(SIG_SETMASK, &before, NULL);
   return ok;
 }
+
+bool output_file_write(const char *path, bool (*write)(FILE *, const void *), const void *context,
+                       tk_diagnostics *d) {
+  if (!path) return true;
+  const char *slash = strrchr(path, '/');
+  char directory[PATH_MAX] = ".";
+  if (slash &&
+      snprintf(directory, sizeof directory, "%.*s", (int)(slash - path), path) >= PATH_MAX) {
+    return FAIL_INPUT(d, "the output path is too long");
+  }
+  const tk_output_file file = {slash ? slash + 1 : path, write};
+  if (!*file.name) return FAIL_INPUT(d, "cannot write %s: it names a directory, not a file", path);
+  return output_files_write(directory, &file, 1, context, d);
+}

@@ -17,6 +17,10 @@ typedef struct tk_output_file {
 bool output_files_write(const char *directory, const tk_output_file *files, size_t count,
                         const void *context, tk_diagnostics *d);
 
+/** The same for one file, by its path. Does nothing if that is NULL. */
+bool output_file_write(const char *path, bool (*write)(FILE *, const void *), const void *context,
+                       tk_diagnostics *d);
+
 bool output_file_exists(const char *directory, const char *name);
 
 /** Whether Ctrl-C or the like waits for a `write` to end. A long one should then return false. */

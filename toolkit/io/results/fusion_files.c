@@ -1,4 +1,3 @@
-#include <limits.h>
 #include <string.h>
 #include <strings.h>
 
@@ -77,26 +76,12 @@ static bool write_page(FILE *stream, const void *context) {
   return fusion_write_page(stream, job->fusion, job->diagnostics);
 }
 
-static bool write_file(const char *path, bool (*write)(FILE *, const void *), const void *context,
-                       tk_diagnostics *d) {
-  if (!path) return true;
-  const char *slash = strrchr(path, '/');
-  char directory[PATH_MAX] = ".";
-  if (slash &&
-      snprintf(directory, sizeof directory, "%.*s", (int)(slash - path), path) >= PATH_MAX) {
-    return FAIL_INPUT(d, "the output path is too long");
-  }
-  const tk_output_file file = {slash ? slash + 1 : path, write};
-  if (!*file.name) return FAIL_INPUT(d, "cannot write %s: it names a directory, not a file", path);
-  return output_files_write(directory, &file, 1, context, d);
-}
-
 /* The page comes first, while the trajectory is beside the poses. */
 bool fusion_write_files(const tk_fusion_files *files, tk_fusion *fusion, tk_diagnostics *d) {
   const writing job = {files, fusion, d};
-  if (!write_file(files->page_path, write_page, &job, d)) return false;
+  if (!output_file_write(files->page_path, write_page, &job, d)) return false;
   if (d->status != TK_DONE) return true;
   fusion_restore_origin(fusion);
-  return write_file(files->trajectory_path, write_trajectory, &job, d) &&
-         write_file(files->spline_path, write_spline, &job, d);
+  return output_file_write(files->trajectory_path, write_trajectory, &job, d) &&
+         output_file_write(files->spline_path, write_spline, &job, d);
 }

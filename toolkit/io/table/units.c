@@ -28,6 +28,8 @@ const tk_unit known_units[] = {
     {QUANTITY_ANGULAR_VELOCITY, "rad/s", "rad/s rads-1 rads radps rad/sec radians/s", 1},
     {QUANTITY_ANGULAR_VELOCITY, "deg/s", "deg/s degs-1 degs dps deg/sec degrees/s", M_PI / 180},
     {QUANTITY_MAGNETIC_FIELD, "uT", "ut", 1},
+    {QUANTITY_MAGNETIC_FIELD, "G", "g gauss", 100},
+    {QUANTITY_MAGNETIC_FIELD, "mG", "mg mgauss", 0.1},
     {QUANTITY_PIXELS, "px", "px pix pixel pixels", 1},
     {0}};
 
