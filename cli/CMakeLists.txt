@@ -2,11 +2,14 @@
 add_library(ctspline_cli STATIC
   ab.c
   calibrate.c
+  detect.c
   dispatch.c
   estimating.c
   fuse.c
+  images.c
   inputs.c
   messages.c
+  no_grid.c
   simulate.c
   summary.c
   wording.c)

@@ -18,6 +18,7 @@ typedef struct cli_command {
 } cli_command;
 
 extern const cli_command calibrate_command;
+extern const cli_command detect_command;
 extern const cli_command fuse_command;
 extern const cli_command ab_command;
 extern const cli_command simulate_command;

@@ -17,7 +17,7 @@ install_packages() {
   [[ ${CTSPLINE_APT:-1} != 0 ]] || return 0
   local wanted=(build-essential cmake ninja-build libceres-dev libjansson-dev libyaml-dev
     libbz2-dev libdeflate-dev liblz4-dev libsqlite3-dev libzstd-dev
-    libpng-dev libjpeg-dev "$@")
+    libpng-dev libjpeg-dev libapriltag-dev "$@")
   if ! command -v dpkg-query >/dev/null; then
     say "This is not Debian, so nothing is installed. The build needs: ${wanted[*]}"
     return

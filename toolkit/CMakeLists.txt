@@ -35,12 +35,14 @@ if(CTSPLINE_BUILD_COMMAND)
   find_package(Eigen3 REQUIRED NO_MODULE)
   toolkit_library(toolkit_math LIBRARIES toolkit_base Threads::Threads SOURCES
     base/parallel.c
+    base/pipeline.c
     math/dense.cc
     math/homography.c
     math/linear.c)
   target_link_libraries(toolkit_math PRIVATE Eigen3::Eigen)
   add_subdirectory(estimation)
   add_subdirectory(io)
+  add_subdirectory(vision)
   toolkit_library(toolkit_simulation LIBRARIES toolkit_math ctspline::ctspline_static SOURCES
     simulation/motion.c
     simulation/scene.c

@@ -165,7 +165,7 @@ TEST_F(Calibration, FindsATargetThatWasPrintedStretched) {
 TEST_F(Calibration, FindsTheGapsBetweenTags) {
   rig.board = {true, 4, 3, 0.075, 0.3, 0};
   ASSERT_TRUE(Calibrate([&] {
-    const tk_aprilgrid wrong = {4, 3, 0.075, 0.25};
+    const tk_aprilgrid wrong = {4, 3, 0.075, 0.25, 0, FAMILY_36H11};
     target_free(&recording.target);
     ASSERT_TRUE(target_from_aprilgrid(&wrong, NUMBERING_BY_ROW, &recording.target));
     frames_look_up_points(&recording.cameras[0], &recording.target);

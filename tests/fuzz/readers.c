@@ -90,7 +90,8 @@ static bool read_times(const char *path, tk_diagnostics *d) {
 
 static bool read_corners(const char *path, tk_diagnostics *d) {
   tk_target target;
-  require(target_from_aprilgrid(&(tk_aprilgrid){6, 6, 0.088, 0.3}, NUMBERING_BY_TAG, &target));
+  require(target_from_aprilgrid(&(tk_aprilgrid){6, 6, 0.088, .spacing = 0.3}, NUMBERING_BY_TAG,
+                                &target));
   tk_frame_series file;
   const bool ok = corner_file_read(path, NULL, &target, &file, d);
   for (size_t i = 0; ok && i < file.corner_count; i++) require_finite(file.corners[i].pixel, 2);

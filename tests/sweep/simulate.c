@@ -15,7 +15,8 @@ static bool describe_target(const sweep_board *board, tk_target *target) {
     memcpy(target->points[id], corner.v, sizeof corner.v);
   }
   if (board->is_aprilgrid) {
-    target->grid = (tk_aprilgrid){board->columns, board->rows, board->cell_m, board->tag_spacing};
+    target->grid =
+        (tk_aprilgrid){board->columns, board->rows, board->cell_m, .spacing = board->tag_spacing};
     target->numbering = NUMBERING_BY_ROW;
   }
   return true;

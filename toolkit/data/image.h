@@ -49,6 +49,12 @@ static inline unsigned luma(unsigned red, unsigned green, unsigned blue) {
   return (77 * red + 150 * green + 29 * blue + 128) >> 8;
 }
 
+/** The nearest value that a pixel can have. */
+static inline uint8_t grey_level(double value) {
+  const double above = value + 0.5;
+  return (uint8_t)(above < 0 ? 0 : above > 255 ? 255 : above);
+}
+
 /** Whether a point is at least `margin` [px] inside the centres of the outermost pixels. */
 static inline bool image_holds(const tk_image *image, double x, double y, double margin) {
   return x >= margin && y >= margin && x < image->width - 1 - margin &&

@@ -19,10 +19,13 @@ toolkit_library(toolkit_io LIBRARIES toolkit_estimation toolkit_simulation SOURC
   bag/topic.c
   choices.c
   diagnostics.c
+  image/folder.c
   image/image_file.c
   image/jpeg.c
+  image/message.c
   image/png.c
   image/pnm.c
+  image/source.c
   json_input.c
   json_output.c
   number_text.c
@@ -111,4 +114,4 @@ if(NOT PNG_FOUND OR NOT JPEG_FOUND)
   message(FATAL_ERROR "The ctspline command needs libpng and libjpeg (Debian: libpng-dev, "
                       "libjpeg-dev). Install them, or configure with -DCTSPLINE_BUILD_COMMAND=OFF.")
 endif()
-target_link_libraries(toolkit_io PRIVATE PNG::PNG JPEG::JPEG)
+target_link_libraries(toolkit_io PUBLIC toolkit_vision PRIVATE PNG::PNG JPEG::JPEG)

@@ -66,16 +66,19 @@ bool ending_signal_pending(void) {
   return false;
 }
 
+static bool check_is_regular(const char *path, tk_diagnostics *d) {
+  struct stat status;
+  return stat(path, &status) != 0 || S_ISREG(status.st_mode) ||
+         FAIL_INPUT(d, "cannot write %s: it exists and is not a regular file", path);
+}
+
 static bool write_temporary(const char *directory, const tk_output_file *file, const void *context,
                             tk_diagnostics *d) {
   file_paths paths;
   if (!make_paths(directory, file->name, &paths)) {
     return FAIL_INPUT(d, "the output path is too long");
   }
-  struct stat status;
-  if (stat(paths.final, &status) == 0 && !S_ISREG(status.st_mode)) {
-    return FAIL_INPUT(d, "cannot write %s: it exists and is not a regular file", paths.final);
-  }
+  if (!check_is_regular(paths.final, d)) return false;
   FILE *stream = fopen(paths.temporary, "wx");
   if (!stream) return FAIL_INPUT(d, "cannot write %s: %s", paths.final, strerror(errno));
   const bool written = file->write(stream, context) && fflush(stream) == 0 && !ferror(stream) &&
@@ -111,16 +114,42 @@ bool output_files_write(const char *directory, const tk_output_file *files, size
   return ok;
 }
 
-bool output_file_write(const char *path, bool (*write)(FILE *, const void *), const void *context,
+static bool split_path(const char *path, char directory[PATH_MAX], const char **name,
                        tk_diagnostics *d) {
-  if (!path) return true;
   const char *slash = strrchr(path, '/');
-  char directory[PATH_MAX] = ".";
-  if (slash &&
-      snprintf(directory, sizeof directory, "%.*s", (int)(slash - path), path) >= PATH_MAX) {
+  *name = slash ? slash + 1 : path;
+  if (snprintf(directory, PATH_MAX, "%.*s", slash ? (int)(slash - path) : 1, slash ? path : ".") >=
+      PATH_MAX) {
     return FAIL_INPUT(d, "the output path is too long");
   }
-  const tk_output_file file = {slash ? slash + 1 : path, write};
-  if (!*file.name) return FAIL_INPUT(d, "cannot write %s: it names a directory, not a file", path);
-  return output_files_write(directory, &file, 1, context, d);
+  return **name || FAIL_INPUT(d, "cannot write %s: it names a directory, not a file", path);
+}
+
+bool output_file_write(const char *path, bool (*write)(FILE *stream, const void *context),
+                       const void *context, tk_diagnostics *d) {
+  if (!path) return true;
+  char directory[PATH_MAX];
+  tk_output_file file = {.write = write};
+  return split_path(path, directory, &file.name, d) &&
+         output_files_write(directory, &file, 1, context, d);
+}
+
+bool output_file_check(const char *path, tk_diagnostics *d) {
+  char directory[PATH_MAX];
+  const char *name = NULL;
+  if (!split_path(path, directory, &name, d) || !make_directories(directory, d) ||
+      !check_is_regular(path, d)) {
+    return false;
+  }
+  return access(*directory ? directory : "/", W_OK) == 0 ||
+         FAIL_INPUT(d, "cannot write %s: %s", path, strerror(errno));
+}
+
+bool path_with_ending(const char *path, const char *ending, char other[PATH_MAX],
+                      tk_diagnostics *d) {
+  const char *dot = strrchr(path, '.');
+  const bool has_ending = dot && dot > path && dot[-1] != '/' && !strchr(dot, '/');
+  const int length = has_ending ? (int)(dot - path) : (int)strlen(path);
+  return snprintf(other, PATH_MAX, "%.*s%s", length, path, ending) < PATH_MAX ||
+         FAIL_INPUT(d, "the output path is too long");
 }

@@ -2,6 +2,7 @@
 #ifndef CTSPLINE_TOOLKIT_IO_OUTPUT_FILES_H
 #define CTSPLINE_TOOLKIT_IO_OUTPUT_FILES_H
 
+#include <limits.h>
 #include <stdio.h>
 
 #include "toolkit/io/diagnostics.h"
@@ -18,8 +19,15 @@ bool output_files_write(const char *directory, const tk_output_file *files, size
                         const void *context, tk_diagnostics *d);
 
 /** The same for one file, by its path. Does nothing if that is NULL. */
-bool output_file_write(const char *path, bool (*write)(FILE *, const void *), const void *context,
-                       tk_diagnostics *d);
+bool output_file_write(const char *path, bool (*write)(FILE *stream, const void *context),
+                       const void *context, tk_diagnostics *d);
+
+/** Refuses, before a long run, a path that cannot be written. Creates its directory. */
+bool output_file_check(const char *path, tk_diagnostics *d);
+
+/** `path` with `ending` in place of any that it has. */
+bool path_with_ending(const char *path, const char *ending, char other[PATH_MAX],
+                      tk_diagnostics *d);
 
 bool output_file_exists(const char *directory, const char *name);
 

@@ -25,6 +25,16 @@ void progress_show(const char *format, ...) {
   fprintf(stderr, "\r%s\x1b[K", line);
 }
 
+void progress_bar(const char *title, size_t done, size_t total, const char *things) {
+  char bar[] = "........................";
+  if (total == 0) {
+    progress_show("%s: %zu %s", title, done, things);
+    return;
+  }
+  memset(bar, '#', (done < total ? done : total) * (sizeof bar - 1) / total);
+  progress_show("%s [%s] %zu of %zu %s", title, bar, done, total, things);
+}
+
 void progress_warn(const char *message) {
   progress_clear();
   fprintf(stderr, "warning: %s\n", message);

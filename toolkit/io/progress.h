@@ -7,6 +7,9 @@
 /** Replaces the line. The text must be short, and the program's own. */
 TK_PRINTF(1) void progress_show(const char *format, ...);
 
+/** A bar with "done of total things", or just the count if `total` is 0. */
+void progress_bar(const char *title, size_t done, size_t total, const char *things);
+
 /** Call it before printing a result. */
 void progress_clear(void);
 

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "toolkit/io/image/decoders.h"
+#include "toolkit/io/output_files.h"
 #include "toolkit/io/text_file.h"
 
 /* The largest image that is allowed, in 16-bit grey and uncompressed, is half of this. */
@@ -90,4 +91,12 @@ bool image16_read(const char *path, tk_image16 *image, tk_diagnostics *d) {
   if (!ok) image16_free(&job.wide);
   *image = job.wide;
   return ok;
+}
+
+static bool write_colour(FILE *stream, const void *image) {
+  return colour_image_write_png(stream, image);
+}
+
+bool colour_image_write(const char *path, const tk_colour_image *image, tk_diagnostics *d) {
+  return output_file_write(path, write_colour, image, d);
 }

@@ -29,4 +29,7 @@ bool image_write_png(FILE *stream, const tk_image *image);
 bool image16_write_png(FILE *stream, const tk_image16 *image);
 bool colour_image_write_png(FILE *stream, const tk_colour_image *image);
 
+/** Writes a PNG file, whole or not at all. */
+bool colour_image_write(const char *path, const tk_colour_image *image, tk_diagnostics *d);
+
 #endif

@@ -8,6 +8,7 @@
 #include "toolkit/io/rig/basalt.h"
 #include "toolkit/io/rig/calibration.h"
 #include "toolkit/io/rig/target_file.h"
+#include "toolkit/io/sensors/corner_file.h"
 #include "toolkit/simulation/sensors.h"
 
 #define TRUTH_FILE "truth.json"
@@ -31,14 +32,7 @@ static bool write_samples(FILE *stream, const tk_scene *scene, int index) {
 static bool write_corners(FILE *stream, const tk_scene *scene, int index) {
   tk_frame_series series;
   const bool ok = simulate_frames(scene, index, &series);
-  fputs("#timestamp [ns],corner_id,u [px],v [px]\n", stream);
-  for (size_t i = 0, next = 0; i < series.frame_count; i++) {
-    for (size_t k = 0; k < series.frames[i].corner_count; k++, next++) {
-      const double *pixel = series.corners[next].pixel;
-      fprintf(stream, "%" PRId64 ",%d,%.3f,%.3f\n", series.frames[i].t_ns, series.ids[next],
-              pixel[0], pixel[1]);
-    }
-  }
+  corner_file_write(stream, &series);
   frame_series_free(&series);
   return ok;
 }

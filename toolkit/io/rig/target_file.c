@@ -8,6 +8,7 @@
 #include "toolkit/io/json_input.h"
 #include "toolkit/io/table/table.h"
 #include "toolkit/io/text_file.h"
+#include "toolkit/vision/tag_family.h"
 
 #define MIN_SIZE_M 1e-4
 #define MAX_SIZE_M 5.0
@@ -19,6 +20,23 @@ static bool read_side(tk_json root, const char *key, int *side, tk_diagnostics *
   return true;
 }
 
+static bool read_ids(tk_json root, tk_aprilgrid *grid, tk_diagnostics *d) {
+  const tk_json first = json_either(root, "tagFirstId", "codeOffset");
+  int64_t first_id = 0;
+  if (first.value && !json_get_integer(first, 0, TK_MAX_CORNER_ID, &first_id, d)) return false;
+  grid->first_id = (int)first_id;
+
+  const tk_json family = json_member(root, "tagFamily");
+  const char *name = family.value ? json_string_value(family.value) : family_names[FAMILY_36H11];
+  for (grid->family = 0; name && grid->family < FAMILY_COUNT; grid->family++) {
+    /* Kalibr's generator has "t36h11" for "tag36h11". */
+    if (!strcmp(name + strspn(name, "tag"), family_names[grid->family] + strlen("tag")))
+      return true;
+  }
+  json_refuse(family, "tag36h11, tag36h10, tag25h9 or tag16h5", d);
+  return false;
+}
+
 static bool read_aprilgrid(tk_json root, tk_numbering numbering, tk_target *target,
                            tk_diagnostics *d) {
   tk_aprilgrid grid;
@@ -27,6 +45,7 @@ static bool read_aprilgrid(tk_json root, tk_numbering numbering, tk_target *targ
          json_get_in_range(json_member(root, "tagSize"), MIN_SIZE_M, MAX_SIZE_M, &grid.tag_size,
                            d) &&
          json_get_in_range(json_member(root, "tagSpacing"), 0, 10, &grid.spacing, d) &&
+         read_ids(root, &grid, d) &&
          (target_from_aprilgrid(&grid, numbering, target) || FAIL_MEMORY(d));
 }
 
@@ -134,6 +153,13 @@ bool target_read(const char *path, tk_target *target, tk_diagnostics *d) {
   }
   if (!ok) target_free(target);
   return ok;
+}
+
+bool aprilgrid_check_ids(const tk_aprilgrid *grid, tk_diagnostics *d) {
+  const int last = grid->first_id + grid->columns * grid->rows - 1;
+  const int size = tag_family_size(grid->family);
+  return last < size || FAIL_INPUT(d, "the grid's ids go up to %d, but those of %s end at %d", last,
+                                   family_names[grid->family], size - 1);
 }
 
 json_t *json_of_aprilgrid(const tk_aprilgrid *grid) {

@@ -11,6 +11,9 @@ enum { TK_MAX_GRID_SIDE = 200, TK_MAX_CORNER_ID = 999999 };
  *  by row if the file has Kalibr's target_type, and else by tag. */
 bool target_read(const char *path, tk_target *target, tk_diagnostics *d);
 
+/** Refuses a grid that has more ids than its family. One that comes with its corners may. */
+bool aprilgrid_check_ids(const tk_aprilgrid *grid, tk_diagnostics *d);
+
 json_t *json_of_aprilgrid(const tk_aprilgrid *grid);
 
 #endif

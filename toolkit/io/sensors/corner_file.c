@@ -1,5 +1,6 @@
 #include "toolkit/io/sensors/corner_file.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
@@ -76,3 +77,16 @@ bool corner_file_read(const char *path, const char *names, const tk_target *targ
   if (!ok) frame_series_free(file);
   return ok;
 }
+
+void corner_file_write(FILE *stream, const tk_frame_series *series) {
+  fputs("#timestamp [ns],corner_id,u [px],v [px]\n", stream);
+  for (size_t i = 0, next = 0; i < series->frame_count; i++) {
+    for (size_t k = 0; k < series->frames[i].corner_count; k++, next++) {
+      const double *pixel = series->corners[next].pixel;
+      fprintf(stream, "%" PRId64 ",%d,%.3f,%.3f\n", series->frames[i].t_ns, series->ids[next],
+              pixel[0], pixel[1]);
+    }
+  }
+}
+
+double pixel_as_written(double coordinate) { return round(1000 * coordinate) / 1000; }

@@ -9,4 +9,9 @@
 bool corner_file_read(const char *path, const char *names, const tk_target *target,
                       tk_frame_series *file, tk_diagnostics *d);
 
+void corner_file_write(FILE *stream, const tk_frame_series *series);
+
+/** What a pixel's coordinate is after it has been written and read again. */
+double pixel_as_written(double coordinate);
+
 #endif
