@@ -12,6 +12,7 @@ add_library(ctspline_cli STATIC
   no_grid.c
   simulate.c
   summary.c
+  target.c
   wording.c)
 target_link_libraries(ctspline_cli PUBLIC toolkit_catalog toolkit_io)
 ctspline_compile_options(ctspline_cli)

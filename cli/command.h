@@ -19,6 +19,7 @@ typedef struct cli_command {
 
 extern const cli_command calibrate_command;
 extern const cli_command detect_command;
+extern const cli_command target_command;
 extern const cli_command fuse_command;
 extern const cli_command ab_command;
 extern const cli_command simulate_command;

@@ -10,7 +10,13 @@
 #include "toolkit/io/progress.h"
 
 static const cli_command *const commands[] = {
-    &calibrate_command, &detect_command, &fuse_command, &ab_command, &simulate_command, NULL,
+    &calibrate_command,
+    &detect_command,
+    &target_command,
+    &fuse_command,
+    &ab_command,
+    &simulate_command,
+    NULL,
 };
 
 static void print_overview(FILE *stream) {

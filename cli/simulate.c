@@ -31,6 +31,8 @@ static const tk_option options[] = {
     {"--intrinsics-error", OPTION_NUMBER, FIELD(scene.intrinsics_error), .value_name = "SHARE",
      .min = -0.1, .max = 0.1, .help = "how far the intrinsics in rig.json are off"},
     {"--second-imu", OPTION_FLAG, FIELD(scene.second_imu), .help = "also write imu1.csv"},
+    {"--images", OPTION_FLAG, FIELD(scene.images),
+     .help = "also render images at 10 Hz, into mav0/cam0 and mav0/cam1"},
     {0}};
 
 static const simulate_settings defaults = {.scene = {.seconds = 52, .seed = 1}};
@@ -45,7 +47,7 @@ static bool report(const simulate_settings *settings, const tk_scene *scene, jso
   printf("Simulated %g s with seed %d into %s:\n ", settings->scene.seconds, settings->scene.seed,
          settings->directory);
   for (size_t i = 0; scene_file_name(scene, i); i++) printf(" %s", scene_file_name(scene, i));
-  putchar('\n');
+  puts(scene->has_images ? " mav0/cam0 mav0/cam1 mav0/imu0" : "");
   return true;
 }
 

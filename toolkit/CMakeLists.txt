@@ -43,8 +43,9 @@ if(CTSPLINE_BUILD_COMMAND)
   add_subdirectory(estimation)
   add_subdirectory(io)
   add_subdirectory(vision)
-  toolkit_library(toolkit_simulation LIBRARIES toolkit_math ctspline::ctspline_static SOURCES
+  toolkit_library(toolkit_simulation LIBRARIES toolkit_vision ctspline::ctspline_static SOURCES
     simulation/motion.c
+    simulation/render.c
     simulation/scene.c
     simulation/sensors.c)
 endif()

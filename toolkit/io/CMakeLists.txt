@@ -42,6 +42,8 @@ toolkit_library(toolkit_io LIBRARIES toolkit_estimation toolkit_simulation SOURC
   results/json.c
   results/names.c
   results/scene_files.c
+  results/scene_images.c
+  results/target_sheet.c
   rig/basalt.c
   rig/calibration.c
   rig/camera_info.c

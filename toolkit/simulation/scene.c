@@ -73,6 +73,7 @@ static void make_imus(const tk_scene_settings *settings, tk_noise *noise, tk_rig
 bool scene_create(const tk_scene_settings *settings, tk_scene *scene) {
   *scene = (tk_scene){.seed = settings->seed,
                       .duration_ns = to_ns(settings->seconds),
+                      .has_images = settings->images,
                       .grid = grid,
                       .motion = {.centre = centre, .kind = (tk_motion_kind)settings->motion},
                       .truth.rig = nominal_rig,

@@ -6,8 +6,15 @@
 #include "toolkit/data/target.h"
 #include "toolkit/simulation/motion.h"
 
-/** Each use of random numbers has a stream of its own. Camera i's is STREAM_CAMERAS + i. */
-enum { STREAM_SCENE, STREAM_IMU, STREAM_CAMERAS, STREAM_SECOND_IMU = STREAM_CAMERAS + 2 };
+/** Each use of random numbers has a stream of its own. Camera i's is STREAM_CAMERAS + i, and
+ *  each image has one from STREAM_IMAGES on. */
+enum {
+  STREAM_SCENE,
+  STREAM_IMU,
+  STREAM_CAMERAS,
+  STREAM_SECOND_IMU = STREAM_CAMERAS + 2,
+  STREAM_IMAGES
+};
 
 typedef struct tk_scene_settings {
   double seconds;
@@ -17,11 +24,13 @@ typedef struct tk_scene_settings {
   double imu_scale_error;
   double intrinsics_error;
   bool second_imu;
+  bool images;
 } tk_scene_settings;
 
 typedef struct tk_scene {
   int seed;
   int64_t duration_ns;
+  bool has_images;
   tk_aprilgrid grid;
   tk_target target;
   tk_motion motion;

@@ -1,22 +1,26 @@
 #include "toolkit/simulation/sensors.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "toolkit/base/seconds.h"
 #include "toolkit/math/geometry.h"
 #include "toolkit/math/linear.h"
 #include "toolkit/math/noise.h"
+#include "toolkit/vision/filters.h"
 
 /* A Unix time, as recordings have, and one that no double holds. */
 #define START_NS INT64_C(1700000000123456789)
 #define PIXEL_SIGMA 0.1
-#define MIN_VIEW_COSINE 0.3 /* No detector finds a tag that it sees nearly edge on. */
+#define BRIGHTNESS_SIGMA 2.0 /* Of 255. */
+#define MIN_VIEW_COSINE 0.3  /* No detector finds a tag that it sees nearly edge on. */
 
 enum { SHUTTER_ITERATIONS = 3 };
 
 /* The sensors are not in step. */
 enum {
   FRAME_PERIOD_NS = 50000000,
+  IMAGE_PERIOD_NS = 2 * FRAME_PERIOD_NS,
   FIRST_FRAME_NS = 1700000,
   POSE_PERIOD_NS = 10000000,
   FIRST_POSE_NS = 3100000
@@ -117,6 +121,32 @@ bool simulate_frames(const tk_scene *scene, int camera_index, tk_frame_series *s
     if (frame.corner_count) series->frames[series->frame_count++] = frame;
   }
   return true;
+}
+
+int simulated_image_count(const tk_scene *scene) {
+  return (int)((scene->duration_ns - FIRST_FRAME_NS) / IMAGE_PERIOD_NS) + 1;
+}
+
+int64_t simulated_image_stamp(int index) {
+  return START_NS + FIRST_FRAME_NS + (int64_t)index * IMAGE_PERIOD_NS;
+}
+
+bool simulate_image(const tk_scene *scene, int camera_index, const tk_renderer *renderer, int index,
+                    tk_image *image) {
+  const tk_camera *camera = &scene->truth.rig.cameras[camera_index];
+  const int pose_count = camera->line_delay_s != 0 ? camera->height + 1 : 1;
+  cts_pose *poses = malloc((size_t)pose_count * sizeof *poses);
+  bool ok = image_allocate(camera->width, camera->height, image) && poses;
+  for (int row = 0; ok && row < pose_count; row++) {
+    const int64_t delay_ns = to_ns(camera->line_delay_s * (row - middle_row(camera)));
+    poses[row] = camera_pose(scene, camera, simulated_image_stamp(index) - START_NS + delay_ns);
+  }
+  if (ok) memset(image->pixels, BACKGROUND_LEVEL, PIXEL_COUNT(image));
+  ok = ok && render_sheet(renderer, poses, pose_count, image) && image_smooth(image);
+  tk_noise noise = noise_create(scene->seed, STREAM_IMAGES + TK_MAX_CAMERAS * index + camera_index);
+  if (ok) image_add_noise(&noise, BRIGHTNESS_SIGMA, image);
+  free(poses);
+  return ok;
 }
 
 bool simulate_poses(const tk_scene *scene, tk_pose_series *series) {

@@ -10,6 +10,7 @@ toolkit_library(toolkit_vision LIBRARIES toolkit_math "${APRILTAG_LIBRARY}" SOUR
   corner.c
   detector.c
   filters.c
+  pattern.c
   picture.c
   quads.c
   survey.c

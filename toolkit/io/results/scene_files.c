@@ -5,6 +5,7 @@
 #include "toolkit/base/array.h"
 #include "toolkit/io/json_output.h"
 #include "toolkit/io/output_files.h"
+#include "toolkit/io/results/scene_images.h"
 #include "toolkit/io/rig/basalt.h"
 #include "toolkit/io/rig/calibration.h"
 #include "toolkit/io/rig/target_file.h"
@@ -91,17 +92,33 @@ const char *scene_file_name(const tk_scene *scene, size_t index) {
  * no truth. */
 static bool check_nothing_is_lost(const char *directory, tk_diagnostics *d) {
   if (output_file_exists(directory, TRUTH_FILE)) return true;
-  for (size_t i = 0; i < COUNT_OF(files); i++) {
-    if (!output_file_exists(directory, files[i].name)) continue;
+  for (size_t i = 0; i <= COUNT_OF(files); i++) {
+    const char *name = i < COUNT_OF(files) ? files[i].name : EUROC_FOLDER;
+    if (!output_file_exists(directory, name)) continue;
     return FAIL_INPUT(d, "%s/%s exists and is not from a simulation; choose another directory",
-                      directory, files[i].name);
+                      directory, name);
   }
   return true;
+}
+
+static bool write_euroc_folder(const char *directory, const tk_scene *scene, tk_diagnostics *d) {
+  if (!scene->has_images) {
+    if (!output_file_exists(directory, EUROC_FOLDER)) return true;
+    diagnostics_warn(d, "%s/" EUROC_FOLDER " is left from an earlier simulation", directory);
+    return true;
+  }
+  for (int camera = 0; camera < (int)scene->truth.rig.camera_count; camera++) {
+    if (!scene_write_images(directory, scene, camera, d)) return false;
+  }
+  char path[PATH_MAX];
+  snprintf(path, sizeof path, "%s/" EUROC_FOLDER "/imu0/data.csv", directory);
+  return output_file_write(path, write_imu, scene, d);
 }
 
 bool scene_write_files(const char *directory, const tk_scene *scene, tk_diagnostics *d) {
   size_t count = 0;
   while (scene_file_name(scene, count)) count++;
   return check_nothing_is_lost(directory, d) &&
-         output_files_write(directory, files, count, scene, d);
+         output_files_write(directory, files, count, scene, d) &&
+         write_euroc_folder(directory, scene, d);
 }

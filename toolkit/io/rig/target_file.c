@@ -166,3 +166,15 @@ json_t *json_of_aprilgrid(const tk_aprilgrid *grid) {
   return json_pack("{si si sf sf}", "tagCols", grid->columns, "tagRows", grid->rows, "tagSize",
                    grid->tag_size, "tagSpacing", grid->spacing);
 }
+
+void aprilgrid_write_yaml(FILE *stream, const tk_aprilgrid *grid) {
+  fprintf(stream,
+          "target_type: aprilgrid\n"
+          "tagCols: %d\n"
+          "tagRows: %d\n"
+          "tagSize: %.9g  # A tag's side in metres. Correct it if the print is not at true size.\n"
+          "tagSpacing: %.9g  # The gap between two tags, divided by tagSize.\n",
+          grid->columns, grid->rows, grid->tag_size, grid->spacing);
+  if (grid->first_id) fprintf(stream, "tagFirstId: %d\n", grid->first_id);
+  if (grid->family) fprintf(stream, "tagFamily: %s\n", family_names[grid->family]);
+}

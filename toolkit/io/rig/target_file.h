@@ -2,6 +2,8 @@
 #ifndef CTSPLINE_TOOLKIT_IO_RIG_TARGET_FILE_H
 #define CTSPLINE_TOOLKIT_IO_RIG_TARGET_FILE_H
 
+#include <stdio.h>
+
 #include "toolkit/data/target.h"
 #include "toolkit/io/diagnostics.h"
 
@@ -15,5 +17,8 @@ bool target_read(const char *path, tk_target *target, tk_diagnostics *d);
 bool aprilgrid_check_ids(const tk_aprilgrid *grid, tk_diagnostics *d);
 
 json_t *json_of_aprilgrid(const tk_aprilgrid *grid);
+
+/** In Kalibr's form. */
+void aprilgrid_write_yaml(FILE *stream, const tk_aprilgrid *grid);
 
 #endif
