@@ -45,6 +45,7 @@ add_experiment(pose_graph/pose_graph.c LIBRARIES Ceres::ceres
 if(CTSPLINE_BUILD_TESTS)
   add_test(NAME example.pose_graph_arc
            COMMAND pose_graph --graph "${CMAKE_CURRENT_SOURCE_DIR}/pose_graph/arc.g2o")
+  set_tests_properties(example.pose_graph_arc PROPERTIES FAIL_REGULAR_EXPRESSION "\nno  ")
 endif()
 add_experiment(pose_graph/cloud_alignment.c ARGUMENTS --quick)
 

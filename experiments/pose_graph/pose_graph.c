@@ -26,10 +26,14 @@ static const tk_option options[] = {
 
 enum { QUICK_VERTICES = 300, SCORED_VERTICES = 360 };
 
+/* The size by which sphere2500 is known. */
+enum { SPHERE_VERTICES = 2500, SPHERE_EDGES = 4949 };
+
 typedef struct experiment {
   pose_graph graph;
   cts_pose *truth, *poses; /* One of each a vertex. */
   const char *truth_path;
+  bool is_sphere;
 } experiment;
 
 static bool take_true_pose(const tk_row *row, void *context, tk_diagnostics *d) {
@@ -88,25 +92,34 @@ static double relative_pose_error(const experiment *e) {
 
 static void print_row(const experiment *e, const char *name, int every, const cts_summary *summary,
                       const char *published) {
-  printf("%-21s%6d%13.4f%9.3f%11d%c%8.2f  %s\n", name, every, summary->final_cost,
+  printf("%-21s%6d%13.4f%9.3f%11d%c%8.2f%s%s\n", name, every, summary->final_cost,
          relative_pose_error(e), summary->iterations,
          summary->termination == CTS_TERMINATION_CONVERGED ? ' ' : '+', summary->solve_seconds,
-         published);
+         e->is_sphere ? "  " : "", e->is_sphere ? published : "");
+}
+
+/* On a rougher path, each solve may end in a local minimum of its own, and that is no failure. */
+static void report_claim(const experiment *e, bool holds, const char *claim) {
+  if (e->is_sphere) {
+    check(holds, claim);
+  } else {
+    printf("%-7s%s\n", holds ? "yes" : "no", claim);
+  }
 }
 
 static void compare(experiment *e) {
   static const struct {
     int every;
     const char *published;
-  } rows[] = {{1, "4.13"}, {4, "11.46"}, {8, "14.22"}, {16, "73.64"}};
+  } rows[] = {{1, "4.13"}, {4, "11.46"}, {8, "14.22"}, {16, "73.64"}, {32, "85.16"}};
   const cts_solver_options solver = {.max_iterations = 100,
                                      .function_tolerance = 1e-8,
                                      .initial_trust_region = 1e8,
                                      .linear_solver = CTS_LINEAR_SOLVER_SUPERNODAL_CHOLESKY};
   const pose_graph *graph = &e->graph;
   printf("%zu poses and %zu edges\n\n", graph->vertex_count, graph->edge_count);
-  printf("%-21s%6s%13s%9s%11s%9s  %s\n", "", "every", "cost", "RPE", "iterations", "seconds",
-         "published RPE, on a sphere of 9788 edges");
+  printf("%-21s%6s%13s%9s%11s%9s%s\n", "", "every", "cost", "RPE", "iterations", "seconds",
+         e->is_sphere ? "  published RPE, on a sphere of 9788 edges" : "");
   const cts_summary discrete = solve_discrete(graph, &solver, e->poses);
   if (!e->truth_path) memcpy(e->truth, e->poses, graph->vertex_count * sizeof *e->truth);
   print_row(e, "discrete", 1, &discrete, rows[0].published);
@@ -131,8 +144,11 @@ static void compare(experiment *e) {
                    fabs(cubic.final_cost - discrete.final_cost) < tolerance;
   }
   printf("\nA + marks a solve that ran out of iterations.\n\n");
-  check(same_optimum, "with every pose kept, both splines reach the discrete cost, to 6 digits");
-  check(exact_is_lowest, "the approximate Jacobian never reaches a lower cost than the exact one");
+  if (!e->is_sphere) printf("These hold on sphere2500, and need not hold on this graph:\n");
+  report_claim(e, same_optimum,
+               "with every pose kept, both splines reach the discrete cost, to 6 digits");
+  report_claim(e, exact_is_lowest,
+               "the approximate Jacobian never reaches a lower cost than the exact one");
 }
 
 int main(int argc, char **argv) {
@@ -143,6 +159,7 @@ int main(int argc, char **argv) {
   tk_diagnostics d = {.show_warning = progress_warn};
   experiment e = {.truth_path = given.truth};
   if (g2o_read(given.graph, &e.graph, &d)) {
+    e.is_sphere = e.graph.vertex_count == SPHERE_VERTICES && e.graph.edge_count == SPHERE_EDGES;
     if (given.quick) keep_first(&e.graph, QUICK_VERTICES);
     e.truth = allocate(e.graph.vertex_count, sizeof *e.truth);
     e.poses = allocate(e.graph.vertex_count, sizeof *e.poses);
