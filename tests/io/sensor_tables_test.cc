@@ -197,6 +197,9 @@ TEST_F(SensorTable, PosesByTheirNames) {
            "\n,ID,1,1,1,1,1,1,1,7,7,7\n," + Each("Rotation@", "    ") +
            Each("Position@", "      ") + "\nFrame,Time (Seconds),X,Y,Z,W,X,Y,Z,X,Y,Z",
        "i,s,qx,qy,qz,qw,mmx,mmy,mmz,1,2,3"},
+      {kMotive + "," + Each("Rotation@", "    ") + Each("Position@", "   ") +
+           ",Mean Marker Error\nFrame,Time (Seconds),X,Y,Z,W,X,Y,Z,",
+       "i,s,qx,qy,qz,qw,mmx,mmy,mmz,0.2"},
       {"timestamp,timestamp_sample" + Each("position[@]", "012") + Each("q[@]", "0123") +
            Each("position_variance[@]", "012"),
        "1,us,x,y,z,qw,qx,qy,qz,1,1,1", "PX4's order, w x y z"},
@@ -217,6 +220,7 @@ TEST_F(SensorTable, PosesByTheirNames) {
       {"# Format: t x y z qw qx qy qz\n# made by some program on a rainy day",
        "s x y z qw qx qy qz"},
       {"# timestamp(s) tx ty tz qx qy qz qw Pr11 Pr12 Pr13", kTum},
+      {"# timestamp(s) tx ty tz qx qy qz qw Pr11 Pr12 Pr13 ", kTum + " "},
       {"# timestamp_s id x y z", kTum},
       {"# timestamp_s id x y z qx qy qz qw status", kTum},
       {"__time,/t265/time/offset/header/stamp" + Each("/t265/time/offset/pose/position/@") +
@@ -260,7 +264,7 @@ TEST_F(SensorTable, PosesByTheirValues) {
 }
 
 TEST_F(SensorTable, PositionsAlone) {
-  for (const Case &c : {Case{"t,x,y,z,speed", "s,x,y,z,1", "no attitude is named"},
+  for (const Case &c : {Case{"t,x,y,z,speed", "s,x,y,z,1", "no whole attitude is named"},
                         Case{"", "s x y z", "a position alone"},
                         Case{"", "s x y z 0 0 0 0", "no row has an attitude"},
                         Case{"t," + kPose, "s,x,y,z,nan,nan,nan,nan", "no row has an attitude"}}) {
@@ -280,6 +284,7 @@ TEST_F(SensorTable, PosesWithTwoReadingsAreRefused) {
       {"t,child_frame_id," + kPose, "s,left," + kPose + "\nlate,right," + kPose,
        "names both 'left' and 'right'"},
       {"", "14.11.2023 clock,x,y,z,qw,qx,qy,qz,0,0,0", "column 1 holds no stamps"},
+      {"", "1.700.000," + kPose, "column 1 holds no stamps"},
       {"t,lat,lon,alt", "s,x,y,z", "latitude and longitude"},
       {"t" + Each("gyro_@"), "s,gx,gy,gz", "cannot tell where the pose is"},
       {"# positions (mm) of the tool", kTum, "does not fit"},
@@ -324,6 +329,7 @@ TEST_F(SensorTable, ImusUnderTheirUsualNames) {
       {"Time (s)" + Each("LINEAR ACCELERATION @") + Each("ACCELEROMETER @") + Each("gyro_dps_@"),
        "s,0,0,0,ax,ay,az,dpsx,dpsy,dpsz"},
       {"t" + Each("@ (m/s^2)") + Each("@ (deg/s)"), "s,ax,ay,az,dpsx,dpsy,dpsz"},
+      {"TimeUS" + Each("Gyr@", "XYZ") + Each("Acc@", "XYZ") + ",T", "us," + kImu + ",41.5"},
       {"t" + Each("gyro_rate_@") + Each("acc_@") + ",temperature", "s," + kImu + ",20"},
       {"", "ns," + kImu},
       {"", "s,ax,ay,az,gx,gy,gz", "5 to 7 as the gyro"},

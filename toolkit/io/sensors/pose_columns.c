@@ -169,6 +169,7 @@ static bool refuse_unnamed(const tk_table *table, bool needs_stamps, tk_diagnost
   tk_pose_columns unstamped;
   if (needs_stamps && find_by_values(table, false, &unstamped) && unstamped.form != ATTITUDE_NONE &&
       unstamped.places.values[0] <= POSITION_SIZE) {
+    if (column_is_unreadable_stamp(table, 0)) return table_refuse_stamps(table, 0, d);
     return FAIL_INPUT(d, "%s: the poses have no stamps; give those with --times", table->path);
   }
   return FAIL_INPUT(d, "%s: cannot tell where the pose is among its %d columns; " HOW_TO_NAME,
@@ -202,7 +203,7 @@ static bool settle_attitude(const tk_table *table, bool needs_stamps, tk_pose_co
   }
   if (found->places.values[2] < 0) find_planar_yaw(table, found);
   if (found->form == ATTITUDE_NONE)
-    pose_columns_note(found, "positions alone, since no attitude is named");
+    pose_columns_note(found, "positions alone, since no whole attitude is named");
   return true;
 }
 

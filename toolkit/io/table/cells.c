@@ -94,6 +94,7 @@ static const char *end_of_cell(const char *c, const char *end, char delimiter) {
 
 void cells_split(tk_span line, char delimiter, tk_cells *cells) {
   cells->count = cells->filled = 0;
+  if (delimiter == ' ') line = trim(line);
   for (const char *c = line.begin; cells->count < TABLE_MAX_COLUMNS; c++) {
     if (delimiter == ' ') c = skip_blanks(c, line.end);
     const char *begin = c;

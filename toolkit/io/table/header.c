@@ -51,6 +51,8 @@ static reading_of_line read_as_header(const tk_cells *cells) {
 static char split_to_fit(tk_span text, bool is_comment, const tk_line_shape *rows,
                          tk_cells *cells) {
   cells_split(text, rows->delimiter, cells);
+  /* Motive has no name for a column of errors, and that may be the last. */
+  if (cells->filled + 1 == rows->columns && cells->count == rows->cells) cells->filled++;
   /* The first rows may leave their last cells empty. */
   const bool is_wider = rows->delimiter != ' ' && cells->filled > rows->columns;
   if (cells->filled == rows->columns ||

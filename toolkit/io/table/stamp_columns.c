@@ -29,6 +29,19 @@ bool column_may_be_seconds(const tk_table *table, int column) {
   return survey.kind != CELL_NUMBER || !(fabs(survey.values[0]) >= MAX_UNIX_SECONDS);
 }
 
+bool column_is_unreadable_stamp(const tk_table *table, int column) {
+  tk_survey survey;
+  table_survey(table, column, &survey);
+  return survey.kind == CELL_TEXT && isdigit((unsigned char)*survey.first_text.begin);
+}
+
+bool table_refuse_stamps(const tk_table *table, int column, tk_diagnostics *d) {
+  return FAIL_INPUT(d,
+                    "%s: column %d holds no stamps; they must be numbers without thousands "
+                    "separators, in s, ms, us or ns, or dates such as 2024-02-01T13:00:00.25Z",
+                    table->path, column + 1);
+}
+
 tk_stamp_place table_stamp_at(const tk_table *table, int column) {
   tk_survey first;
   tk_survey next;
@@ -64,9 +77,7 @@ tk_stamp_place table_guess_stamp(const tk_table *table, int count) {
   tk_survey next;
   table_survey(table, 0, &counter);
   table_survey(table, 1, &next);
-  /* Text that begins with a digit is a stamp in a form that is not read. */
-  const bool is_label =
-      counter.kind == CELL_TEXT && !isdigit((unsigned char)*counter.first_text.begin);
+  const bool is_label = counter.kind == CELL_TEXT && !column_is_unreadable_stamp(table, 0);
   const bool is_second = (counter.is_counter || is_label) && next.rises && next.max > next.min;
   if (!is_second) return first;
   return count > 2 ? table_stamp_at(table, 1) : (tk_stamp_place){1, -1};
@@ -165,6 +176,13 @@ static int rank_of(const tk_table *table, int column, int beside, tk_stamp_place
   return rank <= STAMP_OF_SAMPLE && is_unset(table, *stamp) ? RANK_UNSET : rank;
 }
 
+/* Of two that are named equally well, a temperature "T" or a clock that was never set does not. */
+static bool advances(const tk_table *table, tk_stamp_place stamp) {
+  tk_survey survey;
+  table_survey(table, stamp.column, &survey);
+  return stamp.fraction >= 0 || (survey.rises && survey.max != survey.min);
+}
+
 bool table_find_stamp(const tk_table *table, int beside, tk_stamp_place *stamp, tk_diagnostics *d) {
   *stamp = (tk_stamp_place){-1, -1};
   int best = INT_MAX;
@@ -175,12 +193,13 @@ bool table_find_stamp(const tk_table *table, int beside, tk_stamp_place *stamp, 
     tk_stamp_place place;
     const int rank = rank_of(table, i, beside, &place);
     if (rank == RANK_UNSET && unset < 0) unset = i;
-    if (rank < best) {
+    const bool ties = rank == best && place.column != stamp->column && rank < RANK_UNSET;
+    if (ties && advances(table, place) == advances(table, *stamp)) {
+      twin = i;
+    } else if (rank < best || (ties && advances(table, place))) {
       best = rank;
       *stamp = place;
       twin = -1;
-    } else if (rank == best && place.column != stamp->column && rank < RANK_UNSET) {
-      twin = i;
     }
   }
   if (twin >= 0) return table_refuse_twins(table, stamp->column, twin, "timestamp", d);

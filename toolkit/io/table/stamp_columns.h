@@ -9,6 +9,12 @@
  *  are named equally well. */
 bool table_find_stamp(const tk_table *table, int beside, tk_stamp_place *stamp, tk_diagnostics *d);
 
+/** Whether it is text that begins with a digit: a stamp in a form that is not read. */
+bool column_is_unreadable_stamp(const tk_table *table, int column);
+
+/** Fails because a column that should hold the stamps does not. */
+bool table_refuse_stamps(const tk_table *table, int column, tk_diagnostics *d);
+
 /** The stamp that begins at this column, by the values alone. It takes the next column too if they
  *  are a day and a time of day, or whole seconds and nanoseconds. */
 tk_stamp_place table_stamp_at(const tk_table *table, int column);

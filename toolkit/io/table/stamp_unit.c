@@ -5,6 +5,7 @@
 
 #include "toolkit/io/table/dates.h"
 #include "toolkit/io/table/decimal.h"
+#include "toolkit/io/table/stamp_columns.h"
 
 enum { MAX_STEPS = 101 };
 
@@ -52,12 +53,7 @@ static double rate_hz(const stamp_survey *survey, const tk_unit *unit) {
 bool stamp_unit_infer(const tk_table *table, const tk_table_format *format, int column,
                       const tk_unit **unit, tk_diagnostics *d) {
   const stamp_survey survey = survey_stamps(table, column);
-  if (!survey.line) {
-    return FAIL_INPUT(d,
-                      "%s: column %d holds no stamps; they must be numbers, in s, ms, us or ns, or "
-                      "dates such as 2024-02-01T13:00:00.25Z",
-                      table->path, column + 1);
-  }
+  if (!survey.line) return table_refuse_stamps(table, column, d);
   const tk_unit *by_date = NULL;
   const tk_unit *by_rate = NULL;
   int rate_matches = 0;
