@@ -6,6 +6,7 @@
 
 extern "C" {
 #include "toolkit/io/sensors/source.h"
+#include "toolkit/io/text_file.h"
 }
 
 namespace bag_test {
@@ -209,6 +210,13 @@ TEST_F(BagContainers, APathMayHoldColons) {
   EXPECT_EQ(Count(path + ":/imu"), 10) << d.message;
   EXPECT_EQ(Count(Write("a.bag:imu", "1700000000.123456789,0,2,3,4,5,6\n")), 1) << d.message;
   EXPECT_TRUE(Refused(Count(Path("12:30/no.bag:/imu")) >= 0, "12:30/no.bag: No such file"));
+}
+
+TEST_F(BagContainers, AnOptionThatTakesNoBagSaysSo) {
+  const std::string path = Write("a.db3", Sqlite(ImuBag(Wire::kCdr)));
+  char *text = nullptr;
+  EXPECT_TRUE(Refused(text_file_read(path.c_str(), 1, &text, &d), "is a bag"));
+  EXPECT_TRUE(Refused(text_file_read((path + ":/imu").c_str(), 1, &text, &d), "and no bag"));
 }
 
 }  // namespace

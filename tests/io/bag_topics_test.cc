@@ -55,6 +55,7 @@ class BagReading : public cli_test::CliTest {
     tk_times times = {};
     EXPECT_TRUE(source_read_times(Announced(name), name.c_str(), nullptr, 0, 0, &times, &d))
         << d.message;
+    EXPECT_STREQ(times.path, name.c_str());
     Times result(times.t_ns, times.t_ns + times.count);
     times_free(&times);
     return result;

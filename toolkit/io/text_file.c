@@ -131,7 +131,13 @@ static bool decode(const char *path, byte_string *bytes, tk_diagnostics *d) {
 static bool read_file(const char *path, size_t max_megabytes, byte_string *bytes,
                       tk_diagnostics *d) {
   FILE *stream = fopen(path, "rb");
-  if (!stream) return FAIL_INPUT(d, "%s: %s", path, strerror(errno));
+  if (!stream) {
+    const int cause = errno;
+    tk_bag_address bag;
+    const bool is_topic = bag_address_parse(path, &bag) && *bag.selection;
+    return FAIL_INPUT(d, "%s: %s", path,
+                      is_topic ? "this option takes a file of text, and no bag" : strerror(cause));
+  }
   const bool ok = read_stream(stream, path, max_megabytes, bytes, d);
   fclose(stream);
   return ok;

@@ -90,7 +90,7 @@ static bool collect_stamp(const tk_message *message, void *context, tk_diagnosti
 }
 
 bool bag_read_times(const tk_bag_address *bag, tk_times *times, tk_diagnostics *d) {
-  *times = (tk_times){0};
+  *times = (tk_times){.path = bag->text};
   tk_collection collection = collection_create(0);
   const tk_readings *readings = &collection.readings;
   bool ok = topic_read(bag, CONTENT_STAMPS, collect_stamp, &collection, d);
