@@ -2,6 +2,7 @@
 add_library(ctspline_cli STATIC
   ab.c
   calibrate.c
+  calibrate_input.c
   detect.c
   dispatch.c
   estimating.c

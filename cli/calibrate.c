@@ -1,30 +1,10 @@
-#include <string.h>
-
+#include "cli/calibrate_input.h"
 #include "cli/command.h"
 #include "cli/estimating.h"
-#include "cli/inputs.h"
 #include "cli/summary.h"
 #include "cli/wording.h"
 #include "toolkit/base/array.h"
 #include "toolkit/io/progress.h"
-#include "toolkit/io/rig/calibration.h"
-#include "toolkit/io/rig/rig_file.h"
-#include "toolkit/io/rig/target_file.h"
-#include "toolkit/io/sensors/corner_file.h"
-
-/* An option that is not given is NULL, empty or 0. */
-typedef struct calibrate_settings {
-  tk_text_list imu_paths;
-  tk_text_list corner_paths;
-  const char *target_path;
-  tk_text_list rig_paths;
-  tk_text_list imu_noise_paths;
-  const char *output_directory;
-  const char *truth_path;
-  cli_tables tables;
-  int preset;
-  tk_calibration_settings model;
-} calibrate_settings;
 
 #define FIELD(name) .offset = offsetof(calibrate_settings, name)
 #define ESTIMATOR_FIELD(name) FIELD(model.estimator.name)
@@ -33,15 +13,21 @@ typedef struct calibrate_settings {
 static const tk_choice presets[] = {{"paper", 1}, {0}};
 
 static const tk_option options[] = {
+    {"--images", OPTION_LIST, FIELD(image_paths), .value_name = "SOURCE",
+     .help = "a folder of images of an AprilGrid, or BAG:TOPIC; once for each camera"},
+    {"--corners", OPTION_LIST, FIELD(corner_paths), .value_name = "FILE",
+     .help = "in place of --images: a table of stamp, corner id, u and v"},
+    {"--target", OPTION_TEXT, FIELD(target_path), .required = true, .value_name = "FILE",
+     .help = "an AprilGrid, a checkerboard, or a table of points"},
+    {"--rig", OPTION_LIST, FIELD(rig_paths), .value_name = "FILE",
+     .help = "the intrinsics, from Kalibr, Basalt, ROS, OpenCV, VINS or ORB-SLAM3"},
+    {"--model", OPTION_LIST, FIELD(model_names), .value_name = "NAME",
+     .help = "or find them, for pinhole-radtan, pinhole-equi, ds-none and so on"},
+    {"--resolution", OPTION_TEXT, FIELD(resolution), .value_name = "WxH",
+     .help = "the images' size, for --corners with --model"},
     {"--imu", OPTION_LIST, FIELD(imu_paths), .value_name = "FILE",
      .help = "a table of stamp, gyro x y z and accelerometer x y z; once for each IMU"},
     SPLIT_IMU_OPTIONS(TABLES_FIELD),
-    {"--corners", OPTION_LIST, FIELD(corner_paths), .required = true, .value_name = "FILE",
-     .help = "a table of stamp, corner id, u and v; once for each camera"},
-    {"--target", OPTION_TEXT, FIELD(target_path), .required = true, .value_name = "FILE",
-     .help = "an AprilGrid, a checkerboard, or a table of points"},
-    {"--rig", OPTION_LIST, FIELD(rig_paths), .required = true, .value_name = "FILE",
-     .help = "the intrinsics, from Kalibr, Basalt, ROS, OpenCV, VINS or ORB-SLAM3"},
     {"--imu-noise", OPTION_LIST, FIELD(imu_noise_paths), .value_name = "FILE",
      .help = "the IMU's noise, from the same"},
     COLUMNS_OPTION(TABLES_FIELD, "imu:t[us],ax[g],ay[g],az[g],gx,gy,gz"),
@@ -78,14 +64,44 @@ static bool check_tables(const calibrate_settings *settings, tk_diagnostics *d) 
   const cli_input inputs[] = {{"imu", has_imu},
                               {"gyro", tables->gyro_path},
                               {"accel", tables->accel_path},
-                              {"corners", true}};
-  return tables_check(tables, inputs, COUNT_OF(inputs), has_imu, d) &&
-         (has_imu || tables->gyro_path ||
-          FAIL_INPUT(d, "--imu is required, or --gyro and --accel"));
+                              {"corners", settings->corner_paths.count > 0}};
+  return tables_check(tables, inputs, COUNT_OF(inputs), has_imu, d);
+}
+
+static bool check_one_of(const char *a, bool has_a, const char *b, bool has_b, tk_diagnostics *d) {
+  if (has_a && has_b) return FAIL_INPUT(d, "give %s or %s, not both", a, b);
+  return has_a || has_b || FAIL_INPUT(d, "%s is required, or %s", a, b);
+}
+
+static bool check_cameras(const calibrate_settings *settings, tk_diagnostics *d) {
+  if (!check_one_of("--images", settings->image_paths.count, "--corners",
+                    settings->corner_paths.count, d) ||
+      !check_one_of("--rig", settings->rig_paths.count, "--model", settings->model_names.count, d))
+    return false;
+  return !settings->resolution || (settings->corner_paths.count && settings->model_names.count) ||
+         FAIL_INPUT(d,
+                    "--resolution is for --corners with --model; a rig and images tell their own");
+}
+
+static bool check_without_imu(const calibrate_settings *settings, tk_diagnostics *d) {
+  const tk_calibration_settings *model = &settings->model;
+  const cli_input of_imus[] = {{"imu-noise", settings->imu_noise_paths.count > 0},
+                               {"estimate-imu-scale", model->estimate_imu_scale},
+                               {"estimate-line-delay", model->estimate_line_delay},
+                               {"gravity", model->gravity > 0},
+                               {"preset", settings->preset},
+                               {"truth", settings->truth_path},
+                               {"knot-spacing", model->estimator.knot_spacing_s > 0}};
+  for (size_t i = 0; i < COUNT_OF(of_imus); i++) {
+    if (of_imus[i].is_given)
+      return FAIL_INPUT(d, "--imu is required for --%s, or --gyro and --accel", of_imus[i].name);
+  }
+  return true;
 }
 
 static bool check_model(const calibrate_settings *settings, tk_diagnostics *d) {
   const tk_calibration_settings *model = &settings->model;
+  if (count_imus(settings) == 0) return check_without_imu(settings, d);
   if (!settings->preset) {
     if (model->estimator.order == 3) {
       diagnostics_warn(d, "at --order 3 the acceleration is a staircase, which biases the result");
@@ -97,6 +113,7 @@ static bool check_model(const calibrate_settings *settings, tk_diagnostics *d) {
   if (model->estimate_line_delay) extra = "--estimate-line-delay";
   if (model->estimate_imu_scale) extra = "--estimate-imu-scale";
   if (model->estimate_intrinsics) extra = "--estimate-intrinsics";
+  if (settings->model_names.count) extra = "--model";
   return !extra ||
          FAIL_INPUT(d, "--preset fixes what is estimated, and does not go with %s", extra);
 }
@@ -107,10 +124,12 @@ static bool check_output(const calibrate_settings *settings, tk_diagnostics *d) 
                                4};
   const tk_text_list *lists[] = {&settings->imu_paths, &settings->corner_paths,
                                  &settings->rig_paths, &settings->imu_noise_paths, &others};
+  bool (*replaces)(const char *, const char *) =
+      count_imus(settings) ? calibration_files_include : lens_files_include;
   for (size_t i = 0; settings->output_directory && i < COUNT_OF(lists); i++) {
     for (int k = 0; k < lists[i]->count; k++) {
       const char *input = lists[i]->items[k];
-      if (!input || !calibration_files_include(settings->output_directory, input)) continue;
+      if (!input || !replaces(settings->output_directory, input)) continue;
       return FAIL_INPUT(d, "--output %s would replace the input %s; choose another directory",
                         settings->output_directory, input);
     }
@@ -118,106 +137,41 @@ static bool check_output(const calibrate_settings *settings, tk_diagnostics *d) 
   return true;
 }
 
-static bool check_distinct(const tk_text_list *paths, const char *sensor, tk_diagnostics *d) {
-  for (int i = 0; i < paths->count; i++) {
-    for (int k = 0; k < i; k++) {
-      if (strcmp(paths->items[i], paths->items[k]) != 0) continue;
-      return FAIL_INPUT(d, "%s is given for both %s %d and %s %d", paths->items[i], sensor, k,
-                        sensor, i);
-    }
-  }
-  return true;
-}
-
-static bool load_cameras(const calibrate_settings *settings, tk_sources *sources, tk_rig *rig,
-                         tk_diagnostics *d) {
-  for (int i = 0; i < settings->rig_paths.count; i++) {
-    if (!source_read_cameras(sources, settings->rig_paths.items[i], rig, d)) return false;
-  }
-  const size_t count = (size_t)settings->corner_paths.count;
-  const char *name = settings->rig_paths.count == 1 ? settings->rig_paths.items[0] : "the rig";
-  if (count > rig->camera_count) {
-    return FAIL_INPUT(d, "--corners is given %zu times, but %s describes only %zu camera%s", count,
-                      name, rig->camera_count, rig->camera_count == 1 ? "" : "s");
-  }
-  if (count < rig->camera_count) {
-    diagnostics_warn(
-        d, "%s describes %zu cameras; those after camera %zu have no --corners and are left out",
-        name, rig->camera_count, count - 1);
-  }
-  rig->camera_count = count;
-  for (size_t i = 0; settings->preset && i < count; i++) {
-    if (rig->cameras[i].has_extrinsic) continue;
-    return FAIL_INPUT(d, "--preset starts from rough extrinsics, and %s has none for camera %zu",
-                      name, i);
-  }
-  return check_distinct(&settings->corner_paths, "camera", d);
-}
-
-/* --imu-noise goes before the rig's own. An IMU that neither has gets the noise of the one before.
- */
-static bool load_rig(const calibrate_settings *settings, tk_sources *sources, tk_rig *rig,
-                     tk_diagnostics *d) {
-  const size_t count = settings->tables.gyro_path ? 1 : (size_t)settings->imu_paths.count;
-  if (count > TK_MAX_IMUS) return FAIL_INPUT(d, "--imu may be given at most %d times", TK_MAX_IMUS);
-  for (int i = 0; i < settings->imu_noise_paths.count; i++) {
-    if (!rig_read_imus(settings->imu_noise_paths.items[i], rig, d)) return false;
-  }
-  if (!load_cameras(settings, sources, rig, d)) return false;
-  if (rig->imu_count == 0) {
-    diagnostics_warn(d,
-                     "no --imu-noise is given; assuming densities of %g rad/s/sqrt(Hz) and %g "
-                     "m/s^2/sqrt(Hz)",
-                     usual_imu_noise.gyro_density, usual_imu_noise.accel_density);
-  }
-  for (size_t i = rig->imu_count; i < count; i++) {
-    rig->imus[i] = ideal_imu(i ? rig->imus[i - 1].noise : usual_imu_noise);
-    rig->imus[i].noise.rate_hz = 0;
-  }
-  rig->imu_count = count;
-  rig->imus[0].T_imu0_imu = (cts_pose){.q = {0, 0, 0, 1}};
-  rig->imus[0].time_offset_ns = 0;
-  return check_distinct(&settings->imu_paths, "IMU", d);
-}
-
-static bool load(const calibrate_settings *settings, tk_target_recording *recording,
-                 tk_calibration *truth, tk_diagnostics *d) {
-  const tk_rig *rig = &recording->rig;
-  const cli_tables *tables = &settings->tables;
-  tk_sources sources = {0};
-  sources_announce(&sources, settings->rig_paths.items, (size_t)settings->rig_paths.count);
-  sources_announce(&sources, settings->imu_paths.items, (size_t)settings->imu_paths.count);
-  sources_announce(&sources, (const char *[]){tables->gyro_path, tables->accel_path}, 2);
-  bool ok = load_rig(settings, &sources, &recording->rig, d) &&
-            target_read(settings->target_path, &recording->target, d);
-  for (size_t i = 0; ok && i < rig->imu_count; i++)
-    ok = read_imu(&sources, tables, settings->imu_paths.items[i], true, &recording->imus[i], d);
-  sources_free(&sources);
-  for (size_t i = 0; ok && i < rig->camera_count; i++) {
-    ok = corner_file_read(settings->corner_paths.items[i], columns_of(tables, "corners", false),
-                          &recording->target, &recording->cameras[i], d);
-  }
-  if (!ok || !truth) return ok;
-  return calibration_read(settings->truth_path, truth, d) &&
-         (truth->rig.camera_count >= rig->camera_count ||
-          FAIL_INPUT(d, "%s has only %zu of the %zu cameras", settings->truth_path,
-                     truth->rig.camera_count, rig->camera_count));
-}
+static const cli_context context = {
+    .advice = "check the accelerometer's unit, and that the rig turns about every axis"};
 
 /* A result that is not to be trusted is still shown, since it helps to find the cause. */
-static bool run_calibration(const calibrate_settings *settings, tk_target_recording *recording,
-                            const tk_calibration *truth, json_t *json, tk_diagnostics *d) {
-  static const cli_context context = {
-      .advice = "check the accelerometer's unit, and that the rig turns about every axis"};
+static void word_verdict(const tk_findings *findings, bool is_distrusted, tk_diagnostics *d) {
+  word_findings(findings, &context, d);
+  if (is_distrusted) diagnostics_fail(d, TK_NO_RESULT, "do not trust this result: %s", d->message);
+}
+
+static tk_lens_settings lens_settings(const calibrate_settings *settings) {
+  return (tk_lens_settings){settings->model.estimator, settings->model_names.count > 0,
+                            settings->model.estimate_intrinsics, settings->model.keep_model_fixed};
+}
+
+static bool guess_lenses(const calibrate_settings *settings, tk_target_recording *recording,
+                         tk_diagnostics *d) {
+  const tk_lens_settings model = lens_settings(settings);
+  tk_findings findings = {0};
+  const bool ok = lenses_guess(&model, recording, &findings);
+  word_findings(&findings, &context, d);
+  return ok;
+}
+
+static bool run_with_imus(const calibrate_settings *settings, tk_target_recording *recording,
+                          const tk_calibration *truth, json_t *json, tk_diagnostics *d) {
   tk_calibration_settings model = settings->model;
   model.as_in_paper = settings->preset;
+  model.estimate_intrinsics |= settings->model_names.count > 0;
+  if (settings->model_names.count && !guess_lenses(settings, recording, d)) return false;
   tk_calibrator calibrator;
   const bool trusted = calibrate(&model, recording, &calibrator);
   bool ok = calibrator.is_solved;
   if (ok && !json) print_calibration(&calibrator, truth);
   if (ok && json) ok = calibration_add_to_json(json, &calibrator, truth, d);
-  word_findings(&calibrator.estimator.findings, &context, d);
-  if (ok && !trusted) diagnostics_fail(d, TK_NO_RESULT, "do not trust this result: %s", d->message);
+  word_verdict(&calibrator.estimator.findings, ok && !trusted, d);
   ok = ok &&
        (!settings->output_directory ||
         calibration_write_files(settings->output_directory, &calibrator, settings->target_path, d));
@@ -225,27 +179,48 @@ static bool run_calibration(const calibrate_settings *settings, tk_target_record
   return ok && trusted;
 }
 
+static bool run_without_imus(const calibrate_settings *settings, tk_target_recording *recording,
+                             json_t *json, tk_diagnostics *d) {
+  const tk_lens_settings model = lens_settings(settings);
+  tk_lens_calibrator calibrator;
+  const bool trusted = lenses_calibrate(&model, recording, &calibrator);
+  progress_clear();
+  bool ok = calibrator.is_solved;
+  if (ok && !json) print_lenses(&calibrator);
+  if (ok && json) ok = lenses_add_to_json(json, &calibrator, d);
+  word_verdict(&calibrator.findings, ok && !trusted, d);
+  ok =
+      ok && (!settings->output_directory ||
+             lenses_write_files(settings->output_directory, &calibrator, settings->target_path, d));
+  lens_calibrator_free(&calibrator);
+  return ok && trusted;
+}
+
 static bool run(const void *parsed, json_t *json, tk_diagnostics *d) {
   const calibrate_settings *settings = parsed;
-  if (!check_tables(settings, d) || !check_model(settings, d) || !check_output(settings, d))
+  if (!check_cameras(settings, d) || !check_tables(settings, d) || !check_model(settings, d) ||
+      !check_output(settings, d))
     return false;
   progress_show("reading");
   tk_target_recording recording = {0};
   tk_calibration known;
   tk_calibration *truth = settings->truth_path ? &known : NULL;
-  const bool ok =
-      load(settings, &recording, truth, d) && run_calibration(settings, &recording, truth, json, d);
+  const bool ok = calibrate_load(settings, &recording, truth, d) &&
+                  (count_imus(settings) ? run_with_imus(settings, &recording, truth, json, d)
+                                        : run_without_imus(settings, &recording, json, d));
   target_recording_free(&recording);
   return ok;
 }
 
 const cli_command calibrate_command = {
     .name = "calibrate",
-    .summary = "find the poses of cameras on an IMU from a recording of a target",
+    .summary = "find cameras' lenses, and their poses on an IMU, from a recording of a target",
     .description =
-        "Fits one spline to IMU samples and target corners, and with it each camera's pose on the\n"
-        "IMU and its time offset, gravity and the IMU's drifting biases. It needs no guess of "
-        "them.\n" BAG_HELP,
+        "Takes --images or --corners for each camera, and either their intrinsics in --rig or a\n"
+        "--model to find them for. With --imu it fits one spline to the samples and the corners, "
+        "and\n"
+        "finds each camera's pose on the IMU and its time offset, gravity and the IMU's biases.\n"
+        "Without, it finds each camera's pose relative to the first. It needs no guess.\n" BAG_HELP,
     .options = options,
     .defaults = &defaults,
     .settings_size = sizeof defaults,

@@ -49,11 +49,6 @@ static bool check_output(const detect_settings *settings, tk_diagnostics *d) {
   return output_file_check(path, d);
 }
 
-static bool write_corners(FILE *stream, const void *series) {
-  corner_file_write(stream, series);
-  return true;
-}
-
 static bool report(const detect_settings *settings, const cli_detection *found, const char *picture,
                    json_t *json, tk_diagnostics *d) {
   const tk_frame_series *series = &found->series;
@@ -86,7 +81,7 @@ static bool run(const void *parsed, json_t *json, tk_diagnostics *d) {
                   path_with_ending(settings->output_path, PICTURE_ENDING, picture, d) &&
                   target_read(settings->target_path, &target, d) &&
                   cli_detect_corners(settings->source, &target, &detection, &found, d) &&
-                  output_file_write(settings->output_path, write_corners, &found.series, d) &&
+                  corner_file_save(settings->output_path, &found.series, d) &&
                   report(settings, &found, picture, json, d);
   frame_series_free(&found.series);
   target_free(&target);

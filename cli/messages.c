@@ -5,6 +5,10 @@
   "settings"
 #define TURN_ADVICE \
   "with a sigma of {sigma}; turn the rig briskly about all three axes, and for longer"
+#define VIEW_ADVICE                                                                             \
+  "they cover {0.0f%} of the image. Tilt the target by 30 degrees or more, in all directions, " \
+  "and "                                                                                        \
+  "show it close up in every part of the image"
 #define NUMBERING "the corner numbering is not that of the target's file, but was read as "
 #define STAY_NEAR " does not determine these, which stay near their start: {undetermined}"
 
@@ -153,6 +157,41 @@ const char *const finding_messages[FINDING_KIND_COUNT] = {
         "{sensor}: errors that are correlated in time, or that the recording cannot trace, widen "
         "the sigma of its {parameter} to {sigma}; check that the mount is rigid and the target "
         "flat and still, and record for longer",
+
+    [FOUND_NO_LENS_FITS] =
+        "{path}: no lens makes the corners fit the target; check the target's rows, columns and "
+        "spacing and the corner numbering, and that frames have {0} corners, not in one line",
+    [FOUND_BETTER_MODEL] =
+        "{sensor}: --model {model} fits clearly better, with {1.0f%} less reprojection error",
+    [FOUND_MODEL_UNSUITED] =
+        "{sensor}: this --model cannot describe the lens with intrinsics in its range; take "
+        "pinhole-radtan for an ordinary lens, and pinhole-equi for a fisheye",
+    [FOUND_LENS_MISFIT] =
+        "{sensor}: the mean reprojection error is {0.2f} px, over the limit of {1.3g}; check the "
+        "lens model and the target's file",
+    [FOUND_LENS_UNDETERMINED] = "{sensor}: the views do not determine the lens; " VIEW_ADVICE,
+    [FOUND_LENS_UNCERTAIN] =
+        "{sensor}: the views determine the lens only to {1.2g} px; " VIEW_ADVICE,
+    [FOUND_LENS_EXTRAPOLATED] =
+        "{sensor}: the views do not determine the lens towards the image's edges; they cover "
+        "{0.0f%} of it. Show the target there too",
+    [FOUND_TARGET_MISSHAPEN] =
+        "the target's corners are {0.2g mm} RMS from where its file puts them; check tagSpacing, "
+        "and "
+        "that the print is flat and not stretched. The result is for the shape found",
+    [FOUND_NO_SHARED_VIEWS] =
+        "{sensor}: its pose is unknown, since only {0} of its frames were taken within {2.0f ms} "
+        "of "
+        "those of camera 0 or of a camera that is tied to that, and it takes {1}. Show the target "
+        "to two cameras at once, or record with an IMU",
+    [FOUND_VIEWS_DISAGREE] =
+        "{sensor}: its pose is unknown, since the {0} frames that it shares with other cameras do "
+        "not agree on one; check that they are of one instant and one target, and that the mount "
+        "is "
+        "rigid",
+    [FOUND_CAMERAS_NOT_RIGID] =
+        "{sensor}: its corners fit {0.1f} times worse on the rig than in single frames; check that "
+        "the cameras expose together, or hold the target still, and that the mount is rigid",
 
     [FOUND_SAMPLES_MISSING] =
         "the {kind} has no samples for {0.1f} of the {1.1f} s that the poses span",

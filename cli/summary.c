@@ -29,9 +29,9 @@ static void print_calibration_row(FILE *stream, const tk_estimate *estimate) {
 
 static void print_calibration_solve(const tk_calibrator *c) {
   const tk_estimator *e = &c->estimator;
-  const tk_calibration_totals totals = calibration_totals(c);
+  const tk_corner_totals totals = corner_totals(e);
   printf("Data    %.1f s: %zu IMU samples, %zu corners in %zu frames\n", span_seconds(e->span),
-         totals.imu_samples, totals.corners, totals.frames);
+         calibration_imu_samples(c), totals.corners, totals.frames);
   printf("Spline  %s\nSolve   %d iterations", spline_phrase(e->trajectory).text,
          e->summary.iterations);
   print_solver(e);
@@ -61,14 +61,39 @@ static void print_truth_error(const tk_calibration *found, const tk_calibration 
   printf("  %-19s %10.4f m/s^2\n", "accelerometer bias", error.accel_bias);
 }
 
+static void print_camera(const tk_sensor *camera, const char *about) {
+  const tk_fit *fit = &camera->channels->fit;
+  printf("\nCamera %zu (%s): mean reprojection error %.4f px", camera->source.index, about,
+         fit->mean_length);
+  if (fit->outliers) printf(", without %zu outliers", fit->outliers);
+  putchar('\n');
+  estimates_of_camera(stdout, camera, print_calibration_row);
+}
+
+void print_lenses(const tk_lens_calibrator *c) {
+  const tk_estimator *e = &c->bundle.estimator;
+  const tk_corner_totals totals = corner_totals(e);
+  printf("Data    %zu corners in %zu frames, and no IMU\n", totals.corners, totals.frames);
+  for (size_t i = 0; i < e->sensor_count; i++) {
+    const tk_lens_quality *quality = &c->qualities[i];
+    tk_phrase about;
+    snprintf(about.text, sizeof about.text, "%s%s",
+             choice_name(model_choices, (int)c->rig.cameras[i].model),
+             estimates_mount(&e->sensors[i]) ? ", T_cam0_cam" : "");
+    print_camera(&e->sensors[i], about.text);
+    printf("  %-19s %10.0f%% of the image\n", "coverage", 100 * quality->coverage);
+    if (quality->usual_sigma_px > 0)
+      printf("  %-19s %10.2g px, and up to %.2g px\n", "a pixel's sigma", quality->usual_sigma_px,
+             quality->worst_sigma_px);
+    if (quality->is_ambiguous) puts("  " AMBIGUOUS_LENS_NOTE);
+  }
+  fflush(stdout);
+}
+
 void print_calibration(const tk_calibrator *c, const tk_calibration *truth) {
   print_calibration_solve(c);
   for (size_t i = 0; i < c->calibration.rig.camera_count; i++) {
-    const tk_fit *fit = &c->cameras[i].channels->fit;
-    printf("\nCamera %zu (T_imu_cam): mean reprojection error %.4f px", i, fit->mean_length);
-    if (fit->outliers) printf(", without %zu outliers", fit->outliers);
-    putchar('\n');
-    estimates_of_camera(stdout, &c->cameras[i], print_calibration_row);
+    print_camera(&c->cameras[i], "T_imu_cam");
   }
   for (size_t i = 0; i < c->calibration.rig.imu_count; i++) {
     const tk_channel *channels = c->imus[i].channels;

@@ -7,6 +7,8 @@
 /** `truth` may be NULL. */
 void print_calibration(const tk_calibrator *calibrator, const tk_calibration *truth);
 
+void print_lenses(const tk_lens_calibrator *calibrator);
+
 void print_fusion(const tk_fusion *fusion);
 
 #endif

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "toolkit/base/array.h"
+#include "toolkit/io/choices.h"
 #include "toolkit/io/results/names.h"
 #include "toolkit/io/sensors/source.h"
 #include "toolkit/math/geometry.h"
@@ -84,6 +85,7 @@ static void append_text(message *m, const char *field, size_t length, const tk_f
   tk_phrase parameter = {""};
   tk_phrase sigma = {""};
   describe_parameter(finding, &parameter, &sigma);
+  const bool names_model = finding->kind == FOUND_BETTER_MODEL;
   const char *const texts[][2] = {
       {"path", finding->source.path},
       {"other path", finding->other.path},
@@ -96,6 +98,7 @@ static void append_text(message *m, const char *field, size_t length, const tk_f
       {"unit", channel_names[finding->channel].unit},
       {"parameter", parameter.text},
       {"sigma", sigma.text},
+      {"model", names_model ? choice_name(model_choices, (int)finding->numbers[0]) : NULL},
       {"text", finding->text},
       {"advice", context->advice},
       {"undetermined", context->undetermined},

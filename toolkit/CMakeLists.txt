@@ -15,6 +15,7 @@ endfunction()
 toolkit_library(toolkit_base SOURCES
   base/suggestion.c
   data/image.c
+  data/rig.c
   data/series.c
   data/stamps.c
   data/target.c

@@ -10,6 +10,7 @@ target_compile_definitions(command_support PUBLIC
 
 ctspline_add_test(cli_test LIBRARIES command_support ctspline_cli SOURCES
   ab_test.cc
+  calibrate_images_test.cc
   calibrate_rig_test.cc
   calibrate_test.cc
   core_test.cc

@@ -19,7 +19,7 @@ TEST_F(Usage, PrintsVersionAndHelp) {
   EXPECT_TRUE(Contains(Command({"--help"}).out, "calibrate"));
   const Outcome help = Command({"calibrate", "--nonsense", "--help"});
   EXPECT_TRUE(Ended(help, 0));
-  EXPECT_TRUE(Contains(help.out, "Usage: ctspline calibrate --corners FILE"));
+  EXPECT_TRUE(Contains(help.out, "Usage: ctspline calibrate --target FILE"));
   EXPECT_TRUE(Contains(help.out, "--jacobians analytic|autodiff"));
   EXPECT_TRUE(Contains(help.out, "(default: 5)"));
   EXPECT_EQ(Command({"help", "calibrate"}).out, help.out);

@@ -3,4 +3,5 @@ ctspline_add_test(estimation_test LIBRARIES toolkit_estimation toolkit_simulatio
   calibration_test.cc
   estimator_test.cc
   fusion_drive_test.cc
+  lenses_test.cc
   start_test.cc)

@@ -109,6 +109,19 @@ TEST_F(Calibration, FindsNoFaultWithASoundRigOnAnySpline) {
   }
 }
 
+TEST_F(Calibration, GivesRotationSigmasAboutTheCamerasOwnAxes) {
+  rig.board.cell_m /= 2;  // A small board tells its roll far better than its tilt.
+  rig.imu.T_rig_imu.R = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+  ASSERT_TRUE(Calibrate());
+  std::vector<double> formal(c->formal_sigmas[1][PARAMETER_ROTATION],
+                             c->formal_sigmas[1][PARAMETER_ROTATION] + 3);
+  ASSERT_GT(std::abs(log(formal[0] / formal[2])), 0.15);
+  rig.imu.T_rig_imu.R = {{{0, 0, 1}, {0, 1, 0}, {-1, 0, 0}}};
+  ASSERT_TRUE(Calibrate());
+  for (size_t k = 0; k < 3; k++)
+    EXPECT_NEAR(c->formal_sigmas[1][PARAMETER_ROTATION][k], formal[k], 0.03 * formal[k]);
+}
+
 TEST_F(Calibration, FreesTheImusScale) {
   ExpectCorrected(SWEEP_GYRO_SCALE, 0.02, FOUND_IMU_SCALE);
   EXPECT_NEAR(Number(0), 0.02, 1e-3);

@@ -1,5 +1,8 @@
 #include "tests/sweep/board.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 #include "tests/sweep/lens.h"
 
 #define GRAVITY 9.81
@@ -104,4 +107,21 @@ int board_detect(const sweep_board *board, sweep_sighting *sightings) {
     for (int id = 0; id < board_corner_count(board); id++) sightings[id].found = false;
   }
   return count;
+}
+
+bool board_describe(const sweep_board *board, tk_target *target) {
+  const int count = board_corner_count(board);
+  target->points = calloc((size_t)count, sizeof *target->points);
+  if (!target->points) return false;
+  target->point_count = (size_t)count;
+  for (int id = 0; id < count; id++) {
+    const sweep_vector corner = board_corner(board, id);
+    memcpy(target->points[id], corner.v, sizeof corner.v);
+  }
+  if (board->is_aprilgrid) {
+    target->grid =
+        (tk_aprilgrid){board->columns, board->rows, board->cell_m, .spacing = board->tag_spacing};
+    target->numbering = NUMBERING_BY_ROW;
+  }
+  return true;
 }

@@ -32,4 +32,7 @@ sweep_sighting board_sight(const sweep_lens *lens, double min_cosine, sweep_vect
 /** Of the corners that are in the image, leaves those that a detector finds, and counts them. */
 int board_detect(const sweep_board *board, sweep_sighting *sightings);
 
+/** As its user would. False when out of memory. */
+bool board_describe(const sweep_board *board, tk_target *target);
+
 #endif

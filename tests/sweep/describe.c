@@ -14,10 +14,9 @@ static void describe_cameras(const sweep_description *description, char *text) {
   const sweep_camera *camera = &description->cameras[0];
   const sweep_lens *lens = &camera->lens;
   snprintf(END_OF(text), "%s%s %.0f deg %dx%d %.2f px %.0f Hz%s, offset %.1f ms, lever %.0f mm; ",
-           description->camera_count > 1 ? "stereo " : "", lens_name(lens),
-           2 * lens_angle_at(lens, lens->width / 2.0) / SWEEP_DEGREE, lens->width, lens->height,
-           camera->noise_px, camera->rate_hz, camera->line_delay_s != 0 ? " rolling" : "",
-           1e3 * camera->time_offset_s,
+           description->camera_count > 1 ? "stereo " : "", lens_name(lens), lens_view_deg(lens),
+           lens->width, lens->height, camera->noise_px, camera->rate_hz,
+           camera->line_delay_s != 0 ? " rolling" : "", 1e3 * camera->time_offset_s,
            1e3 * length(minus(camera->T_rig_cam.p, description->imu.T_rig_imu.p)));
 }
 

@@ -167,6 +167,25 @@ sweep_lens lens_draw(sweep_random *random) {
   return lens;
 }
 
+double lens_view_deg(const sweep_lens *lens) {
+  return 2 * lens_angle_at(lens, lens->width / 2.0) / SWEEP_DEGREE;
+}
+
+sweep_lens lens_draw_for_view(sweep_random *random, double view_deg) {
+  /* Beyond the usual views of each kind, and further off centre. */
+  const double margin_deg = 10;
+  for (;;) {
+    sweep_lens lens = lens_draw(random);
+    const double *usual_deg = models[lens.model].view_deg;
+    if (view_deg < usual_deg[0] - margin_deg || view_deg > usual_deg[1] + margin_deg) continue;
+    if (lens.model == CTS_CAMERA_RADTAN) lens.intrinsics[OWN + 4] = 0;
+    magnify(&lens, lens.width / 2.0 / radius_at(&lens, view_deg * SWEEP_DEGREE / 2));
+    lens.intrinsics[CX] += draw_within(random, 0.03 * lens.width);
+    lens.intrinsics[CY] += draw_within(random, 0.03 * lens.height);
+    return lens;
+  }
+}
+
 sweep_lens lens_draw_twin(sweep_random *random, const sweep_lens *lens) {
   sweep_lens twin = *lens;
   magnify(&twin, 1 + draw_within(random, 0.01));

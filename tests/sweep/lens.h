@@ -25,6 +25,13 @@ double lens_magnification(const sweep_lens *lens);
 /** Any model and resolution, with a field of view that suits the model. */
 sweep_lens lens_draw(sweep_random *random);
 
+/** Across the image's width. */
+double lens_view_deg(const sweep_lens *lens);
+
+/** Any model that can have such a view, from 15 to 200 degrees. A radial-tangential one has no k3.
+ */
+sweep_lens lens_draw_for_view(sweep_random *random, double view_deg);
+
 /** Another lens of the same make. */
 sweep_lens lens_draw_twin(sweep_random *random, const sweep_lens *lens);
 

@@ -6,7 +6,7 @@
 
 #include "ctspline/camera.h"
 
-enum { TK_MAX_CAMERAS = 8, TK_MAX_IMUS = 4, TK_TOPIC_SIZE = 128 };
+enum { TK_MAX_CAMERAS = 8, TK_MAX_IMUS = 4, TK_TOPIC_SIZE = 128, MAX_IMAGE_SIDE = 1000000 };
 
 typedef struct tk_camera {
   cts_camera_model model;
@@ -72,6 +72,18 @@ static inline double imu_scale_error(const tk_imu_model *imu) {
   for (int i = 0; i < 6; i++) error = fmax(error, fabs(imu->accel_scale[i] - ideal.accel_scale[i]));
   return error;
 }
+
+/** [px]; where the image's size is unknown, by the principal point. */
+static inline double camera_diagonal(const tk_camera *camera) {
+  return camera->width ? hypot(camera->width, camera->height)
+                       : 2 * hypot(camera->intrinsics[2], camera->intrinsics[3]);
+}
+
+/** With twice its principal point as its size, if it has none. */
+tk_camera camera_with_size(const tk_camera *camera);
+
+/** At the principal point, along u and v [px/rad]. */
+void camera_magnification(const tk_camera *camera, double magnification[2]);
 
 /** The row that a rolling shutter exposes at the image's stamp. */
 static inline double middle_row(const tk_camera *camera) {

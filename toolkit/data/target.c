@@ -1,5 +1,6 @@
 #include "toolkit/data/target.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 const char *const family_names[FAMILY_COUNT] = {"tag36h11", "tag36h10", "tag25h9", "tag16h5"};
@@ -30,6 +31,17 @@ bool target_from_aprilgrid(const tk_aprilgrid *grid, tk_numbering numbering, tk_
     }
   }
   return true;
+}
+
+void target_extent(const tk_target *target, double low[3], double high[3]) {
+  for (int k = 0; k < 3; k++) {
+    low[k] = INFINITY;
+    high[k] = -INFINITY;
+    for (size_t i = 0; i < target->point_count; i++) {
+      low[k] = fmin(low[k], target->points[i][k]);
+      high[k] = fmax(high[k], target->points[i][k]);
+    }
+  }
 }
 
 void target_free(tk_target *target) {

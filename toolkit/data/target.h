@@ -54,6 +54,9 @@ int grid_corner_id(const tk_aprilgrid *grid, tk_numbering numbering, int by_tag)
 bool target_allocate(size_t point_count, tk_target *target);
 bool target_from_aprilgrid(const tk_aprilgrid *grid, tk_numbering numbering, tk_target *target);
 
+/** The least and the greatest of each coordinate of its points. */
+void target_extent(const tk_target *target, double low[3], double high[3]);
+
 void target_free(tk_target *target);
 
 #endif

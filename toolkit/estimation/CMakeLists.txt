@@ -3,6 +3,7 @@ toolkit_library(toolkit_estimation LIBRARIES toolkit_math ctspline::ctspline_sta
   calibration/calibration.c
   calibration/camera_track.c
   calibration/clock.c
+  calibration/corners.c
   calibration/extensions.c
   calibration/linear_frame.c
   calibration/link.c
@@ -23,6 +24,13 @@ toolkit_library(toolkit_estimation LIBRARIES toolkit_math ctspline::ctspline_sta
   fusion/start.c
   fusion/vehicle_start.c
   fusion/windows.c
+  lenses/assessment.c
+  lenses/bundle.c
+  lenses/lenses.c
+  lenses/models.c
+  lenses/search.c
+  lenses/shape.c
+  lenses/stills.c
   linear_cost.c
   parameter.c
   priors.c

@@ -2,10 +2,6 @@
 
 #include "toolkit/estimation/priors.h"
 
-/* The frontal solver's results do not depend on the number of threads, as Ceres' do. It factors on
- * one, so that a third gains little. */
-enum { FRONTAL_THREADS = 2 };
-
 enum { MAX_PARAMETERS = 1 + MAX_SENSORS * PARAMETER_COUNT };
 
 void estimator_init(tk_estimator *e, const tk_estimator_settings *settings, bool is_baseline) {
@@ -13,7 +9,7 @@ void estimator_init(tk_estimator *e, const tk_estimator_settings *settings, bool
   const bool in_ceres = is_baseline || settings->jacobians != CTS_JACOBIANS_ANALYTIC;
   e->solver = in_ceres ? CTS_SOLVER_CERES : CTS_SOLVER_FRONTAL;
   if (settings->solver) e->solver = (cts_solver)(settings->solver - 1);
-  e->threads = e->solver == CTS_SOLVER_FRONTAL && !is_baseline ? FRONTAL_THREADS : 1;
+  e->threads = e->solver == CTS_SOLVER_FRONTAL && !is_baseline ? DEFAULT_THREADS : 1;
   if (settings->threads) e->threads = settings->threads;
 }
 

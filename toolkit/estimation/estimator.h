@@ -7,6 +7,10 @@
 
 #define EARTH_GRAVITY 9.81
 
+/* The frontal solver's results do not depend on the number of threads, as Ceres' do. It factors on
+ * one, so that a third gains little. */
+enum { DEFAULT_THREADS = 2 };
+
 typedef enum tk_phase {
   PHASE_STARTING,
   PHASE_SOLVING_IN_CERES,

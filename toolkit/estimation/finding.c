@@ -17,3 +17,8 @@ void findings_add_error(tk_findings *findings, const cts_error *error) {
               no_memory || error->status == CTS_FAILED ? SEVERITY_NO_RESULT : SEVERITY_BAD_INPUT,
               error->message, no_memory ? FOUND_NO_MEMORY : FOUND_LIBRARY_MESSAGE);
 }
+
+void findings_append(tk_findings *findings, const tk_findings *more) {
+  for (const tk_finding *f = more->items; f < more->items + more->count; f++)
+    findings_add(findings, f->severity, f->text, f);
+}

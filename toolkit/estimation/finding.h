@@ -78,6 +78,19 @@ typedef enum tk_finding_kind {
   FOUND_JITTER,            /* RMS, or less */
   FOUND_CORRELATED_ERRORS, /* the widened sigma of `parameter` about `axis` */
 
+  /* Cameras alone. Coverage is as in tk_lens_quality. */
+  FOUND_NO_LENS_FITS, /* corners needed */
+  FOUND_BETTER_MODEL, /* that cts_camera_model, the share of the error that it takes off */
+  FOUND_MODEL_UNSUITED,
+  FOUND_LENS_MISFIT,       /* mean, limit [px] */
+  FOUND_LENS_UNDETERMINED, /* coverage */
+  FOUND_LENS_UNCERTAIN,    /* coverage, a pixel's sigma */
+  FOUND_LENS_EXTRAPOLATED, /* coverage */
+  FOUND_TARGET_MISSHAPEN,  /* the RMS error of its points */
+  FOUND_NO_SHARED_VIEWS,   /* count, needed, the longest lag allowed */
+  FOUND_VIEWS_DISAGREE,    /* count */
+  FOUND_CAMERAS_NOT_RIGID, /* the corners' error over that of single frames */
+
   /* Poses. */
   FOUND_SAMPLES_MISSING,   /* time without, of the poses' */
   FOUND_TOO_MANY_SEGMENTS, /* length, spacing, limit, longest gap, its two lines */
@@ -153,6 +166,8 @@ typedef struct tk_findings {
 /** `text` may be NULL. Beyond MAX_FINDINGS, each replaces the last. */
 void findings_add(tk_findings *findings, tk_severity severity, const char *text,
                   const tk_finding *finding);
+
+void findings_append(tk_findings *findings, const tk_findings *more);
 
 /** A failed call: bad input if it refused its arguments, else no result. */
 void findings_add_error(tk_findings *findings, const cts_error *error);

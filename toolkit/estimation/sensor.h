@@ -78,6 +78,12 @@ tk_sensor pose_sensor(const tk_pose_series *series);
 tk_sensor vehicle_sensor(const tk_odometry_sample *samples, size_t count, double wheelbase_m,
                          double steering_ratio);
 
+/** Under this, corners are exact but for the rounding of their file. */
+#define MIN_PIXEL_SIGMA 0.01
+
+/** Has the corners' sigma follow their errors, by a weighting that it writes and points to. */
+void camera_measure_noise(tk_sensor *sensor, const tk_camera *camera, tk_weighting *weighting);
+
 /** Gives an IMU biases that are linear between knots, and start at the constant ones. */
 bool imu_create_biases(tk_sensor *imu, tk_span span, int64_t spacing_ns, cts_isa isa,
                        cts_error *error);

@@ -36,10 +36,12 @@ toolkit_library(toolkit_io LIBRARIES toolkit_estimation toolkit_simulation SOURC
   report/plot.c
   results/calibration_files.c
   results/calibration_page.c
+  results/corner_plots.c
   results/estimates.c
   results/fusion_files.c
   results/fusion_page.c
   results/json.c
+  results/lens_results.c
   results/names.c
   results/scene_files.c
   results/scene_images.c

@@ -17,4 +17,11 @@ const tk_choice solver_choices[] = {
 const tk_choice frame_rows_choices[] = {
     {"compressed", CTS_FRAME_COMPRESSED}, {"plain", CTS_FRAME_PLAIN}, {0}};
 
+const tk_choice model_choices[] = {
+    {"pinhole-radtan", CTS_CAMERA_RADTAN}, {"pinhole-equi", CTS_CAMERA_EQUIDISTANT},
+    {"pinhole-fov", CTS_CAMERA_FOV},       {"pinhole-rational", CTS_CAMERA_RATIONAL},
+    {"pinhole-none", CTS_CAMERA_PINHOLE},  {"omni-radtan", CTS_CAMERA_OMNI_RADTAN},
+    {"omni-none", CTS_CAMERA_OMNI},        {"ds-none", CTS_CAMERA_DOUBLE_SPHERE},
+    {"eucm-none", CTS_CAMERA_EUCM},        {0}};
+
 const char *solver_name(cts_solver solver) { return choice_name(solver_choices, 1 + (int)solver); }

@@ -6,7 +6,7 @@
 
 #include "toolkit/base/suggestion.h"
 
-enum { HELP_COLUMN = 28, CHOICES_SIZE = 128 };
+enum { HELP_COLUMN = 28, CHOICES_SIZE = 192 };
 
 static const tk_option common_options[] = {
     {"--json", OPTION_FLAG, .offset = offsetof(tk_common_options, json),
@@ -61,6 +61,11 @@ static bool store_choice(const tk_option *option, const char *text, int *field, 
   char choices[CHOICES_SIZE];
   return FAIL_INPUT(d, "%s takes %s, not '%s'", option->name, describe_value(option, choices),
                     text);
+}
+
+bool choice_parse(const char *option_name, const tk_choice *choices, const char *text, int *value,
+                  tk_diagnostics *d) {
+  return store_choice(&(tk_option){option_name, OPTION_CHOICE, .choices = choices}, text, value, d);
 }
 
 static bool store_item(const tk_option *option, const char *text, tk_text_list *list,

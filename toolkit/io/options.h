@@ -59,6 +59,10 @@ void options_print_required(FILE *stream, const tk_option *options);
 /** Prints one entry an option, with its value in `defaults` where that is a valid one. */
 void options_print_help(FILE *stream, const tk_option *options, const void *defaults);
 
+/** For an option whose values are read as text, such as a list. */
+bool choice_parse(const char *option_name, const tk_choice *choices, const char *text, int *value,
+                  tk_diagnostics *d);
+
 /** NULL if no choice has this value. */
 const char *choice_name(const tk_choice *choices, int value);
 

@@ -4,6 +4,9 @@
 
 #include <stdint.h>
 
+/** The fractional parts of its multiples spread more evenly than random numbers do. */
+#define GOLDEN_SHARE 0.6180339887498949
+
 typedef struct tk_noise {
   uint64_t state;
 } tk_noise;

@@ -1,12 +1,7 @@
 #include "toolkit/estimation/calibration/steps.h"
 #include "toolkit/math/geometry.h"
 
-/* docs/calibrate.md lists these. A reprojection error is a share of the field of view, as its share
- * of the image's diagonal. */
-#define DOUBTFUL_REPROJECTION 0.002
-#define MAX_REPROJECTION 0.01
-#define DOUBTFUL_OUTLIER_SHARE 0.01
-#define MAX_OUTLIER_SHARE 0.25
+/* docs/calibrate.md lists these. */
 #define DOUBTFUL_CORNER_SIGMAS 2.0
 #define MAX_CORNER_SIGMAS 20.0
 #define DOUBTFUL_IMU_SIGMAS 3.0
@@ -96,19 +91,9 @@ static bool judge_camera(tk_calibrator *c, size_t index) {
   const tk_jitter *jitter = &c->clocks[index].jitter;
   const bool jitters = jitter->sigma_s > NOTABLE_JITTER_S;
   if (jitters) WARN(findings, FOUND_JITTER, source, {jitter->sigma_s});
-  const double corners = (double)fit->used;
-  if (2 * fit->lost > fit->used)
-    return GIVE_UP(findings, FOUND_MOST_CORNERS_LOST, source, {(double)fit->lost, corners});
   const double diagonal = camera_diagonal(&c->calibration.rig.cameras[index]);
   const double mean = fit->mean_length;
-  if (!(mean <= MAX_REPROJECTION * diagonal))
-    return GIVE_UP(findings, FOUND_BAD_REPROJECTION, source, {mean, MAX_REPROJECTION * diagonal});
-  const double share = (double)fit->outliers / corners;
-  if (share > MAX_OUTLIER_SHARE)
-    return GIVE_UP(findings, FOUND_CORNER_OUTLIERS, source, {share, fit->outlier_length});
-  if (share > DOUBTFUL_OUTLIER_SHARE)
-    WARN(findings, FOUND_CORNER_OUTLIERS, source, {share, fit->outlier_length});
-  if (fit->lost) WARN(findings, FOUND_CORNERS_LOST, source, {(double)fit->lost, corners});
+  if (!corners_judge(&c->cameras[index], diagonal, FOUND_BAD_REPROJECTION, findings)) return false;
   const double sigmas = c->settings.as_in_paper ? 0 : fit->noise / c->frame_noise_px[index];
   if (sigmas > MAX_CORNER_SIGMAS && mean > DOUBTFUL_REPROJECTION * diagonal) {
     return GIVE_UP(findings, FOUND_CORNERS_OFF_PATH, source, {sigmas});

@@ -45,8 +45,8 @@ static bool solve_stage(tk_calibrator *c, const stage *how) {
 /* Each round centres the time offsets' ranges anew, and weighs by the errors of the one before. */
 static bool solve_in_rounds(tk_calibrator *c, bool is_patient) {
   tk_estimator *e = &c->estimator;
-  const tk_calibration_totals totals = calibration_totals(c);
-  const double expected_cost = (double)totals.corners + 3 * (double)totals.imu_samples;
+  const double expected_cost =
+      (double)corner_totals(e).corners + 3 * (double)calibration_imu_samples(c);
   stage fine = fine_stage;
   fine.options.function_tolerance =
       fmax(fine.options.function_tolerance, SETTLED_COST / expected_cost);
@@ -100,7 +100,8 @@ bool calibrate(const tk_calibration_settings *settings, tk_target_recording *rec
   estimator_init(e, &settings->estimator, settings->as_in_paper);
   estimator_announce(e, PHASE_STARTING);
   tk_span overlap;
-  c->is_solved = recording_check(c, &overlap) && corners_settle_numbering(c) &&
+  c->is_solved = recording_check(c, &overlap) &&
+                 corners_settle_numbering(recording, &e->findings) &&
                  (settings->as_in_paper ? start_as_in_paper(c, overlap) && solve_as_in_paper(c)
                                         : start_from_all_frames(c) && solve_and_extend(c));
   estimator_drop_problem(e);
@@ -114,22 +115,9 @@ void calibrator_free(tk_calibrator *c) {
   for (size_t i = 0; i < TK_MAX_CAMERAS; i++) free(c->clocks[i].stamps);
 }
 
-tk_calibration_totals calibration_totals(const tk_calibrator *c) {
-  tk_calibration_totals totals = {0};
-  for (size_t i = 0; i < c->calibration.rig.imu_count; i++) {
-    totals.imu_samples += sensor_used_samples(&c->imus[i]);
-  }
-  double inliers = 0;
-  double sum = 0;
-  for (size_t i = 0; i < c->calibration.rig.camera_count; i++) {
-    const tk_fit *fit = &c->cameras[i].channels->fit;
-    const double own = (double)(fit->used - fit->lost - fit->outliers);
-    totals.frames += sensor_used_samples(&c->cameras[i]);
-    totals.corners += fit->used;
-    totals.outliers += fit->outliers;
-    inliers += own;
-    if (own > 0) sum += own * fit->mean_length;
-  }
-  totals.mean_reprojection_px = inliers > 0 ? sum / inliers : NAN;
-  return totals;
+size_t calibration_imu_samples(const tk_calibrator *c) {
+  size_t count = 0;
+  for (size_t i = 0; i < c->calibration.rig.imu_count; i++)
+    count += sensor_used_samples(&c->imus[i]);
+  return count;
 }

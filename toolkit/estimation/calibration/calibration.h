@@ -77,15 +77,7 @@ bool calibrate(const tk_calibration_settings *settings, tk_target_recording *rec
 
 void calibrator_free(tk_calibrator *calibrator);
 
-/** Sums over all sensors. */
-typedef struct tk_calibration_totals {
-  size_t imu_samples;
-  size_t frames;
-  size_t corners;
-  size_t outliers;
-  double mean_reprojection_px;
-} tk_calibration_totals;
-
-tk_calibration_totals calibration_totals(const tk_calibrator *calibrator);
+/** The number that the fit rests on, of all IMUs. */
+size_t calibration_imu_samples(const tk_calibrator *calibrator);
 
 #endif

@@ -4,13 +4,12 @@
 
 #include "toolkit/estimation/calibration/selection.h"
 #include "toolkit/estimation/calibration/steps.h"
-#include "toolkit/math/geometry.h"
 
 /* Enough data find fault with any real rig. An extension matters from these sizes on, which a
  * carefully made and described rig stays under, or if it moves a mount by these. */
 static const double notable_sizes[EXTENSION_KIND_COUNT] = {
     [EXTENSION_GYRO_SCALE] = 0.005,   [EXTENSION_ACCEL_SCALE] = 0.007,
-    [EXTENSION_LINE_DELAY] = 1e-3,    [EXTENSION_INTRINSICS] = 0.003,
+    [EXTENSION_LINE_DELAY] = 1e-3,    [EXTENSION_INTRINSICS] = NOTABLE_LENS_ERROR,
     [EXTENSION_TARGET_SCALE] = 0.008, [EXTENSION_TARGET_ASPECT] = 0.003,
     [EXTENSION_TAG_SIZE] = 0.015,     [EXTENSION_CLOCK_DRIFT] = 4e-4,
     [EXTENSION_CLOCK_STEP] = 4e-4};
@@ -41,27 +40,12 @@ static estimate estimate_of(tk_selection *s, tk_extension_set model) {
   return found;
 }
 
-/* The RMS angle by which the described lens misplaces the corners, for the lens found [rad]. */
 static double lens_error(const tk_calibrator *c, size_t camera, const double *changes) {
-  enum { TRIAL_CORNERS = 200 };
   const tk_parameter *lens = &c->cameras[camera].parameters[PARAMETER_INTRINSICS];
-  const tk_frame_series *frames = &c->recording->cameras[camera];
-  const cts_camera_model model = c->calibration.rig.cameras[camera].model;
   double found[MAX_PARAMETER_SIZE];
   for (int k = 0; k < lens->size; k++) found[k] = lens->start[k] + changes[k];
-  double squares = 0;
-  double count = 0;
-  for (size_t i = 0; i < TRIAL_CORNERS; i++) {
-    const double *pixel = frames->corners[i * frames->corner_count / TRIAL_CORNERS].pixel;
-    double rays[2][3];
-    if (cts_camera_unproject(model, lens->start, pixel, rays[0], NULL) != CTS_OK ||
-        cts_camera_unproject(model, found, pixel, rays[1], NULL) != CTS_OK) {
-      continue;
-    }
-    squares += pow(vector_distance(rays[0], rays[1]), 2);
-    count++;
-  }
-  return count > 0 ? sqrt(squares / count) : INFINITY;
+  return corners_lens_error(&c->recording->cameras[camera], &c->recording->rig.cameras[camera],
+                            found);
 }
 
 /* Fills in an extension's size, which for several unknowns is that of the largest sure one. */

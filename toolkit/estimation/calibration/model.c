@@ -15,11 +15,7 @@
 static const cts_smoothness motion_prior = {
     .derivative = 2, .linear_density = 10, .angular_density = 10};
 
-/* The corners' noise is measured. An IMU's is the one stated, unless it is measured to be more. An
- * outlier is off by 8 sigmas, and by a share of the image's diagonal. */
-#define LEAST_OUTLIER (1.0 / 360)
-static const tk_weighting corner_weighting = {0.5, MEDIAN_LENGTH_2D, .outlier_sigmas = 8,
-                                              .sigma_over_noise = 1, .settled_ratio = 1.25};
+/* An IMU's noise is the one stated, unless it is measured to be more. */
 static const tk_weighting imu_weighting = {0.5, MEDIAN_LENGTH_3D, .outlier_sigmas = INFINITY,
                                            .settled_ratio = 1.25};
 
@@ -93,15 +89,9 @@ static void add_camera(tk_calibrator *c, size_t index) {
     camera->parameters[PARAMETER_INTRINSICS].role = ROLE_ESTIMATED;
   camera->frame_rows = (cts_frame_rows)c->settings.frame_rows;
   camera->described.camera.ignore_outside = c->settings.as_in_paper;
-  camera->channels->sigma = 1;
-  camera->channels->sigma_is_free = true;
-  camera->channels->least_sigma = MIN_PIXEL_SIGMA;
   tk_weighting *weighting = &c->weightings[camera - c->estimator.sensors];
-  *weighting = corner_weighting;
-  weighting->least_outlier =
-      c->settings.as_in_paper ? INFINITY
-                              : LEAST_OUTLIER * camera_diagonal(&c->calibration.rig.cameras[index]);
-  camera->channels->weighting = weighting;
+  camera_measure_noise(camera, &c->calibration.rig.cameras[index], weighting);
+  if (c->settings.as_in_paper) weighting->least_outlier = INFINITY;
 }
 
 bool calibrator_create_model(tk_calibrator *c, tk_span span) {

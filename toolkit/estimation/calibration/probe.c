@@ -9,7 +9,8 @@
 #include "toolkit/math/geometry.h"
 
 /* The probe's own blocks hold changes from the model. A camera's has the columns of a linear frame,
- * after these three. The shared one has the target's scale, and then the controls. */
+ * after these three, but turns about its own axes. The shared one has the target's scale, and then
+ * the controls. */
 enum { OWN_OFFSET, OWN_DRIFT, OWN_STEP, OWN_COLUMNS, MAX_OWN = OWN_COLUMNS + MAX_COLUMNS - 1 };
 enum {
   WAVES = 6,
@@ -49,6 +50,7 @@ typedef struct probing {
 /* The data of a frame's cost. */
 typedef struct frame_term {
   const tk_linear_frame *frame;
+  const double *q_body_camera;
   double dt_dclock[OWN_COLUMNS];
   double waves[WAVES + 1]; /* Cosines over the recording, of 1, 2, 3 and more half periods. */
 } frame_term;
@@ -65,6 +67,8 @@ static void write_slopes(const frame_term *term, const double *row, double *dr_d
   const double dr_dt = dot(row, frame->dpose_dt, POSE_COLUMNS);
   for (int k = 0; k < OWN_COLUMNS; k++) dr_down[k] = dr_dt * term->dt_dclock[k];
   memcpy(dr_down + OWN_COLUMNS, row, (size_t)(frame->columns - 1) * sizeof *row);
+  quaternion_rotate_back(term->q_body_camera, row + COLUMN_TURN,
+                         dr_down + OWN_COLUMNS + COLUMN_TURN);
   dr_dshared[SHARED_SCALE] = vector_dot(row + COLUMN_SHIFT, frame->dposition_dscale);
   for (int w = 0; w < WAVES; w++) {
     double *dr_dwave = dr_dshared + 1 + w * WAVE_SIZE;
@@ -115,7 +119,8 @@ static cts_block shared_block(probing *p) {
 
 static bool add_frame(probing *p, size_t camera, const tk_linear_frame *frame, cts_error *error) {
   const tk_span span = p->imus.span;
-  frame_term term = {frame, .dt_dclock[OWN_OFFSET] = 1};
+  frame_term term = {frame, p->c->cameras[camera].parameters[PARAMETER_ROTATION].values,
+                     .dt_dclock[OWN_OFFSET] = 1};
   clock_slopes(p->c, camera, frame->index, &term.dt_dclock[OWN_DRIFT], &term.dt_dclock[OWN_STEP]);
   const double phase = M_PI * to_seconds(frame->t_ns - span.start_ns) / span_seconds(span);
   for (int w = 0; w <= WAVES; w++) term.waves[w] = cos((w + 1) * phase);
@@ -358,7 +363,7 @@ bool probe_run(tk_calibrator *c, const tk_linear_frames *frames, tk_probe *probe
   e->sensor_count = c->calibration.rig.imu_count;
   e->solver = CTS_SOLVER_FRONTAL;
   e->settings.jacobians = CTS_JACOBIANS_ANALYTIC;
-  double(*saved)[7] = malloc(copy_knots(e, NULL, false) * sizeof *saved);
+  double(*saved)[7] = malloc((copy_knots(e, NULL, false) + 1) * sizeof *saved);
   bool ok = (saved && probe->unknowns && probe->mean) || NO_MEMORY(findings);
   if (ok) {
     copy_knots(e, saved, false);

@@ -53,20 +53,6 @@ static void complete_imu(tk_calibrator *c, size_t index) {
   noise->rate_hz = rate_hz;
 }
 
-static void warn_of_corners_outside(tk_calibrator *c, size_t index) {
-  const tk_camera *camera = &c->recording->rig.cameras[index];
-  const tk_frame_series *frames = &c->recording->cameras[index];
-  double outside = 0;
-  for (size_t i = 0; i < frames->corner_count && camera->width > 0; i++) {
-    const double *pixel = frames->corners[i].pixel;
-    outside +=
-        pixel[0] < -1 || pixel[0] > camera->width || pixel[1] < -1 || pixel[1] > camera->height;
-  }
-  if (outside == 0) return;
-  WARN(&c->estimator.findings, FOUND_CORNERS_OUTSIDE, camera_source(c, index),
-       {outside, (double)frames->corner_count, camera->width, camera->height});
-}
-
 static bool find_overlap(tk_calibrator *c, tk_span *overlap) {
   const tk_rig *rig = &c->recording->rig;
   const tk_stamps samples = stamps_of(c, imu_source(c, 0));
@@ -119,7 +105,8 @@ static bool check_stamps(tk_calibrator *c, tk_source source, double longest_s) {
 bool recording_check(tk_calibrator *c, tk_span *overlap) {
   c->calibration.rig = c->recording->rig;
   for (size_t i = 0; i < c->recording->rig.imu_count; i++) complete_imu(c, i);
-  for (size_t i = 0; i < c->recording->rig.camera_count; i++) warn_of_corners_outside(c, i);
+  for (size_t i = 0; i < c->recording->rig.camera_count; i++)
+    corners_check_size(c->recording, i, &c->estimator.findings);
   if (!find_overlap(c, overlap)) return false;
   double longest_s = 0;
   for (size_t i = 0; i < series_count(c); i++) {

@@ -2,12 +2,9 @@
 #ifndef CTSPLINE_TOOLKIT_ESTIMATION_CALIBRATION_STEPS_H
 #define CTSPLINE_TOOLKIT_ESTIMATION_CALIBRATION_STEPS_H
 
-#include "toolkit/estimation/calibration/calibration.h"
+#include "toolkit/estimation/calibration/corners.h"
 #include "toolkit/estimation/calibration/linear_frame.h"
 #include "toolkit/estimation/calibration/views.h"
-
-/** Under this, corners are exact but for the rounding of their file. */
-#define MIN_PIXEL_SIGMA 0.01
 
 /* recording.c */
 
@@ -19,7 +16,7 @@ bool recording_check(tk_calibrator *c, tk_span *overlap);
 bool recording_check_coverage(tk_calibrator *c, tk_span span, double spacing_s);
 
 static inline tk_source camera_source(const tk_calibrator *c, size_t index) {
-  return (tk_source){c->recording->cameras[index].path, SENSOR_CAMERA, index};
+  return corners_source(c->recording, index);
 }
 
 static inline tk_source imu_source(const tk_calibrator *c, size_t index) {
@@ -27,9 +24,6 @@ static inline tk_source imu_source(const tk_calibrator *c, size_t index) {
 }
 
 /* camera_track.c */
-
-/** Changes an AprilGrid's numbering to the other if the corners fit that one. */
-bool corners_settle_numbering(tk_calibrator *c);
 
 /** A view from each frame that fits well. Fails if few do, or if the camera does not turn about two
  *  axes. Free the views also then. */
@@ -77,12 +71,6 @@ void calibrator_keep_formal_sigmas(tk_calibrator *c);
 
 static inline double camera_rows(const tk_sensor *camera) {
   return fmax(2 * camera->described.camera.reference_row, 1);
-}
-
-/** [px]; where the image's size is unknown, by the principal point. */
-static inline double camera_diagonal(const tk_camera *camera) {
-  return camera->width ? hypot(camera->width, camera->height)
-                       : 2 * hypot(camera->intrinsics[2], camera->intrinsics[3]);
 }
 
 /* clock.c */

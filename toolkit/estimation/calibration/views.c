@@ -43,12 +43,9 @@ tk_symmetries target_symmetries(const tk_target *target) {
                               {0, 1, 0, 0}, {h, h, 0, 0}, {h, -h, 0, 0}};
   tk_symmetries found = {1, {{.q[3] = 1}}};
   if (target->grid.columns || target->point_count > MAX_SYMMETRIC_POINTS) return found;
-  double low[3] = {INFINITY, INFINITY, INFINITY};
-  double high[3] = {-INFINITY, -INFINITY, -INFINITY};
-  for (size_t i = 0; i < 3 * target->point_count; i++) {
-    low[i % 3] = fmin(low[i % 3], target->points[i / 3][i % 3]);
-    high[i % 3] = fmax(high[i % 3], target->points[i / 3][i % 3]);
-  }
+  double low[3];
+  double high[3];
+  target_extent(target, low, high);
   const double centre[3] = {(low[0] + high[0]) / 2, (low[1] + high[1]) / 2, (low[2] + high[2]) / 2};
   for (int i = 0; i < 7; i++) {
     const cts_pose motion = pose_about(turns[i], centre);

@@ -1,4 +1,9 @@
 #include "toolkit/estimation/sensor.h"
+#include "toolkit/math/statistics.h"
+
+/* An outlier is off by so many sigmas, and by this share of the image's diagonal. */
+#define OUTLIER_SIGMAS 8.0
+#define LEAST_OUTLIER (1.0 / 360)
 
 static const tk_frame *frame_at(const tk_sensor *sensor, size_t index) {
   return (const tk_frame *)sensor->stamps.samples + index;
@@ -67,4 +72,17 @@ tk_sensor camera_sensor(const tk_frame_series *series, size_t index, const tk_ca
   parameter_start(&sensor.parameters[PARAMETER_LINE_DELAY], &camera->line_delay_s, 1);
   if (camera->line_delay_s != 0) sensor.parameters[PARAMETER_LINE_DELAY].role = ROLE_HELD;
   return sensor;
+}
+
+void camera_measure_noise(tk_sensor *sensor, const tk_camera *camera, tk_weighting *weighting) {
+  *weighting = (tk_weighting){0.5,
+                              MEDIAN_LENGTH_2D,
+                              OUTLIER_SIGMAS,
+                              LEAST_OUTLIER * camera_diagonal(camera),
+                              .sigma_over_noise = 1,
+                              .settled_ratio = 1.25};
+  sensor->channels->sigma = 1;
+  sensor->channels->sigma_is_free = true;
+  sensor->channels->least_sigma = MIN_PIXEL_SIGMA;
+  sensor->channels->weighting = weighting;
 }

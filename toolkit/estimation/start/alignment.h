@@ -29,7 +29,7 @@ bool rates_align(const tk_gyro_integral *gyro, const tk_track *track, int64_t of
                  double reach_s, tk_rate_alignment *alignment);
 
 /** For comparing two. A few turns correlate well by chance, so one that has few counts for less. */
-double rate_alignment_merit(const tk_rate_alignment *alignment);
+double rate_alignment_merit(const tk_rate_alignment *fit);
 
 /* The next two take the sensor's positions with the IMU's attitudes and clock, as
  * track_move_to_body and track_subtract_gyro give them. */

@@ -3,9 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "toolkit/base/error.h"
+#include "toolkit/base/parallel.h"
 #include "toolkit/math/geometry.h"
 #include "toolkit/math/homography.h"
 #include "toolkit/math/linear.h"
+#include "toolkit/math/noise.h"
 #include "toolkit/math/statistics.h"
 
 enum { MAX_ATTEMPTS = 6, MAX_STEPS = 20, POSE_SIZE = 7, FRAME_ROWS = 7, MAX_BLOCKS = 5 };
@@ -78,9 +81,8 @@ static size_t drop_outliers(const cts_pose *T_cam_plane, size_t count, const wor
 
 /* Moves a few sightings from all over the list to its front; other ones for each attempt. */
 static void draw_few(int attempt, size_t count, tk_sighting *sightings) {
-  const double golden = 0.6180339887498949;
   for (size_t i = 0; i < FRAME_POSE_MIN_CORNERS; i++) {
-    const double share = fmod(golden * (attempt * FRAME_POSE_MIN_CORNERS + (double)i), 1);
+    const double share = fmod(GOLDEN_SHARE * (attempt * FRAME_POSE_MIN_CORNERS + (double)i), 1);
     tk_sighting *other = &sightings[i + (size_t)(share * (double)(count - i))];
     const tk_sighting drawn = *other;
     *other = sightings[i];
@@ -143,7 +145,7 @@ typedef struct descent {
  * A problem for each of thousands of frames would take longer than the calibration. */
 static double step(const cts_cost *cost, descent *state, double pose[POSE_SIZE]) {
   double residuals[FRAME_ROWS];
-  double dr_dpose[FRAME_ROWS][POSE_SIZE];
+  double dr_dpose[FRAME_ROWS][POSE_SIZE] = {{0}};
   const double *parameters[MAX_BLOCKS];
   double *jacobians[MAX_BLOCKS];
   for (int i = 0; i < cost->block_count; i++) {
@@ -284,4 +286,42 @@ bool frame_pose_find(const tk_camera *camera, const tk_frame *frame, tk_frame_po
   free(w.errors);
   free(w.distances);
   return ok;
+}
+
+typedef struct posing {
+  const tk_camera *camera;
+  const tk_frame *frames;
+  tk_frame_pose *poses;
+} posing;
+
+static bool find_pose(const void *context, size_t index, cts_error *error) {
+  const posing *job = context;
+  const tk_frame *frame = &job->frames[index];
+  if (!frame_pose_find(job->camera, frame, &job->poses[index])) return out_of_memory(error);
+  /* The pose takes up 6 of the frame's degrees of freedom. */
+  const double corners = (double)frame->corner_count;
+  if (corners > 3) job->poses[index].error_px *= sqrt(corners / (corners - 3));
+  return true;
+}
+
+bool frame_poses_find(const tk_camera *camera, const tk_frame *frames, size_t count, int threads,
+                      tk_frame_pose *poses) {
+  cts_error error;
+  return parallel_for(threads, count, find_pose, &(posing){camera, frames, poses}, &error);
+}
+
+bool frame_poses_usual(const tk_frame_pose *poses, size_t count, tk_frame_pose *usual) {
+  double *errors = malloc((2 * count + 1) * sizeof *errors);
+  if (!errors) return false;
+  double *misfits = errors + count;
+  size_t found = 0;
+  for (const tk_frame_pose *pose = poses; pose < poses + count; pose++) {
+    if (isinf(pose->error_px)) continue;
+    errors[found] = pose->error_px;
+    misfits[found++] = pose->misfit;
+  }
+  *usual = (tk_frame_pose){.error_px = found ? quantile_of(errors, found, 0.5) : INFINITY,
+                           .misfit = found ? quantile_of(misfits, found, 0.5) : INFINITY};
+  free(errors);
+  return true;
 }

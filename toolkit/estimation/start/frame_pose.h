@@ -25,4 +25,12 @@ typedef struct tk_frame_pose {
 /** Outliers among the corners do no harm. False when out of memory. */
 bool frame_pose_find(const tk_camera *camera, const tk_frame *frame, tk_frame_pose *pose);
 
+/** The same for many frames. Each error is raised by what its pose has taken up. */
+bool frame_poses_find(const tk_camera *camera, const tk_frame *frames, size_t count, int threads,
+                      tk_frame_pose *poses);
+
+/** The medians of the errors and misfits of those that have a pose, or else infinities. False when
+ *  out of memory. */
+bool frame_poses_usual(const tk_frame_pose *poses, size_t count, tk_frame_pose *usual);
+
 #endif

@@ -80,13 +80,18 @@ static bool is_written(const tk_output_file *file, const tk_rig *rig, bool trust
   return trusted || file->write == write_page;
 }
 
-bool calibration_files_include(const char *directory, const char *path) {
-  for (size_t i = 0; i < COUNT_OF(files); i++) {
+bool output_files_include(const char *directory, const tk_output_file *outputs, size_t count,
+                          const char *path) {
+  for (size_t i = 0; i < count; i++) {
     char output[PATH_MAX];
-    snprintf(output, sizeof output, "%s/%s", directory, files[i].name);
+    snprintf(output, sizeof output, "%s/%s", directory, outputs[i].name);
     if (source_uses_file(path, output)) return true;
   }
   return false;
+}
+
+bool calibration_files_include(const char *directory, const char *path) {
+  return output_files_include(directory, files, COUNT_OF(files), path);
 }
 
 static void warn_of_basalt(const tk_rig *rig, const char *directory, tk_diagnostics *d) {

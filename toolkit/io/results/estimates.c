@@ -27,7 +27,9 @@ static void write_mount(FILE *stream, const tk_sensor *sensor, tk_estimate_write
       [PARAMETER_POSITION] = {"position", "mm", .factor = 1e3},
       [PARAMETER_ROTATION] = {"rotation vector", "deg", .factor = DEGREES_PER_RADIAN},
       [PARAMETER_TIME_OFFSET] = {"time offset", "ms", .values = &offset_s, .factor = 1e3}};
-  for (int id = PARAMETER_POSITION; id <= PARAMETER_TIME_OFFSET; id++) {
+  const bool has_clock = sensor->parameters[PARAMETER_TIME_OFFSET].role != ROLE_UNUSED;
+  for (int id = PARAMETER_POSITION; id <= (has_clock ? PARAMETER_TIME_OFFSET : PARAMETER_ROTATION);
+       id++) {
     write_parameter(stream, &sensor->parameters[id], rows[id], write);
   }
 }
@@ -42,7 +44,7 @@ void estimates_of_camera(FILE *stream, const tk_sensor *camera, tk_estimate_writ
       [CTS_CAMERA_OMNI_RADTAN] = {"xi k1 k2", "p1 p2"},
       [CTS_CAMERA_FOV] = {"w"},
       [CTS_CAMERA_RATIONAL] = {"k1 k2 p1", "p2 k3 k4", "k5 k6"}};
-  write_mount(stream, camera, write);
+  if (estimates_mount(camera)) write_mount(stream, camera, write);
   const tk_parameter *line_delay = &camera->parameters[PARAMETER_LINE_DELAY];
   if (line_delay->role != ROLE_UNUSED) {
     write_parameter(stream, line_delay, (tk_estimate){"line delay", "us", .factor = 1e6}, write);
@@ -116,6 +118,12 @@ void estimates_of_fusion(FILE *stream, const tk_fusion *fusion, tk_estimate_writ
       [PARAMETER_STEERING_OFFSET] = {"steering offset", "deg", .factor = DEGREES_PER_RADIAN},
       [PARAMETER_STEERING_RATIO] = {"steering ratio", .unit = "steering over wheels"}};
   write_estimated(stream, fusion->vehicle, of_vehicle, write);
+}
+
+void page_camera_facts(FILE *stream, const tk_sensor *camera) {
+  page_fact(stream, "reprojection error", "%.3f px on average, without %zu outliers",
+            camera->channels->fit.mean_length, camera->channels->fit.outliers);
+  page_fact(stream, "file", "%s", camera->source.path);
 }
 
 void page_solve_facts(FILE *stream, const tk_estimator *e) {

@@ -18,8 +18,7 @@ static const char *const parameter_keys[PARAMETER_COUNT] = {
     [PARAMETER_STEERING_OFFSET] = "steering_offset_rad",
     [PARAMETER_STEERING_RATIO] = "steering_ratio"};
 
-/* Those of its parameters that are estimated, or else of all that it has. */
-static json_t *json_of_sigmas(const tk_sensor *sensor, bool estimated_only) {
+json_t *json_of_sigmas(const tk_sensor *sensor, bool estimated_only) {
   json_t *sigmas = json_object();
   for (int id = 0; id < PARAMETER_COUNT; id++) {
     const tk_parameter *p = &sensor->parameters[id];
@@ -49,7 +48,7 @@ tk_truth_error truth_error_of(const tk_calibration *found, const tk_calibration 
 }
 
 /* clang-format off */
-static json_t *json_of_summary(const cts_summary *summary) {
+json_t *json_of_summary(const cts_summary *summary) {
   return json_pack("{ss si so sf sf sf}",
       "solver", solver_name(summary->solver),
       "iterations", summary->iterations,
@@ -70,9 +69,8 @@ static json_t *json_of_truth_error(const tk_calibration *found, const tk_calibra
       "gyro_bias", json_of_number(error.gyro_bias));
 }
 
-static json_t *json_of_totals(tk_calibration_totals totals) {
-  return json_pack("{sI sI sI so}",
-      "imu_samples", (json_int_t)totals.imu_samples,
+json_t *json_of_corner_totals(tk_corner_totals totals) {
+  return json_pack("{sI sI so}",
       "corners", (json_int_t)totals.corners,
       "outliers", (json_int_t)totals.outliers,
       "mean_reprojection_px", json_of_number(totals.mean_reprojection_px));
@@ -107,10 +105,14 @@ static json_t *json_of_corrections(const tk_calibrator *c) {
 bool calibration_add_to_json(json_t *json, const tk_calibrator *calibrator,
                              const tk_calibration *truth, tk_diagnostics *d) {
   const tk_estimator *e = &calibrator->estimator;
-  bool ok = json_add_members(json, json_of_totals(calibration_totals(calibrator)), d) &&
-            json_add_members(json, json_of_summary(&e->summary), d) &&
-            json_add_members(json, json_of_corrections(calibrator), d) &&
-            json_add_members(json, json_of_calibration(&calibrator->calibration), d);
+  bool ok =
+      json_add_members(
+          json, json_pack("{sI}", "imu_samples", (json_int_t)calibration_imu_samples(calibrator)),
+          d) &&
+      json_add_members(json, json_of_corner_totals(corner_totals(e)), d) &&
+      json_add_members(json, json_of_summary(&e->summary), d) &&
+      json_add_members(json, json_of_corrections(calibrator), d) &&
+      json_add_members(json, json_of_calibration(&calibrator->calibration), d);
   for (const tk_sensor *sensor = e->sensors; ok && sensor < e->sensors + e->sensor_count;
        sensor++) {
     const json_t *list =

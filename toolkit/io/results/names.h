@@ -19,6 +19,9 @@ typedef struct tk_phrase {
 /** Such as "split, order 5, 2604 knots 0.02 s apart". */
 tk_phrase spline_phrase(const cts_spline *spline);
 
+#define AMBIGUOUS_LENS_NOTE \
+  "Quite other intrinsics give the same lens, and the sigmas span both sets."
+
 enum { MAX_WEAK_NAMES = 16 };
 
 /** The parameters, or their axes, that the motion does not determine. Returns their number. */

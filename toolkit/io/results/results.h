@@ -3,7 +3,9 @@
 #ifndef CTSPLINE_TOOLKIT_IO_RESULTS_RESULTS_H
 #define CTSPLINE_TOOLKIT_IO_RESULTS_RESULTS_H
 
-#include "toolkit/estimation/calibration/calibration.h"
+#include "toolkit/estimation/calibration/corners.h"
+#include "toolkit/estimation/lenses/lenses.h"
+#include "toolkit/io/output_files.h"
 #include "toolkit/io/report/page.h"
 #include "toolkit/io/results/names.h"
 
@@ -12,6 +14,13 @@ void estimates_of_camera(FILE *stream, const tk_sensor *camera, tk_estimate_writ
 void estimates_of_imu(FILE *stream, const tk_calibrator *calibrator, size_t index,
                       tk_estimate_writer *write);
 void estimates_of_fusion(FILE *stream, const tk_fusion *fusion, tk_estimate_writer *write);
+
+static inline bool estimates_mount(const tk_sensor *sensor) {
+  return sensor->parameters[PARAMETER_POSITION].role == ROLE_ESTIMATED;
+}
+
+/** The rows of a page that give a camera's error and its file. */
+void page_camera_facts(FILE *stream, const tk_sensor *camera);
 
 /** The rows of a page that name the spline and the solve. */
 void page_solve_facts(FILE *stream, const tk_estimator *estimator);
@@ -28,6 +37,14 @@ typedef struct tk_truth_error {
 
 tk_truth_error truth_error_of(const tk_calibration *found, const tk_calibration *truth);
 
+/** Those of a sensor's parameters that are estimated, or else of all that it has. */
+json_t *json_of_sigmas(const tk_sensor *sensor, bool estimated_only);
+
+json_t *json_of_summary(const cts_summary *summary);
+json_t *json_of_corner_totals(tk_corner_totals totals);
+
+bool lenses_add_to_json(json_t *json, const tk_lens_calibrator *calibrator, tk_diagnostics *d);
+
 /** `truth` may be NULL. */
 bool calibration_add_to_json(json_t *json, const tk_calibrator *calibrator,
                              const tk_calibration *truth, tk_diagnostics *d);
@@ -40,12 +57,21 @@ bool calibration_write_page(FILE *stream, const tk_calibrator *calibrator, const
                             const tk_diagnostics *d);
 bool fusion_write_page(FILE *stream, const tk_fusion *fusion, const tk_diagnostics *d);
 
+/** Whether one of these outputs would replace the input at `path`. */
+bool output_files_include(const char *directory, const tk_output_file *outputs, size_t count,
+                          const char *path);
+
 /** Whether calibration_write_files would replace the file at `path`. */
 bool calibration_files_include(const char *directory, const char *path);
 
 /** Writes all files if `d` holds no failure, and else the page alone. */
 bool calibration_write_files(const char *directory, const tk_calibrator *calibrator,
                              const char *target_path, tk_diagnostics *d);
+
+/* The same two for cameras alone. */
+bool lens_files_include(const char *directory, const char *path);
+bool lenses_write_files(const char *directory, const tk_lens_calibrator *calibrator,
+                        const char *target_path, tk_diagnostics *d);
 
 /** A path is NULL for a file that is not wanted. */
 typedef struct tk_fusion_files {

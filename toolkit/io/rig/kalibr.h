@@ -33,6 +33,9 @@ bool kalibr_read_cameras(tk_json root, tk_rig *rig, tk_diagnostics *d);
 /** A chain of cameras, as Kalibr reads and writes it. */
 void kalibr_write_cameras(FILE *stream, const tk_rig *rig);
 
+/** The same without an IMU. A camera's pose on the one before is left out unless both have one. */
+void kalibr_write_lenses(FILE *stream, const tk_rig *rig);
+
 /** Says what that chain, under the name `file`, cannot hold or has had to guess. */
 void kalibr_warn_of_losses(const char *file, const tk_rig *rig, tk_diagnostics *d);
 

@@ -39,17 +39,19 @@ static void write_lens(FILE *stream, const char *indent, const tk_camera *camera
   yaml_write_list(stream, indent, "distortion_coeffs", camera->intrinsics + 4 + leading, count);
 }
 
-static void write_camera(FILE *stream, const tk_rig *rig, size_t index,
-                         const tk_held_camera *held) {
+static void write_camera(FILE *stream, const tk_rig *rig, size_t index, const tk_held_camera *held,
+                         bool is_on_imu) {
   const tk_camera *camera = &held->camera;
   const cts_pose T_cam_imu = pose_inverse(&camera->T_imu_cam);
   fprintf(stream, "cam%zu:\n", index);
-  write_transform(stream, "T_cam_imu", &T_cam_imu);
-  if (index > 0) {
+  if (is_on_imu) write_transform(stream, "T_cam_imu", &T_cam_imu);
+  if (index > 0 &&
+      (is_on_imu || (camera->has_extrinsic && rig->cameras[index - 1].has_extrinsic))) {
     const cts_pose T_cam_before = pose_compose(&T_cam_imu, &rig->cameras[index - 1].T_imu_cam);
     write_transform(stream, "T_cn_cnm1", &T_cam_before);
   }
-  yaml_write_number(stream, "  ", "timeshift_cam_imu", to_seconds(camera->time_offset_ns));
+  if (is_on_imu)
+    yaml_write_number(stream, "  ", "timeshift_cam_imu", to_seconds(camera->time_offset_ns));
   if (camera->line_delay_s != 0)
     yaml_write_number(stream, "  ", "line_delay", camera->line_delay_s);
   yaml_write_losses(stream, "  ", held);
@@ -62,16 +64,20 @@ static void write_camera(FILE *stream, const tk_rig *rig, size_t index,
   write_topic(stream, camera->topic, "cam", index, "/image_raw");
 }
 
-void kalibr_write_cameras(FILE *stream, const tk_rig *rig) {
+static void write_chain(FILE *stream, const tk_rig *rig, bool is_on_imu) {
   fputs(STANDARD_YAML_START, stream);
   for (size_t i = 0; i < rig->camera_count; i++) {
     const tk_held_camera held = camera_held_by(&rig->cameras[i], kalibr_repertoire);
-    write_camera(stream, rig, i, &held);
+    write_camera(stream, rig, i, &held, is_on_imu);
     if (!held.is_fitted) continue;
     fputs("  " KALIBR_EXACT_LENS ":\n", stream);
     write_lens(stream, "    ", &rig->cameras[i]);
   }
 }
+
+void kalibr_write_cameras(FILE *stream, const tk_rig *rig) { write_chain(stream, rig, true); }
+
+void kalibr_write_lenses(FILE *stream, const tk_rig *rig) { write_chain(stream, rig, false); }
 
 void kalibr_warn_of_losses(const char *file, const tk_rig *rig, tk_diagnostics *d) {
   for (size_t i = 0; i < rig->camera_count; i++) {
@@ -99,7 +105,7 @@ void openvins_write_cameras(FILE *stream, const tk_rig *rig) {
         stream);
   for (size_t i = 0; i < rig->camera_count; i++) {
     const tk_held_camera held = camera_held_by(&rig->cameras[i], openvins_repertoire);
-    write_camera(stream, rig, i, &held);
+    write_camera(stream, rig, i, &held, true);
   }
 }
 

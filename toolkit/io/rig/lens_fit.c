@@ -9,22 +9,11 @@
 /* The fit is over a grid of pixels, with so many steps each way. */
 enum { GRID_STEPS = 24, GRID_POINTS = (GRID_STEPS + 1) * (GRID_STEPS + 1), FITTED = 4, K3 = 8 };
 
-/* A point this near the axis [rad] shows the focal length alone. */
-#define PARAXIAL_ANGLE 1e-5
-
 /* It settles coefficients that a narrow view leaves open, and is too weak to move the others. */
 #define RIDGE_PX 1e-3
 
 /* Users expect a lens to keep its kind, so the equidistant fit must be better by this much. */
 #define MIN_FISHEYE_GAIN_PX 2.0
-
-tk_camera camera_with_size(const tk_camera *camera) {
-  tk_camera sized = *camera;
-  if (sized.width > 0 && sized.height > 0) return sized;
-  sized.width = (int)fmin(fmax(round(2 * camera->intrinsics[2]), 1), MAX_IMAGE_SIDE);
-  sized.height = (int)fmin(fmax(round(2 * camera->intrinsics[3]), 1), MAX_IMAGE_SIDE);
-  return sized;
-}
 
 /* False for a pixel that sees nothing in front of the camera. */
 static bool grid_point(const tk_camera *camera, int index, double pixel[2], double direction[3]) {
@@ -48,12 +37,7 @@ static tk_camera without_distortion(const tk_camera *camera, cts_camera_model mo
   tk_camera plain = *camera;
   plain.model = model;
   memset(plain.intrinsics + 4, 0, sizeof plain.intrinsics - 4 * sizeof(double));
-  double pixel[2];
-  if (!is_radial_tangential(camera->model) &&
-      project(camera, (double[3]){PARAXIAL_ANGLE, PARAXIAL_ANGLE, 1}, pixel)) {
-    for (int k = 0; k < 2; k++)
-      plain.intrinsics[k] = (pixel[k] - camera->intrinsics[2 + k]) / PARAXIAL_ANGLE;
-  }
+  if (!is_radial_tangential(camera->model)) camera_magnification(camera, plain.intrinsics);
   return plain;
 }
 

@@ -23,7 +23,4 @@ typedef struct tk_held_camera {
  *  lens that comes closest, with the same principal point and the same scale there. */
 tk_held_camera camera_held_by(const tk_camera *camera, tk_lens_repertoire repertoire);
 
-/** With twice its principal point as its size, if it has none. */
-tk_camera camera_with_size(const tk_camera *camera);
-
 #endif

@@ -5,8 +5,6 @@
 #include "toolkit/data/rig.h"
 #include "toolkit/io/json_input.h"
 
-enum { MAX_IMAGE_SIDE = 1000000 };
-
 /** A thousand rows would take a second. */
 #define MAX_LINE_DELAY_S 1e-3
 

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "toolkit/base/array.h"
+#include "toolkit/io/output_files.h"
 #include "toolkit/io/sensors/readings.h"
 
 #define MAX_PIXEL 1e9
@@ -90,3 +91,12 @@ void corner_file_write(FILE *stream, const tk_frame_series *series) {
 }
 
 double pixel_as_written(double coordinate) { return round(1000 * coordinate) / 1000; }
+
+static bool write_corners(FILE *stream, const void *series) {
+  corner_file_write(stream, series);
+  return true;
+}
+
+bool corner_file_save(const char *path, const tk_frame_series *series, tk_diagnostics *d) {
+  return output_file_write(path, write_corners, series, d);
+}

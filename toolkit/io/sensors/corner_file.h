@@ -14,4 +14,7 @@ void corner_file_write(FILE *stream, const tk_frame_series *series);
 /** What a pixel's coordinate is after it has been written and read again. */
 double pixel_as_written(double coordinate);
 
+/** The same to a file, whole or not at all. Does nothing if the path is NULL. */
+bool corner_file_save(const char *path, const tk_frame_series *series, tk_diagnostics *d);
+
 #endif

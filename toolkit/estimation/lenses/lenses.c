@@ -1,0 +1,153 @@
+#include <stdlib.h>
+
+#include "toolkit/estimation/lenses/steps.h"
+#include "toolkit/estimation/start/frame_pose.h"
+
+/* Given intrinsics are wrong if freeing them gains so much for each, as a chi-square. */
+#define SURE_GAIN_PER_INTRINSIC 5.0
+
+static tk_lens_task task_of(const tk_estimator_settings *settings,
+                            const tk_target_recording *recording, size_t camera,
+                            tk_findings *findings) {
+  const tk_frame_series *series = &recording->cameras[camera];
+  return (tk_lens_task){settings, settings->threads ? settings->threads : DEFAULT_THREADS, series,
+                        corners_source(recording, camera), findings};
+}
+
+/* The first camera's scan also settles an AprilGrid's numbering. */
+static bool scan(const tk_lens_task *task, tk_target_recording *recording, tk_lens_fit *scanned) {
+  const tk_camera *camera = &recording->rig.cameras[task->source.index];
+  if (!lens_scan(task, camera, scanned)) return false;
+  if (scanned->misfit <= FRAME_POSE_MAX_MISFIT) return true;
+  if (task->source.index == 0 && recording->target.grid.columns) {
+    if (!corners_switch_numbering(recording)) return NO_MEMORY(task->findings);
+    if (!lens_scan(task, camera, scanned)) return false;
+    if (scanned->misfit <= FRAME_POSE_MAX_MISFIT) {
+      corners_name_numbering(recording, task->findings);
+      return true;
+    }
+  }
+  return GIVE_UP(task->findings, FOUND_NO_LENS_FITS, task->source, {FRAME_POSE_MIN_CORNERS});
+}
+
+static bool find_lenses(const tk_estimator_settings *settings, tk_target_recording *recording,
+                        tk_lens_fits *fits, tk_findings *findings) {
+  if (settings->observer) settings->observer(PHASE_STARTING, NULL);
+  for (size_t i = 0; i < recording->rig.camera_count; i++) {
+    const tk_lens_task task = task_of(settings, recording, i, findings);
+    tk_camera *camera = &recording->rig.cameras[i];
+    tk_lens_fit scanned;
+    if (!scan(&task, recording, &scanned) || !lens_search(&task, camera, &scanned.camera, &fits[i]))
+      return false;
+    memcpy(camera->intrinsics, fits[i].items->camera.intrinsics, sizeof camera->intrinsics);
+  }
+  return true;
+}
+
+/* All cameras' frames, placed one by one and then joined. */
+static bool list_stills(const tk_lens_settings *settings, const tk_target_recording *recording,
+                        tk_rig *rig, tk_stills *joined, double *own_noise_px,
+                        tk_findings *findings) {
+  tk_stills own[TK_MAX_CAMERAS] = {0};
+  bool ok = true;
+  for (size_t i = 0; ok && i < rig->camera_count; i++) {
+    const tk_lens_task task = task_of(&settings->estimator, recording, i, findings);
+    ok = stills_place(&task, &rig->cameras[i], NULL, &own[i]);
+    own_noise_px[i] = fmax(own[i].noise_px, MIN_PIXEL_SIGMA);
+  }
+  ok = ok && stills_join(own, recording, rig, joined, findings);
+  for (size_t i = 0; i < TK_MAX_CAMERAS; i++) free(own[i].items);
+  return ok;
+}
+
+/* The target's points would make up for some of a model that does not suit the lens. */
+static bool seeks_shape(const tk_lens_settings *settings, const tk_findings *findings) {
+  for (const tk_finding *f = findings->items; f < findings->items + findings->count; f++) {
+    if (f->kind == FOUND_BETTER_MODEL) return false;
+  }
+  return settings->lenses_are_unknown && !settings->keep_model_fixed;
+}
+
+bool lenses_guess(const tk_lens_settings *settings, tk_target_recording *recording,
+                  tk_findings *findings) {
+  tk_lens_fits fits[TK_MAX_CAMERAS];
+  if (!find_lenses(&settings->estimator, recording, fits, findings)) return false;
+  if (!seeks_shape(settings, findings)) return true;
+  double own_noise_px[TK_MAX_CAMERAS];
+  tk_stills stills = {0};
+  tk_target_shape shape;
+  const bool ok =
+      list_stills(settings, recording, &recording->rig, &stills, own_noise_px, findings) &&
+      shape_find(&settings->estimator, recording, stills, &recording->rig, &shape, findings);
+  free(stills.items);
+  return ok;
+}
+
+/* Tests given lenses by freeing them. Those that are not plainly and notably wrong go back. */
+static bool test_given_lenses(tk_lens_calibrator *c) {
+  tk_bundle *b = &c->bundle;
+  double held_misfits[TK_MAX_CAMERAS];
+  double sigmas_px[TK_MAX_CAMERAS];
+  for (size_t i = 0; i < c->rig.camera_count; i++) {
+    sigmas_px[i] = b->estimator.sensors[i].channels->sigma;
+    held_misfits[i] = bundle_misfit(b, i, sigmas_px[i]);
+    bundle_lens(b, i)->role = ROLE_ESTIMATED;
+  }
+  if (!bundle_adjust(b) || !bundle_find_inflation(b, &c->inflation)) return false;
+  for (size_t i = 0; i < c->rig.camera_count; i++) {
+    tk_parameter *lens = bundle_lens(b, i);
+    const double gain = held_misfits[i] - bundle_misfit(b, i, sigmas_px[i]);
+    const double angle = corners_lens_error(&b->frames[i], &c->rig.cameras[i], lens->values);
+    const bool is_wrong =
+        gain > SURE_GAIN_PER_INTRINSIC * lens->size * c->inflation && angle >= NOTABLE_LENS_ERROR;
+    const bool frees = is_wrong && !c->settings.keep_model_fixed;
+    if (is_wrong) {
+      WARN(&c->findings, FOUND_INTRINSICS, b->estimator.sensors[i].source,
+           {angle, angle * fabs(lens->start[0])}, .is_corrected = frees);
+    }
+    if (frees) continue;
+    lens->role = ROLE_UNUSED;
+    memcpy(lens->values, lens->start, sizeof lens->values);
+  }
+  return bundle_adjust(b);
+}
+
+static bool adjust(tk_lens_calibrator *c, tk_stills stills) {
+  tk_bundle *b = &c->bundle;
+  const bool holds = !c->settings.lenses_are_unknown && !c->settings.estimate_intrinsics;
+  if (!bundle_create_for_rig(b, &c->settings.estimator, c->recording, &c->rig, stills))
+    return false;
+  for (size_t i = 0; holds && i < c->rig.camera_count; i++) bundle_lens(b, i)->role = ROLE_UNUSED;
+  if (!bundle_adjust(b) || (holds && !test_given_lenses(c))) return false;
+  for (size_t i = 0; i < c->rig.camera_count; i++) c->rig.cameras[i] = bundle_camera(b, i);
+  return bundle_find_inflation(b, &c->inflation);
+}
+
+bool lenses_calibrate(const tk_lens_settings *settings, tk_target_recording *recording,
+                      tk_lens_calibrator *c) {
+  *c = (tk_lens_calibrator){.settings = *settings, .recording = recording};
+  tk_lens_fits fits[TK_MAX_CAMERAS] = {0};
+  for (size_t i = 0; i < recording->rig.camera_count; i++)
+    corners_check_size(recording, i, &c->findings);
+  if (settings->lenses_are_unknown
+          ? !find_lenses(&settings->estimator, recording, fits, &c->findings)
+          : !corners_settle_numbering(recording, &c->findings)) {
+    return false;
+  }
+  c->rig = recording->rig;
+  double own_noise_px[TK_MAX_CAMERAS] = {0};
+  tk_stills stills = {0};
+  tk_target_shape shape = {0};
+  c->is_solved =
+      list_stills(settings, recording, &c->rig, &stills, own_noise_px, &c->findings) &&
+      (!seeks_shape(settings, &c->findings) ||
+       shape_find(&settings->estimator, recording, stills, &c->rig, &shape, &c->findings)) &&
+      adjust(c, stills) && lenses_find_sigmas(c, fits, &shape);
+  c->target_error_m = shape.error_m;
+  free(stills.items);
+  findings_append(&c->findings, &c->bundle.estimator.findings);
+  estimator_drop_problem(&c->bundle.estimator);
+  return c->is_solved && lenses_assess(c, own_noise_px);
+}
+
+void lens_calibrator_free(tk_lens_calibrator *c) { bundle_free(&c->bundle); }
