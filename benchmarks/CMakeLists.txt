@@ -1,10 +1,11 @@
 # Built with the tests, but run by hand: nothing here is a test.
-foreach(name hu_fusion order_scaling se3_jacobians sommer_calibration sommer_table1)
+foreach(name detection hu_fusion order_scaling se3_jacobians sommer_calibration sommer_table1)
   add_executable(${name} ${name}.c)
   target_compile_definitions(${name} PRIVATE _XOPEN_SOURCE=700 CTSPLINE_DATA_DIR="${CTSPLINE_DATA_DIR}")
   target_link_libraries(${name} PRIVATE ctspline_cli)
   ctspline_compile_options(${name})
 endforeach()
+target_sources(detection PRIVATE ../tests/support/shots.c)
 target_sources(hu_fusion PRIVATE ../tests/support/drive.c)
 
 foreach(name fixed_size_autodiff padded_manifold)

@@ -18,10 +18,6 @@
 
 enum { MAX_NAMED_DAMAGED = 20 };
 
-/* The median spacing of a sound grid is seen within 0.005 of its true value, through a fisheye too.
- */
-#define SPACING_TOLERANCE 0.015
-
 typedef struct job {
   const tk_aprilgrid *grid;
   const tk_tag_family *family;
@@ -95,7 +91,7 @@ static void note_damage(collector *c, const job *j) {
   const bool is_first = c->result->damaged_count++ == 0;
   if (is_first) snprintf(c->first_damage, sizeof c->first_damage, "%s", j->trouble.message);
   const bool is_echo = !is_first && j->source.message.encoding && c->result->image_count == 0;
-  if (is_echo || c->named_count == MAX_NAMED_DAMAGED) return;
+  if (is_echo || j->source.total == 1 || c->named_count == MAX_NAMED_DAMAGED) return;
   diagnostics_warn(c->d, "%s; it is skipped", j->trouble.message);
   c->named_count++;
 }
@@ -232,6 +228,23 @@ static bool judge_outcomes(const collector *c) {
   return true;
 }
 
+/* If the board has squares, a view without them is so overexposed that its corners have shifted. */
+static void drop_washed_out(collector *c) {
+  size_t kept = 0;
+  for (size_t i = 0; i < c->view_count; i++) {
+    if (!c->views[i].view.has_squares) continue;
+    const stamped_view other = c->views[kept];
+    c->views[kept++] = c->views[i];
+    c->views[i] = other;
+  }
+  if (kept == 0 || kept == c->view_count) return;
+  diagnostics_warn(
+      c->d,
+      "%s: %zu images are so overexposed that the grid's small squares are lost, and are left out",
+      c->source, c->view_count - kept);
+  while (c->view_count > kept) view_free(&c->views[--c->view_count].view);
+}
+
 static bool check_spacing(const collector *c) {
   double *values = malloc(c->view_count * sizeof *values);
   if (!values) return FAIL_MEMORY(c->d);
@@ -278,6 +291,7 @@ static void add_frame(const tk_target *target, stamped_view *seen, tk_frame_seri
 }
 
 static bool make_series(collector *c) {
+  drop_washed_out(c);
   tk_frame_series *series = &c->result->series;
   size_t corner_count = 0;
   for (size_t i = 0; i < c->view_count; i++) corner_count += (size_t)c->views[i].view.corner_count;

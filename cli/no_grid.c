@@ -73,8 +73,8 @@ static int word(const tk_survey *s, const tk_aprilgrid *grid, char text[TK_MESSA
           grid->first_id + grid->columns * grid->rows - 1);
     case CAUSE_SPACING:
       return SAY(
-          "the gaps between the tags are about %.2f of their size, but the target's "
-          "tagSpacing is %g; it is a share of tagSize, not a length",
+          "the gaps between the tags are %.2f of their size, but the target's tagSpacing, "
+          "which is that share, is %g",
           s->spacing, grid->spacing);
     case CAUSE_NOTHING_SEEN:
       return SAY(

@@ -6,6 +6,7 @@
 #include "tests/fuzz/promises.h"
 #include "toolkit/base/array.h"
 #include "toolkit/io/bag/camera.h"
+#include "toolkit/io/image/message.h"
 #include "toolkit/io/sensors/source.h"
 
 static bool read_imu(const char *source, tk_diagnostics *d) {
@@ -39,18 +40,20 @@ static bool read_camera(const char *source, tk_diagnostics *d) {
   return true;
 }
 
-static bool check_image(const tk_bag_image *image, void *context, tk_diagnostics *d) {
-  (void)d;
-  require(image->width <= image->row_bytes && image->row_bytes * image->height <= image->size);
-  if (image->size) *(volatile uint8_t *)context = image->bytes[image->size - 1];
-  return true;
+static bool check_image(const tk_bag_image *message, void *context, tk_diagnostics *d) {
+  (void)context;
+  if (message->compressed) return true; /* Its header may ask for more than the fuzzer allows. */
+  tk_image image;
+  const bool ok = image_of_message("image", message, &image, d);
+  require(ok == (image.pixels != NULL));
+  image_free(&image);
+  return ok;
 }
 
 static bool read_images(const char *source, tk_diagnostics *d) {
   tk_bag_address bag;
-  uint8_t last_byte = 0;
   require(bag_address_parse(source, &bag));
-  return bag_read_images(&bag, check_image, &last_byte, d);
+  return bag_read_images(&bag, check_image, NULL, d);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

@@ -345,8 +345,6 @@ TEST_P(BagTopics, ImagesComeOneAtATime) {
   EXPECT_EQ(text, "5 mono16 1x2 3 10 6 abcdef\n6 mono16 1x2 3 10 200000 gggggggggg\n");
   EXPECT_TRUE(DescribeImages(Source("/png"), &text, &d)) << d.message;
   EXPECT_EQ(text, "7 png 0x0 0 01 4 file\n");
-  add(8, "short");
-  EXPECT_TRUE(Refused(DescribeImages(Source("/raw"), &text, &d), "message 3 has 5 bytes"));
 }
 
 TEST_P(BagTopics, FuseTakesABagAsItTakesTables) {

@@ -140,7 +140,7 @@ check_deb() {
   local depends package
   depends=$(dpkg-deb --field ctspline_*.deb Depends)
   echo "Depends: $depends"
-  for package in libceres-dev 'libceres[0-9]' libjansson libyaml libsqlite3 libzstd 'libstdc\+\+'; do
+  for package in libceres-dev 'libceres[0-9]' libjansson libyaml libsqlite3 libzstd libapriltag 'libstdc\+\+'; do
     [[ $depends =~ $package ]] || fail "the package does not depend on $package"
   done
   dpkg-checkbuilddeps -I -d "$depends" /dev/null

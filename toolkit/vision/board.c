@@ -4,8 +4,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "toolkit/math/statistics.h"
+
 /* A prediction uses the nearest corners of the tags within so many rows and columns. */
-enum { NEAR_TAGS = 1, NEAR_CORNERS = 12, MAX_CANDIDATES = 4 * 9 };
+enum {
+  NEAR_TAGS = 1,
+  NEAR_CORNERS = 16,
+  MAX_CANDIDATES = 4 * (2 * NEAR_TAGS + 1) * (2 * NEAR_TAGS + 1)
+};
 
 /* How far from its prediction a corner may be, in units of a tag's side. The first is for a guess
  * from one side, the second for a corner among its neighbours, the third across a hidden part. */
@@ -15,6 +21,11 @@ enum { NEAR_TAGS = 1, NEAR_CORNERS = 12, MAX_CANDIDATES = 4 * 9 };
 
 /* A corner is not out of line by less than this, however small its tag. */
 #define NOISE_PX 0.7
+
+/* A corner is partly covered if its asymmetry is so many times the board's median, and above the
+ * second, which small tags reach by their own blur. */
+#define ASYMMETRY_RATIO 3.0
+#define HARMLESS_ASYMMETRY 0.1
 
 static const int directions[4][2] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
 
@@ -41,12 +52,14 @@ bool board_create(const tk_image *image, const tk_aprilgrid *grid, const tk_tag_
   *board = (tk_board){.image = image, .grid = grid, .family = family};
   board->tags = calloc((size_t)tag_count(board), sizeof *board->tags);
   board->queue = malloc((size_t)tag_count(board) * sizeof *board->queue);
-  return board->tags && board->queue;
+  board->scratch = malloc(4 * (size_t)tag_count(board) * sizeof *board->scratch);
+  return board->tags && board->queue && board->scratch;
 }
 
 void board_free(tk_board *board) {
   free(board->tags);
   free(board->queue);
+  free(board->scratch);
   *board = (tk_board){0};
 }
 
@@ -71,7 +84,7 @@ static bool predict(const tk_board *board, int index, double x, double y, tk_war
         const double dx = column * pitch + tag_corner_x(k) - x;
         const double dy = row * pitch + tag_corner_y(k) - y;
         if (!board->tags[other].has_corner[k] || (dx == 0 && dy == 0)) continue;
-        /* A lens bends the grid away from a homography with the square of the distance. */
+        /* The farther a corner is, the less any warp holds for both it and the place. */
         const tk_match match = {{dx, dy}, {pixel[0], pixel[1]}, 1 / (0.5 + dx * dx + dy * dy)};
         insert_match(&match, matches, &count);
       }
@@ -87,14 +100,12 @@ static double error_of(const tk_warp *warp, const double pixel[2]) {
   return hypot(place[0], place[1]);
 }
 
-/* Leaves the guess in `pixel` if the corner is not there. */
-static bool locate(const tk_board *board, int k, const tk_warp *guess, double pixel[2]) {
-  if (corner_locate(board->image, &board->shape, k, guess, pixel) &&
-      error_of(guess, pixel) <= MAX_STEP_ERROR) {
-    return true;
-  }
-  memcpy(pixel, guess->pixel, sizeof guess->pixel);
-  return false;
+static void locate(const tk_board *board, int k, const tk_warp *guess, tk_board_tag *tag) {
+  double *pixel = tag->quad.corners[k];
+  tag->has_corner[k] =
+      corner_locate(board->image, &board->shape, k, guess, pixel, &tag->asymmetries[k]) &&
+      error_of(guess, pixel) <= MAX_STEP_ERROR;
+  if (!tag->has_corner[k]) memcpy(pixel, guess->pixel, sizeof guess->pixel);
 }
 
 static int count_corners(const tk_board_tag *tag) {
@@ -127,7 +138,7 @@ static void visit(tk_board *board, int index, int direction) {
     tk_warp guess;
     if (tag->has_corner[k]) continue;
     if (!predict(board, index, tag_corner_x(k), tag_corner_y(k), &guess)) return;
-    tag->has_corner[k] = locate(board, k, &guess, tag->quad.corners[k]);
+    locate(board, k, &guess, tag);
     tag->area = warp_area(&guess);
   }
   tag->state = judge(board, index);
@@ -145,7 +156,7 @@ static bool plant(tk_board *board, int index, const tk_tag *seed) {
     board->shape = (tk_corner_shape){squares, board->grid->spacing, border};
     for (int k = 0; k < 4; k++) {
       const tk_warp guess = warp_moved(&warp, tag_corner_x(k), tag_corner_y(k));
-      tag->has_corner[k] = locate(board, k, &guess, tag->quad.corners[k]);
+      locate(board, k, &guess, tag);
     }
     if (count_corners(tag) < 3) continue;
     tag->area = warp_area(&warp);
@@ -157,14 +168,14 @@ static bool plant(tk_board *board, int index, const tk_tag *seed) {
 
 /* Whether a row goes on beyond the grid's edge, as it does if the first id is wrong. */
 static bool row_goes_on(const tk_board *board, int index, int step) {
-  tk_quad quad;
+  tk_board_tag beyond;
   for (int k = 0; k < 4; k++) {
     const double x = step * (1 + board->grid->spacing) + tag_corner_x(k);
     tk_warp guess;
     if (!predict(board, index, x, tag_corner_y(k), &guess)) return false;
-    locate(board, k, &guess, quad.corners[k]);
+    locate(board, k, &guess, &beyond);
   }
-  const tk_tag read = tag_read(board->image, board->family, &quad, board->border);
+  const tk_tag read = tag_read(board->image, board->family, &beyond.quad, board->border);
   return read.id == board->grid->first_id + index + step && read.correlation >= CODE_PROBABLE;
 }
 
@@ -232,8 +243,7 @@ bool boards_share_a_tag(const tk_board *a, const tk_board *b) {
   return false;
 }
 
-/* Whether a tag of the piece lies where the board's nearest tag predicts it. */
-static bool lines_up(const tk_board *board, const tk_board *piece) {
+bool boards_line_up(const tk_board *board, const tk_board *piece) {
   const int columns = board->grid->columns;
   int nearest[2] = {0, 0};
   int offset[2] = {columns, board->grid->rows};
@@ -258,17 +268,12 @@ static bool lines_up(const tk_board *board, const tk_board *piece) {
   return agrees;
 }
 
-bool board_join(tk_board *board, const tk_board *piece) {
-  if (piece->border != board->border || piece->shape.has_square != board->shape.has_square ||
-      !lines_up(board, piece)) {
-    return false;
-  }
+void board_join(tk_board *board, const tk_board *piece) {
   for (int index = 0; index < tag_count(board); index++) {
     if (piece->tags[index].state > board->tags[index].state)
       board->tags[index] = piece->tags[index];
   }
   take_stock(board);
-  return true;
 }
 
 /* As a multiple of what is allowed. */
@@ -297,6 +302,22 @@ static bool drop_worst(tk_board *board) {
   return has_worst;
 }
 
+/* Something that covers a part of a corner pulls it aside. How symmetric a clear corner is depends
+ * on the image's noise, so each is judged against the others. */
+static void drop_asymmetric(tk_board *board) {
+  size_t count = 0;
+  for (int i = 0; i < 4 * tag_count(board); i++) {
+    const tk_board_tag *tag = &board->tags[i / 4];
+    if (tag->has_corner[i % 4]) board->scratch[count++] = tag->asymmetries[i % 4];
+  }
+  const double limit =
+      fmax(ASYMMETRY_RATIO * quantile_of(board->scratch, count, 0.5), HARMLESS_ASYMMETRY);
+  for (int i = 0; i < 4 * tag_count(board); i++) {
+    tk_board_tag *tag = &board->tags[i / 4];
+    tag->has_corner[i % 4] &= tag->asymmetries[i % 4] <= limit;
+  }
+}
+
 void board_polish(tk_board *board) {
   bool has_outlier = false;
   for (int i = 0; i < 4 * tag_count(board); i++) {
@@ -310,8 +331,9 @@ void board_polish(tk_board *board) {
     }
     tk_warp start = guess;
     if (tag->has_corner[k]) memcpy(start.pixel, tag->quad.corners[k], sizeof start.pixel);
-    tag->has_corner[k] = locate(board, k, &start, tag->quad.corners[k]);
+    locate(board, k, &start, tag);
     has_outlier |= tag->has_corner[k] && out_of_line(&guess, tag->quad.corners[k]) > 1;
   }
+  drop_asymmetric(board);
   while (has_outlier) has_outlier = drop_worst(board);
 }

@@ -18,7 +18,8 @@ typedef enum tk_tag_state {
 typedef struct tk_board_tag {
   tk_tag_state state;
   bool has_corner[4];
-  tk_quad quad;
+  tk_quad quad; /**< With a guess for each corner that it lacks. */
+  double asymmetries[4];
   double area; /**< [px^2] */
 } tk_board_tag;
 
@@ -30,6 +31,7 @@ typedef struct tk_board {
   tk_corner_shape shape;
   tk_board_tag *tags; /**< Row by row. */
   int *queue;
+  double *scratch; /**< A number for each corner. */
 
   int confirmed;
   int misplaced; /**< With the tags that continue a row beyond the grid's edge. */
@@ -54,11 +56,13 @@ bool board_is_blocked(const tk_board *board);
 /** Whether some id is confirmed in both. */
 bool boards_share_a_tag(const tk_board *a, const tk_board *b);
 
-/** Adds the tags of `piece` if they lie where the board would have them. */
-bool board_join(tk_board *board, const tk_board *piece);
+/** Whether a tag of `piece` lies where the board's nearest tag predicts it. */
+bool boards_line_up(const tk_board *board, const tk_board *piece);
+
+void board_join(tk_board *board, const tk_board *piece);
 
 /** Locates each corner again, now that its surroundings are known, and drops any that is out of
- *  line with its neighbours. */
+ *  line with its neighbours or far less symmetric than the rest. */
 void board_polish(tk_board *board);
 
 #endif

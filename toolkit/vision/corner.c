@@ -197,7 +197,7 @@ static bool settle(const tk_image *image, const tk_corner_shape *shape, int k, c
 }
 
 bool corner_locate(const tk_image *image, const tk_corner_shape *shape, int k, const tk_warp *guess,
-                   double pixel[2]) {
+                   double pixel[2], double *asymmetry) {
   if (!image_holds(image, guess->pixel[0], guess->pixel[1], 0)) return false;
   const double finest_px = (MAX_STEPS + 1) * STEP_PX;
   patch p;
@@ -213,6 +213,7 @@ bool corner_locate(const tk_image *image, const tk_corner_shape *shape, int k, c
   }
   pixel[0] = p.centre[0];
   pixel[1] = p.centre[1];
+  *asymmetry = shape->has_square ? found.asymmetry : 0;
   if (!shape->has_square) return found.match >= MIN_MATCH_WITHOUT;
   return found.match >= MIN_MATCH_WITH_SQUARE && found.asymmetry <= MAX_ASYMMETRY;
 }

@@ -13,8 +13,9 @@ typedef struct tk_corner_shape {
 } tk_corner_shape;
 
 /** Looks for corner k of a tag near the origin of `guess`. False if the image has no such corner
- *  there, or something covers a part of it. */
+ *  there, or something covers a part of it. `asymmetry` is the share of the image around it
+ *  that changes under half a turn, in RMS; it is 0 for a corner without a square. */
 bool corner_locate(const tk_image *image, const tk_corner_shape *shape, int k, const tk_warp *guess,
-                   double pixel[2]);
+                   double pixel[2], double *asymmetry);
 
 #endif

@@ -28,13 +28,19 @@ static void weigh_trial(search *s) {
     return;
   }
   if (s->trial.confirmed < MIN_TAGS) return;
-  const bool is_twin = boards_share_a_tag(&s->best, &s->trial);
-  if (s->best.confirmed > 0 && board_join(&s->best, &s->trial)) return;
-  if (is_twin) s->twin_area = fmax(s->twin_area, fmin(s->best.area, s->trial.area));
-  if (s->trial.area <= s->best.area) return;
-  const tk_board smaller = s->best;
+  if (s->best.confirmed > 0 && boards_line_up(&s->best, &s->trial)) {
+    /* Overexposure can wash out the squares on a part of a board, but none can appear. */
+    if (s->trial.shape.has_square == s->best.shape.has_square) board_join(&s->best, &s->trial);
+    if (s->best.shape.has_square || !s->trial.shape.has_square) return;
+  } else {
+    if (boards_share_a_tag(&s->best, &s->trial)) {
+      s->twin_area = fmax(s->twin_area, fmin(s->best.area, s->trial.area));
+    }
+    if (s->trial.area <= s->best.area) return;
+  }
+  const tk_board beaten = s->best;
   s->best = s->trial;
-  s->trial = smaller;
+  s->trial = beaten;
 }
 
 /* Grows a board from each quad that is a tag of the grid, unless a board already has it. */
@@ -109,6 +115,7 @@ static bool conclude(search *s, tk_view *view) {
   view->corners = malloc((size_t)most * sizeof *view->corners);
   if (!view->corners || !measure_spacing(board, &view->spacing)) return false;
   board_polish(board);
+  view->has_squares = board->shape.has_square;
   for (int i = 0; i < most; i++) {
     const double *pixel = board->tags[i / 4].quad.corners[i % 4];
     if (!board->tags[i / 4].has_corner[i % 4]) continue;

@@ -24,6 +24,7 @@ typedef struct tk_view {
   int corner_count;
   tk_found_corner *corners; /**< In order of index. */
   double spacing;           /**< The grid's, as it is seen; 0 if that cannot be measured. */
+  bool has_squares;         /**< At its tags' corners. Without them, exposure shifts the corners. */
 } tk_view;
 
 /** `family` is the grid's. The result depends on this image alone, and several threads may call it

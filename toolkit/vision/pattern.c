@@ -24,7 +24,7 @@ bool pattern_create(const tk_aprilgrid *grid, int border, bool has_squares, tk_p
       edges[i] = grid->tag_size * (at.quot * (1 + grid->spacing) + within);
     }
   }
-  pattern->is_black = malloc((size_t)width * (size_t)height * sizeof *pattern->is_black);
+  pattern->is_black = calloc((size_t)width * (size_t)height + 1, sizeof *pattern->is_black);
   for (int i = 0; pattern->is_black && i < width * height; i++) {
     const div_t x = div(i % width, period);
     const div_t y = div(i / width, period);

@@ -81,15 +81,15 @@ bool picture_of_view(const tk_image *image, const tk_aprilgrid *grid, const tk_v
   canvas c;
   if (!begin(image, picture, &c)) return false;
   const tk_found_corner *corners = view->corners;
+  int named = -1; /* The last tag that has got its id. */
   for (int i = 0; i < view->corner_count; i++) {
-    /* The id goes between the first two opposite corners. */
     for (int k = i + 1; k < view->corner_count && k <= i + 2; k++) {
-      const bool is_drawn = i > 0 && corners[i - 1].index == corners[i].index - 1 && k == i + 2;
-      if ((corners[i].index ^ corners[k].index) != 2 || (is_drawn && corners[i].index % 4))
-        continue;
+      if ((corners[i].index ^ corners[k].index) != 2) continue; /* Not opposite in one tag. */
+      if (corners[i].index / 4 == named) continue;
+      named = corners[i].index / 4;
       const double centre[2] = {(corners[i].pixel[0] + corners[k].pixel[0]) / 2,
                                 (corners[i].pixel[1] + corners[k].pixel[1]) / 2};
-      draw_number(&c, centre, grid->first_id + corners[i].index / 4);
+      draw_number(&c, centre, grid->first_id + named);
     }
     fill(&c, corners[i].pixel, (double[2]){0}, 2 * CROSS_PENS + 1, 1, green);
     fill(&c, corners[i].pixel, (double[2]){0}, 1, 2 * CROSS_PENS + 1, green);

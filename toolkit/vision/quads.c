@@ -36,7 +36,7 @@ int quad_passes(const tk_image *image, tk_pass passes[MAX_PASSES]) {
   }
   if (4 * PIXEL_COUNT(image) <= MAX_ENLARGED_PIXELS &&
       2 * (image->width + image->height - side) <= TK_MAX_IMAGE_SIDE) {
-    passes[count++] = (tk_pass){1, 2, 2, FAINT_CONTRAST};
+    passes[count++] = (tk_pass){1, 2, 2, CLEAR_CONTRAST};
   }
   return count;
 }

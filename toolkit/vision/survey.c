@@ -25,8 +25,7 @@ enum {
 #define MAX_OFF_AXIS 0.2
 #define MAX_AREA_RATIO 1.6
 
-#define SPACING_TOLERANCE 0.06 /* Rough quads measure it no better. */
-#define UNREAD_EVIDENCE 0.01   /* Of a square without a code, where a tag in a grid has 1. */
+#define UNREAD_EVIDENCE 0.01 /* Of a square without a code, where a tag in a grid has 1. */
 
 typedef struct sighting {
   tk_tag tag;

@@ -5,8 +5,11 @@
 
 #include "toolkit/vision/tag.h"
 
-/** A tag that is narrower [px] has under 1.5 pixels a bit, which ordinary blur makes unreadable. */
-#define MIN_READABLE_TAG_PX 15.0
+/** A tag that is narrower [px] has about one pixel a bit, which ordinary blur makes unreadable. */
+#define MIN_READABLE_TAG_PX 12.0
+
+/** A sound grid's median spacing is seen within 0.005 of the truth, through a fisheye too. */
+#define SPACING_TOLERANCE 0.015
 
 typedef enum tk_cause {
   CAUSE_NOTHING_SEEN = 0,

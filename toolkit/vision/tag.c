@@ -101,7 +101,8 @@ void tag_sharpen_quad(const tk_image *image, double gap, tk_quad *quad) {
   for (int k = 0; k < 4; k++) {
     const tk_warp guess = warp_moved(&warp, tag_corner_x(k), tag_corner_y(k));
     double pixel[2];
-    if (corner_locate(image, &shape, k, &guess, pixel))
+    double asymmetry;
+    if (corner_locate(image, &shape, k, &guess, pixel, &asymmetry))
       memcpy(quad->corners[k], pixel, sizeof pixel);
   }
 }

@@ -9,26 +9,40 @@
  * open, as three of them do. */
 #define TILT_PRIOR_PX 0.3
 
+/* The same for a bend of one pixel at a tag's distance. */
+#define BEND_PRIOR_PX 0.03
+
 /* The matches lie in a line, to within rounding. */
 #define LEAST_PIVOT 1e-9
 
-bool warp_fit(const tk_match *matches, int count, tk_warp *warp) {
+/* The unknowns are a homography's entries, for pixels that are relative to the first. If it may
+ * bend, x^2 and y^2 join its numerator, so that it can follow any map to the second order. */
+enum { FLAT_UNKNOWNS = 8, BENT_UNKNOWNS = 12 };
+
+static bool fit(const tk_match *matches, int count, int unknowns, tk_warp *warp) {
   if (count < 3) return false;
-  /* The unknowns are the homography's entries, for pixels that are relative to the first. */
-  tk_equations system = {.size = 8};
+  tk_equations system = {.size = unknowns};
   const double *origin = matches[0].pixel;
   for (int i = 0; i < count; i++) {
     const double w = matches[i].weight;
-    const double x = w * matches[i].place[0];
-    const double y = w * matches[i].place[1];
-    const double u = matches[i].pixel[0] - origin[0];
-    const double v = matches[i].pixel[1] - origin[1];
-    equations_add_row(&system, (double[8]){w, 0, x, 0, y, 0, -u * x, -u * y}, w * u);
-    equations_add_row(&system, (double[8]){0, w, 0, x, 0, y, -v * x, -v * y}, w * v);
+    const double x = matches[i].place[0];
+    const double y = matches[i].place[1];
+    for (int k = 0; k < 2; k++) {
+      const double value = w * (matches[i].pixel[k] - origin[k]);
+      double row[BENT_UNKNOWNS] = {[6] = -value * x, -value * y};
+      row[k] = w;
+      row[2 + k] = w * x;
+      row[4 + k] = w * y;
+      row[8 + k] = w * x * x;
+      row[10 + k] = w * y * y;
+      equations_add_row(&system, row, value);
+    }
   }
-  equations_add_row(&system, (double[8]){[6] = TILT_PRIOR_PX}, 0);
-  equations_add_row(&system, (double[8]){[7] = TILT_PRIOR_PX}, 0);
-  double h[8];
+  for (int i = 6; i < unknowns; i++) {
+    const double prior = i < FLAT_UNKNOWNS ? TILT_PRIOR_PX : BEND_PRIOR_PX;
+    system.matrix[i * unknowns + i] += prior * prior;
+  }
+  double h[BENT_UNKNOWNS];
   if (!equations_solve(&system, LEAST_PIVOT, h)) return false;
   for (int k = 0; k < 2; k++) {
     warp->pixel[k] = origin[k] + h[k];
@@ -40,13 +54,17 @@ bool warp_fit(const tk_match *matches, int count, tk_warp *warp) {
   return warp_area(warp) > 1;
 }
 
+bool warp_fit(const tk_match *matches, int count, tk_warp *warp) {
+  return fit(matches, count, BENT_UNKNOWNS, warp);
+}
+
 bool warp_of_quad(const tk_quad *quad, tk_warp *warp) {
   tk_match matches[4];
   for (int k = 0; k < 4; k++) {
     const double *pixel = quad->corners[k];
     matches[k] = (tk_match){{tag_corner_x(k), tag_corner_y(k)}, {pixel[0], pixel[1]}, 1};
   }
-  return warp_fit(matches, 4, warp);
+  return fit(matches, 4, FLAT_UNKNOWNS, warp);
 }
 
 void warp_invert(const tk_warp *warp, const double pixel[2], double place[2]) {

@@ -23,7 +23,8 @@ typedef struct tk_quad {
   double corners[4][2];
 } tk_quad;
 
-/** False unless the matches span the plane. */
+/** The warp that holds near the origin. The matches may bend away from it farther out, as through
+ *  a fisheye. False unless they span the plane. */
 bool warp_fit(const tk_match *matches, int count, tk_warp *warp);
 
 bool warp_of_quad(const tk_quad *quad, tk_warp *warp);

@@ -73,17 +73,12 @@ bool bag_read_camera(const tk_bag_address *bag, tk_camera *camera, tk_diagnostic
 }
 
 typedef struct image_reader {
-  const char *source;
   tk_image_visitor *visit;
   void *context;
 } image_reader;
 
 static bool visit_image(const tk_message *m, void *context, tk_diagnostics *d) {
   const image_reader *r = context;
-  if (m->row_bytes < m->width || (uint64_t)m->row_bytes * m->height > m->data.left) {
-    return FAIL_INPUT(d, "%s: message %zu has %zu bytes, in rows of %u, for an image of %u x %u",
-                      r->source, m->number, m->data.left, m->row_bytes, m->width, m->height);
-  }
   char encoding[BAG_NAME_SIZE];
   cursor_copy(m->format, encoding, sizeof encoding);
   const tk_bag_image image = {m->number,     m->t_ns,    m->unstamped, m->compressed,
@@ -94,6 +89,6 @@ static bool visit_image(const tk_message *m, void *context, tk_diagnostics *d) {
 
 bool bag_read_images(const tk_bag_address *bag, tk_image_visitor *visit, void *context,
                      tk_diagnostics *d) {
-  image_reader r = {bag->text, visit, context};
+  image_reader r = {visit, context};
   return topic_read(bag, CONTENT_IMAGES, visit_image, &r, d);
 }

@@ -17,7 +17,7 @@ typedef struct tk_bag_image {
   const char *encoding; /**< Such as "mono8", or "bgr8; jpeg compressed bgr8". */
   size_t width;
   size_t height;
-  size_t row_bytes; /**< At least `width`; `bytes` has room for all rows. */
+  size_t row_bytes; /**< As the message claims: `size` may fall short of it. */
   bool big_endian;
   const uint8_t *bytes;
   size_t size;

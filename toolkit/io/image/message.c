@@ -83,9 +83,9 @@ static bool read_raw(const char *name, const tk_bag_image *m, tk_image *image, t
                       name, m->encoding);
   }
   if (!image_check_size(name, m->width, m->height, d)) return false;
-  if (m->row_bytes < m->width * e->samples * e->sample_size) {
-    return FAIL_INPUT(d, "%s: rows of %zu bytes are too short for %zu pixels in %s", name,
-                      m->row_bytes, m->width, m->encoding);
+  if (m->row_bytes < m->width * e->samples * e->sample_size || m->row_bytes > m->size / m->height) {
+    return FAIL_INPUT(d, "%s has %zu bytes, in rows of %zu, for an image of %zu x %zu in %s", name,
+                      m->size, m->row_bytes, m->width, m->height, m->encoding);
   }
   return convert(e, m, image) || FAIL_MEMORY(d);
 }
