@@ -18,8 +18,12 @@ ctspline_compile_options(experiment_common)
 
 set(data "${CTSPLINE_DATA_DIR}")
 
-add_experiment(attitude/spacecraft.c SOURCES attitude/batch.c attitude/filter.c attitude/flight.c
-  ARGUMENTS --quick)
+add_experiment(attitude/spacecraft.c ARGUMENTS --quick SOURCES attitude/batch.c attitude/comparison.c
+  attitude/filter.c attitude/flight.c attitude/sweeps.c)
+if(CTSPLINE_BUILD_TESTS)
+  add_test(NAME example.spacecraft_sweep
+           COMMAND spacecraft --quick --sweep period --output spacecraft.html)
+endif()
 add_library(experiment_imu STATIC attitude/imu/estimate.c attitude/imu/field.c
   attitude/imu/intervals.c attitude/imu/model.c attitude/imu/recording.c attitude/imu/score.c
   attitude/imu/start.c)

@@ -36,6 +36,7 @@ static void propagate(bool gyro, const double omega[3], double dt, double P[N][N
 
 static void predict(const flight *f, int t, attitude *x, double P[N][N]) {
   const double dt = 1.0 / STEPS_PER_SECOND;
+  const double noise = f->scenario.noise, gyro_sigma = noise * GYRO_SIGMA;
   const bool gyro = f->scenario.gyro;
   for (int step = 0; step < STEPS_PER_SECOND; step++) {
     double omega[3];
@@ -43,8 +44,8 @@ static void predict(const flight *f, int t, attitude *x, double P[N][N]) {
     propagate(gyro, omega, dt, P);
     propagate(gyro, omega, dt, P);
     for (int i = 0; i < 3; i++) {
-      const double density = gyro ? BIAS_DENSITY : TORQUE_DENSITY / inertia[i];
-      P[i][i] += gyro ? GYRO_SIGMA * GYRO_SIGMA * dt : 0;
+      const double density = gyro ? noise * BIAS_DENSITY : TORQUE_DENSITY / inertia[i];
+      P[i][i] += gyro ? gyro_sigma * gyro_sigma * f->period * dt : 0;
       P[3 + i][3 + i] += density * density * dt;
     }
   }
@@ -76,9 +77,10 @@ void estimate_by_filter(const flight *f, const belief *start, attitude *estimate
     P[i][i] = start->angle_sigma * start->angle_sigma;
     P[3 + i][3 + i] = start->rate_sigma * start->rate_sigma;
   }
-  for (int t = 0; t <= f->scenario.seconds; t++) {
+  for (int t = 0; t <= f->seconds; t++) {
     if (t > 0) predict(f, t - 1, &x, P);
-    for (int i = 0; i < f->observation_count; i++) correct(&f->samples[t].observations[i], &x, P);
+    for (int i = 0; t % f->period == 0 && i < f->observation_count; i++)
+      correct(&f->samples[t].observations[i], &x, P);
     estimates[t] = x;
   }
 }

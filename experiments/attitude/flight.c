@@ -12,7 +12,7 @@ const double inertia[3] = {27, 17, 25};
 
 /* Equations 57 to 61. */
 void thruster_torque(const scenario *s, double t, double torque[3]) {
-  const double on = s->thruster;
+  const double on = s->thrust;
   torque[0] = on * (0.001 * sin(0.1 * t) + 0.005);
   torque[1] = on * (0.0005 * sin(0.05 * t + M_PI / 2) - 0.005);
   torque[2] = on * 0.00075 * sin(0.075 * t - M_PI / 4);
@@ -61,38 +61,54 @@ static void magnetic_field(double t, double field[3]) {
     field[i] = strength * (3 * vector_dot(dipole, up) * up[i] - dipole[i]);
 }
 
-static sample measure(double t, const attitude *body, const double bias[3], tk_noise *noise) {
-  sample s = {*body, .observations = {{.sigma = 50}, {{0.8, 0.6, 0}, .sigma = 5e-3}}};
+static sample measure(double t, const attitude *body, const double bias[3], double factor,
+                      tk_noise *noise) {
+  sample s = {*body,
+              .observations = {{.sigma = factor * 50}, {{0.8, 0.6, 0}, .sigma = factor * 5e-3}}};
   magnetic_field(t, s.observations[0].in_world);
   for (observation *seen = s.observations; seen < s.observations + 2; seen++) {
     quaternion_rotate_back(body->q, seen->in_world, seen->measured);
     for (int i = 0; i < 3; i++) seen->measured[i] += noise_gaussian(noise, seen->sigma);
   }
   for (int i = 0; i < 3; i++)
-    s.gyro[i] = body->rate[i] + bias[i] + noise_gaussian(noise, GYRO_SIGMA);
+    s.gyro[i] = body->rate[i] + bias[i] + noise_gaussian(noise, factor * GYRO_SIGMA);
   return s;
 }
 
-flight flight_simulate(const scenario *s, int seed) {
+static scenario with_usual_values(scenario s) {
+  if (s.seconds == 0) s.seconds = 720;
+  if (s.scored_s == 0) s.scored_s = 100;
+  if (s.prior_error_deg == 0) s.prior_error_deg = 120;
+  if (s.noise == 0) s.noise = 1;
+  if (s.period_s == 0) s.period_s = 1;
+  return s;
+}
+
+flight flight_simulate(const scenario *given, int seed) {
+  const scenario whole = with_usual_values(*given), *s = &whole;
   tk_noise noise = noise_create(seed, 0);
-  flight f = {*s, allocate((size_t)s->seconds + 1, sizeof(sample)), 1 + s->sun_sensor,
+  flight f = {*s,
+              allocate((size_t)s->seconds + 1, sizeof(sample)),
+              (int)s->seconds,
+              (int)s->period_s,
+              1 + s->sun_sensor,
               .prior.angle_sigma = M_PI,
               .prior.rate_sigma = DEGREE * (s->gyro ? fmax(0.2, s->bias_deg_per_h) / 3600 : 0.5)};
   attitude body = {.q = {0, 0, 0, 1}};
   double bias[3], prior_error[3];
   noise_direction(&noise, 0.5 * DEGREE, body.rate);
   noise_direction(&noise, s->bias_deg_per_h * DEGREE / 3600, bias);
-  noise_direction(&noise, 120 * DEGREE, prior_error);
+  noise_direction(&noise, s->prior_error_deg * DEGREE, prior_error);
   quaternion_from_rotation_vector(prior_error, f.prior.mean.q);
 
-  for (int t = 0; t <= s->seconds; t++) {
-    f.samples[t] = measure(t, &body, bias, &noise);
+  for (int t = 0; t <= f.seconds; t++) {
+    f.samples[t] = measure(t, &body, bias, s->noise, &noise);
     if (s->gyro) memcpy(f.samples[t].truth.rate, bias, sizeof bias);
     for (int step = 0; step < STEPS_PER_SECOND; step++) {
       integrate_step(s, t + step * STEP, &body);
       for (int i = 0; i < 3; i++) {
         body.rate[i] += noise_gaussian(&noise, TORQUE_DENSITY * sqrt(STEP)) / inertia[i];
-        bias[i] += noise_gaussian(&noise, BIAS_DENSITY * sqrt(STEP));
+        bias[i] += noise_gaussian(&noise, s->noise * BIAS_DENSITY * sqrt(STEP));
       }
     }
   }
@@ -106,19 +122,20 @@ void flight_predict(const flight *f, double t, attitude *x, double omega[3]) {
     return;
   }
   /* The gyro's readings, interpolated to the middle of the step. */
-  double second;
-  const double fraction = modf(t + STEP / 2, &second);
-  const sample *s = &f->samples[(int)second];
+  double periods;
+  const double fraction = modf((t + STEP / 2) / f->period, &periods);
+  const sample *s = &f->samples[(size_t)(periods * f->period)];
   for (int i = 0; i < 3; i++) {
-    omega[i] = (1 - fraction) * s[0].gyro[i] + fraction * s[1].gyro[i] - x->rate[i];
+    omega[i] = (1 - fraction) * s[0].gyro[i] + fraction * s[f->period].gyro[i] - x->rate[i];
   }
   turn_by(x->q, (double[3]){STEP * omega[0], STEP * omega[1], STEP * omega[2]});
 }
 
-double flight_score(const flight *f, const attitude *estimates) {
-  double sum = 0;
-  for (int t = f->scenario.seconds - SCORED_SECONDS + 1; t <= f->scenario.seconds; t++) {
+double flight_score(const flight *f, const attitude *estimates, int stride) {
+  double sum = 0, count = 0;
+  for (int t = f->seconds; t > f->seconds - f->scenario.scored_s; t -= stride) {
     sum += quaternion_angle_between(estimates[t].q, f->samples[t].truth.q);
+    count++;
   }
-  return DEGREES_PER_RADIAN * sum / SCORED_SECONDS;
+  return DEGREES_PER_RADIAN * sum / count;
 }

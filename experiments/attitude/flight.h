@@ -1,5 +1,5 @@
 /* The simulated spacecraft of Sommer, Forbes, Siegwart and Furgale, section IV.C, and the
- * two estimators of its attitude. */
+ * estimators of its attitude. */
 #ifndef CTSPLINE_EXPERIMENTS_ATTITUDE_FLIGHT_H
 #define CTSPLINE_EXPERIMENTS_ATTITUDE_FLIGHT_H
 
@@ -9,20 +9,27 @@
 #define BIAS_DENSITY 3e-10  /* rad/s^2/sqrt(Hz) */
 #define TORQUE_DENSITY 1e-6 /* N m/sqrt(Hz) */
 
-enum { STEPS_PER_SECOND = 10, SCORED_SECONDS = 100 };
+enum { STEPS_PER_SECOND = 10 };
 
 /** The principal moments [kg m^2]. */
 extern const double inertia[3];
 
+/** Zeros stand for the paper's usual values, which flight_simulate fills in. */
 typedef struct scenario {
-  const char *name;
-  const char *published;
-  int seconds;
   bool gyro; /**< Without one, the estimators use Euler's equation. */
   bool sun_sensor;
-  bool thruster;
-  bool dense_knots; /**< One a second, which only order 2 has otherwise. */
+  double seconds;         /**< Usually 720. */
+  double scored_s;        /**< The error is the mean over this last part; usually 100. */
+  double prior_error_deg; /**< Usually 120. */
+  double noise;           /**< Multiplies the sensors' noise and the bias's random walk. */
+  double thrust;          /**< As a share of the thruster's full power. */
   double bias_deg_per_h;
+  double period_s; /**< Of all sensors: a whole number, usually 1. */
+  /** Usually the period for the linear splines, and twice that for the others. */
+  double knot_spacing_s;
+  /** If given, the splines start constant at the prior and take at most so many iterations. */
+  double iterations;
+  bool fit_truth; /**< The splines see the true attitude, and nothing else. */
 } scenario;
 
 /** What an estimator tracks. */
@@ -50,12 +57,13 @@ typedef struct sample {
 
 typedef struct flight {
   scenario scenario;
-  sample *samples; /**< One a second, both ends included. Yours to free. */
+  sample *samples;     /**< One a second, both ends included. Yours to free. */
+  int seconds, period; /**< The estimators read only every period-th sample. */
   int observation_count;
-  belief prior; /**< At the start: 120 degrees off, with a rate of zero. */
+  belief prior; /**< At the start, with a rate of zero. */
 } flight;
 
-flight flight_simulate(const scenario *s, int seed);
+flight flight_simulate(const scenario *given, int seed);
 
 void thruster_torque(const scenario *s, double t, double torque[3]);
 
@@ -63,9 +71,9 @@ void thruster_torque(const scenario *s, double t, double torque[3]);
  *  equation. Gives the step's angular velocity. */
 void flight_predict(const flight *f, double t, attitude *x, double omega[3]);
 
-/** The paper's MADE(100 s): the mean angle to the truth over the last 100 s [deg], of one estimate
- *  for each sample. */
-double flight_score(const flight *f, const attitude *estimates);
+/** The paper's MADE: the mean angle to the truth over the scored part [deg], of every stride-th
+ *  estimate. There is one estimate for each sample. */
+double flight_score(const flight *f, const attitude *estimates, int stride);
 
 /* The estimators. Each writes one estimate for every sample. */
 
@@ -75,7 +83,11 @@ void estimate_by_filter(const flight *f, const belief *start, attitude *estimate
 /** A first guess, from the flight's prior and its measurements. */
 void guess_by_spline(const flight *f, attitude *estimates);
 
-/** Turns that guess into the batch estimate on an SO(3) spline. */
-void estimate_by_spline(const flight *f, int order, attitude *estimates);
+/** The order that stands for the discrete-time estimator of Vandersteen et al. */
+enum { DISCRETE_ORDER = 1 };
+
+/** Turns that guess into the batch estimate on an SO(3) spline. Returns the time of one
+ *  iteration [s]. */
+double estimate_by_spline(const flight *f, int order, attitude *estimates);
 
 #endif

@@ -33,7 +33,7 @@ std::string Written(const std::function<void(FILE *)> &write) {
 }
 
 tk_plot PlotOf(const tk_plot_series &series, const char *text = "") {
-  return {text, text, text, PLOT_WIDE, false, false, false, &series, 1};
+  return {text, text, text, PLOT_WIDE, false, false, false, false, false, &series, 1};
 }
 
 using Page = CliTest;
@@ -126,6 +126,16 @@ TEST(Plot, StaysSmallAndKeepsASpike) {
     EXPECT_LT(svg.size(), 30000U);
     EXPECT_TRUE(Contains(svg, mark == MARK_LINE ? "L604.3 14.7" : "M604 14v0"));
   }
+}
+
+TEST(Plot, SpacesDecadesEvenlyAndLeavesOutZero) {
+  const std::vector<double> values = {0, 1, 10, 100};
+  const tk_plot_series series = {nullptr, MARK_LINE, 0, 4, values.data(), values.data(), 0};
+  tk_plot plot = PlotOf(series);
+  plot.log_x = plot.log_y = true;
+  const std::string svg = Written([&](FILE *stream) { plot_write(stream, &plot); });
+  EXPECT_TRUE(Contains(svg, "d=\"M76.5 183.3L76.5 183.3L504.0 99.0L931.5 14.7\"")) << svg;
+  EXPECT_TRUE(Contains(svg, ">10</text>") && Contains(svg, ">100</text>")) << svg;
 }
 
 TEST(Plot, DrawsNothingOddOfOddValues) {

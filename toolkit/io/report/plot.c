@@ -12,12 +12,14 @@ static const int sizes[][2] = {[PLOT_WIDE] = {MAX_WIDTH, 230},
                                [PLOT_HALF] = {474, 380},
                                [PLOT_LARGE] = {MAX_WIDTH, MAX_HEIGHT}};
 
-/* The values from `min` to `max` lie on the pixels from `from` to `to`. */
+/* The values from `min` to `max` lie on the pixels from `from` to `to`. A logarithmic axis
+ * holds exponents. */
 typedef struct axis {
   double min;
   double max;
   double from;
   double to;
+  bool log;
 } axis;
 
 typedef struct frame {
@@ -35,14 +37,19 @@ static double value_at(const tk_plot_series *series, const double *first, size_t
   return fabs(value) < 1e100 ? value : NAN;
 }
 
+static double on_axis(const axis *a, double value) {
+  if (!a->log) return value;
+  return value > 0 ? log10(value) : NAN;
+}
+
 static double to_pixel(const axis *a, double value) {
   return a->from + (value - a->min) / (a->max - a->min) * (a->to - a->from);
 }
 
 static bool pixel_at(const frame *f, const tk_plot_series *series, size_t index, double *x,
                      double *y) {
-  *x = to_pixel(&f->x, value_at(series, series->x, index));
-  *y = to_pixel(&f->y, value_at(series, series->y, index));
+  *x = to_pixel(&f->x, on_axis(&f->x, value_at(series, series->x, index)));
+  *y = to_pixel(&f->y, on_axis(&f->y, value_at(series, series->y, index)));
   return isfinite(*x) && isfinite(*y);
 }
 
@@ -60,6 +67,10 @@ static void set_span(axis *a, double span) {
 /* Also gives a length to an axis with one value, or none. */
 static void add_margin(axis *a, double share) {
   if (a->min > a->max) a->min = a->max = 0;
+  if (a->log) {
+    a->min = floor(a->min);
+    a->max = ceil(a->max);
+  }
   const double size = fmax(fabs(a->min), fabs(a->max));
   const double span = a->max - a->min;
   set_span(a, span > 1e-9 * size + 1e-100 ? span * (1 + 2 * share) : fmax(size / 5, 1e-3));
@@ -83,7 +94,10 @@ static void place(frame *f, const tk_plot *plot) {
 static int find_ticks(const axis *a, double gap, double ticks[MAX_TICKS]) {
   const double least = (a->max - a->min) * gap / fabs(a->to - a->from);
   const double power = pow(10, floor(log10(least)));
-  const double step = power * (least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
+  const double step = a->log ? ceil(least)
+                             : power * (least <= 2 * power   ? 2
+                                        : least <= 5 * power ? 5
+                                                             : 10);
   const double first = ceil(a->min / step);
   int count = 0;
   for (; count < MAX_TICKS && (first + count) * step <= a->max; count++) {
@@ -91,6 +105,8 @@ static int find_ticks(const axis *a, double gap, double ticks[MAX_TICKS]) {
   }
   return count;
 }
+
+static double tick_value(const axis *a, double tick) { return a->log ? pow(10, tick) : tick; }
 
 static void write_axes(FILE *stream, const tk_plot *plot, const frame *f) {
   const int *size = sizes[plot->shape];
@@ -101,14 +117,14 @@ static void write_axes(FILE *stream, const tk_plot *plot, const frame *f) {
     fprintf(stream,
             "<path class=\"grid\" d=\"M%.1f %dV%d\"/>"
             "<text x=\"%.1f\" y=\"%d\" text-anchor=\"middle\">%.10g</text>",
-            x, TOP, floor_y, x, floor_y + 15, ticks[i]);
+            x, TOP, floor_y, x, floor_y + 15, tick_value(&f->x, ticks[i]));
   }
   for (int i = 0, count = find_ticks(&f->y, 26, ticks); i < count; i++) {
     const double y = to_pixel(&f->y, ticks[i]);
     fprintf(stream,
             "<path class=\"grid\" d=\"M%d %.1fH%d\"/>"
             "<text x=\"%d\" y=\"%.1f\" text-anchor=\"end\">%.10g</text>",
-            LEFT, y, size[0] - RIGHT, LEFT - 5, y + 4, ticks[i]);
+            LEFT, y, size[0] - RIGHT, LEFT - 5, y + 4, tick_value(&f->y, ticks[i]));
   }
   fprintf(stream, "<text x=\"%d\" y=\"%d\" text-anchor=\"middle\">", (LEFT + size[0] - RIGHT) / 2,
           size[1] - 7);
@@ -191,11 +207,13 @@ static void write_line(FILE *stream, const frame *f, const tk_plot_series *serie
 
 void plot_write(FILE *stream, const tk_plot *plot) {
   frame f = empty_frame;
+  f.x.log = plot->log_x;
+  f.y.log = plot->log_y;
   for (size_t k = 0; k < plot->series_count; k++) {
     const tk_plot_series *series = &plot->series[k];
     for (size_t i = 0; i < series->count; i++) {
-      take_in(&f.x, value_at(series, series->x, i));
-      take_in(&f.y, value_at(series, series->y, i));
+      take_in(&f.x, on_axis(&f.x, value_at(series, series->x, i)));
+      take_in(&f.y, on_axis(&f.y, value_at(series, series->y, i)));
     }
   }
   if (plot->from_zero) take_in(&f.y, 0);

@@ -36,6 +36,8 @@ typedef struct tk_plot {
   bool equal_axes;
   bool y_down;    /**< As in an image. */
   bool from_zero; /**< The y axis takes in 0. */
+  bool log_x;     /**< On a logarithmic axis, points at or below 0 are left out. */
+  bool log_y;
   const tk_plot_series *series;
   size_t series_count;
 } tk_plot;
