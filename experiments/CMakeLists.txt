@@ -53,10 +53,33 @@ if(CTSPLINE_BUILD_TESTS)
 endif()
 add_experiment(pose_graph/cloud_alignment.c ARGUMENTS --quick)
 
-add_library(experiment_registration STATIC lidar/plane_map.c lidar/registration.c)
+add_library(experiment_registration STATIC lidar/first_motion.c lidar/matches.c lidar/odometry.c
+  lidar/plane_map.c lidar/cloud_file.c lidar/registration.c lidar/sweep.c lidar/sweep_files.c)
 target_link_libraries(experiment_registration PUBLIC experiment_common)
 ctspline_compile_options(experiment_registration)
 add_experiment(lidar/lidar.c LIBRARIES experiment_registration
   ARGUMENTS --quick --sweep "${data}/ouster/sweep0.csv" --sweep "${data}/ouster/sweep1.csv"
             --sweep "${data}/ouster/sweep2.csv" --poses "${data}/ouster/poses_kitti.txt" --output .)
 add_experiment(lidar/lidar_simulated.c LIBRARIES experiment_registration ARGUMENTS --quick)
+add_experiment(lidar/lidar_odometry.c LIBRARIES experiment_registration NO_SOLVE
+  ARGUMENTS --quick --sweeps "${data}/kitti_raw_0005/sweeps"
+            --reference "${data}/kitti_raw_0005/poses.txt" --limit 0.6)
+add_experiment(lidar/lidar_street.c LIBRARIES experiment_registration NO_SOLVE
+  ARGUMENTS --quick --output street)
+if(CTSPLINE_BUILD_TESTS)
+  add_test(NAME example.lidar_odometry_street
+           COMMAND lidar_odometry --sweeps street --reference street/poses.txt --limit 0.05
+                   --output street.txt --map street.ply)
+  set_tests_properties(example.lidar_street PROPERTIES FIXTURES_SETUP street)
+  set_tests_properties(example.lidar_odometry_street PROPERTIES FIXTURES_REQUIRED street)
+
+  # Three sweeps of one street, and then one of another.
+  add_test(NAME example.lidar_streets_end COMMAND lidar_street --sweeps 4 --output streets)
+  add_test(NAME example.lidar_streets COMMAND lidar_street --sweeps 3 --seed 2 --output streets)
+  add_test(NAME example.lidar_odometry_lost COMMAND lidar_odometry --sweeps streets)
+  set_tests_properties(example.lidar_streets_end PROPERTIES FIXTURES_SETUP streets_end)
+  set_tests_properties(example.lidar_streets PROPERTIES
+    FIXTURES_REQUIRED streets_end FIXTURES_SETUP streets)
+  set_tests_properties(example.lidar_odometry_lost PROPERTIES
+    FIXTURES_REQUIRED streets PASS_REGULAR_EXPRESSION "lost at streets/000003.bin")
+endif()

@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "experiments/lidar/registration.h"
+#include "experiments/lidar/sweep_files.h"
 #include "toolkit/io/output_files.h"
-#include "toolkit/io/table/table.h"
 
 typedef struct settings {
   bool quick;
@@ -23,7 +23,6 @@ static const tk_option options[] = {
     {0}};
 
 #define MAX_GAP_NS (SECOND_NS / 10) /* A whole sweep at 10 Hz: one is missing. */
-#define MAX_RANGE 1e4 /* [m] Beyond any lidar's, so the unit or the column is wrong. */
 
 typedef struct recording {
   sweep sweeps[TK_MAX_REPEATS];
@@ -56,23 +55,18 @@ static bool take_point(const tk_row *row, void *context, tk_diagnostics *d) {
   s->points = room;
   s->points[s->count++] =
       (cts_timed_point){row->t_ns, {row->values[1], row->values[2], row->values[3]}};
-  r->last_ns = row->t_ns;
+  s->start_ns = s->points[0].t_ns;
+  s->end_ns = r->last_ns = row->t_ns;
   return true;
 }
 
 static bool read_sweeps(const tk_text_list *paths, recording *r, tk_diagnostics *d) {
-  static const tk_column columns[] = {TABLE_STAMP_COLUMN,
-                                      {"x", "x", QUANTITY_LENGTH},
-                                      {"y", "y", QUANTITY_LENGTH},
-                                      {"z", "z", QUANTITY_LENGTH}};
-  const tk_table_format format = {columns, COUNT_OF(columns), .min_rate_hz = 3e3,
-                                  .max_rate_hz = 3e6};
   if (paths->count < 2) return FAIL_INPUT(d, "give --sweep at least twice");
   for (int k = 0; k < paths->count; k++) {
     r->path = paths->items[k];
     r->capacity = 0;
     r->sweep_count++;
-    if (!table_read_file(r->path, &format, take_point, r, d)) return false;
+    if (!read_point_table(r->path, take_point, r, d)) return false;
     if (r->last_ns == r->sweeps[k].points[0].t_ns) {
       return FAIL_INPUT(d, "%s: every point has the same stamp; each needs its own", r->path);
     }
@@ -112,11 +106,11 @@ static bool write_ply(FILE *stream, const void *context) {
           "property float z\nproperty uchar sweep\nend_header\n",
           points);
   for (size_t k = 0; k < r->sweep_count; k++) {
+    world_point *placed = sweep_deskew(&r->sweeps[k], r->spline);
     for (size_t i = 0; i < r->sweeps[k].count; i++) {
-      double p[3];
-      deskew(r->spline, &r->sweeps[k].points[i], p);
-      fprintf(stream, "%.4f %.4f %.4f %zu\n", p[0], p[1], p[2], k);
+      fprintf(stream, "%.4f %.4f %.4f %zu\n", placed[i][0], placed[i][1], placed[i][2], k);
     }
+    free(placed);
   }
   return true;
 }
@@ -152,7 +146,8 @@ int main(int argc, char **argv) {
   tk_diagnostics d = {.show_warning = progress_warn};
   recording r = {0};
   if (read_sweeps(&given.sweeps, &r, &d) && (!given.poses || read_poses(given.poses, &r, &d))) {
-    const registration found = register_sweeps(r.sweeps, r.sweep_count, 3, given.quick ? 5 : 1);
+    const registration found =
+        register_sweeps(r.sweeps, r.sweep_count, 3, given.quick ? 5000 : SIZE_MAX);
     r.spline = found.spline;
     report(&r, &found);
     const tk_output_file ply = {"deskewed.ply", write_ply};

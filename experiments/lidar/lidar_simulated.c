@@ -31,10 +31,11 @@ static double range_along(const double from[3], const double direction[3]) {
 }
 
 static sweep scan(int index, tk_noise *noise) {
-  sweep s = {allocate((size_t)RINGS * COLUMNS, sizeof *s.points), 0};
+  sweep s = {allocate((size_t)RINGS * COLUMNS, sizeof *s.points), .start_ns = index * SWEEP_NS};
   for (int column = 0; column < COLUMNS; column++) {
     const int64_t t_ns = index * SWEEP_NS + column * SWEEP_NS / COLUMNS;
     const cts_pose pose = true_pose(t_ns);
+    s.end_ns = t_ns;
     for (int ring = 0; ring < RINGS; ring++) {
       const double azimuth = 2 * M_PI * column / COLUMNS, elevation = 0.025 * (ring - 15.5);
       const double ray[3] = {cos(elevation) * cos(azimuth), cos(elevation) * sin(azimuth),
@@ -80,8 +81,8 @@ static errors score(const char *name, const sweep *sweeps, const cts_spline *spl
   return e;
 }
 
-static errors run(const char *name, const sweep *sweeps, int order, size_t stride) {
-  const registration found = register_sweeps(sweeps, SWEEPS, order, stride);
+static errors run(const char *name, const sweep *sweeps, int order) {
+  const registration found = register_sweeps(sweeps, SWEEPS, order, SIZE_MAX);
   const errors e = score(name, sweeps, found.spline);
   cts_spline_destroy(found.spline);
   return e;
@@ -96,10 +97,9 @@ int main(int argc, char **argv) {
   printf("RMS errors over %d sweeps with 20 mm of range noise\n\n", SWEEPS);
   printf("%-28s%15s%16s%13s\n", "", "position [mm]", "rotation [deg]", "points [mm]");
   const errors rigid = score("one true pose a sweep", sweeps, NULL);
-  if (!quick) run("linear spline", sweeps, 2, 1);
-  const errors quadratic = run("quadratic spline", sweeps, 3, quick ? 5 : 1);
+  if (!quick) run("linear spline", sweeps, 2);
+  const errors quadratic = run("quadratic spline", sweeps, 3);
   printf("\n");
-  /* About a quarter above the errors of the quick run, which uses a fifth of the points. */
   check(quadratic.position < 3 && quadratic.rotation < 0.063,
         "the motion is found to 3 mm and 0.063 degrees");
   check(quadratic.cloud < rigid.cloud / 25, "deskewing places the points 25 times better, or more");
