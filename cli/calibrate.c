@@ -152,10 +152,10 @@ static tk_lens_settings lens_settings(const calibrate_settings *settings) {
 }
 
 static bool guess_lenses(const calibrate_settings *settings, tk_target_recording *recording,
-                         tk_diagnostics *d) {
+                         tk_lens_doubt *doubts, tk_diagnostics *d) {
   const tk_lens_settings model = lens_settings(settings);
   tk_findings findings = {0};
-  const bool ok = lenses_guess(&model, recording, &findings);
+  const bool ok = lenses_guess(&model, recording, doubts, &findings);
   word_findings(&findings, &context, d);
   return ok;
 }
@@ -165,7 +165,8 @@ static bool run_with_imus(const calibrate_settings *settings, tk_target_recordin
   tk_calibration_settings model = settings->model;
   model.as_in_paper = settings->preset;
   model.estimate_intrinsics |= settings->model_names.count > 0;
-  if (settings->model_names.count && !guess_lenses(settings, recording, d)) return false;
+  if (settings->model_names.count && !guess_lenses(settings, recording, model.lens_doubts, d))
+    return false;
   tk_calibrator calibrator;
   const bool trusted = calibrate(&model, recording, &calibrator);
   bool ok = calibrator.is_solved;

@@ -6,6 +6,12 @@
 #include "toolkit/estimation/calibration/extension.h"
 #include "toolkit/estimation/estimator.h"
 
+/** What is known of a lens that was found from the same recording, beyond what a solve can see. */
+typedef struct tk_lens_doubt {
+  uint32_t held_entries;             /**< Bit i: intrinsic i is not to be estimated again. */
+  double sigmas[CTS_MAX_INTRINSICS]; /**< The least that each may be given. */
+} tk_lens_doubt;
+
 typedef struct tk_calibration_settings {
   tk_estimator_settings estimator;
   bool as_in_paper; /**< The model, weights and start of Sommer et al. 2020. */
@@ -15,6 +21,7 @@ typedef struct tk_calibration_settings {
   bool keep_model_fixed; /**< Name what else the data ask for, but do not free it. */
   int frame_rows;        /**< cts_frame_rows */
   double gravity;        /**< Its length; 0 for EARTH_GRAVITY. */
+  tk_lens_doubt lens_doubts[TK_MAX_CAMERAS];
 } tk_calibration_settings;
 
 /** The rig has just the sensors that recorded something, and each IMU with its noise densities. */

@@ -16,7 +16,7 @@ static inline tk_source corners_source(const tk_target_recording *recording, siz
 }
 
 /** Warns of corners outside the camera's image. */
-void corners_check_size(const tk_target_recording *recording, size_t camera, tk_findings *findings);
+void corners_check_size(const tk_target_recording *recording, size_t index, tk_findings *findings);
 
 /** Gives an AprilGrid its other numbering. False when out of memory. */
 bool corners_switch_numbering(tk_target_recording *recording);

@@ -187,6 +187,18 @@ static void write_sigmas(const tk_probe *probe, const double *variances) {
   }
 }
 
+/* A lens that is less sure than the solve believes passes that on to the mounts. The principal
+ * point tells by how much, since no other intrinsic can make up for it. */
+static double inflation_of_lenses(const tk_calibrator *c) {
+  enum { CX = 2 };
+  double ratio = 0;
+  for (size_t i = 0; i < c->calibration.rig.camera_count; i++) {
+    const double formal = c->cameras[i].parameters[PARAMETER_INTRINSICS].sigmas[CX];
+    if (formal > 0) ratio = fmax(ratio, c->settings.lens_doubts[i].sigmas[CX] / formal);
+  }
+  return ratio * ratio;
+}
+
 static void find_sigmas(tk_calibrator *c, tk_selection *s, tk_extension_set model,
                         const estimate *found) {
   const tk_probe *probe = s->probe;
@@ -194,8 +206,12 @@ static void find_sigmas(tk_calibrator *c, tk_selection *s, tk_extension_set mode
   calibrator_keep_formal_sigmas(c);
   double variances[MAX_UNKNOWNS_OF_PROBE] = {0};
   selection_least_variances(s, variances);
+  const double of_lenses = inflation_of_lenses(c);
   for (int i = 0; i < probe->count; i++) {
-    variances[i] = inflated(s, &probe->unknowns[i], found->variances[i], variances[i]);
+    const tk_unknown *u = &probe->unknowns[i];
+    const double added = u->extension == ALWAYS_FREE ? found->variances[i] - variances[i] : 0;
+    variances[i] =
+        fmax(inflated(s, u, found->variances[i], variances[i]), variances[i] + of_lenses * added);
   }
   const tk_extension_set asked = model | s->significant;
   const estimate wider = estimate_of(s, asked);
@@ -206,6 +222,11 @@ static void find_sigmas(tk_calibrator *c, tk_selection *s, tk_extension_set mode
     widen(s, &wider, &widest, selection_doubt(s, i), variances);
   }
   write_sigmas(probe, variances);
+  for (size_t i = 0; i < c->calibration.rig.camera_count; i++) {
+    double *sigmas = c->cameras[i].parameters[PARAMETER_INTRINSICS].sigmas;
+    for (int k = 0; k < CTS_MAX_INTRINSICS; k++)
+      sigmas[k] = fmax(sigmas[k], c->settings.lens_doubts[i].sigmas[k]);
+  }
   const int target = extension_index(EXTENSION_TARGET_SCALE, 0);
   if (!(asked & extension_bit(target))) {
     const estimate sized = estimate_of(s, asked | extension_bit(target));

@@ -87,6 +87,8 @@ static void add_camera(tk_calibrator *c, size_t index) {
   estimate_mount(c, camera);
   if (c->settings.estimate_intrinsics)
     camera->parameters[PARAMETER_INTRINSICS].role = ROLE_ESTIMATED;
+  camera->parameters[PARAMETER_INTRINSICS].held_entries |=
+      c->settings.lens_doubts[index].held_entries;
   camera->frame_rows = (cts_frame_rows)c->settings.frame_rows;
   camera->described.camera.ignore_outside = c->settings.as_in_paper;
   tk_weighting *weighting = &c->weightings[camera - c->estimator.sensors];

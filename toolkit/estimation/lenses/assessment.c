@@ -9,9 +9,6 @@
 #define DOUBTFUL_CENTRE_SIGMA_RAD 0.02
 #define DOUBTFUL_JOINED_NOISE 1.5
 
-/* Another fit that is worse by more, as a chi-square, is ruled out. */
-#define RULED_OUT 25.0
-
 enum { CELLS = 16 };
 
 /* For the direction that the lens now images at a pixel. */
@@ -21,7 +18,7 @@ static double pixel_sigma(const tk_camera *camera, const double *covariance,
   double direction[3];
   if (cts_camera_unproject(camera->model, camera->intrinsics, pixel, direction, NULL) != CTS_OK)
     return INFINITY;
-  double dpixel_dlens[CTS_MAX_INTRINSICS][2];
+  double dpixel_dlens[CTS_MAX_INTRINSICS][2] = {{0}};
   for (int i = 0; i < size; i++) {
     const double step = 1e-6 * fmax(fabs(camera->intrinsics[i]), 1);
     tk_camera stepped = *camera;
@@ -68,20 +65,6 @@ static tk_lens_quality quality_of(const tk_camera *camera, const tk_frame_series
   return quality;
 }
 
-/* Each intrinsic's sigma grows until the other fits are as few sigmas away as their misfits say.
- * True if that has more than doubled the first. */
-static bool widen(tk_parameter *lens, const tk_lens_fits *fits) {
-  const double before = lens->sigmas[0];
-  for (const tk_lens_fit *fit = fits->items + 1; fit < fits->items + fits->count; fit++) {
-    const double excess = (fit->misfit - fits->items->misfit) / fits->inflation;
-    for (int k = 0; excess < RULED_OUT && k < lens->size; k++) {
-      const double change = fit->camera.intrinsics[k] - fits->items->camera.intrinsics[k];
-      lens->sigmas[k] = fmax(lens->sigmas[k], fabs(change) / sqrt(fmax(excess, 1)));
-    }
-  }
-  return lens->sigmas[0] > 2 * before;
-}
-
 /* Errors that last over many frames count less among the few that gave the target's shape. */
 static void inflate(tk_sensor *camera, double inflation, const tk_target_shape *shape) {
   const double of_shape = shape->noise_ratio * sqrt(1 + (inflation - 1) * shape->share_of_frames);
@@ -93,7 +76,7 @@ static void inflate(tk_sensor *camera, double inflation, const tk_target_shape *
   }
 }
 
-bool lenses_find_sigmas(tk_lens_calibrator *c, const tk_lens_fits *fits,
+bool lenses_find_sigmas(tk_lens_calibrator *c, const tk_found_lens *found,
                         const tk_target_shape *shape) {
   tk_estimator *e = &c->bundle.estimator;
   if (!estimator_find_sigmas(e)) return false;
@@ -113,7 +96,9 @@ bool lenses_find_sigmas(tk_lens_calibrator *c, const tk_lens_fits *fits,
       covariance[k] *= pow(lens->sigmas[0] / formal, 2);
     c->qualities[i] =
         quality_of(&c->rig.cameras[i], &c->bundle.frames[i], status == CTS_OK ? covariance : NULL);
-    c->qualities[i].is_ambiguous = widen(lens, &fits[i]);
+    const double *of_others = found[i].sigmas_of_others;
+    c->qualities[i].is_ambiguous = of_others[0] > 2 * lens->sigmas[0];
+    for (int k = 0; k < lens->size; k++) lens->sigmas[k] = fmax(lens->sigmas[k], of_others[k]);
   }
   return true;
 }
@@ -125,8 +110,6 @@ static bool judge_lens(tk_lens_calibrator *c, size_t index) {
   const double usual = quality->usual_sigma_px;
   if (!(usual <= MAX_USUAL_SIGMA * diagonal))
     return GIVE_UP(&c->findings, FOUND_LENS_UNDETERMINED, source, {quality->coverage});
-  if (c->settings.lenses_are_unknown && !lens_is_in_range(&c->rig.cameras[index]))
-    return GIVE_UP(&c->findings, FOUND_MODEL_UNSUITED, source);
   const double *sigmas = bundle_lens(&c->bundle, index)->sigmas;
   const double centre = fmax(sigmas[2], sigmas[3]);
   double magnification[2];

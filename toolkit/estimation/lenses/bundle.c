@@ -111,7 +111,14 @@ static bool constrain_lens(tk_bundle *b, size_t camera, cts_error *error) {
     row[lens->size] = -row[k] * lens->start[k];
   }
   const cts_block block = {lens->values, lens->size, .name = "the intrinsics"};
-  return linear_cost_add(b->estimator.problem, block, lens->size, rows, error);
+  cts_problem *problem = b->estimator.problem;
+  bool ok = linear_cost_add(problem, block, lens->size, rows, error);
+  for (int k = 0; ok && k < lens->size; k++) {
+    const double *range = lens_range(b->starts[camera].model, k);
+    ok = !range ||
+         cts_problem_set_bounds(problem, lens->values, k, range[0], range[1], error) == CTS_OK;
+  }
+  return ok;
 }
 
 bool bundle_constrain_lenses(tk_bundle *b) {

@@ -48,7 +48,7 @@ static inline tk_parameter *bundle_lens(tk_bundle *bundle, size_t camera) {
 }
 
 /** A camera with its present lens and mount. */
-tk_camera bundle_camera(const tk_bundle *bundle, size_t camera);
+tk_camera bundle_camera(const tk_bundle *bundle, size_t index);
 
 /* These two are for a problem that the caller has made. */
 bool bundle_constrain_lenses(tk_bundle *bundle);

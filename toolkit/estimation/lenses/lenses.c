@@ -31,15 +31,16 @@ static bool scan(const tk_lens_task *task, tk_target_recording *recording, tk_le
 }
 
 static bool find_lenses(const tk_estimator_settings *settings, tk_target_recording *recording,
-                        tk_lens_fits *fits, tk_findings *findings) {
+                        tk_found_lens *found, tk_findings *findings) {
   if (settings->observer) settings->observer(PHASE_STARTING, NULL);
   for (size_t i = 0; i < recording->rig.camera_count; i++) {
     const tk_lens_task task = task_of(settings, recording, i, findings);
     tk_camera *camera = &recording->rig.cameras[i];
     tk_lens_fit scanned;
-    if (!scan(&task, recording, &scanned) || !lens_search(&task, camera, &scanned.camera, &fits[i]))
+    if (!scan(&task, recording, &scanned) ||
+        !lens_search(&task, camera, &scanned.camera, &found[i]))
       return false;
-    memcpy(camera->intrinsics, fits[i].items->camera.intrinsics, sizeof camera->intrinsics);
+    memcpy(camera->intrinsics, found[i].intrinsics, sizeof camera->intrinsics);
   }
   return true;
 }
@@ -68,26 +69,44 @@ static bool seeks_shape(const tk_lens_settings *settings, const tk_findings *fin
   return settings->lenses_are_unknown && !settings->keep_model_fixed;
 }
 
+/* A solve with an IMU does not follow a valley well, and its floor is one lens anyway. */
+static tk_lens_doubt doubt_of(cts_camera_model model, const tk_found_lens *found,
+                              const tk_parameter *with_points, double noise_ratio) {
+  const bool has_valley = lens_start_count(model) > 1;
+  tk_lens_doubt doubt = {.held_entries = has_valley ? 1U << FIRST_OWN_INTRINSIC : 0};
+  for (int k = 0; k < CTS_MAX_INTRINSICS; k++) {
+    const bool is_centre = k == 2 || k == 3;
+    doubt.sigmas[k] = noise_ratio * with_points->sigmas[k];
+    if (has_valley && !is_centre)
+      doubt.sigmas[k] = fmax(doubt.sigmas[k], fmax(found->sigmas[k], found->sigmas_of_others[k]));
+  }
+  return doubt;
+}
+
 bool lenses_guess(const tk_lens_settings *settings, tk_target_recording *recording,
-                  tk_findings *findings) {
-  tk_lens_fits fits[TK_MAX_CAMERAS];
-  if (!find_lenses(&settings->estimator, recording, fits, findings)) return false;
-  if (!seeks_shape(settings, findings)) return true;
+                  tk_lens_doubt *doubts, tk_findings *findings) {
+  tk_rig *rig = &recording->rig;
+  tk_found_lens found[TK_MAX_CAMERAS] = {0};
   double own_noise_px[TK_MAX_CAMERAS];
   tk_stills stills = {0};
-  tk_target_shape shape;
-  const bool ok =
-      list_stills(settings, recording, &recording->rig, &stills, own_noise_px, findings) &&
-      shape_find(&settings->estimator, recording, stills, &recording->rig, &shape, findings);
+  tk_target_shape shape = {0};
+  const bool ok = find_lenses(&settings->estimator, recording, found, findings) &&
+                  (!seeks_shape(settings, findings) ||
+                   (list_stills(settings, recording, rig, &stills, own_noise_px, findings) &&
+                    shape_find(&settings->estimator, recording, stills, rig, &shape, findings)));
   free(stills.items);
+  for (size_t i = 0; i < rig->camera_count; i++) {
+    doubts[i] = doubt_of(rig->cameras[i].model, &found[i],
+                         &shape.parameters[i][PARAMETER_INTRINSICS], shape.noise_ratio);
+  }
   return ok;
 }
 
 /* Tests given lenses by freeing them. Those that are not plainly and notably wrong go back. */
 static bool test_given_lenses(tk_lens_calibrator *c) {
   tk_bundle *b = &c->bundle;
-  double held_misfits[TK_MAX_CAMERAS];
-  double sigmas_px[TK_MAX_CAMERAS];
+  double held_misfits[TK_MAX_CAMERAS] = {0};
+  double sigmas_px[TK_MAX_CAMERAS] = {0};
   for (size_t i = 0; i < c->rig.camera_count; i++) {
     sigmas_px[i] = b->estimator.sensors[i].channels->sigma;
     held_misfits[i] = bundle_misfit(b, i, sigmas_px[i]);
@@ -126,11 +145,11 @@ static bool adjust(tk_lens_calibrator *c, tk_stills stills) {
 bool lenses_calibrate(const tk_lens_settings *settings, tk_target_recording *recording,
                       tk_lens_calibrator *c) {
   *c = (tk_lens_calibrator){.settings = *settings, .recording = recording};
-  tk_lens_fits fits[TK_MAX_CAMERAS] = {0};
+  tk_found_lens found[TK_MAX_CAMERAS] = {0};
   for (size_t i = 0; i < recording->rig.camera_count; i++)
     corners_check_size(recording, i, &c->findings);
   if (settings->lenses_are_unknown
-          ? !find_lenses(&settings->estimator, recording, fits, &c->findings)
+          ? !find_lenses(&settings->estimator, recording, found, &c->findings)
           : !corners_settle_numbering(recording, &c->findings)) {
     return false;
   }
@@ -142,7 +161,7 @@ bool lenses_calibrate(const tk_lens_settings *settings, tk_target_recording *rec
       list_stills(settings, recording, &c->rig, &stills, own_noise_px, &c->findings) &&
       (!seeks_shape(settings, &c->findings) ||
        shape_find(&settings->estimator, recording, stills, &c->rig, &shape, &c->findings)) &&
-      adjust(c, stills) && lenses_find_sigmas(c, fits, &shape);
+      adjust(c, stills) && lenses_find_sigmas(c, found, &shape);
   c->target_error_m = shape.error_m;
   free(stills.items);
   findings_append(&c->findings, &c->bundle.estimator.findings);

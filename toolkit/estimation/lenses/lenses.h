@@ -50,6 +50,6 @@ void lens_calibrator_free(tk_lens_calibrator *calibrator);
 /** Gives each camera of the recording's rig its intrinsics from some of its views, as a start for a
  *  calibration with an IMU. Like lenses_calibrate, it corrects the corners' points. */
 bool lenses_guess(const tk_lens_settings *settings, tk_target_recording *recording,
-                  tk_findings *findings);
+                  tk_lens_doubt *doubts, tk_findings *findings);
 
 #endif

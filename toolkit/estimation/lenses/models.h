@@ -16,7 +16,7 @@ tk_camera lens_start(cts_camera_model model, int start, const tk_camera *like);
 /** About its start. It is far wider than real lenses differ. */
 double lens_prior_sigma(const tk_camera *start, int intrinsic);
 
-/** Whether the intrinsics are in the range for which the model is defined. */
-bool lens_is_in_range(const tk_camera *camera);
+/** The least and the greatest value for which the model is defined; NULL if any will do. */
+const double *lens_range(cts_camera_model model, int intrinsic);
 
 #endif

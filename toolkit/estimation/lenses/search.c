@@ -27,8 +27,10 @@ enum {
 #define CLEARLY_BETTER_GAIN 50.0
 #define AS_GOOD_RATIO 1.05
 
-/* A minimum that gains less on another, as a chi-square, does not rule it out. */
+/* As chi-squares: one minimum is as good as another within the first, and ruled out by the second.
+ */
 #define TIED_GAIN 9.0
+#define RULED_OUT_GAIN 25.0
 
 /* Between them they follow every lens. Those that more programs have come first. */
 static const cts_camera_model rivals[] = {CTS_CAMERA_RADTAN, CTS_CAMERA_EQUIDISTANT,
@@ -88,7 +90,7 @@ static bool try_lens(const void *context, size_t index, cts_error *error) {
     misfits[i] = pose.misfit;
     job->scores[index] += log(fmin(fmax(pose.misfit, 1e-9), 1));
   }
-  job->fits[index] = (tk_lens_fit){lens, quantile_of(misfits, job->stills.count, 0.5)};
+  job->fits[index] = (tk_lens_fit){lens, .misfit = quantile_of(misfits, job->stills.count, 0.5)};
   return true;
 }
 
@@ -150,12 +152,17 @@ typedef struct fitting {
   tk_stills stills;
   double noise_px;
   cts_camera_model model;
-  tk_lens_fit (*fits)[2]; /* For each of its starts, and then for each rival. */
+  /* Two for each of the model's starts, and then for each rival: a minimum, and the valley's floor.
+   */
+  tk_lens_fit *fits;
 } fitting;
 
 static bool adjust(const fitting *job, tk_bundle *bundle, tk_lens_fit *fit) {
-  if (!bundle_fit_lenses(bundle) || !bundle_adjust(bundle)) return false;
-  *fit = (tk_lens_fit){bundle_camera(bundle, 0), bundle_misfit(bundle, 0, job->noise_px)};
+  if (!bundle_fit_lenses(bundle) || !bundle_adjust(bundle) ||
+      !estimator_find_sigmas(&bundle->estimator))
+    return false;
+  *fit = (tk_lens_fit){bundle_camera(bundle, 0), .misfit = bundle_misfit(bundle, 0, job->noise_px)};
+  memcpy(fit->sigmas, bundle_lens(bundle, 0)->sigmas, sizeof fit->sigmas);
   return true;
 }
 
@@ -164,7 +171,7 @@ static bool fit_from_start(const void *context, size_t index, cts_error *error) 
   const fitting *job = context;
   const int rival = (int)index - lens_start_count(job->model);
   const cts_camera_model model = rival < 0 ? job->model : rivals[rival];
-  tk_lens_fit *fits = job->fits[index];
+  tk_lens_fit *fits = job->fits + 2 * index;
   fits[0] = fits[1] = (tk_lens_fit){.misfit = INFINITY};
   if (rival >= 0 && model == job->model) return true;
   const tk_camera start = lens_start(model, rival < 0 ? (int)index : 0, &job->general);
@@ -187,51 +194,65 @@ static bool fit_from_start(const void *context, size_t index, cts_error *error) 
 
 /* Of minima that the corners cannot tell apart, that of the earliest start, as other programs find.
  */
-static void put_best_first(tk_lens_fits *fits) {
-  tk_lens_fit *best = fits->items;
-  for (tk_lens_fit *fit = fits->items; fit < fits->items + fits->count; fit++) {
+static const tk_lens_fit *best_of(const tk_lens_fit *fits, int count, double inflation) {
+  const tk_lens_fit *best = fits;
+  for (const tk_lens_fit *fit = fits; fit < fits + count; fit++) {
     if (fit->misfit < best->misfit) best = fit;
   }
-  for (tk_lens_fit *fit = fits->items; fit < best; fit += 2) {
-    if (fit->misfit <= best->misfit + TIED_GAIN * fits->inflation) best = fit;
+  for (const tk_lens_fit *fit = fits; fit < best; fit += 2) {
+    if (fit->misfit <= best->misfit + TIED_GAIN * inflation) return fit;
   }
-  const tk_lens_fit first = *fits->items;
-  *fits->items = *best;
-  *best = first;
+  return best;
+}
+
+static tk_found_lens describe(const tk_lens_fit *best, const tk_lens_fit *fits, int count,
+                              double inflation) {
+  tk_found_lens found = {0};
+  for (int k = 0; k < CTS_MAX_INTRINSICS; k++) {
+    found.intrinsics[k] = best->camera.intrinsics[k];
+    found.sigmas[k] = sqrt(inflation) * best->sigmas[k];
+    for (const tk_lens_fit *fit = fits; fit < fits + count; fit++) {
+      const double excess = (fit->misfit - best->misfit) / inflation;
+      if (!(excess < RULED_OUT_GAIN)) continue;
+      const double change = fabs(fit->camera.intrinsics[k] - found.intrinsics[k]);
+      found.sigmas_of_others[k] = fmax(found.sigmas_of_others[k], change / sqrt(fmax(excess, 1)));
+    }
+  }
+  return found;
 }
 
 static void name_better_model(const fitting *job, const tk_lens_fit *own) {
-  tk_lens_fit(*others)[2] = job->fits + lens_start_count(job->model);
+  const tk_lens_fit *others = job->fits + 2 * lens_start_count(job->model);
   double least = INFINITY;
-  for (size_t i = 0; i < COUNT_OF(rivals); i++) least = fmin(least, others[i]->misfit);
+  for (size_t i = 0; i < COUNT_OF(rivals); i++) least = fmin(least, others[2 * i].misfit);
   if (!(least < CLEARLY_BETTER_RATIO * own->misfit && least < own->misfit - CLEARLY_BETTER_GAIN))
     return;
   size_t best = 0;
-  while (others[best]->misfit > AS_GOOD_RATIO * least) best++;
+  while (others[2 * best].misfit > AS_GOOD_RATIO * least) best++;
   WARN(job->task->findings, FOUND_BETTER_MODEL, job->task->source,
-       {rivals[best], 1 - sqrt(others[best]->misfit / own->misfit)});
+       {rivals[best], 1 - sqrt(others[2 * best].misfit / own->misfit)});
 }
 
 bool lens_search(const tk_lens_task *task, const tk_camera *camera, const tk_camera *scanned,
-                 tk_lens_fits *fits) {
-  tk_lens_fit all[MAX_LENS_STARTS + COUNT_OF(rivals)][2];
+                 tk_found_lens *found) {
+  tk_lens_fit all[2 * (MAX_LENS_STARTS + COUNT_OF(rivals))];
+  double inflation = 1;
   fitting job = {task, *scanned, .model = camera->model, .fits = all};
   const int starts = lens_start_count(camera->model);
   tk_stills chosen;
   cts_error error;
-  const bool ok = stills_choose(task, SEARCHED_STILLS, &chosen) &&
-                  find_general_lens(task, &chosen, &job.general, &job.stills, &job.noise_px,
-                                    &fits->inflation) &&
-                  (parallel_for(task->threads, (size_t)starts + COUNT_OF(rivals), fit_from_start,
-                                &job, &error) ||
-                   NO_MEMORY(task->findings));
+  const bool ok =
+      stills_choose(task, SEARCHED_STILLS, &chosen) &&
+      find_general_lens(task, &chosen, &job.general, &job.stills, &job.noise_px, &inflation) &&
+      (parallel_for(task->threads, (size_t)starts + COUNT_OF(rivals), fit_from_start, &job,
+                    &error) ||
+       NO_MEMORY(task->findings));
   free(chosen.items);
   free(job.stills.items);
   if (!ok) return false;
-  fits->count = 2 * starts;
-  memcpy(fits->items, all, (size_t)fits->count * sizeof *fits->items);
-  put_best_first(fits);
-  name_better_model(&job, fits->items);
-  return isfinite(fits->items->misfit) ||
-         GIVE_UP(task->findings, FOUND_MODEL_UNSUITED, task->source);
+  const tk_lens_fit *best = best_of(all, 2 * starts, inflation);
+  name_better_model(&job, best);
+  if (!isfinite(best->misfit)) return GIVE_UP(task->findings, FOUND_MODEL_UNSUITED, task->source);
+  *found = describe(best, all, 2 * starts, inflation);
+  return true;
 }

@@ -16,6 +16,10 @@ enum { MAX_POINTS = 600, ENOUGH_FRAMES = 128, LEAST_OF_A_KIND = 8, ITERATIONS = 
 /* By so many of its sigmas the gain must exceed what noise gives. */
 #define SURE_SIGMAS 4.0
 
+/* Errors that warp whole frames, as a rolling shutter's do, pass for a few smooth bends of the
+ * target. Those gain up to this, times the inflation that such errors cause. */
+#define GAIN_OF_BENDS 30.0
+
 static unsigned kind_of(const tk_still *still) {
   unsigned cameras = 0;
   for (int i = 0; i < TK_MAX_CAMERAS; i++) cameras |= (unsigned)(still->frames[i] != NULL) << i;
@@ -138,13 +142,16 @@ bool shape_find(const tk_estimator_settings *settings, tk_target_recording *reco
   s->diagonal_m = diagonal_of(&recording->target);
   tk_estimator *e = &s->bundle.estimator;
   const tk_estimator_settings plain = {.isa = settings->isa, .threads = settings->threads};
+  double inflation = 1;
   bool ok = (thin_out(stills, &s->stills, &shape->share_of_frames) || NO_MEMORY(findings)) &&
             bundle_create_for_rig(&s->bundle, &plain, recording, rig, s->stills) &&
-            bundle_adjust(&s->bundle);
+            bundle_adjust(&s->bundle) && bundle_find_inflation(&s->bundle, &inflation);
   const double flat_cost = e->summary.final_cost;
   ok = ok && solve_for_points(s);
   const double freedoms = 3 * s->seen_count;
-  if (ok && 2 * (flat_cost - e->summary.final_cost) > freedoms + SURE_SIGMAS * sqrt(2 * freedoms)) {
+  const double by_chance =
+      freedoms + SURE_SIGMAS * sqrt(2 * freedoms) + GAIN_OF_BENDS * (inflation - 1);
+  if (ok && 2 * (flat_cost - e->summary.final_cost) > by_chance) {
     shape->noise_ratio = sqrt(e->summary.final_cost / flat_cost);
     ok = estimator_find_sigmas(e);
     if (ok) adopt(s, rig, shape, findings);

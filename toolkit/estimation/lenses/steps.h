@@ -38,14 +38,15 @@ bool stills_join(const tk_stills *own, const tk_target_recording *recording, tk_
 typedef struct tk_lens_fit {
   tk_camera camera;
   double misfit; /**< A chi-square; infinite if there is no fit. */
+  double sigmas[CTS_MAX_INTRINSICS];
 } tk_lens_fit;
 
-/** Every start leads to two fits: at a minimum, and on the valley's floor. The best comes first. */
-typedef struct tk_lens_fits {
-  int count;
-  double inflation; /**< Of the chi-squares, as bundle_find_inflation gives it. */
-  tk_lens_fit items[2 * MAX_LENS_STARTS];
-} tk_lens_fits;
+typedef struct tk_found_lens {
+  double intrinsics[CTS_MAX_INTRINSICS];
+  double sigmas[CTS_MAX_INTRINSICS]; /**< From the stills of the search. */
+  /** What the sigmas must be for other fits to be as few sigmas away as their misfits say. */
+  double sigmas_of_others[CTS_MAX_INTRINSICS];
+} tk_found_lens;
 
 /** The lens, among some that span all fields of view, under which single frames fit best. Its
  *  misfit is their usual one, as in tk_frame_pose. */
@@ -53,7 +54,7 @@ bool lens_scan(const tk_lens_task *task, const tk_camera *camera, tk_lens_fit *b
 
 /** From that lens to one of the camera's model. It warns if another model fits clearly better. */
 bool lens_search(const tk_lens_task *task, const tk_camera *camera, const tk_camera *scanned,
-                 tk_lens_fits *fits);
+                 tk_found_lens *found);
 
 /* shape.c */
 
@@ -75,7 +76,7 @@ bool shape_find(const tk_estimator_settings *settings, tk_target_recording *reco
 
 /** Finds the sigmas and the qualities. They take in the other fits that are nearly as good, and the
  * doubt about the target's shape. */
-bool lenses_find_sigmas(tk_lens_calibrator *c, const tk_lens_fits *fits,
+bool lenses_find_sigmas(tk_lens_calibrator *c, const tk_found_lens *found,
                         const tk_target_shape *shape);
 
 /** Fails if the result is not to be trusted, and warns if it is doubtful. `own_noise_px` is each
