@@ -1,5 +1,6 @@
 # Built with the tests, but run by hand: nothing here is a test.
-foreach(name detection hu_fusion order_scaling se3_jacobians sommer_calibration sommer_table1)
+foreach(name detection hu_fusion left_out_poses order_scaling se3_jacobians
+             sommer_calibration sommer_table1)
   add_executable(${name} ${name}.c)
   target_compile_definitions(${name} PRIVATE _XOPEN_SOURCE=700 CTSPLINE_DATA_DIR="${CTSPLINE_DATA_DIR}")
   target_link_libraries(${name} PRIVATE ctspline_cli)
@@ -7,6 +8,7 @@ foreach(name detection hu_fusion order_scaling se3_jacobians sommer_calibration 
 endforeach()
 target_sources(detection PRIVATE ../tests/support/shots.c)
 target_sources(hu_fusion PRIVATE ../tests/support/drive.c)
+target_sources(left_out_poses PRIVATE ../tests/support/interpolation.c)
 
 foreach(name fixed_size_autodiff padded_manifold)
   add_executable(${name} ${name}.cc)

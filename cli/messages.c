@@ -10,6 +10,7 @@
   "and "                                                                                        \
   "show it close up in every part of the image"
 #define NUMBERING "the corner numbering is not that of the target's file, but was read as "
+#define SEE_SIGMAS "; --output-sigmas tells how good it is"
 #define STAY_NEAR " does not determine these, which stay near their start: {undetermined}"
 
 const char *const finding_messages[FINDING_KIND_COUNT] = {
@@ -207,9 +208,51 @@ const char *const finding_messages[FINDING_KIND_COUNT] = {
     [FOUND_NO_TIME_INSIDE] =
         "{path}: no time lies on the trajectory, which runs from {0.3f} to {1.3f} s",
     [FOUND_NO_POSE_FOLLOWS] = "no pose follows from the ones around it",
-    [FOUND_POSES_TURNED] =
-        "the axes of the poses are turned by about {0.0f deg}rees against the IMU's; give "
-        "--estimate-extrinsic, or check the order of the quaternion",
+    [FOUND_POSES_INVERTED] =
+        "{path}: by the IMU, the poses are inverted: they take the world to the sensor; each was "
+        "inverted back, and the output is T_world_body",
+    [FOUND_POSES_CONJUGATED] =
+        "{path}: by the IMU, the rotations are inverted, as JPL's quaternions are, but not the "
+        "positions; each was inverted back",
+    [FOUND_QUATERNION_ORDER] =
+        "{path}: by the IMU, the quaternions have w at their other end, and were read so; name "
+        "their order in a header",
+    [FOUND_AXES_CHANGED] =
+        "{path}: by the poses, an axis of the {channel} is negated or swapped; its x, y and z were "
+        "taken from the file's {axes}",
+    [FOUND_AXES_MIRRORED] =
+        "the gyro in {path} turns as the mirror image of the poses in {other path}; an axis is "
+        "negated or two are swapped in one of the files, so make both frames right-handed",
+    [FOUND_CLOCK_OFFSET] =
+        "{path}: the poses' clock is off the IMU's; a time offset of {0.1f ms} (sigma {1.2g ms}) "
+        "was "
+        "added to their stamps, and the output is on the IMU's clock",
+    [FOUND_OTHER_FRAME] =
+        "{path}: the poses are of another frame than the IMU's, turned by {0.1f deg} and {1.3f} m "
+        "away; that was estimated as by --estimate-extrinsic, and the output is of the IMU's "
+        "frame. If "
+        "the two do share a frame, check the IMU's axes",
+    [FOUND_POSE_SCALE] =
+        "{path}: by the accelerometer, the positions are not in metres, as a single camera's are "
+        "not; they were multiplied by a scale of {0.4g} (sigma {1.2g}), and the output is in "
+        "metres",
+    [FOUND_POSE_JUMP] =
+        "{path}:{0}: the poses jump by {1.3g} m and {2.1f deg} here and stay there, as after a "
+        "loop "
+        "closure or a reset; the output jumps with them ({3} in all)",
+    [FOUND_POSE_GAP] =
+        "{path}:{0}: a gap of {1.3g} s ends here, the longest of {2}, in which the path is a "
+        "guess" SEE_SIGMAS,
+    [FOUND_BRIDGED_GAP] =
+        "{path}:{0}: a gap of {1.3g} s ends here, the longest of {2}, in which the path rests on "
+        "the "
+        "other sensors" SEE_SIGMAS,
+    [FOUND_NO_ATTITUDE] =
+        "{path} has positions alone, and no other sensor tells the attitude; the output's is the "
+        "identity throughout",
+    [FOUND_WEAK_ATTITUDE] =
+        "{path} has positions alone, and the motion leaves the attitude uncertain by up to "
+        "{0.0f deg}; it takes an IMU, and changes of speed or direction",
     [FOUND_GRAVITY_AT_START] =
         "{path}: gravity comes out as {0.3g} m/s^2; check that the accelerometer includes it, that "
         "its unit is m/s^2 or is named, as in 'accel_x [g]', and that the poses take the IMU's "

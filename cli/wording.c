@@ -77,11 +77,23 @@ static void describe_parameter(const tk_finding *finding, tk_phrase *name, tk_ph
            finding->numbers[0] * factor_to(part[1], strlen(part[1])), part[1]);
 }
 
+/* The first three numbers, each an axis from 1 to 3 with a sign. */
+static tk_phrase axes_phrase(const tk_finding *finding) {
+  static const char *const names[] = {"-z", "-y", "-x", "", "x", "y", "z"};
+  const char *parts[3];
+  for (int k = 0; k < 3; k++)
+    parts[k] = fabs(finding->numbers[k]) <= 3 ? names[3 + (int)finding->numbers[k]] : "";
+  tk_phrase phrase;
+  snprintf(phrase.text, sizeof phrase.text, "%s, %s and %s", parts[0], parts[1], parts[2]);
+  return phrase;
+}
+
 static void append_text(message *m, const char *field, size_t length, const tk_finding *finding,
                         const cli_context *context) {
   const tk_phrase sensor = sensor_phrase(finding->source);
   const tk_phrase other = sensor_phrase(finding->other);
   const tk_phrase channel = channel_phrase(finding);
+  const tk_phrase axes = axes_phrase(finding);
   tk_phrase parameter = {""};
   tk_phrase sigma = {""};
   describe_parameter(finding, &parameter, &sigma);
@@ -94,6 +106,7 @@ static void append_text(message *m, const char *field, size_t length, const tk_f
       {"other sensor", other.text},
       {"kind", finding->source.kind == SENSOR_IMU ? "IMU" : "odometry"},
       {"channel", channel.text},
+      {"axes", axes.text},
       {"key", channel_names[finding->channel].key},
       {"unit", channel_names[finding->channel].unit},
       {"parameter", parameter.text},

@@ -99,6 +99,24 @@ TEST_F(Fuse, ReportsThePoseSensorsMountAndClock) {
   EXPECT_NEAR(result["pose_sensor"]["time_offset_s"].number(), time_offset, 0.005);
 }
 
+TEST_F(Fuse, NamesGapsAndJumpsAndWritesSigmas) {
+  with_imu = with_odometry = false;
+  spoil = [](int i, cts_pose *pose) {
+    if (i > 20 && i < 35) pose->p[0] = NAN;
+    if (i >= 55) pose->p[1] += 5;
+  };
+  EXPECT_TRUE(Ended(Run({"--output-sigmas"}), 2, "named .csv"));
+  output = "out.csv";
+  ASSERT_TRUE(Ended(Run({"--output-sigmas"}), 0, "poses.csv:23: a gap of 3 s ends here"));
+  EXPECT_EQ(result["gaps"][0]["start_s"].number(), 104);
+  EXPECT_EQ(result["jumps"][0]["line"].number(), 43);
+  EXPECT_NEAR(result["jumps"][0]["distance_m"].number(), 5, 0.2);
+  EXPECT_TRUE(Contains(ReadFile(Path(output)), ",sigma_x [m],"));
+  EXPECT_NEAR(Output().at(to_ns(kStartS + 11)).p[1], TruthAt(11).p[1] + 5, 0.1);
+  ASSERT_TRUE(Ended(Run({"--fixed-model"}), 0));
+  EXPECT_EQ(result["jumps"].size(), 0U);
+}
+
 TEST_F(Fuse, AxisAngleSaysWhyItCannotDriveALap) {
   plan = {{{20, 1.5}}, 15, 0, plan.T_vehicle_imu};
   EXPECT_TRUE(Ended(Run({"--trajectory", "axis-angle"}), 1, "split and se3 have no such limit"));
@@ -183,7 +201,7 @@ TEST_F(Fuse, RefusesBadUsage) {
   Write("p.txt",
         "0.0 0 0 0 0 0 0 1\n0.1 0 0 0 0 0 0 1\n0.2 0 0 0 0 0 0 1\n80000.0 0 0 0 0 0 0 1\n80000.1 0 "
         "0 0 0 0 0 1\n");
-  EXPECT_TRUE(Ended(run({}), 2, "between lines 3 and 4 is over the limit"));
+  EXPECT_TRUE(Ended(run({"--knot-spacing", "0.05"}), 2, "between lines 3 and 4 is over the limit"));
   Write("p.txt", "0.5 0 0 0 0 0 0 1\n");
   EXPECT_TRUE(Ended(run({}), 2, "at least two"));
 }

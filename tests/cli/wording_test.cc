@@ -44,7 +44,7 @@ TEST(Wording, HasAMessageForEveryKindAndFillsEveryBrace) {
 TEST(Wording, ConvertsNumbersToTheirUnits) {
   ExpectWords({{FOUND_BURSTS, "100% of them"},
                {FOUND_BURSTS, "the mean of 2e+03 ms"},
-               {FOUND_POSES_TURNED, "about 57 degrees"},
+               {FOUND_OTHER_FRAME, "turned by 57.3 deg"},
                {FOUND_UNOBSERVED, "a sigma of 1e+03 mm"}});
 }
 

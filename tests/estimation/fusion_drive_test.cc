@@ -184,9 +184,10 @@ TEST_F(FusionOfADrive, WhatTheDriveDoesNotExciteStaysAndIsNamed) {
 TEST_F(FusionOfADrive, FindsThePoseSensorsMountAndClock) {
   T_imu_sensor = PoseOf({1.2, -1.2, 1.2}, 0.4, -0.2, 0);
   with_odometry = false;
-  EXPECT_FALSE(Run());
-  EXPECT_EQ(Found(), Kinds{FOUND_POSES_TURNED});
   time_offset = 0.237;
+  ASSERT_TRUE(Run());
+  EXPECT_EQ(Found(), (Kinds{FOUND_CLOCK_OFFSET, FOUND_OTHER_FRAME, FOUND_WEAK_PARAMETERS}));
+  ExpectTheTruth(0.05, 0.19);
   settings.estimate_extrinsic = settings.estimate_time_offset = true;
   ASSERT_TRUE(Run());
   const cts_pose found = sensor_mount(f->poses);
@@ -195,6 +196,37 @@ TEST_F(FusionOfADrive, FindsThePoseSensorsMountAndClock) {
   EXPECT_NEAR(TimeOffset(), time_offset, 0.005);
   EXPECT_TRUE(parameter_is_weak(&f->poses->parameters[PARAMETER_POSITION], 2));
   ExpectTheTruth(0.05, 0.19);
+}
+
+TEST_F(FusionOfADrive, TheMeanOverIntervalsFindsTheVehicleToo) {
+  settings.odometry_interval_s = 0.08;
+  for (const bool imu : {true, false}) {
+    with_imu = imu;
+    ASSERT_TRUE(Run());
+    EXPECT_NEAR(static_cast<double>(sensor_used_samples(f->vehicle)), 16 / 0.08, 3);
+    ExpectTheTruth(imu ? 0.02 : 0.055, imu ? 0.1 : 0.45);
+    ExpectTheVehicle();
+  }
+}
+
+TEST_F(FusionOfADrive, PositionsAloneGetTheirAttitudeFromTheOtherSensors) {
+  recording.poses.lacks_attitude = true;
+  spoil = [](int, cts_pose *pose) { std::copy_n(kIdentity.q, 4, pose->q); };
+  with_odometry = false;
+  ASSERT_TRUE(Run());
+  ExpectTheTruth(0.03, 1.5);
+  with_odometry = true;
+  ASSERT_TRUE(Run());
+  ExpectTheTruth(0.03, 1.5);
+  EXPECT_NEAR(Vehicle(PARAMETER_STEERING_RATIO), 14, 0.15);
+  with_imu = false;
+  plan.T_vehicle_imu = kIdentity;
+  ASSERT_TRUE(Run());
+  ExpectTheTruth(0.06, 3);
+  with_odometry = false;
+  ASSERT_TRUE(Run());
+  EXPECT_EQ(Found(), Kinds{FOUND_NO_ATTITUDE});
+  EXPECT_LT(Worst(ErrorsFromTheTruth(Output()).metres), 0.09);
 }
 
 // The first window would end in the outage, and the second starts beside an outlier.

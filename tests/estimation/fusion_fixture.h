@@ -31,6 +31,11 @@ class FusionTest : public testing::Test {
     recording.speed = {"speed", samples.speed.size(), samples.speed.data()};
     recording.steering = {"steering", samples.steering.size(), samples.steering.data()};
     const bool trusted = fuse(&settings, &recording, f.get());
+    sigmas.assign(6 * sigma_times.size(), 0);
+    if (trusted && !sigmas.empty()) {
+      EXPECT_TRUE(
+          fusion_pose_sigmas(f.get(), sigma_times.data(), sigma_times.size(), sigmas.data()));
+    }
     if (f->is_solved) fusion_restore_origin(f.get());
     return trusted;
   }
@@ -55,7 +60,7 @@ class FusionTest : public testing::Test {
     Track track;
     for (int64_t t_ns = f->span.start_ns; t_ns <= f->span.end_ns; t_ns += to_ns(1 / rate_hz)) {
       cts_state state = {};
-      EXPECT_EQ(cts_spline_state(f->estimator.trajectory, t_ns, &state, nullptr), CTS_OK);
+      EXPECT_TRUE(fusion_state_at(f.get(), t_ns, &state));
       track[t_ns] = state.pose;
     }
     return track;
@@ -64,6 +69,8 @@ class FusionTest : public testing::Test {
   tk_fusion_settings settings = {};
   tk_fusion_recording recording = {};
   Recording samples;
+  std::vector<int64_t> sigma_times;
+  std::vector<double> sigmas;  // Six for each of those.
   std::unique_ptr<tk_fusion> f = std::make_unique<tk_fusion>();
 };
 

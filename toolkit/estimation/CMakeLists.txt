@@ -17,11 +17,23 @@ toolkit_library(toolkit_estimation LIBRARIES toolkit_math ctspline::ctspline_sta
   channel.c
   estimator.c
   finding.c
+  fusion/accel_fit.c
   fusion/assessment.c
+  fusion/attitude.c
+  fusion/axes.c
+  fusion/conventions.c
   fusion/fusion.c
+  fusion/gaps.c
+  fusion/jumps.c
+  fusion/link.c
   fusion/model.c
+  fusion/motion.c
+  fusion/motion_density.c
+  fusion/pose_noise.c
   fusion/recording.c
+  fusion/sigmas.c
   fusion/start.c
+  fusion/trial.c
   fusion/vehicle_start.c
   fusion/windows.c
   lenses/assessment.c

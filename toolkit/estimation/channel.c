@@ -61,6 +61,37 @@ void channel_free_fit(tk_channel *channel) {
   channel->fit = (tk_fit){0};
 }
 
+static bool is_inlier(const tk_channel *channel, size_t reading) {
+  return channel_error_length(channel, reading) <= channel->fit.outlier_length;
+}
+
+/* Of each error with the one so many readings later. A long recording is sampled. */
+static double sum_products(const tk_channel *channel, size_t lag) {
+  enum { ENOUGH_PAIRS = 10000 };
+  const size_t count = channel->fit.reading_count;
+  double sum = 0;
+  for (size_t i = 0; i + lag < count; i += 1 + count / ENOUGH_PAIRS) {
+    if (!is_inlier(channel, i) || !is_inlier(channel, i + lag)) continue;
+    for (int k = 0; k < channel->rows; k++) {
+      sum += channel_error(channel, i)[k] * channel_error(channel, i + lag)[k];
+    }
+  }
+  return sum;
+}
+
+/* The root of the integrated autocorrelation, up to where that first vanishes. */
+double channel_sigma_widening(const tk_channel *channel) {
+  enum { MAX_LAG = 1000 };
+  const double squares = sum_products(channel, 0);
+  double sum = 1;
+  for (size_t lag = 1; lag <= MAX_LAG; lag++) {
+    const double correlation = sum_products(channel, lag) / squares;
+    if (!(correlation > 0)) break;
+    sum += 2 * correlation;
+  }
+  return sqrt(sum);
+}
+
 double channel_next_sigma(const tk_channel *channel) {
   const tk_weighting *rule = channel->weighting;
   const double noise = channel->fit.noise;

@@ -50,7 +50,8 @@ typedef struct tk_fit {
 typedef struct tk_channel {
   tk_channel_kind kind;
   int rows;
-  double sigma; /**< Of one row of one reading. */
+  double sigma;          /**< Of one row of one reading. */
+  double *sigma_factors; /**< For poses: each sample's sigma over that. NULL if all are 1. */
   bool sigma_is_free;
   double stated_sigma; /**< By the sensor's description; 0 if there is none. */
   double least_sigma;
@@ -60,6 +61,10 @@ typedef struct tk_channel {
 
 static inline const double *channel_error(const tk_channel *channel, size_t reading) {
   return channel->fit.errors + reading * (size_t)channel->rows;
+}
+
+static inline double channel_sample_sigma(const tk_channel *channel, size_t sample) {
+  return channel->sigma * (channel->sigma_factors ? channel->sigma_factors[sample] : 1);
 }
 
 double channel_error_length(const tk_channel *channel, size_t reading);
@@ -76,6 +81,10 @@ bool channel_begin_fit(tk_channel *channel, size_t reading_count);
 bool channel_finish_fit(tk_channel *channel);
 
 void channel_free_fit(tk_channel *channel);
+
+/** The factor, from 1 on, by which the errors' correlation in time widens the sigma of their mean.
+ */
+double channel_sigma_widening(const tk_channel *channel);
 
 /** The sigma that the fit asks for. */
 double channel_next_sigma(const tk_channel *channel);

@@ -1,5 +1,7 @@
 #include "toolkit/estimation/estimator.h"
 
+#include <stdlib.h>
+
 #include "toolkit/estimation/priors.h"
 
 enum { MAX_PARAMETERS = 1 + MAX_SENSORS * PARAMETER_COUNT };
@@ -17,6 +19,8 @@ void estimator_free(tk_estimator *e) {
   estimator_drop_problem(e);
   cts_spline_destroy(e->trajectory);
   e->trajectory = NULL;
+  free(e->motion_steps);
+  e->motion_steps = NULL;
   while (e->sensor_count) sensor_free(&e->sensors[--e->sensor_count]);
 }
 

@@ -33,6 +33,19 @@ typedef struct tk_estimator_settings {
   tk_observer *observer;
 } tk_estimator_settings;
 
+/** The motion to expect of the position, or of the rotation, for a while. */
+typedef struct tk_step_prior {
+  double density;          /**< As in cts_smoothness. */
+  double velocity_density; /**< Unless 0, the velocity less the next is white noise of this too. */
+  double velocity[3];      /**< Linear in the world frame, or angular in the body frame. */
+} tk_step_prior;
+
+/** It starts where the one before ends. The first and the last reach to the spline's ends. */
+typedef struct tk_motion_step {
+  int64_t end_ns;
+  tk_step_prior priors[2]; /**< By CHANNEL_POSITION and CHANNEL_ROTATION. */
+} tk_motion_step;
+
 /** It holds parameter blocks, and must not move while it has a problem. */
 typedef struct tk_estimator {
   tk_estimator_settings settings;
@@ -40,9 +53,12 @@ typedef struct tk_estimator {
   int threads;
   tk_findings findings;
 
-  cts_spline *trajectory;      /**< T_world_body. The body is the first IMU, if there is one. */
-  tk_span span;                /**< Samples outside it play no part. */
-  cts_smoothness motion_prior; /**< For where no IMU measures; zeroed for none. */
+  cts_spline *trajectory;       /**< T_world_body. The body is the first IMU, if there is one. */
+  tk_span span;                 /**< Samples outside it play no part. */
+  cts_smoothness motion_prior;  /**< For where no IMU measures; zeroed for none. */
+  tk_motion_step *motion_steps; /**< If there are any, they replace its densities. */
+  size_t motion_step_count;
+  tk_motion_step motion_ends[2]; /**< Velocities at two instants, each with its density as sigma. */
   tk_parameter gravity;
   bool gravity_keeps_length;
   size_t sensor_count;

@@ -98,7 +98,19 @@ typedef enum tk_finding_kind {
   FOUND_TIMES_OUTSIDE,     /* start and end of the trajectory, count, of all */
   FOUND_NO_TIME_INSIDE,    /* start and end of the trajectory */
   FOUND_NO_POSE_FOLLOWS,
-  FOUND_POSES_TURNED,     /* angle */
+  FOUND_POSES_INVERTED,
+  FOUND_POSES_CONJUGATED,
+  FOUND_QUATERNION_ORDER,
+  FOUND_AXES_CHANGED, /* of `channel`: for x, y and z, the signed number of the axis as read */
+  FOUND_AXES_MIRRORED,
+  FOUND_CLOCK_OFFSET, /* to add to the stamps, its sigma */
+  FOUND_OTHER_FRAME,  /* angle, distance */
+  FOUND_POSE_SCALE,   /* metres for one of their units, its sigma */
+  FOUND_POSE_JUMP,    /* the first one's line, distance and angle; count */
+  FOUND_POSE_GAP,     /* the longest one's last line and length; count */
+  FOUND_BRIDGED_GAP,  /* the same */
+  FOUND_NO_ATTITUDE,
+  FOUND_WEAK_ATTITUDE,    /* its largest sigma */
   FOUND_GRAVITY_AT_START, /* its length */
   FOUND_POSE_OUTLIERS,    /* the first one's line, count, of all */
   FOUND_WEAK_PARAMETERS,

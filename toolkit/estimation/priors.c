@@ -13,6 +13,49 @@ static bool has_enough_samples(const tk_sensor *imu, size_t first, size_t end) {
   return count == ENOUGH_IMU_SAMPLES;
 }
 
+/* One sample stands for some seconds of white noise. */
+static bool add_velocity_prior(tk_estimator *e, const tk_step_prior priors[2], int64_t t_ns,
+                               double seconds, cts_error *error) {
+  const double root_s = sqrt(seconds);
+  const tk_step_prior *linear = &priors[CHANNEL_POSITION];
+  const tk_step_prior *angular = &priors[CHANNEL_ROTATION];
+  const cts_rate_sensor in_world = {CTS_AXES_WORLD,
+                                    .linear_sigma = linear->velocity_density / root_s};
+  const cts_rate_sensor in_body = {.angular_sigma = angular->velocity_density / root_s};
+  return (linear->velocity_density == 0 ||
+          cts_add_velocity(e->problem, e->trajectory, &in_world, t_ns, linear->velocity, NULL,
+                           error) == CTS_OK) &&
+         (angular->velocity_density == 0 ||
+          cts_add_velocity(e->problem, e->trajectory, &in_body, t_ns, NULL, angular->velocity,
+                           error) == CTS_OK);
+}
+
+/* A segment is one polynomial, so the loosest of its steps holds for all of it. */
+static bool add_segment_prior(tk_estimator *e, tk_span segment, cts_error *error) {
+  for (const tk_motion_step *end = e->motion_ends; end < e->motion_ends + 2; end++) {
+    if (span_holds(segment, end->end_ns) &&
+        !add_velocity_prior(e, end->priors, end->end_ns, 1, error))
+      return false;
+  }
+  const int64_t middle_ns = segment.start_ns + (segment.end_ns - segment.start_ns) / 2;
+  cts_smoothness prior = e->motion_prior;
+  if (e->motion_step_count) prior.linear_density = prior.angular_density = 0;
+  const tk_stamps ends =
+      STAMPS(e->motion_steps, e->motion_step_count ? e->motion_step_count - 1 : 0);
+  for (size_t i = stamps_seek(ends, segment.start_ns + 1); i < e->motion_step_count; i++) {
+    const tk_motion_step *step = &e->motion_steps[i];
+    prior.linear_density = fmax(prior.linear_density, step->priors[CHANNEL_POSITION].density);
+    prior.angular_density = fmax(prior.angular_density, step->priors[CHANNEL_ROTATION].density);
+    if (step->end_ns < segment.end_ns) continue;
+    const bool is_inside = i == 0 || step[-1].end_ns <= segment.start_ns;
+    if (is_inside && !add_velocity_prior(e, step->priors, middle_ns, span_seconds(segment), error))
+      return false;
+    break;
+  }
+  return cts_add_smoothness(e->problem, e->trajectory, &prior, segment.start_ns, segment.end_ns,
+                            error) == CTS_OK;
+}
+
 /* The data barely hold the outermost knots, so the first and last segment always get it. */
 static bool add_motion_prior(tk_estimator *e, tk_span span, cts_error *error) {
   const tk_sensor *imu = estimator_sensor(e, SENSOR_IMU);
@@ -26,10 +69,7 @@ static bool add_motion_prior(tk_estimator *e, tk_span span, cts_error *error) {
       end++;
     const bool is_inner = from_ns > span.start_ns && until_ns < span.end_ns;
     if (is_inner && has_enough_samples(imu, first, end)) continue;
-    if (cts_add_smoothness(e->problem, e->trajectory, &e->motion_prior, from_ns, until_ns, error) !=
-        CTS_OK) {
-      return false;
-    }
+    if (!add_segment_prior(e, (tk_span){from_ns, until_ns}, error)) return false;
   }
   return true;
 }

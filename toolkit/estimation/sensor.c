@@ -1,7 +1,12 @@
 #include "toolkit/estimation/sensor.h"
 
+#include <stdlib.h>
+
 void sensor_free(tk_sensor *sensor) {
-  for (int i = 0; i < sensor->channel_count; i++) channel_free_fit(&sensor->channels[i]);
+  for (int i = 0; i < sensor->channel_count; i++) {
+    channel_free_fit(&sensor->channels[i]);
+    free(sensor->channels[i].sigma_factors);
+  }
   cts_spline_destroy(sensor->biases[GYRO]);
   cts_spline_destroy(sensor->biases[ACCEL]);
 }

@@ -24,12 +24,12 @@ typedef struct tk_sensor_type {
                           const cts_spline *trajectory, int64_t t_ns, cts_cost **cost,
                           cts_error *error);
 
-  /* The next two are NULL unless a sample has many readings, as a frame has corners. */
-
-  /** The number of readings before a sample, which may be the one past the last. */
+  /** The number of readings before a sample, which may be the one past the last. NULL unless a
+   * sample has many, as a frame has corners. */
   size_t (*first_reading)(const tk_sensor *sensor, size_t sample);
 
-  /** How far from the sample's time a reading can lie [s]; infinite if it is not to be used. */
+  /** How far from the sample's time a reading can lie [s]; infinite if it is not to be used. NULL
+   * if all lie at that time. */
   double (*readout_s)(const tk_sensor *sensor, size_t sample);
 } tk_sensor_type;
 
@@ -52,6 +52,10 @@ struct tk_sensor {
       saturation_limits[2]; /**< A reading that reaches it on some axis is left out; 0 for none. */
 
   cts_frame_rows frame_rows; /**< A camera's. */
+
+  /** Unless 0, a vehicle has one cost for so many steps between samples, which is the first one's.
+   */
+  size_t interval_steps;
 
   /* The library's view of the sensor in the current problem. It points into the above. */
   cts_time_offset offset;
@@ -83,6 +87,9 @@ tk_sensor vehicle_sensor(const tk_odometry_sample *samples, size_t count, double
 
 /** Has the corners' sigma follow their errors, by a weighting that it writes and points to. */
 void camera_measure_noise(tk_sensor *sensor, const tk_camera *camera, tk_weighting *weighting);
+
+/** Makes its residual the mean over each run of so many steps, as in eq. 17 of Hu et al. 2021. */
+void vehicle_use_intervals(tk_sensor *vehicle, size_t steps);
 
 /** Gives an IMU biases that are linear between knots, and start at the constant ones. */
 bool imu_create_biases(tk_sensor *imu, tk_span span, int64_t spacing_ns, cts_isa isa,

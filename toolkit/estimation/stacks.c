@@ -54,14 +54,15 @@ static cursor advanced(const walk *w, cursor at, size_t sample) {
   return at;
 }
 
-/* Takes samples of the segment from the cursors. A frame stays alone. So does a stream's only
- * sample: in a stack its loss would be linearised another way, and the solvers' steps would differ.
+/* Takes samples of the segment from the cursors. A frame or an interval stays alone. So does a
+ * stream's only sample: in a stack its loss would be linearised another way, and the solvers' steps
+ * would differ.
  */
 static tk_stack take_stack(const tk_stacks *stacks, walk *w, int64_t segment) {
   tk_stack stack = {0};
   for (int s = 0, runs = 0, size = 0; s < stacks->stream_count && runs < MAX_RUNS; s++) {
     cursor *at = &w->cursors[s];
-    const int room = at->sensor->type->first_reading ? 1 : MAX_TERMS - size;
+    const int room = at->sensor->type->readout_s ? 1 : MAX_TERMS - size;
     cursor next = *at;
     int count = 0;
     for (; next.segment == segment && count < room && next.sample == at->sample + (size_t)count;
@@ -173,7 +174,7 @@ static bool record_errors(const term *terms, size_t count, const cts_cost *cost,
       const size_t end = sensor_first_reading(sensor, t->sample + 1) * (size_t)channel->rows;
       for (size_t i = sensor_first_reading(sensor, t->sample) * (size_t)channel->rows; i < end;
            i++) {
-        channel->fit.errors[i] = channel->sigma * *rows++;
+        channel->fit.errors[i] = channel_sample_sigma(channel, t->sample) * *rows++;
       }
     }
   }

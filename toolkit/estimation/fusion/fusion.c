@@ -1,8 +1,13 @@
 #include <stdlib.h>
 
 #include "toolkit/estimation/fusion/steps.h"
+#include "toolkit/math/geometry.h"
 
 enum { MAX_ROUNDS = 10, ROUGH_ITERATIONS = 15, FINAL_ITERATIONS = 100 };
+
+/* The scale is probed by this share to either side, and moves by up to the second in a round. */
+#define SCALE_PROBE 0.01
+#define MAX_SCALE_STEP 0.2
 
 static bool check_trajectory(tk_fusion *f) {
   cts_error warning;
@@ -11,7 +16,8 @@ static bool check_trajectory(tk_fusion *f) {
 }
 
 static bool has_parameters(const tk_fusion *f) {
-  return f->vehicle || f->settings.estimate_extrinsic || f->settings.estimate_time_offset;
+  return f->vehicle || f->settings.estimate_extrinsic || f->settings.estimate_time_offset ||
+         f->frees_imu_scale[GYRO] || f->frees_imu_scale[ACCEL];
 }
 
 /* Noise would carry an undetermined number anywhere within its prior. It would carry a lever arm
@@ -44,10 +50,12 @@ static bool hold_weak_parameters(tk_fusion *f, bool final) {
 static bool solve_scope(tk_fusion *f, tk_scope scope, bool final) {
   /* An IMU makes the slow motions many orders softer than the quick ones. Under Ceres' default
    * damping they would hardly move, so this starts as Gauss-Newton. */
-  const cts_solver_options options = {.max_iterations = final ? FINAL_ITERATIONS : ROUGH_ITERATIONS,
-                                      .function_tolerance = final ? 1e-6 : 1e-3,
-                                      .parameter_tolerance = 1e-11,
-                                      .initial_trust_region = 1e13};
+  const bool is_exact = final && !f->is_trial;
+  const cts_solver_options options = {
+      .max_iterations = is_exact ? FINAL_ITERATIONS : ROUGH_ITERATIONS,
+      .function_tolerance = is_exact ? 1e-6 : 1e-3,
+      .parameter_tolerance = 1e-11,
+      .initial_trust_region = 1e13};
   tk_estimator *e = &f->estimator;
   const bool ok = estimator_build(e, &scope) &&
                   (scope.is_window || hold_weak_parameters(f, final)) &&
@@ -91,21 +99,18 @@ static bool add_vehicle(tk_fusion *f) {
  * final solve of their own, which holds the weak ones. */
 static int likely_last_round(const tk_fusion *f) {
   if (f->odometry_count || has_parameters(f)) return -1;
-  for (int i = 0; i < 2; i++) {
-    if (f->poses->channels[i].sigma_is_free || (f->imu && f->imu->channels[i].sigma_is_free)) {
-      return f->imu ? 1 : -1;
-    }
+  for (int i = 0; f->imu && i < 2; i++) {
+    if (f->poses->channels[i].sigma_is_free || f->imu->channels[i].sigma_is_free) return 1;
   }
   return 0;
 }
 
-/* Again and again, until the sigmas agree with the errors. */
-static bool solve_in_rounds(tk_fusion *f) {
+bool solve_in_rounds(tk_fusion *f) {
   tk_estimator *e = &f->estimator;
   const int likely_last = likely_last_round(f);
   for (int round = 0; round < MAX_ROUNDS; round++) {
     const bool final = round == likely_last;
-    const bool adds_vehicle = round == 0 && f->odometry_count;
+    const bool adds_vehicle = f->odometry_count && !f->vehicle;
     if (!solve_once(f, final) || (adds_vehicle && !add_vehicle(f))) return false;
     if (!estimator_weights_are_settled(e)) {
       estimator_reweigh(e);
@@ -118,13 +123,71 @@ static bool solve_in_rounds(tk_fusion *f) {
   return solve_once(f, true);
 }
 
+/* The poses' noise is scaled with them, or else shrinking them would pay. */
+static bool cost_at_scale(tk_fusion *f, double factor, double *cost) {
+  tk_channel *position = &f->poses->channels[CHANNEL_POSITION];
+  const double sigma = position->sigma;
+  fusion_rescale(f, factor);
+  position->sigma *= factor;
+  const bool ok = solve_once(f, true);
+  *cost = f->estimator.summary.final_cost;
+  fusion_rescale(f, 1 / factor);
+  position->sigma = sigma;
+  return ok;
+}
+
+/* No cost has the scale as a parameter, so Newton's method finds it from the costs of whole solves.
+ */
+static bool settle_scale(tk_fusion *f) {
+  for (int round = 0; round < MAX_ROUNDS; round++) {
+    const double middle = f->estimator.summary.final_cost;
+    double below = 0;
+    double above = 0;
+    if (!cost_at_scale(f, exp(-SCALE_PROBE), &below) || !cost_at_scale(f, exp(SCALE_PROBE), &above))
+      return false;
+    const double slope = (above - below) / (2 * SCALE_PROBE);
+    const double curvature = fmax(above - 2 * middle + below, 0) / (SCALE_PROBE * SCALE_PROBE);
+    const double step = fmin(fmax(-slope / curvature, -MAX_SCALE_STEP), MAX_SCALE_STEP);
+    fusion_rescale(f, exp(step));
+    f->scale_sigma = f->scale / sqrt(curvature);
+    if (!solve_in_rounds(f)) return false;
+    if (fabs(step) < fmax(SCALE_PROBE, f->scale_sigma / f->scale)) break;
+  }
+  return true;
+}
+
+static bool start(tk_fusion *f) {
+  tk_gyro_integral integral = {0};
+  tk_gyro_integral *gyro = f->imu ? &integral : NULL;
+  const bool ok = (!gyro || gyro_integrate(&f->recording->imu, NULL, gyro) ||
+                   NO_MEMORY(&f->estimator.findings)) &&
+                  fusion_correct(f, gyro) && fusion_start(f, gyro);
+  gyro_integral_free(&integral);
+  return ok && check_trajectory(f);
+}
+
+/* An accelerometer whose own scale is off shows that in gravity too. */
+static bool scale_is_certain(const tk_fusion *f) {
+  const double by_gravity = vector_norm(f->estimator.gravity.values) / EARTH_GRAVITY;
+  const double error = fmin(fabs(log(f->scale)), fabs(log(f->scale / by_gravity)));
+  return error > fmax(CERTAIN_SIGMAS * f->scale_sigma / f->scale, LEAST_SCALE_ERROR);
+}
+
+static bool solve(tk_fusion *f) {
+  if (!solve_in_rounds(f) || (f->suspects_scale && !settle_scale(f))) return false;
+  if (!f->suspects_scale || scale_is_certain(f)) return true;
+  f->suspects_scale = false;
+  fusion_rescale(f, 1 / f->scale);
+  return solve_in_rounds(f);
+}
+
 bool fuse(const tk_fusion_settings *settings, tk_fusion_recording *recording, tk_fusion *f) {
-  *f = (tk_fusion){.settings = *settings, .recording = recording};
+  *f = (tk_fusion){.settings = *settings, .recording = recording, .scale = 1};
   estimator_init(&f->estimator, &settings->estimator, false);
   estimator_announce(&f->estimator, PHASE_STARTING);
   if (!recording_prepare(f)) return false;
   model_add_sensors(f);
-  f->is_solved = fusion_start(f) && check_trajectory(f) && solve_in_rounds(f);
+  f->is_solved = start(f) && solve(f);
   return f->is_solved && fusion_assess(f);
 }
 
@@ -132,6 +195,8 @@ void fusion_free(tk_fusion *f) {
   estimator_free(&f->estimator);
   free(f->odometry);
   f->odometry = NULL;
+  free(f->jumps.items);
+  f->jumps = (tk_jumps){0};
 }
 
 void fusion_restore_origin(tk_fusion *f) {

@@ -14,8 +14,11 @@ typedef struct tk_fusion_settings {
   tk_estimator_settings estimator;
   bool estimate_extrinsic;
   bool estimate_time_offset;
-  double wheelbase_m; /**< Required with odometry. */
+  bool keep_model_fixed; /**< Nothing is corrected, and nothing else is estimated. */
+  double wheelbase_m;    /**< Required with odometry. */
   double steering_ratio;
+  double odometry_interval_s; /**< Over which one residual is the mean. By default, each sample has
+                                 its own. */
   double sigmas[CHANNEL_KIND_COUNT];
   double bias_walks[2];
   double linear_motion;
@@ -35,6 +38,19 @@ typedef struct tk_fusion_recording {
 
 void fusion_recording_free(tk_fusion_recording *recording);
 
+/** Between two poses, a lasting change of their world frame. */
+typedef struct tk_jump {
+  size_t pose; /**< The first one after it. */
+  cts_pose T_after_before;
+  double distance; /**< By which it moves that pose. */
+  double angle;
+} tk_jump;
+
+typedef struct tk_jumps {
+  size_t count;
+  tk_jump *items;
+} tk_jumps;
+
 /** The body frame is that of the IMU, or else of the poses. */
 typedef struct tk_fusion {
   tk_fusion_settings settings;
@@ -42,12 +58,24 @@ typedef struct tk_fusion {
   /** It is taken off the recording's poses, and the trajectory lacks it too. That keeps UTM and
    * ECEF coordinates from costing digits. */
   double origin[3];
+  tk_jumps jumps; /**< They too are taken out of the poses, and the trajectory lacks them. */
+  double scale;   /**< The poses' positions were multiplied by it. */
+  double scale_sigma;
+  /* What is estimated because the data ask for it. The settings then say so too. */
+  bool suspects_offset;
+  bool suspects_mount;
+  bool suspects_scale;
+  bool frees_imu_scale[2]; /**< By GYRO and ACCEL. */
+  bool is_trial;           /**< It only serves to choose the model of another fusion. */
   tk_odometry_sample *odometry;
   size_t odometry_count;
   /* The median times between samples [s]. */
   double pose_period;
   double imu_period;
   double odometry_period;
+  /** For poses alone, by channel: scatter that may be motion, and so was not taken for noise. */
+  double unexplained_sigmas[2];
+  double needed_spacing_s; /**< Of the knots, for poses alone. */
 
   tk_estimator estimator;
   tk_sensor *poses; /**< Among the estimator's. The next two are NULL where there is none. */
@@ -62,7 +90,7 @@ typedef struct tk_fusion {
 } tk_fusion;
 
 /** True if the result can be trusted; the estimator's findings say why not, and what is doubtful.
- *  Free the fusion also when this fails. */
+ *  It corrects the recording in place. Free the fusion also when this fails. */
 bool fuse(const tk_fusion_settings *settings, tk_fusion_recording *recording, tk_fusion *fusion);
 
 void fusion_free(tk_fusion *fusion);
@@ -70,11 +98,25 @@ void fusion_free(tk_fusion *fusion);
 /** Adds the origin to the trajectory, which then no longer lies beside the recording's poses. */
 void fusion_restore_origin(tk_fusion *fusion);
 
+/** After that, the state in the world frame that the poses have at the time. False off the spline.
+ */
+bool fusion_state_at(const tk_fusion *fusion, int64_t t_ns, cts_state *state);
+
+/** After that too, puts the jumps into the spline itself, where each takes some segments. */
+void fusion_restore_jumps(tk_fusion *fusion);
+
+/** Before the origin is restored: six sigmas for each time, of the position along the world's axes
+ *  and of the rotation about the body's. They are infinite where the data leave the pose open. */
+bool fusion_pose_sigmas(tk_fusion *fusion, const int64_t *t_ns, size_t count, double *sigmas);
+
+/** Whether the step that ends at a pose is a gap to speak of. */
+bool pose_ends_gap(const tk_fusion *fusion, size_t index);
+
+/** Whether it lies on the Earth's surface, and unlike a position in UTM has a large z. */
+bool position_is_ecef(const double position[3]);
+
 /** In position, rotation or both. */
-static inline bool pose_is_outlier(const tk_fusion *fusion, size_t index) {
-  return channel_is_outlier(&fusion->poses->channels[CHANNEL_POSITION], index) ||
-         channel_is_outlier(&fusion->poses->channels[CHANNEL_ROTATION], index);
-}
+bool pose_is_outlier(const tk_fusion *fusion, size_t index);
 
 size_t fusion_count_pose_outliers(const tk_fusion *fusion);
 

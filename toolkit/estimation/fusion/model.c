@@ -6,7 +6,8 @@
 #define DEFAULT_MOTION 2.0
 #define VEHICLE_ANGULAR_MOTION 0.1
 #define VEHICLE_SPACING_S 0.1
-#define FINEST_SPACING_S 0.02
+#define FINEST_SPACING_S 0.002
+#define FINEST_IMU_SPACING_S 0.02
 #define COARSEST_SPACING_S 0.5
 #define BIAS_SPACING_S 2.0
 #define MAX_SEGMENTS 1e7
@@ -34,6 +35,11 @@
 /* Of the first bias about zero. Without turns, nothing else tells it from gravity. */
 #define GYRO_BIAS_SIGMA 0.05
 #define ACCEL_BIAS_SIGMA 0.2
+
+/* For poses that have no attitude [rad]: of all the guesses from an IMU together, and of one guess
+ * from the direction of travel. */
+#define GUESSED_ATTITUDES_SIGMA 0.5
+#define GUESSED_HEADING_SIGMA 0.1
 
 /* Per sqrt(Hz), but for a pose. The IMU's first sigmas are only where its estimate starts. Those of
  * the odometry are far above its noise, since slip does not average out as noise does. */
@@ -79,16 +85,32 @@ static void estimate(tk_sensor *sensor, tk_parameter_id id, double prior_sigma) 
   sensor->parameters[id].prior_sigma = prior_sigma;
 }
 
+/* Beside another sensor, all of them together only settle what the motion leaves open. */
+static void weigh_guessed_attitudes(tk_fusion *f) {
+  tk_channel *rotation = &f->poses->channels[CHANNEL_ROTATION];
+  const double count = (double)f->recording->poses.count;
+  rotation->sigma_is_free = false;
+  rotation->sigma = f->recording->imu.count ? GUESSED_ATTITUDES_SIGMA * sqrt(count)
+                    : f->vehicle            ? GUESSED_HEADING_SIGMA * sqrt(count)
+                                            : GUESSED_HEADING_SIGMA;
+}
+
+void model_choose_link(tk_fusion *f) {
+  for (int i = GYRO; i <= ACCEL; i++) {
+    if (f->frees_imu_scale[i]) estimate(f->imu, (tk_parameter_id)(PARAMETER_GYRO_SCALE + i), 0.03);
+  }
+  if (f->settings.estimate_extrinsic) estimate(f->poses, PARAMETER_POSITION, 0.5);
+  if (f->settings.estimate_extrinsic && !f->recording->poses.lacks_attitude)
+    estimate(f->poses, PARAMETER_ROTATION, 0.1);
+  if (f->settings.estimate_time_offset) estimate(f->poses, PARAMETER_TIME_OFFSET, 0.05);
+}
+
 /* Only poses get a loss that gives up on a sample: the others must still pull across an outage,
  * where the start is far off. */
 void model_add_sensors(tk_fusion *f) {
   const tk_fusion_settings *settings = &f->settings;
   f->poses = add_sensor(f, pose_sensor(&f->recording->poses), 1, (cts_loss){CTS_LOSS_CAUCHY, 5});
-  if (settings->estimate_extrinsic) {
-    estimate(f->poses, PARAMETER_POSITION, 0.5);
-    estimate(f->poses, PARAMETER_ROTATION, 0.1);
-  }
-  if (settings->estimate_time_offset) estimate(f->poses, PARAMETER_TIME_OFFSET, 0.05);
+  if (f->recording->poses.lacks_attitude) weigh_guessed_attitudes(f);
   f->estimator.motion_prior = (cts_smoothness){
       .derivative = settings->estimator.order > 2 ? 2 : 1,
       .linear_density = given_or(settings->linear_motion, DEFAULT_MOTION),
@@ -108,22 +130,28 @@ void model_add_sensors(tk_fusion *f) {
 
 void model_add_vehicle(tk_fusion *f, const double q_body_vehicle[4]) {
   const double ratio = f->settings.steering_ratio;
-  f->vehicle =
-      add_sensor(f, vehicle_sensor(f->odometry, f->odometry_count, f->settings.wheelbase_m, ratio),
-                 f->odometry_period, (cts_loss){CTS_LOSS_HUBER, 2});
-  parameter_start(&f->vehicle->parameters[PARAMETER_ROTATION], q_body_vehicle, 4);
+  tk_sensor vehicle =
+      vehicle_sensor(f->odometry, f->odometry_count, f->settings.wheelbase_m, ratio);
+  const double steps = fmax(round(f->settings.odometry_interval_s / f->odometry_period), 1);
+  if (f->settings.odometry_interval_s > 0) vehicle_use_intervals(&vehicle, (size_t)steps);
+  f->vehicle = add_sensor(f, vehicle, steps * f->odometry_period, (cts_loss){CTS_LOSS_HUBER, 2});
+  if (f->recording->poses.lacks_attitude) weigh_guessed_attitudes(f);
   estimate(f->vehicle, PARAMETER_POSITION, 1);
-  estimate(f->vehicle, PARAMETER_ROTATION, 0.1);
+  if (f->imu || !f->recording->poses.lacks_attitude) { /* Else the body has the vehicle's axes. */
+    parameter_start(&f->vehicle->parameters[PARAMETER_ROTATION], q_body_vehicle, 4);
+    estimate(f->vehicle, PARAMETER_ROTATION, 0.1);
+  }
   estimate(f->vehicle, PARAMETER_SPEED_SCALE, 0.05);
   estimate(f->vehicle, PARAMETER_STEERING_OFFSET, 0.02 * ratio);
   estimate(f->vehicle, PARAMETER_STEERING_RATIO, 0.3 * ratio);
 }
 
-static double choose_spacing(const tk_fusion *f) {
+double model_knot_spacing_s(const tk_fusion *f) {
   if (f->settings.estimator.knot_spacing_s > 0) return f->settings.estimator.knot_spacing_s;
   if (f->odometry_count) return VEHICLE_SPACING_S;
-  const double wanted = f->imu ? 3 * f->imu_period : f->pose_period / 2;
-  return fmin(fmax(round(100 * wanted) / 100, FINEST_SPACING_S), COARSEST_SPACING_S);
+  const double wanted = f->imu ? fmax(round(100 * 3 * f->imu_period) / 100, FINEST_IMU_SPACING_S)
+                               : fmax(round(1e4 * f->needed_spacing_s) / 1e4, FINEST_SPACING_S);
+  return fmin(wanted, COARSEST_SPACING_S);
 }
 
 static double rate_of(double period) { return period > 0 ? 1 / period : 0; }
@@ -158,7 +186,7 @@ static bool check_length(tk_fusion *f, double spacing, double window_s) {
 
 bool model_create_splines(tk_fusion *f) {
   tk_estimator *e = &f->estimator;
-  const double spacing = choose_spacing(f);
+  const double spacing = model_knot_spacing_s(f);
   const double usual_s = usual_window(f, spacing);
   f->window_s = given_or(f->settings.window_s, usual_s);
   f->poses->offset_reach_s = fmin(OFFSET_REACH_S, OFFSET_REACH_SEGMENTS * spacing);

@@ -1,6 +1,8 @@
 #include <stdlib.h>
 
 #include "toolkit/estimation/fusion/steps.h"
+#include "toolkit/estimation/saturation.h"
+#include "toolkit/math/geometry.h"
 #include "toolkit/math/statistics.h"
 
 /* docs/fuse.md lists these. */
@@ -9,6 +11,13 @@
 #define MAX_STEERING_GAP_S 1.0
 #define DOUBTFUL_COVERAGE 0.9
 #define GAP_IN_PERIODS 10
+
+/* Poses that are stamped as they arrive may come in bursts, under this far apart. */
+#define BURST_STEP_S 0.002
+
+/* Under the least range that an IMU is sold with [rad/s, m/s^2], equal readings are steady motion.
+ */
+static const double least_ranges[] = {[GYRO] = 1.0, [ACCEL] = 15.0};
 
 void fusion_recording_free(tk_fusion_recording *recording) {
   pose_series_free(&recording->poses);
@@ -39,7 +48,7 @@ static bool check_overlap(tk_fusion *f, tk_stamps stamps, tk_source source) {
 }
 
 static void warn_of_gaps(tk_fusion *f, tk_stamps stamps, tk_source source, double period) {
-  const tk_span poses = pose_span(f);
+  const tk_span poses = span_shifted(pose_span(f), sensor_offset_ns(f->poses));
   double missed = span_seconds(poses);
   for (size_t i = 1; i < stamps.count; i++) {
     if (span_holds(poses, stamps_at(stamps, i)))
@@ -50,7 +59,7 @@ static void warn_of_gaps(tk_fusion *f, tk_stamps stamps, tk_source source, doubl
 }
 
 /* The median position, to whole metres, so that no outlier decides it. */
-static bool centre_poses(tk_fusion *f) {
+bool recording_centre(tk_fusion *f) {
   tk_pose_series *poses = &f->recording->poses;
   double *values = malloc(poses->count * sizeof *values);
   if (!values) return NO_MEMORY(&f->estimator.findings);
@@ -63,14 +72,60 @@ static bool centre_poses(tk_fusion *f) {
   return true;
 }
 
+void fusion_rescale(tk_fusion *f, double factor) {
+  const tk_pose_series *poses = &f->recording->poses;
+  const cts_spline *trajectory = f->estimator.trajectory;
+  const size_t knots = trajectory ? cts_spline_describe(trajectory).knot_count : 0;
+  f->scale *= factor;
+  for (size_t i = 0; i < f->jumps.count; i++) f->jumps.items[i].distance *= factor;
+  for (int k = 0; k < 3; k++) {
+    f->origin[k] *= factor;
+    for (size_t i = 0; i < poses->count; i++) poses->samples[i].pose.p[k] *= factor;
+    for (size_t i = 0; i < f->jumps.count; i++) f->jumps.items[i].T_after_before.p[k] *= factor;
+    for (size_t i = 0; i < knots; i++) knot_position(trajectory, i)[k] *= factor;
+  }
+}
+
+bool fusion_load_track(tk_fusion *f, tk_track *track) {
+  const tk_pose_series *poses = &f->recording->poses;
+  *track = (tk_track){f->poses->source, poses->count, calloc(poses->count, sizeof *track->poses),
+                      .period_s = f->pose_period};
+  for (size_t i = 0; track->poses && i < track->count; i++) {
+    track->poses[i].t_ns = poses->samples[i].t_ns;
+    track->poses[i].pose = poses->samples[i].pose;
+  }
+  return track->poses || NO_MEMORY(&f->estimator.findings);
+}
+
+bool position_is_ecef(const double position[3]) {
+  return fabs(vector_norm(position) - 6.37e6) < 3e4 && fabs(position[2]) > 2e4;
+}
+
+/* What is left out is then a gap like any other, which the poses and the prior bridge. */
+static void drop_saturated(tk_fusion *f, int channel) {
+  tk_imu_series *imu = &f->recording->imu;
+  tk_sensor sensor = {.stamps = STAMPS(imu->samples, imu->count)};
+  const double limit = saturation_find_limit(imu, channel, 0);
+  if (isinf(limit) || limit < least_ranges[channel]) return;
+  sensor.saturation_limits[channel] = limit;
+  size_t kept = 0;
+  for (size_t i = 0; i < imu->count; i++) {
+    if (!imu_is_saturated(&sensor, channel, i)) imu->samples[kept++] = imu->samples[i];
+  }
+  WARN(&f->estimator.findings, FOUND_SATURATION, {imu->path, SENSOR_IMU, 0},
+       {(double)(imu->count - kept), (double)imu->count, limit},
+       .channel = channel == GYRO ? CHANNEL_GYRO : CHANNEL_ACCEL);
+  imu->count = kept;
+}
+
 static bool prepare_imu(tk_fusion *f) {
   const tk_imu_series *imu = &f->recording->imu;
   const tk_stamps stamps = STAMPS(imu->samples, imu->count);
   const tk_source source = {imu->path, SENSOR_IMU, 0};
   if (!find_period(f, stamps, source, &f->imu_period) || !check_overlap(f, stamps, source))
     return false;
-  warn_of_gaps(f, stamps, source, f->imu_period);
-  return true;
+  for (int i = GYRO; i <= ACCEL && !f->settings.keep_model_fixed; i++) drop_saturated(f, i);
+  return check_overlap(f, STAMPS(imu->samples, imu->count), source);
 }
 
 /* Gives each speed the steering at its time. */
@@ -104,17 +159,24 @@ static bool prepare_odometry(tk_fusion *f) {
     return REFUSE(&f->estimator.findings, FOUND_NO_STEERING_AT_SPEEDS, speed_source(f),
                   {MAX_STEERING_GAP_S}, steering_source(f));
   }
-  const tk_stamps stamps = STAMPS(f->odometry, f->odometry_count);
-  if (!find_period(f, stamps, speed_source(f), &f->odometry_period)) return false;
-  warn_of_gaps(f, stamps, speed_source(f), f->odometry_period);
-  return true;
+  return find_period(f, STAMPS(f->odometry, f->odometry_count), speed_source(f),
+                     &f->odometry_period);
+}
+
+void recording_warn_of_gaps(tk_fusion *f) {
+  if (f->imu) warn_of_gaps(f, f->imu->stamps, f->imu->source, f->imu_period);
+  if (!f->odometry_count) return;
+  warn_of_gaps(f, STAMPS(f->odometry, f->odometry_count), speed_source(f), f->odometry_period);
 }
 
 bool recording_prepare(tk_fusion *f) {
   const tk_pose_series *poses = &f->recording->poses;
-  return find_period(f, STAMPS(poses->samples, poses->count), (tk_source){.path = poses->path},
-                     &f->pose_period) &&
-         centre_poses(f) && (!f->recording->imu.count || prepare_imu(f)) &&
+  const tk_stamps stamps = STAMPS(poses->samples, poses->count);
+  if (!find_period(f, stamps, (tk_source){.path = poses->path}, &f->pose_period)) return false;
+  const double across_bursts = stamps_period_s(stamps);
+  if (f->pose_period < BURST_STEP_S && across_bursts > 2 * f->pose_period)
+    f->pose_period = across_bursts;
+  return (!f->recording->imu.count || prepare_imu(f)) &&
          (!f->recording->speed.count || prepare_odometry(f));
 }
 

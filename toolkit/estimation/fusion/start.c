@@ -4,17 +4,6 @@
 #include "toolkit/estimation/start/alignment.h"
 #include "toolkit/math/geometry.h"
 
-#define MAX_OFFSET_S 1.0
-
-/* Under this spread of the gyro [rad/s], the body hardly turns, and rates tell nothing. With the
- * second axis under this share of the first, it turns about one. */
-#define MIN_RATE_SPREAD 0.02
-#define ONE_AXIS_SHARE 0.3
-
-/* Beyond these, the gyro is in another unit, or the poses are of another frame. */
-#define MAX_SCALE_ERROR 1.5
-#define MAX_IGNORED_DEGREES 20.0
-
 /* Wide enough for any bias and a poor start [m/s^2]. */
 #define MIN_GRAVITY 8.0
 #define MAX_GRAVITY 12.0
@@ -28,75 +17,61 @@
 #define HARDEST_ACCELERATION 50.0
 #define ANCHOR_SPACING_S 0.3
 
+/* Some segments, for the spline to bend in. */
+#define FREED_BESIDE_JUMP_S 0.03
+
 /* A sigma starts wide, so that the robust loss gives up no good pose for a poor start. */
 static const double least_first_sigmas[] = {[CHANNEL_POSITION] = 0.05, [CHANNEL_ROTATION] = 0.02};
 
-/* Replaces the poses with those of the recording, moved to the body. The outliers stay marked. */
-static void load_poses(const tk_fusion *f, const cts_pose *T_body_sensor, int64_t offset_ns,
-                       tk_track *track) {
-  for (size_t i = 0; i < track->count; i++) {
-    track->poses[i].t_ns = f->recording->poses.samples[i].t_ns;
-    track->poses[i].pose = f->recording->poses.samples[i].pose;
-  }
-  if (T_body_sensor) track_move_to_body(track, T_body_sensor, offset_ns);
-}
-
-/* The sensor's own track, with the outliers in position marked. Free it also if this fails. */
-static bool create_track(tk_fusion *f, tk_track *track) {
-  const size_t count = f->recording->poses.count;
-  *track = (tk_track){f->poses->source, count, calloc(count, sizeof *track->poses),
-                      .period_s = f->pose_period};
-  if (track->poses) load_poses(f, NULL, 0, track);
-  return (track->poses && track_mark_outliers(track, CHANNEL_POSITION)) ||
-         NO_MEMORY(&f->estimator.findings);
-}
-
-/* Makes it the body's, and marks the outliers in rotation too. */
-static bool finish_track(tk_fusion *f, const tk_gyro_integral *gyro, tk_track *track) {
-  const cts_pose T_body_sensor = sensor_mount(f->poses);
-  load_poses(f, &T_body_sensor, sensor_offset_ns(f->poses), track);
-  track_subtract_gyro(track, gyro);
-  if (!track_mark_outliers(track, CHANNEL_ROTATION)) return NO_MEMORY(&f->estimator.findings);
-  return track_after(track, 0, 0) < track->count ||
-         GIVE_UP(&f->estimator.findings, FOUND_NO_POSE_FOLLOWS);
-}
-
-/* Where accelerations say nothing, it takes the angle that makes the whole rotation smallest. */
-static void turn_about_main_axis(const tk_fusion *f, const tk_gyro_integral *gyro, tk_track *track,
-                                 tk_rate_alignment *found) {
-  const double *axis = found->main_axis;
-  cts_pose rotation = {0};
-  memcpy(rotation.q, found->q_imu_sensor, sizeof rotation.q);
-  load_poses(f, &rotation, found->offset_ns, track);
-  track_subtract_gyro(track, gyro);
-  double angle = accels_find_angle(gyro, track, axis);
-  if (isnan(angle)) angle = 2 * atan2(-vector_dot(axis, rotation.q), rotation.q[3]);
-  double twist[4] = {angle * axis[0], angle * axis[1], angle * axis[2]};
-  quaternion_from_rotation_vector(twist, twist);
-  quaternion_multiply(twist, rotation.q, found->q_imu_sensor);
-}
-
-/* Starts the extrinsic and the time offset where they are estimated. Fails where the gyro plainly
- * has another unit than it should, or other axes than poses that are taken to be its own. */
-static bool align_with_imu(tk_fusion *f, const tk_gyro_integral *gyro, tk_track *track) {
+/* The body's track, with its outliers marked. Free it also if this fails. */
+static bool create_track(tk_fusion *f, const tk_gyro_integral *gyro, tk_track *track) {
   tk_findings *findings = &f->estimator.findings;
-  tk_rate_alignment found;
-  if (!rates_align(gyro, track, 0, f->settings.estimate_time_offset ? MAX_OFFSET_S : 0, &found)) {
+  if (!fusion_load_track(f, track)) return false;
+  if (!track_mark_outliers(track, CHANNEL_POSITION)) return NO_MEMORY(findings);
+  const cts_pose T_body_sensor = sensor_mount(f->poses);
+  track_move_to_body(track, &T_body_sensor, sensor_offset_ns(f->poses));
+  track_subtract_gyro(track, gyro);
+  if (!f->recording->poses.lacks_attitude && !track_mark_outliers(track, CHANNEL_ROTATION))
     return NO_MEMORY(findings);
+  return track_after(track, 0, 0) < track->count || GIVE_UP(findings, FOUND_NO_POSE_FOLLOWS);
+}
+
+static void report_jumps(tk_fusion *f) {
+  const tk_jump *first = f->jumps.items;
+  if (f->jumps.count == 0) return;
+  WARN(&f->estimator.findings, FOUND_POSE_JUMP, f->poses->source,
+       {(double)f->recording->poses.samples[first->pose].line, first->distance, first->angle,
+        (double)f->jumps.count});
+}
+
+/* A jump's size is only as good as the poses beside it. What is left of it must not be held against
+ * the IMU, so its samples in those steps go. */
+static bool free_jumps(tk_fusion *f, tk_gyro_integral *gyro) {
+  tk_imu_series *imu = &f->recording->imu;
+  for (const tk_jump *jump = f->jumps.items; jump < f->jumps.items + f->jumps.count; jump++) {
+    const tk_span step = {sensor_time(f->poses, jump->pose - 1), sensor_time(f->poses, jump->pose)};
+    const tk_span span = span_widened(step, FREED_BESIDE_JUMP_S);
+    const size_t first = imu_seek(imu, span.start_ns);
+    const size_t end = imu_seek(imu, span.end_ns);
+    if (first == 0 || end == imu->count) continue;
+    memmove(&imu->samples[first], &imu->samples[end], (imu->count - end) * sizeof *imu->samples);
+    f->imu->stamps.count = imu->count -= end - first;
   }
-  if (found.correlation < MIN_CORRELATION || found.spread[0] < MIN_RATE_SPREAD) return true;
-  if (found.scale > MAX_SCALE_ERROR || found.scale < 1 / MAX_SCALE_ERROR) {
-    return REFUSE(findings, FOUND_GYRO_UNIT, f->imu->source, {found.scale}, track->source);
-  }
-  if (found.spread[1] < ONE_AXIS_SHARE * found.spread[0])
-    turn_about_main_axis(f, gyro, track, &found);
-  tk_parameter *rotation = &f->poses->parameters[PARAMETER_ROTATION];
-  parameter_start(&f->poses->parameters[PARAMETER_TIME_OFFSET],
-                  &(double){to_seconds(found.offset_ns)}, 1);
-  if (f->settings.estimate_extrinsic) parameter_start(rotation, found.q_imu_sensor, 4);
-  const double angle = quaternion_angle_between(rotation->values, found.q_imu_sensor);
-  return DEGREES_PER_RADIAN * angle <= MAX_IGNORED_DEGREES ||
-         REFUSE(findings, FOUND_POSES_TURNED, track->source, {angle});
+  return gyro_integrate(imu, NULL, gyro) || NO_MEMORY(&f->estimator.findings);
+}
+
+bool fusion_correct(tk_fusion *f, tk_gyro_integral *gyro) {
+  const bool corrects = !f->settings.keep_model_fixed;
+  const bool lacks_attitude = f->recording->poses.lacks_attitude;
+  const bool is_linked = gyro && !lacks_attitude;
+  if (is_linked && !((!corrects || conventions_settle(f, gyro)) && link_start(f, gyro)))
+    return false;
+  if (corrects && !fusion_remove_jumps(f, is_linked ? gyro : NULL)) return false;
+  report_jumps(f);
+  recording_warn_of_gaps(f);
+  if (gyro && f->jumps.count && !free_jumps(f, gyro)) return false;
+  return recording_centre(f) && (!lacks_attitude || attitudes_start(f, gyro)) &&
+         (!gyro || !corrects || trial_choose_model(f, gyro));
 }
 
 static bool start_gravity(tk_fusion *f) {
@@ -140,19 +115,22 @@ static bool start_trajectory(tk_fusion *f, const tk_gyro_integral *gyro, const t
          CALL_FAILED(&e->findings, &error);
 }
 
-bool fusion_start(tk_fusion *f) {
-  tk_gyro_integral integral = {0};
-  const tk_gyro_integral *gyro = f->imu ? &integral : NULL;
+/* With no loss to give up on a pose, the start need not be close. It must only turn the right way.
+ */
+static bool start_from_poses_alone(tk_fusion *f, const tk_track *track) {
+  cts_error error;
+  return model_create_splines(f) &&
+         (trajectory_join_poses(f->estimator.trajectory, track, &error) ||
+          CALL_FAILED(&f->estimator.findings, &error));
+}
+
+bool fusion_start(tk_fusion *f, const tk_gyro_integral *gyro) {
+  model_choose_link(f);
   tk_track track;
-  bool ok = create_track(f, &track);
-  if (ok && gyro) {
-    ok = (gyro_integrate(&f->recording->imu, NULL, &integral) ||
-          NO_MEMORY(&f->estimator.findings)) &&
-         align_with_imu(f, gyro, &track);
-  }
-  ok = ok && finish_track(f, gyro, &track) && start_trajectory(f, gyro, &track) &&
-       (!gyro || start_gravity(f));
-  gyro_integral_free(&integral);
+  const bool ok = create_track(f, gyro, &track) && motion_learn(f, &track) &&
+                  (f->poses->loss.type == CTS_LOSS_NONE ? start_from_poses_alone(f, &track)
+                                                        : start_trajectory(f, gyro, &track)) &&
+                  (!gyro || start_gravity(f));
   track_free(&track);
   return ok;
 }
@@ -169,11 +147,10 @@ bool fusion_start_turns_from_odometry(tk_fusion *f) {
                       rates.samples[i].gyro);
   }
   tk_gyro_integral gyro = {0};
-  tk_track track;
+  tk_track track = {0};
   cts_error error;
-  const bool ok = create_track(f, &track) &&
-                  (gyro_integrate(&rates, NULL, &gyro) || NO_MEMORY(findings)) &&
-                  finish_track(f, &gyro, &track) &&
+  const bool ok = (gyro_integrate(&rates, NULL, &gyro) || NO_MEMORY(findings)) &&
+                  create_track(f, &gyro, &track) &&
                   (trajectory_follow_gyro(f->estimator.trajectory, &track, &gyro, 0, &error) ||
                    CALL_FAILED(findings, &error));
   gyro_integral_free(&gyro);

@@ -27,9 +27,9 @@ static int64_t end_beyond(const tk_fusion *f, int64_t from_ns, double seconds) {
   return end_after(f, reached > least ? reached : least);
 }
 
-/* How much a span tells of the parameters: by its turns, and above all by those with odometry. An
+/* A span counts by its turns, and above all by those with odometry. An
  * outage lengthens a span, and counts against it. */
-static double worth(const tk_fusion *f, tk_span span) {
+double windows_worth(const tk_fusion *f, tk_span span) {
   const tk_imu_series *imu = &f->recording->imu;
   double sum = 0;
   for (size_t i = imu_seek(imu, span.start_ns), end = imu_seek(imu, span.end_ns); i < end; i++) {
@@ -54,7 +54,7 @@ static bool find_stretch(const tk_fusion *f, size_t first, size_t end, tk_span *
   for (size_t i = first; i < end && i + LEAST_POSES <= f->poses->stamps.count;) {
     const int64_t from_ns = end_after(f, i) - spacing_ns;
     const tk_span span = {from_ns, end_beyond(f, from_ns, length_s)};
-    const double value = span_seconds(span) < length_s ? 0 : worth(f, span);
+    const double value = span_seconds(span) < length_s ? 0 : windows_worth(f, span);
     if (value > most) {
       most = value;
       *best = span;

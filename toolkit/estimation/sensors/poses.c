@@ -2,12 +2,9 @@
 
 static void describe(tk_sensor *sensor, double gravity[3]) {
   (void)gravity;
-  sensor->described.poses =
-      (cts_pose_sensor){.T_body_sensor = sensor_mount_blocks(sensor),
-                        .time_offset = sensor->offset,
-                        .position_sigma = sensor->channels[CHANNEL_POSITION].sigma,
-                        .rotation_sigma = sensor->channels[CHANNEL_ROTATION].sigma,
-                        .loss = sensor->loss};
+  sensor->described.poses = (cts_pose_sensor){.T_body_sensor = sensor_mount_blocks(sensor),
+                                              .time_offset = sensor->offset,
+                                              .loss = sensor->loss};
 }
 
 static cts_status make_cost(const tk_sensor *sensor, int channel, size_t index,
@@ -15,7 +12,10 @@ static cts_status make_cost(const tk_sensor *sensor, int channel, size_t index,
                             cts_error *error) {
   (void)channel;
   const tk_pose_sample *sample = (const tk_pose_sample *)sensor->stamps.samples + index;
-  return cts_pose_cost(trajectory, &sensor->described.poses, t_ns, &sample->pose, cost, error);
+  cts_pose_sensor described = sensor->described.poses;
+  described.position_sigma = channel_sample_sigma(&sensor->channels[CHANNEL_POSITION], index);
+  described.rotation_sigma = channel_sample_sigma(&sensor->channels[CHANNEL_ROTATION], index);
+  return cts_pose_cost(trajectory, &described, t_ns, &sample->pose, cost, error);
 }
 
 tk_sensor pose_sensor(const tk_pose_series *series) {

@@ -27,17 +27,9 @@ enum { FACTOR = 0, BIAS = 1, GRAVITY = 4, LEVER = 7, UNKNOWNS = 10 };
 /* The factor counts if it is this many sigmas from 0. */
 #define MIN_SIGNIFICANCE 5
 
-/* The terms of the equation above. */
-typedef struct window {
-  const tk_track_pose *middle;
-  double acceleration[3];
-  double force[3];
-  double attitude[9];
-  double attitude_acceleration[9];
-} window;
-
 /* False if the samples do not cover the window. */
-static bool average_samples(const tk_gyro_integral *gyro, const int64_t t_ns[3], window *w) {
+static bool average_samples(const tk_gyro_integral *gyro, const int64_t t_ns[3],
+                            tk_accel_window *w) {
   const tk_imu_sample *samples = gyro->imu->samples;
   const int64_t max_gap_ns = to_ns(MAX_GAP_IN_PERIODS * gyro->period_s);
   const size_t end = imu_seek(gyro->imu, t_ns[2]);
@@ -51,22 +43,26 @@ static bool average_samples(const tk_gyro_integral *gyro, const int64_t t_ns[3],
     double attitude[9];
     matrix_from_quaternion(gyro->states[s].q, attitude);
     total += weight;
-    for (int r = 0; r < 3; r++)
-      w->force[r] += weight * vector_dot(attitude + 3 * r, samples[s].accel);
+    for (int c = 0; c < 3; c++) {
+      for (int k = 0; k < 9; k++)
+        w->attitude_by_reading[c][k] += weight * samples[s].accel[c] * attitude[k];
+    }
     for (int k = 0; k < 9; k++) w->attitude[k] += weight * attitude[k];
   }
   if (t_ns[2] - last_ns > max_gap_ns || !(total > 0)) return false;
   double drift[9];
   matrix_from_quaternion(w->middle->q_drift, drift);
   for (int k = 0; k < 9; k++) drift[k] /= total;
-  matrix_apply(drift, w->force, w->force);
+  for (int c = 0; c < 3; c++) {
+    matrix_multiply(drift, w->attitude_by_reading[c], w->attitude_by_reading[c]);
+    for (int r = 0; r < 3; r++) w->force[r] += w->attitude_by_reading[c][3 * r + c];
+  }
   matrix_multiply(drift, w->attitude, w->attitude);
   return true;
 }
 
-/* The window that starts at a pose. False if there is none. */
-static bool window_at(const tk_gyro_integral *gyro, const tk_track *track, size_t first,
-                      double half_s, window *w) {
+bool accels_window_at(const tk_gyro_integral *gyro, const tk_track *track, size_t first,
+                      double half_s, tk_accel_window *w) {
   const size_t middle = track_after(track, first, half_s);
   const size_t last = track_after(track, middle, half_s);
   if (last == track->count) return false;
@@ -75,7 +71,7 @@ static bool window_at(const tk_gyro_integral *gyro, const tk_track *track, size_
   const int64_t t_ns[3] = {poses[0]->t_ns, poses[1]->t_ns, poses[2]->t_ns};
   const double before = to_seconds(t_ns[1] - t_ns[0]);
   const double after = to_seconds(t_ns[2] - t_ns[1]);
-  *w = (window){.middle = poses[1]};
+  *w = (tk_accel_window){.middle = poses[1]};
   if (fmax(before, after) > 2 * fmax(half_s, track->period_s) || !average_samples(gyro, t_ns, w)) {
     return false;
   }
@@ -96,7 +92,7 @@ typedef struct regression {
   double rows;
 } regression;
 
-static void add_window(const window *w, regression *fit) {
+static void add_window(const tk_accel_window *w, regression *fit) {
   for (int r = 0; r < 3; r++) {
     double row[UNKNOWNS] = {[FACTOR] = w->force[r]};
     row[GRAVITY + r] = 1;
@@ -142,8 +138,8 @@ tk_accel_alignment accels_align(const tk_gyro_integral *gyro, const tk_track *tr
     double force[3];
     quaternion_rotate(at->pose.q, gyro->imu->samples[sample].accel, force);
     for (int k = 0; k < 3; k++) found.up[k] += force[k];
-    window w;
-    if (window_at(gyro, track, i, HAND_WINDOW_S, &w)) add_window(&w, &fit);
+    tk_accel_window w;
+    if (accels_window_at(gyro, track, i, HAND_WINDOW_S, &w)) add_window(&w, &fit);
   }
   normalize(found.up, 3);
   solve(&fit, fmax(HAND_WINDOW_S / track->period_s, 1), &found);
@@ -160,8 +156,8 @@ double accels_find_angle(const tk_gyro_integral *gyro, const tk_track *track,
   size_t seen = 0;
   for (size_t i = track_after(track, 0, 0); i < track->count;
        i = track_after(track, i, CAR_WINDOW_S)) {
-    window w;
-    if (!window_at(gyro, track, i, CAR_WINDOW_S, &w)) continue;
+    tk_accel_window w;
+    if (!accels_window_at(gyro, track, i, CAR_WINDOW_S, &w)) continue;
     double change[2][3];
     for (int s = BY_POSES; s <= BY_IMU; s++) {
       double across[3];

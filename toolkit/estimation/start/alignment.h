@@ -17,6 +17,8 @@ typedef struct tk_rate_alignment {
   double bias[3];              /**< The constant, for a scale of 1. */
   double correlation;          /**< 1 if the rates agree. */
   double mirrored_correlation; /**< The same, were one of the two frames left-handed. */
+  double correlations[3]
+                     [3]; /**< By the sensor's axis and the gyro's. Unturned, their trace counts. */
   /** The gyro's standard deviation about its principal axes, largest first. If the second is near
    *  the noise, the rotation about the first axis is arbitrary. */
   double spread[3];
@@ -48,5 +50,20 @@ tk_accel_alignment accels_align(const tk_gyro_integral *gyro, const tk_track *tr
 /** A car turns about one axis, and rates leave the angle about that open. This is the angle by
  * which changes of acceleration turn q_imu_sensor about it; NaN if they say nothing. */
 double accels_find_angle(const tk_gyro_integral *gyro, const tk_track *track, const double axis[3]);
+
+/** The terms of the equation in accel_alignment.c. */
+typedef struct tk_accel_window {
+  const tk_track_pose *middle;
+  double acceleration[3];
+  double force[3];
+  double attitude[9];
+  double attitude_acceleration[9];
+  double attitude_by_reading[3]
+                            [9]; /**< The mean of the attitude times each of the three readings. */
+} tk_accel_window;
+
+/** The window that starts at a pose. False if there is none. */
+bool accels_window_at(const tk_gyro_integral *gyro, const tk_track *track, size_t first,
+                      double half_s, tk_accel_window *w);
 
 #endif

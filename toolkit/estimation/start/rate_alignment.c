@@ -116,6 +116,7 @@ static tk_rate_alignment fit_at(const signals *s, int64_t shift_ns, size_t strid
   for (int k = 0; k < 4; k++) fit.q_imu_sensor[k] = copysign(1, vectors[0][3]) * vectors[0][k];
   fit.correlation = values[0] / both;
   fit.mirrored_correlation = -values[3] / both;
+  for (int i = 0; i < 9; i++) fit.correlations[i / 3][i % 3] = rate_gyro[i / 3][i % 3] / both;
   fit.scale = values[0] / rate_variance;
   quaternion_rotate(fit.q_imu_sensor, rate, fit.bias);
   for (int i = 0; i < 3; i++) fit.bias[i] = gyro[i] - fit.bias[i];

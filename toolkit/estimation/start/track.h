@@ -40,6 +40,14 @@ void track_subtract_gyro(tk_track *track, const tk_gyro_integral *gyro);
 
 /* In outliers.c. A channel is CHANNEL_POSITION, or CHANNEL_ROTATION for q_drift. */
 
+/** The mean velocity from one pose to the other, linear or angular, in the world frame. */
+void track_rate(tk_channel_kind channel, const tk_track_pose *a, const tk_track_pose *b,
+                double rate[3]);
+
+/** The median, by axis, of the rates of the steps about a pose. */
+void track_median_rate(const tk_track *track, tk_channel_kind channel, size_t index,
+                       double rate[3]);
+
 /** How far most poses lie from halfway between their neighbours: more than their noise. There are
  *  at least two. Negative when out of memory. */
 double track_scatter(const tk_track *track, tk_channel_kind channel);
@@ -52,6 +60,9 @@ bool track_mark_outliers(tk_track *track, tk_channel_kind channel);
 /** Fits a spline to the poses, as cts_spline_fit does. */
 bool trajectory_fit_track(cts_spline *spline, const tk_track *track, double smoothing_s,
                           cts_error *error);
+
+/** Puts the knots on the straight lines and the shortest turns from each pose to the next. */
+bool trajectory_join_poses(cts_spline *spline, const tk_track *track, cts_error *error);
 
 /** Between two poses the body may turn any distance, and only the gyro knows which way. This gives
  *  the knots its attitudes, tied to poses at least `anchor_spacing_s` apart. */

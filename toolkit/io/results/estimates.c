@@ -59,6 +59,18 @@ void estimates_of_camera(FILE *stream, const tk_sensor *camera, tk_estimate_writ
   }
 }
 
+static void write_scales(FILE *stream, const tk_parameter *parameters, tk_estimate_writer *write) {
+  const tk_parameter *scale = &parameters[PARAMETER_GYRO_SCALE];
+  for (int row = 0; scale->role != ROLE_UNUSED && row < 3; row++) {
+    write_part(stream, scale, 3 * row, 3, (tk_estimate){.name = row ? "" : "gyro scale"}, write);
+  }
+  scale = &parameters[PARAMETER_ACCEL_SCALE];
+  for (int row = 0, first = 0; scale->role != ROLE_UNUSED && row < 3; first += ++row) {
+    write_part(stream, scale, first, row + 1,
+               (tk_estimate){.name = row ? "" : "accelerometer scale"}, write);
+  }
+}
+
 void estimates_of_imu(FILE *stream, const tk_calibrator *calibrator, size_t index,
                       tk_estimate_writer *write) {
   const tk_parameter *parameters = calibrator->imus[index].parameters;
@@ -72,15 +84,7 @@ void estimates_of_imu(FILE *stream, const tk_calibrator *calibrator, size_t inde
                   (tk_estimate){"gyro bias", "mrad/s", .factor = 1e3}, write);
   write_parameter(stream, &parameters[PARAMETER_ACCEL_BIAS],
                   (tk_estimate){"accelerometer bias", .unit = "m/s^2"}, write);
-  const tk_parameter *scale = &parameters[PARAMETER_GYRO_SCALE];
-  for (int row = 0; scale->role != ROLE_UNUSED && row < 3; row++) {
-    write_part(stream, scale, 3 * row, 3, (tk_estimate){.name = row ? "" : "gyro scale"}, write);
-  }
-  scale = &parameters[PARAMETER_ACCEL_SCALE];
-  for (int row = 0, first = 0; scale->role != ROLE_UNUSED && row < 3; first += ++row) {
-    write_part(stream, scale, first, row + 1,
-               (tk_estimate){.name = row ? "" : "accelerometer scale"}, write);
-  }
+  write_scales(stream, parameters, write);
 }
 
 static void write_estimated(FILE *stream, const tk_sensor *sensor,
@@ -100,6 +104,7 @@ void estimates_of_fusion(FILE *stream, const tk_fusion *fusion, tk_estimate_writ
     write(stream, &(tk_estimate){"mean gyro bias", "rad/s", 3, bias, .factor = 1});
     fusion_mean_bias(fusion, ACCEL, bias);
     write(stream, &(tk_estimate){"mean accelerometer bias", "m/s^2", 3, bias, .factor = 1});
+    write_scales(stream, fusion->imu->parameters, write);
   }
   static const tk_estimate of_poses[PARAMETER_COUNT] = {
       [PARAMETER_POSITION] = {"pose sensor position", .unit = "m, in the IMU's frame"},
@@ -107,6 +112,10 @@ void estimates_of_fusion(FILE *stream, const tk_fusion *fusion, tk_estimate_writ
                               .factor = DEGREES_PER_RADIAN},
       [PARAMETER_TIME_OFFSET] = {"time offset", "ms, to add to the poses' stamps", .factor = 1e3}};
   write_estimated(stream, fusion->poses, of_poses, write);
+  if (fusion->suspects_scale) {
+    write(stream, &(tk_estimate){"pose scale", "m for one of their units", 1, &fusion->scale,
+                                 .sigmas = &fusion->scale_sigma, .factor = 1});
+  }
   if (!fusion->vehicle) return;
   double angles[3];
   vehicle_mount_angles(fusion->vehicle->parameters[PARAMETER_ROTATION].values, angles);

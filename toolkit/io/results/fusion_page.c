@@ -21,15 +21,10 @@ typedef struct path_point {
   double biases[2][3];
 } path_point;
 
-/* ECEF positions lie this far from the origin, and unlike UTM's have a large z. */
-static bool is_ecef(const double origin[3]) {
-  return fabs(vector_norm(origin) - 6.37e6) < 3e4 && fabs(origin[2]) > 2e4;
-}
-
 static view view_of(const tk_fusion *f) {
   const double *origin = f->origin;
   view seen = {.labels = {"east [m]", "north [m]"}};
-  if (is_ecef(origin)) {
+  if (position_is_ecef(origin)) {
     vector_cross((double[3]){0, 0, 1}, origin, seen.axes[0]);
     vector_cross(origin, seen.axes[0], seen.axes[1]);
     for (int i = 0; i < 2; i++) normalize(seen.axes[i], 3);

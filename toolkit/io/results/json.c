@@ -148,6 +148,43 @@ static json_t *json_of_weak_names(const tk_fusion *fusion) {
   return list;
 }
 
+static json_t *json_of_step(const tk_fusion *fusion, size_t pose) {
+  return json_pack("{sI so so}", "line", (json_int_t)fusion->recording->poses.samples[pose].line,
+                   "start_s", json_of_number(to_seconds(sensor_time(fusion->poses, pose - 1))),
+                   "end_s", json_of_number(to_seconds(sensor_time(fusion->poses, pose))));
+}
+
+static json_t *json_of_breaks(const tk_fusion *fusion) {
+  json_t *gaps = json_array();
+  json_t *jumps = json_array();
+  for (size_t i = 0; i < fusion->recording->poses.count; i++) {
+    if (pose_ends_gap(fusion, i)) json_array_append_new(gaps, json_of_step(fusion, i));
+  }
+  for (const tk_jump *j = fusion->jumps.items; j < fusion->jumps.items + fusion->jumps.count; j++) {
+    json_t *jump = json_of_step(fusion, j->pose);
+    json_object_set_new(jump, "distance_m", json_of_number(j->distance));
+    json_object_set_new(jump, "angle_rad", json_of_number(j->angle));
+    json_array_append_new(jumps, jump);
+  }
+  return json_pack("{so so}", "gaps", gaps, "jumps", jumps);
+}
+
+static json_t *json_of_imu_scales(const tk_fusion *fusion) {
+  json_t *json = json_object();
+  for (int i = GYRO; i <= ACCEL; i++) {
+    const tk_parameter *scale = &fusion->imu->parameters[PARAMETER_GYRO_SCALE + i];
+    if (!fusion->frees_imu_scale[i]) continue;
+    json_object_set_new(json, i == GYRO ? "gyro_scale" : "accel_scale",
+                        json_of_vector(scale->values, (size_t)scale->size));
+  }
+  return json;
+}
+
+static json_t *json_of_scale(const tk_fusion *fusion) {
+  return json_pack("{s{so so}}", "pose_scale", "factor", json_of_number(fusion->scale), "sigma",
+                   json_of_number(fusion->scale_sigma));
+}
+
 static json_t *json_of_value(const tk_sensor *sensor, tk_parameter_id id) {
   return json_of_number(sensor->parameters[id].values[0]);
 }
@@ -202,7 +239,10 @@ bool fusion_add_to_json(json_t *json, const tk_fusion *fusion, tk_diagnostics *d
       fusion->settings.estimate_extrinsic || fusion->settings.estimate_time_offset;
   return json_add_members(json, json_of_fit(fusion), d) &&
          json_add_members(json, json_of_summary(&fusion->estimator.summary), d) &&
+         json_add_members(json, json_of_breaks(fusion), d) &&
+         (!fusion->suspects_scale || json_add_members(json, json_of_scale(fusion), d)) &&
          (!fusion->imu || json_add_members(json, json_of_imu(fusion), d)) &&
+         (!fusion->imu || json_add_members(json, json_of_imu_scales(fusion), d)) &&
          (!has_sensor || json_add_members(json, json_of_pose_sensor(fusion->poses), d)) &&
          (!fusion->vehicle || json_add_members(json, json_of_vehicle(fusion->vehicle), d));
 }

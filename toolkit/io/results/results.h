@@ -76,12 +76,16 @@ bool lenses_write_files(const char *directory, const tk_lens_calibrator *calibra
 /** A path is NULL for a file that is not wanted. */
 typedef struct tk_fusion_files {
   const char *trajectory_path;
-  double rate_hz; /**< Of its poses, unless the recording has wanted times. */
+  double rate_hz;  /**< Of its poses, unless the recording has wanted times. */
+  bool has_sigmas; /**< In more columns of a trajectory that is a table. */
   const char *page_path;
   const char *spline_path;
 } tk_fusion_files;
 
-/** Likewise. It leaves the trajectory at the poses' own origin. */
+/** Whether the trajectory's name asks for a table with rates. */
+bool fusion_output_is_table(const tk_fusion_files *files);
+
+/** Likewise. It leaves the trajectory at the poses' own origin, and with their jumps. */
 bool fusion_write_files(const tk_fusion_files *files, tk_fusion *fusion, tk_diagnostics *d);
 
 #endif
