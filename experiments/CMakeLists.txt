@@ -12,7 +12,7 @@ function(add_experiment source)
   ctspline_test_example(${name} ${no_solve} ARGUMENTS ${arg_ARGUMENTS})
 endfunction()
 
-add_library(experiment_common STATIC common/experiment.c)
+add_library(experiment_common STATIC common/experiment.c common/poses.c)
 target_link_libraries(experiment_common PUBLIC toolkit_io)
 ctspline_compile_options(experiment_common)
 
@@ -41,6 +41,11 @@ add_experiment(attitude/broad_simulated.c LIBRARIES experiment_imu ARGUMENTS --q
 add_experiment(object_tracking/object_tracking.c
   SOURCES object_tracking/scene.c object_tracking/window.c ARGUMENTS --quick)
 add_experiment(object_tracking/object_velocity.c NO_SOLVE)
+add_subdirectory(object_tracking/rgbd)
+# NO_SOLVE: the solvers are not compared on these, since Ceres would take many times as long.
+add_experiment(object_tracking/rgbd_tracking.c NO_SOLVE LIBRARIES experiment_rgbd
+  ARGUMENTS --quick --recording "${data}/tum_rgbd_rpy")
+add_experiment(object_tracking/rgbd_scenes.c NO_SOLVE LIBRARIES experiment_rgbd ARGUMENTS --quick)
 
 add_experiment(pose_graph/pose_graph.c LIBRARIES Ceres::ceres
   SOURCES pose_graph/continuous.c pose_graph/discrete.cc pose_graph/g2o.c

@@ -41,6 +41,7 @@ set_source_files_properties(c_api/storage_test.cc PROPERTIES
 if(CTSPLINE_BUILD_COMMAND)
   add_subdirectory(cli)
   add_subdirectory(estimation)
+  add_subdirectory(experiments)
   add_subdirectory(io)
   add_subdirectory(fuzz)
   add_subdirectory(vision)

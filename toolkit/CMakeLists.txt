@@ -44,6 +44,7 @@ if(CTSPLINE_BUILD_COMMAND)
   add_subdirectory(estimation)
   add_subdirectory(io)
   add_subdirectory(vision)
+  add_subdirectory(vision/tracking)
   toolkit_library(toolkit_simulation LIBRARIES toolkit_vision ctspline::ctspline_static SOURCES
     simulation/motion.c
     simulation/render.c

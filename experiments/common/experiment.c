@@ -50,12 +50,13 @@ void must(cts_status status) {
   exit(verdict(&d));
 }
 
-void *allocate(size_t count, size_t size) {
-  void *memory = calloc(count ? count : 1, size);
+void *need_memory(void *memory) {
   if (memory) return memory;
   fputs("error: out of memory\n", stderr);
   exit(EXIT_FAILURE);
 }
+
+void *allocate(size_t count, size_t size) { return need_memory(calloc(count ? count : 1, size)); }
 
 void check(bool holds, const char *claim) {
   printf("%-7s%s\n", holds ? "ok" : "FAILED", claim);

@@ -29,6 +29,9 @@ void need_recording(const char *path);
 extern cts_error last_error;
 void must(cts_status status);
 
+/** Returns its argument, or ends the program if that is NULL. */
+void *need_memory(void *memory);
+
 /** Zeroed memory, or the end of the program. */
 void *allocate(size_t count, size_t size);
 

@@ -24,37 +24,65 @@ static errors score(const scene *s, const cts_state *states, size_t count) {
                   sqrt(sum.velocity / n), DEGREES_PER_RADIAN * sqrt(sum.angular_velocity / n)};
 }
 
-static errors run(const scene *s, const char *name, tracking_options how, const char *published) {
+static errors run(const scene *s, const tracking_options *how) {
   const size_t count = s->frame_count - LOOK_AHEAD;
   const cts_pose first_pose = scene_truth(s->frames[0].t_ns).pose;
   cts_state *states = allocate(count, sizeof *states);
-  track_object(s, &first_pose, &how, states);
+  track_object(s, &first_pose, how, states);
   const errors e = score(s, states, count);
   free(states);
-  printf("%-22s%9.4f%10.2f%10.3f%10.1f  %s\n", name, e.position, e.rotation, e.velocity,
-         e.angular_velocity, published);
   return e;
 }
 
+enum { FIXED, FREE, PLAIN, METHODS, SEEDS = 20 };
+
+static const struct {
+  const char *name;
+  tracking_options how;
+  const char *published;
+} methods[METHODS] = {{"points fixed", {false, {CTS_LOSS_HUBER, 2}}, "0.12 to 0.21"},
+                      {"points free", {true, {CTS_LOSS_HUBER, 2}}, "0.16 to 0.38"},
+                      {"points fixed, no loss", {0}, "-"}};
+
 int main(int argc, char **argv) {
   const bool quick = read_quick(argc, argv, "Tracks a simulated object in a sliding window.");
-  const scene s = scene_simulate(quick ? 40 : 300);
+  const int seeds = quick ? 1 : SEEDS;
+  const size_t frames = quick ? 40 : 300;
+  errors means[METHODS] = {0};
+  int better_positions = 0, better_rotations = 0;
+  for (int seed = 1; seed <= seeds; seed++) {
+    progress_show("seed %d of %d", seed, seeds);
+    const scene s = scene_simulate(seed, frames);
+    errors e[METHODS];
+    for (int m = 0; m < METHODS; m++) {
+      e[m] = run(&s, &methods[m].how);
+      means[m].position += e[m].position / seeds;
+      means[m].rotation += e[m].rotation / seeds;
+      means[m].velocity += e[m].velocity / seeds;
+      means[m].angular_velocity += e[m].angular_velocity / seeds;
+    }
+    better_positions += e[FIXED].position < e[FREE].position;
+    better_rotations += e[FIXED].rotation < e[FREE].rotation;
+    free(s.frames);
+  }
+  progress_clear();
 
   printf("RMS errors over %zu frames of %d points, with %g mm of noise and %g%% outliers\n\n",
-         s.frame_count - LOOK_AHEAD, TRACKS, 1e3 * POINT_SIGMA, 100 * OUTLIER_SHARE);
-  printf("%-22s%9s%10s%10s%10s  %s\n", "", "ATE [m]", "R [deg]", "v [m/s]", "w [deg/s]",
-         "published ATE, on real images");
-  const cts_loss huber = {CTS_LOSS_HUBER, .scale = 2};
-  const errors fixed = run(&s, "points fixed", (tracking_options){false, huber}, "0.12 to 0.21");
-  const errors freed = run(&s, "points free", (tracking_options){true, huber}, "0.16 to 0.38");
-  const errors plain = run(&s, "points fixed, no loss", (tracking_options){0}, "-");
-  printf("\n");
+         frames - LOOK_AHEAD, TRACKS, 1e3 * POINT_SIGMA, 100 * OUTLIER_SHARE);
+  printf("%-22s%9s%10s%10s%10s  %s\n", "mean over the seeds", "ATE [m]", "R [deg]", "v [m/s]",
+         "w [deg/s]", "published ATE, on real images");
+  for (int m = 0; m < METHODS; m++) {
+    printf("%-22s%9.4f%10.2f%10.3f%10.1f  %s\n", methods[m].name, means[m].position,
+           means[m].rotation, means[m].velocity, means[m].angular_velocity, methods[m].published);
+  }
+  printf("\nFixed points are the better for %d of %d seeds in position, and for %d in rotation\n\n",
+         better_positions, seeds, better_rotations);
 
-  check(fixed.position < 0.01 && fixed.rotation < 2,
+  check(means[FIXED].position < 0.01 && means[FIXED].rotation < 2,
         "with fixed points, it stays within 1 cm and 2 degrees");
-  check(freed.position < 0.005 && freed.rotation < 2,
+  check(means[FREE].position < 0.005 && means[FREE].rotation < 2,
         "with free points, within 5 mm and 2 degrees");
-  check(plain.position > 5 * fixed.position, "without the Huber loss it is over five times worse");
-  free(s.frames);
+  check(means[PLAIN].position > 5 * means[FIXED].position,
+        "without the Huber loss it is over five times worse");
   return verdict(NULL);
 }

@@ -26,8 +26,8 @@ static void pick_point(tk_noise *noise, double point[3]) {
   point[face / 2] = face % 2 ? 0.2 : -0.2;
 }
 
-scene scene_simulate(size_t frame_count) {
-  tk_noise noise = noise_create(1, 0);
+scene scene_simulate(int seed, size_t frame_count) {
+  tk_noise noise = noise_create(seed, 0);
   scene s = {allocate(frame_count, sizeof(frame)), frame_count, 0};
   double points[TRACKS][3];
   int64_t tick_ns = 0;

@@ -27,7 +27,7 @@ typedef struct scene {
   size_t point_count;
 } scene;
 
-scene scene_simulate(size_t frame_count);
+scene scene_simulate(int seed, size_t frame_count);
 
 /** The object's pose, velocity and angular velocity. */
 cts_state scene_truth(int64_t t_ns);

@@ -65,11 +65,8 @@ void track_object(const scene *s, const cts_pose *first_pose, const tracking_opt
 
   /* There are two more knots than frames. This prior decides them, and calms the velocities. */
   const cts_smoothness prior = {.derivative = 2, .linear_density = 0.5, .angular_density = 2};
-  const cts_solver_options solver = {.max_iterations = 10,
-                                     .function_tolerance = 1e-5,
-                                     .linear_solver = options->free_points
-                                                          ? CTS_LINEAR_SOLVER_SPARSE_SCHUR
-                                                          : CTS_LINEAR_SOLVER_SPARSE_CHOLESKY};
+  const cts_solver_options solver = {
+      .max_iterations = 10, .function_tolerance = 1e-5, .solver = CTS_SOLVER_FRONTAL};
   size_t oldest = 0;
   for (size_t k = 1; k < count; k++) {
     const cts_new_knot knot = {.time_ns = frames[k + LOOK_AHEAD].t_ns};

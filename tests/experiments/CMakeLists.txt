@@ -1,0 +1,1 @@
+ctspline_add_test(tracking_test SOURCES tracking_test.cc LIBRARIES experiment_rgbd)
