@@ -23,7 +23,7 @@ static const tk_option options[] = {
      .help = "the intrinsics, from Kalibr, Basalt, ROS, OpenCV, VINS or ORB-SLAM3"},
     {"--model", OPTION_LIST, FIELD(model_names), .value_name = "NAME",
      .help = "or find them, for pinhole-radtan, pinhole-equi, ds-none and so on"},
-    {"--resolution", OPTION_TEXT, FIELD(resolution), .value_name = "WxH",
+    {"--resolution", OPTION_LIST, FIELD(resolutions), .value_name = "WxH",
      .help = "the images' size, for --corners with --model"},
     {"--imu", OPTION_LIST, FIELD(imu_paths), .value_name = "FILE",
      .help = "a table of stamp, gyro x y z and accelerometer x y z; once for each IMU"},
@@ -78,7 +78,8 @@ static bool check_cameras(const calibrate_settings *settings, tk_diagnostics *d)
                     settings->corner_paths.count, d) ||
       !check_one_of("--rig", settings->rig_paths.count, "--model", settings->model_names.count, d))
     return false;
-  return !settings->resolution || (settings->corner_paths.count && settings->model_names.count) ||
+  return !settings->resolutions.count ||
+         (settings->corner_paths.count && settings->model_names.count) ||
          FAIL_INPUT(d,
                     "--resolution is for --corners with --model; a rig and images tell their own");
 }

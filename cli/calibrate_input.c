@@ -39,19 +39,28 @@ static bool parse_resolution(const char *text, tk_camera *camera, tk_diagnostics
   return true;
 }
 
-/* One --model serves all cameras. */
+static bool check_count(const char *option, int given, int cameras, tk_diagnostics *d) {
+  return given <= 1 || given == cameras ||
+         FAIL_INPUT(d, "give %s once, or once for each of the %d cameras", option, cameras);
+}
+
+/* One --model or --resolution serves all cameras. */
 static bool name_cameras(const calibrate_settings *settings, tk_rig *rig, tk_diagnostics *d) {
   const tk_text_list *names = &settings->model_names;
   const int count = camera_paths(settings)->count;
-  if (names->count != 1 && names->count != count)
-    return FAIL_INPUT(d, "give --model once, or once for each of the %d cameras", count);
+  const tk_text_list *sizes = &settings->resolutions;
+  if (!check_count("--model", names->count, count, d) ||
+      !check_count("--resolution", sizes->count, count, d))
+    return false;
+  if (sizes->count == 0 && settings->corner_paths.count && settings->output_directory)
+    diagnostics_warn(d, "give --resolution, so that the files have the images' true size");
   for (int i = 0; i < count; i++) {
     int model;
     if (!choice_parse("--model", model_choices, names->items[i % names->count], &model, d))
       return false;
     tk_camera *camera = &rig->cameras[rig->camera_count++];
     *camera = (tk_camera){.model = (cts_camera_model)model, .T_imu_cam.q[3] = 1};
-    if (settings->resolution && !parse_resolution(settings->resolution, camera, d)) return false;
+    if (sizes->count && !parse_resolution(sizes->items[i % sizes->count], camera, d)) return false;
   }
   return true;
 }

@@ -13,7 +13,7 @@ typedef struct calibrate_settings {
   const char *target_path;
   tk_text_list rig_paths;
   tk_text_list model_names;
-  const char *resolution;
+  tk_text_list resolutions;
   tk_text_list imu_noise_paths;
   const char *output_directory;
   const char *truth_path;

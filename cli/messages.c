@@ -90,7 +90,8 @@ const char *const finding_messages[FINDING_KIND_COUNT] = {
     [FOUND_CORNERS_MISFIT] =
         "{path}: the corners do not fit the target, by {0.1f} px; check the corner numbering, the "
         "target's layout and the intrinsics",
-    [FOUND_FEW_POSES] = "{path}: only {0} frames give a camera pose, and it takes {1}",
+    [FOUND_FEW_POSES] =
+        "{path}: it takes {1} frames that give a camera pose, and there are only {0}",
     [FOUND_NO_TURNING] =
         "{path}: the camera shows no motion, or none that turns it, so its position, rotation and "
         "time offset on the IMU cannot be observed; turn the rig about all three axes",
@@ -165,8 +166,8 @@ const char *const finding_messages[FINDING_KIND_COUNT] = {
     [FOUND_BETTER_MODEL] =
         "{sensor}: --model {model} fits clearly better, with {1.0f%} less reprojection error",
     [FOUND_MODEL_UNSUITED] =
-        "{sensor}: this --model cannot describe the lens with intrinsics in its range; take "
-        "pinhole-radtan for an ordinary lens, and pinhole-equi for a fisheye",
+        "{sensor}: this --model cannot describe the lens; take pinhole-radtan for an ordinary "
+        "lens, and pinhole-equi for a wide one",
     [FOUND_LENS_MISFIT] =
         "{sensor}: the mean reprojection error is {0.2f} px, over the limit of {1.3g}; check the "
         "lens model and the target's file",
@@ -176,20 +177,29 @@ const char *const finding_messages[FINDING_KIND_COUNT] = {
     [FOUND_LENS_EXTRAPOLATED] =
         "{sensor}: the views do not determine the lens towards the image's edges; they cover "
         "{0.0f%} of it. Show the target there too",
+    [FOUND_EDGES_IN_DOUBT] =
+        "{sensor}: --model pinhole-equi fits a little better, and differs by {1.0f} px towards the "
+        "image's edges; the views cover {0.0f%} of it. Take that model, or show the target there "
+        "too",
+    [FOUND_LASTING_ERRORS] =
+        "{sensor}: errors that whole frames share leave the lens uncertain by {1.2g} px. They can "
+        "come from a model that does not suit, a rolling shutter or a board that flexes; hold "
+        "still for each view, or give --imu",
+    [FOUND_RIG_MISFIT] =
+        "{sensor}: on the rig, its mean reprojection error is {0.2f} px, over the limit of {1.3g}; "
+        "calibrate the cameras one by one, or with an IMU",
     [FOUND_TARGET_MISSHAPEN] =
         "the target's corners are {0.2g mm} RMS from where its file puts them; check tagSpacing, "
         "and "
         "that the print is flat and not stretched. The result is for the shape found",
     [FOUND_NO_SHARED_VIEWS] =
-        "{sensor}: its pose is unknown, since only {0} of its frames were taken within {2.0f ms} "
-        "of "
-        "those of camera 0 or of a camera that is tied to that, and it takes {1}. Show the target "
-        "to two cameras at once, or record with an IMU",
+        "{sensor}: its pose is unknown. That takes {1} views shared with camera 0, or with a "
+        "camera that is tied to it, and there are {0}. A shared view has stamps within {2.0f ms}, "
+        "or for stills the same number in both names. With an IMU, none is needed",
     [FOUND_VIEWS_DISAGREE] =
         "{sensor}: its pose is unknown, since the {0} frames that it shares with other cameras do "
-        "not agree on one; check that they are of one instant and one target, and that the mount "
-        "is "
-        "rigid",
+        "not agree on one; check that they are of one instant, that a checkerboard is numbered "
+        "from the same end in both, and that the mount is rigid",
     [FOUND_CAMERAS_NOT_RIGID] =
         "{sensor}: its corners fit {0.1f} times worse on the rig than in single frames; check that "
         "the cameras expose together, or hold the target still, and that the mount is rigid",

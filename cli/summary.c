@@ -61,13 +61,15 @@ static void print_truth_error(const tk_calibration *found, const tk_calibration 
   printf("  %-19s %10.4f m/s^2\n", "accelerometer bias", error.accel_bias);
 }
 
-static void print_camera(const tk_sensor *camera, const char *about) {
+static void print_camera(const tk_sensor *camera, const char *about, double coverage) {
   const tk_fit *fit = &camera->channels->fit;
   printf("\nCamera %zu (%s): mean reprojection error %.4f px", camera->source.index, about,
          fit->mean_length);
   if (fit->outliers) printf(", without %zu outliers", fit->outliers);
   putchar('\n');
   estimates_of_camera(stdout, camera, print_calibration_row);
+  if (camera->parameters[PARAMETER_INTRINSICS].role == ROLE_ESTIMATED)
+    printf("  %-19s %10.0f%% of the image\n", "coverage", 100 * coverage);
 }
 
 void print_lenses(const tk_lens_calibrator *c) {
@@ -80,11 +82,9 @@ void print_lenses(const tk_lens_calibrator *c) {
     snprintf(about.text, sizeof about.text, "%s%s",
              choice_name(model_choices, (int)c->rig.cameras[i].model),
              estimates_mount(&e->sensors[i]) ? ", T_cam0_cam" : "");
-    print_camera(&e->sensors[i], about.text);
-    printf("  %-19s %10.0f%% of the image\n", "coverage", 100 * quality->coverage);
+    print_camera(&e->sensors[i], about.text, quality->coverage);
     if (quality->usual_sigma_px > 0)
-      printf("  %-19s %10.2g px, and up to %.2g px\n", "a pixel's sigma", quality->usual_sigma_px,
-             quality->worst_sigma_px);
+      printf("  %-19s %s\n", "a pixel's sigma", pixel_sigma_phrase(quality).text);
     if (quality->is_ambiguous) puts("  " AMBIGUOUS_LENS_NOTE);
   }
   fflush(stdout);
@@ -93,7 +93,8 @@ void print_lenses(const tk_lens_calibrator *c) {
 void print_calibration(const tk_calibrator *c, const tk_calibration *truth) {
   print_calibration_solve(c);
   for (size_t i = 0; i < c->calibration.rig.camera_count; i++) {
-    print_camera(&c->cameras[i], "T_imu_cam");
+    print_camera(&c->cameras[i], "T_imu_cam",
+                 lens_coverage(&c->calibration.rig.cameras[i], &c->recording->cameras[i]));
   }
   for (size_t i = 0; i < c->calibration.rig.imu_count; i++) {
     const tk_channel *channels = c->imus[i].channels;

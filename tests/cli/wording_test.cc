@@ -60,7 +60,7 @@ TEST(Wording, PutsEachNumberInItsPlace) {
        {FOUND_KNOTS_TOO_CLOSE, "knots 1 s apart are too close for an IMU at 2 Hz"},
        {FOUND_GYRO_UNRELATED, "up to 1 s (the best correlation is 2.00)"},
        {FOUND_CORNERS_OUTSIDE, "1 of 2 corners lie outside the rig's image of 3 x 4"},
-       {FOUND_FEW_POSES, "only 1 frames give a camera pose, and it takes 2"},
+       {FOUND_FEW_POSES, "it takes 2 frames that give a camera pose, and there are only 1"},
        {FOUND_TARGET_OUT_OF_SIGHT, "for 1.00 s, from 2.00 s on"},
        {FOUND_BAD_REPROJECTION, "is 1.00 px, over the limit of 2;"},
        {FOUND_TOO_MANY_SEGMENTS, "1 s at a knot spacing of 2 s is over the limit of 3 segments"},

@@ -177,6 +177,38 @@ TEST_F(Lenses, OfAnotherModelAreNamed) {
   EXPECT_EQ(c->findings.items[0].numbers[0], CTS_CAMERA_EQUIDISTANT);
 }
 
+TEST_F(Lenses, OfAModelThatHoldsOnlyNearTheCentreAreDoubted) {
+  stills.lenses[0] = {CTS_CAMERA_EQUIDISTANT, {560, 560, 560, 200}, 1120, 400};
+  stills.reach = 0.4;
+  ASSERT_TRUE(Calibrate([&] { recording.rig.cameras[0].model = CTS_CAMERA_RADTAN; }));
+  EXPECT_EQ(Found(), Kinds{FOUND_EDGES_IN_DOUBT});
+}
+
+TEST_F(Lenses, OfAFarWorseModelStartNoCalibrationWithAnImu) {
+  recording.rig = {1, {{CTS_CAMERA_PINHOLE, {}, 640, 480, false, {}, 0, 0, "", 0}}, 1, {}};
+  ASSERT_TRUE(sweep_take_stills(&stills, &recording.target, recording.cameras));
+  tk_lens_doubt doubt;
+  EXPECT_FALSE(lenses_guess(&settings, &recording, &doubt, &c->findings));
+  EXPECT_EQ(Found(), (Kinds{FOUND_BETTER_MODEL, FOUND_MODEL_UNSUITED}));
+}
+
+TEST_F(Lenses, OfCamerasThatDoNotMoveAsOneAreEachCamerasOwn) {
+  AddCamera(Yawed(5, 0.1));
+  ASSERT_TRUE(Calibrate([&] {
+    // Each of the second camera's frames is seen as if from a little further along the board.
+    tk_noise noise = noise_create(2, 0);
+    cts_corner *corner = recording.cameras[1].corners;
+    for (size_t i = 0; i < recording.cameras[1].frame_count; i++) {
+      const double shift = noise_gaussian(&noise, 3e-3);
+      for (size_t k = 0; k < recording.cameras[1].frames[i].corner_count; k++)
+        corner++->point[0] += shift;
+    }
+  }));
+  EXPECT_TRUE(findings_have(&c->findings, FOUND_CAMERAS_NOT_RIGID));
+  EXPECT_TRUE(c->keeps_lone_lenses);
+  ExpectLens(1);
+}
+
 TEST_F(Lenses, FitNoTargetOfAnotherLayout) {
   EXPECT_FALSE(Calibrate([&] {
     tk_aprilgrid swapped = recording.target.grid;

@@ -40,6 +40,7 @@ toolkit_library(toolkit_estimation LIBRARIES toolkit_math ctspline::ctspline_sta
   lenses/bundle.c
   lenses/lenses.c
   lenses/models.c
+  lenses/quality.c
   lenses/search.c
   lenses/shape.c
   lenses/stills.c

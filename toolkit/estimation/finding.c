@@ -22,3 +22,10 @@ void findings_append(tk_findings *findings, const tk_findings *more) {
   for (const tk_finding *f = more->items; f < more->items + more->count; f++)
     findings_add(findings, f->severity, f->text, f);
 }
+
+bool findings_have(const tk_findings *findings, tk_finding_kind kind) {
+  for (size_t i = 0; i < findings->count; i++) {
+    if (findings->items[i].kind == kind) return true;
+  }
+  return false;
+}

@@ -86,6 +86,9 @@ typedef enum tk_finding_kind {
   FOUND_LENS_UNDETERMINED, /* coverage */
   FOUND_LENS_UNCERTAIN,    /* coverage, a pixel's sigma */
   FOUND_LENS_EXTRAPOLATED, /* coverage */
+  FOUND_EDGES_IN_DOUBT,    /* coverage, the distance from an equidistant lens [px] */
+  FOUND_LASTING_ERRORS,    /* as FOUND_LENS_UNCERTAIN */
+  FOUND_RIG_MISFIT,        /* as FOUND_LENS_MISFIT */
   FOUND_TARGET_MISSHAPEN,  /* the RMS error of its points */
   FOUND_NO_SHARED_VIEWS,   /* count, needed, the longest lag allowed */
   FOUND_VIEWS_DISAGREE,    /* count */
@@ -178,6 +181,8 @@ typedef struct tk_findings {
 /** `text` may be NULL. Beyond MAX_FINDINGS, each replaces the last. */
 void findings_add(tk_findings *findings, tk_severity severity, const char *text,
                   const tk_finding *finding);
+
+bool findings_have(const tk_findings *findings, tk_finding_kind kind);
 
 void findings_append(tk_findings *findings, const tk_findings *more);
 

@@ -6,6 +6,9 @@
 /* Given intrinsics are wrong if freeing them gains so much for each, as a chi-square. */
 #define SURE_GAIN_PER_INTRINSIC 5.0
 
+/* What a model that does not suit may leave of the corners' errors. */
+#define MAX_MISFIT_WITH_IMU_RAD 1e-3
+
 static tk_lens_task task_of(const tk_estimator_settings *settings,
                             const tk_target_recording *recording, size_t camera,
                             tk_findings *findings) {
@@ -63,10 +66,8 @@ static bool list_stills(const tk_lens_settings *settings, const tk_target_record
 
 /* The target's points would make up for some of a model that does not suit the lens. */
 static bool seeks_shape(const tk_lens_settings *settings, const tk_findings *findings) {
-  for (const tk_finding *f = findings->items; f < findings->items + findings->count; f++) {
-    if (f->kind == FOUND_BETTER_MODEL) return false;
-  }
-  return settings->lenses_are_unknown && !settings->keep_model_fixed;
+  return settings->lenses_are_unknown && !settings->keep_model_fixed &&
+         !findings_have(findings, FOUND_BETTER_MODEL);
 }
 
 /* A solve with an IMU does not follow a valley well, and its floor is one lens anyway. */
@@ -83,6 +84,16 @@ static tk_lens_doubt doubt_of(cts_camera_model model, const tk_found_lens *found
   return doubt;
 }
 
+/* With a lens that misplaces the corners, the IMU and the target would be blamed. */
+static bool check_models(const tk_target_recording *recording, const tk_found_lens *found,
+                         tk_findings *findings) {
+  for (size_t i = 0; i < recording->rig.camera_count; i++) {
+    if (found[i].misfit_rad > MAX_MISFIT_WITH_IMU_RAD)
+      return GIVE_UP(findings, FOUND_MODEL_UNSUITED, corners_source(recording, i));
+  }
+  return true;
+}
+
 bool lenses_guess(const tk_lens_settings *settings, tk_target_recording *recording,
                   tk_lens_doubt *doubts, tk_findings *findings) {
   tk_rig *rig = &recording->rig;
@@ -91,6 +102,7 @@ bool lenses_guess(const tk_lens_settings *settings, tk_target_recording *recordi
   tk_stills stills = {0};
   tk_target_shape shape = {0};
   const bool ok = find_lenses(&settings->estimator, recording, found, findings) &&
+                  check_models(recording, found, findings) &&
                   (!seeks_shape(settings, findings) ||
                    (list_stills(settings, recording, rig, &stills, own_noise_px, findings) &&
                     shape_find(&settings->estimator, recording, stills, rig, &shape, findings)));
@@ -131,15 +143,36 @@ static bool test_given_lenses(tk_lens_calibrator *c) {
   return bundle_adjust(b);
 }
 
-static bool adjust(tk_lens_calibrator *c, tk_stills stills) {
+static bool adjust_anew(tk_lens_calibrator *c, tk_stills stills, bool holds_lenses) {
   tk_bundle *b = &c->bundle;
-  const bool holds = !c->settings.lenses_are_unknown && !c->settings.estimate_intrinsics;
+  bundle_free(b);
   if (!bundle_create_for_rig(b, &c->settings.estimator, c->recording, &c->rig, stills))
     return false;
-  for (size_t i = 0; holds && i < c->rig.camera_count; i++) bundle_lens(b, i)->role = ROLE_UNUSED;
-  if (!bundle_adjust(b) || (holds && !test_given_lenses(c))) return false;
-  for (size_t i = 0; i < c->rig.camera_count; i++) c->rig.cameras[i] = bundle_camera(b, i);
-  return bundle_find_inflation(b, &c->inflation);
+  for (size_t i = 0; holds_lenses && i < c->rig.camera_count; i++)
+    bundle_lens(b, i)->role = ROLE_UNUSED;
+  return bundle_adjust(b);
+}
+
+/* Cameras that do not expose together would bend their lenses and the target to make up for it. */
+static bool adjust(tk_lens_calibrator *c, tk_stills stills, const double *own_noise_px,
+                   tk_target_shape *shape) {
+  const tk_lens_settings *settings = &c->settings;
+  tk_bundle *b = &c->bundle;
+  const bool holds = !settings->lenses_are_unknown && !settings->estimate_intrinsics;
+  bool ok = adjust_anew(c, stills, holds) && (!holds || test_given_lenses(c));
+  for (size_t i = 0; ok && i < c->rig.camera_count; i++) {
+    c->joined_noises[i] = b->estimator.sensors[i].channels->sigma / own_noise_px[i];
+    c->keeps_lone_lenses |=
+        settings->lenses_are_unknown && c->joined_noises[i] > DOUBTFUL_JOINED_NOISE;
+  }
+  if (ok && c->keeps_lone_lenses) {
+    ok = adjust_anew(c, stills, true);
+  } else if (ok && seeks_shape(settings, &c->findings)) {
+    ok = shape_find(&settings->estimator, c->recording, stills, &c->rig, shape, &c->findings) &&
+         (shape->error_m == 0 || adjust_anew(c, stills, false));
+  }
+  for (size_t i = 0; ok && i < c->rig.camera_count; i++) c->rig.cameras[i] = bundle_camera(b, i);
+  return ok && bundle_find_inflation(b, &c->inflation);
 }
 
 bool lenses_calibrate(const tk_lens_settings *settings, tk_target_recording *recording,
@@ -157,16 +190,13 @@ bool lenses_calibrate(const tk_lens_settings *settings, tk_target_recording *rec
   double own_noise_px[TK_MAX_CAMERAS] = {0};
   tk_stills stills = {0};
   tk_target_shape shape = {0};
-  c->is_solved =
-      list_stills(settings, recording, &c->rig, &stills, own_noise_px, &c->findings) &&
-      (!seeks_shape(settings, &c->findings) ||
-       shape_find(&settings->estimator, recording, stills, &c->rig, &shape, &c->findings)) &&
-      adjust(c, stills) && lenses_find_sigmas(c, found, &shape);
+  c->is_solved = list_stills(settings, recording, &c->rig, &stills, own_noise_px, &c->findings) &&
+                 adjust(c, stills, own_noise_px, &shape) && lenses_find_sigmas(c, found, &shape);
   c->target_error_m = shape.error_m;
   free(stills.items);
   findings_append(&c->findings, &c->bundle.estimator.findings);
   estimator_drop_problem(&c->bundle.estimator);
-  return c->is_solved && lenses_assess(c, own_noise_px);
+  return c->is_solved && lenses_assess(c);
 }
 
 void lens_calibrator_free(tk_lens_calibrator *c) { bundle_free(&c->bundle); }

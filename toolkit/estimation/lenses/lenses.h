@@ -5,6 +5,7 @@
 
 #include "toolkit/estimation/calibration/calibration.h"
 #include "toolkit/estimation/lenses/bundle.h"
+#include "toolkit/estimation/lenses/quality.h"
 
 typedef struct tk_lens_settings {
   tk_estimator_settings estimator; /**< What concerns the spline is not read. */
@@ -15,16 +16,6 @@ typedef struct tk_lens_settings {
   bool keep_model_fixed;
 } tk_lens_settings;
 
-/** How well the views determine a lens. A pixel's sigma is that of where the lens images a fixed
- *  direction, counted from the principal point. It is taken within the ellipse that fits in the
- * image. */
-typedef struct tk_lens_quality {
-  double coverage; /**< The share of that ellipse in which corners were seen. */
-  double usual_sigma_px;
-  double worst_sigma_px; /**< Infinite if the lens folds back there. */
-  bool is_ambiguous; /**< Quite other intrinsics give the same lens, and the sigmas span both. */
-} tk_lens_quality;
-
 typedef struct tk_lens_calibrator {
   tk_lens_settings settings;
   tk_target_recording *recording;
@@ -33,6 +24,9 @@ typedef struct tk_lens_calibrator {
   double inflation; /**< Of the variances, for errors that are correlated between views. */
   double
       target_error_m; /**< The RMS by which the target's points were moved; 0 if they were not. */
+  /** The corners' noise on the rig, over that in single frames. */
+  double joined_noises[TK_MAX_CAMERAS];
+  bool keeps_lone_lenses; /**< The rig fits so badly that each lens is that of its camera alone. */
   tk_lens_quality qualities[TK_MAX_CAMERAS];
 
   bool is_solved; /**< There is a result to show, whether or not to trust. */

@@ -25,6 +25,7 @@ enum {
 /* Another model is clearly better if it takes off a tenth of the RMS error, which chance cannot. */
 #define CLEARLY_BETTER_RATIO 0.81
 #define CLEARLY_BETTER_GAIN 50.0
+#define FAR_BETTER_RATIO 0.25
 #define AS_GOOD_RATIO 1.05
 
 /* As chi-squares: one minimum is as good as another within the first, and ruled out by the second.
@@ -33,6 +34,7 @@ enum {
 #define RULED_OUT_GAIN 25.0
 
 /* Between them they follow every lens. Those that more programs have come first. */
+enum { EQUIDISTANT_RIVAL = 1 };
 static const cts_camera_model rivals[] = {CTS_CAMERA_RADTAN, CTS_CAMERA_EQUIDISTANT,
                                           CTS_CAMERA_DOUBLE_SPHERE, CTS_CAMERA_OMNI_RADTAN,
                                           CTS_CAMERA_RATIONAL};
@@ -162,6 +164,7 @@ static bool adjust(const fitting *job, tk_bundle *bundle, tk_lens_fit *fit) {
       !estimator_find_sigmas(&bundle->estimator))
     return false;
   *fit = (tk_lens_fit){bundle_camera(bundle, 0), .misfit = bundle_misfit(bundle, 0, job->noise_px)};
+  fit->noise_px = bundle->estimator.sensors->channels->sigma;
   memcpy(fit->sigmas, bundle_lens(bundle, 0)->sigmas, sizeof fit->sigmas);
   return true;
 }
@@ -221,16 +224,26 @@ static tk_found_lens describe(const tk_lens_fit *best, const tk_lens_fit *fits, 
   return found;
 }
 
-static void name_better_model(const fitting *job, const tk_lens_fit *own) {
+/* Names a rival that is clearly better, and returns its misfit over the model's own; or else 1. */
+static double name_better_model(const fitting *job, const tk_lens_fit *own) {
   const tk_lens_fit *others = job->fits + 2 * lens_start_count(job->model);
   double least = INFINITY;
   for (size_t i = 0; i < COUNT_OF(rivals); i++) least = fmin(least, others[2 * i].misfit);
   if (!(least < CLEARLY_BETTER_RATIO * own->misfit && least < own->misfit - CLEARLY_BETTER_GAIN))
-    return;
+    return 1;
   size_t best = 0;
   while (others[2 * best].misfit > AS_GOOD_RATIO * least) best++;
-  WARN(job->task->findings, FOUND_BETTER_MODEL, job->task->source,
-       {rivals[best], 1 - sqrt(others[2 * best].misfit / own->misfit)});
+  const double ratio = others[2 * best].misfit / own->misfit;
+  WARN(job->task->findings, FOUND_BETTER_MODEL, job->task->source, {rivals[best], 1 - sqrt(ratio)});
+  return ratio;
+}
+
+/* A model's sigmas suppose that it holds also where no corner was seen. */
+static double edge_doubt_of(const fitting *job, const tk_lens_fit *own, double inflation) {
+  const tk_lens_fit *equidistant =
+      job->fits + 2 * (lens_start_count(job->model) + EQUIDISTANT_RIVAL);
+  if (!(equidistant->misfit < own->misfit - TIED_GAIN * inflation)) return 0;
+  return lens_disagreement(&own->camera, &equidistant->camera);
 }
 
 bool lens_search(const tk_lens_task *task, const tk_camera *camera, const tk_camera *scanned,
@@ -251,8 +264,16 @@ bool lens_search(const tk_lens_task *task, const tk_camera *camera, const tk_cam
   free(job.stills.items);
   if (!ok) return false;
   const tk_lens_fit *best = best_of(all, 2 * starts, inflation);
-  name_better_model(&job, best);
+  const double ratio = name_better_model(&job, best);
   if (!isfinite(best->misfit)) return GIVE_UP(task->findings, FOUND_MODEL_UNSUITED, task->source);
   *found = describe(best, all, 2 * starts, inflation);
+  double magnification[2];
+  camera_magnification(&best->camera, magnification);
+  if (ratio < FAR_BETTER_RATIO) found->misfit_rad = best->noise_px / magnification[0];
+  found->edge_doubt_px = edge_doubt_of(&job, best, inflation);
+  if (ratio == 1 && found->edge_doubt_px > DOUBTFUL_EDGE_ERROR * camera_diagonal(&best->camera)) {
+    WARN(task->findings, FOUND_EDGES_IN_DOUBT, task->source,
+         {lens_coverage(&best->camera, task->series), found->edge_doubt_px});
+  }
   return true;
 }

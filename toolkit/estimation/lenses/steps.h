@@ -39,6 +39,7 @@ typedef struct tk_lens_fit {
   tk_camera camera;
   double misfit; /**< A chi-square; infinite if there is no fit. */
   double sigmas[CTS_MAX_INTRINSICS];
+  double noise_px;
 } tk_lens_fit;
 
 typedef struct tk_found_lens {
@@ -46,6 +47,9 @@ typedef struct tk_found_lens {
   double sigmas[CTS_MAX_INTRINSICS]; /**< From the stills of the search. */
   /** What the sigmas must be for other fits to be as few sigmas away as their misfits say. */
   double sigmas_of_others[CTS_MAX_INTRINSICS];
+  /** How far an equidistant lens lies from it, if that fits a little better; or 0. */
+  double edge_doubt_px;
+  double misfit_rad; /**< The corners' noise as an angle, if another model does far better; or 0. */
 } tk_found_lens;
 
 /** The lens, among some that span all fields of view, under which single frames fit best. Its
@@ -79,8 +83,10 @@ bool shape_find(const tk_estimator_settings *settings, tk_target_recording *reco
 bool lenses_find_sigmas(tk_lens_calibrator *c, const tk_found_lens *found,
                         const tk_target_shape *shape);
 
-/** Fails if the result is not to be trusted, and warns if it is doubtful. `own_noise_px` is each
- *  camera's, were the pose of every frame its own. */
-bool lenses_assess(tk_lens_calibrator *c, const double *own_noise_px);
+/** Cameras whose corners fit worse by this factor on the rig do not move as one. */
+#define DOUBTFUL_JOINED_NOISE 1.5
+
+/** Fails if the result is not to be trusted, and warns if it is doubtful. */
+bool lenses_assess(tk_lens_calibrator *c);
 
 #endif

@@ -94,6 +94,11 @@ bool calibration_files_include(const char *directory, const char *path) {
   return output_files_include(directory, files, COUNT_OF(files), path);
 }
 
+void warn_of_earlier_result(const char *directory, const char *name, tk_diagnostics *d) {
+  if (output_file_exists(directory, name))
+    diagnostics_warn(d, "%s/%s is from an earlier run, and stays as it was", directory, name);
+}
+
 static void warn_of_basalt(const tk_rig *rig, const char *directory, tk_diagnostics *d) {
   if (!basalt_can_hold(rig)) {
     if (!output_file_exists(directory, BASALT_FILE)) return;
@@ -114,6 +119,7 @@ bool calibration_write_files(const char *directory, const tk_calibrator *calibra
                              const char *target_path, tk_diagnostics *d) {
   const writing job = {calibrator, target_path, d};
   const bool trusted = d->status == TK_DONE;
+  if (!trusted) warn_of_earlier_result(directory, CAMERA_CHAIN_FILE, d);
   if (trusted) {
     warn_of_basalt(rig_of(&job), directory, d);
     kalibr_warn_of_losses(CAMERA_CHAIN_FILE, rig_of(&job), d);

@@ -28,7 +28,8 @@ static void write_estimates(FILE *stream, const tk_calibrator *c) {
     page_heading(stream, "Camera %zu: T_imu_cam", i);
     page_table_begin(stream);
     estimates_of_camera(stream, &c->cameras[i], page_estimate);
-    page_camera_facts(stream, &c->cameras[i]);
+    page_camera_facts(stream, &c->cameras[i],
+                      lens_coverage(&c->calibration.rig.cameras[i], &c->recording->cameras[i]));
     page_table_end(stream);
   }
   for (size_t i = 0; i < c->calibration.rig.imu_count; i++) {

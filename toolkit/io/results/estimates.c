@@ -129,9 +129,10 @@ void estimates_of_fusion(FILE *stream, const tk_fusion *fusion, tk_estimate_writ
   write_estimated(stream, fusion->vehicle, of_vehicle, write);
 }
 
-void page_camera_facts(FILE *stream, const tk_sensor *camera) {
+void page_camera_facts(FILE *stream, const tk_sensor *camera, double coverage) {
   page_fact(stream, "reprojection error", "%.3f px on average, without %zu outliers",
             camera->channels->fit.mean_length, camera->channels->fit.outliers);
+  page_fact(stream, "coverage", "%.0f%% of the ellipse that fits in the image", 100 * coverage);
   page_fact(stream, "file", "%s", camera->source.path);
 }
 

@@ -46,14 +46,9 @@ static void write_estimates(FILE *stream, const tk_lens_calibrator *c, size_t in
   page_table_begin(stream);
   page_fact(stream, "model", "%s", choice_name(model_choices, (int)c->rig.cameras[index].model));
   estimates_of_camera(stream, camera, page_estimate);
-  page_camera_facts(stream, camera);
-  page_fact(stream, "coverage", "%.0f%% of the ellipse that fits in the image",
-            100 * quality->coverage);
-  if (quality->usual_sigma_px > 0) {
-    page_fact(stream, "a pixel's sigma, from the principal point",
-              "usually %.2g px, and up to %.2g px in that ellipse", quality->usual_sigma_px,
-              quality->worst_sigma_px);
-  }
+  page_camera_facts(stream, camera, quality->coverage);
+  if (quality->usual_sigma_px > 0)
+    page_fact(stream, "a pixel's sigma", "%s", pixel_sigma_phrase(quality).text);
   page_table_end(stream);
   if (quality->is_ambiguous) page_paragraph(stream, AMBIGUOUS_LENS_NOTE);
 }
@@ -99,6 +94,7 @@ bool lens_files_include(const char *directory, const char *path) {
 bool lenses_write_files(const char *directory, const tk_lens_calibrator *calibrator,
                         const char *target_path, tk_diagnostics *d) {
   const bool trusted = d->status == TK_DONE;
+  if (!trusted) warn_of_earlier_result(directory, files[1].name, d);
   if (trusted) kalibr_warn_of_losses(files[1].name, &calibrator->rig, d);
   return output_files_write(directory, files, trusted ? COUNT_OF(files) : 1,
                             &(writing){calibrator, target_path, d}, d);

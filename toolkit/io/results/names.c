@@ -41,3 +41,15 @@ size_t weak_names(const tk_fusion *fusion, tk_phrase names[MAX_WEAK_NAMES]) {
   }
   return count;
 }
+
+tk_phrase pixel_sigma_phrase(const tk_lens_quality *quality) {
+  tk_phrase phrase = {"undetermined"};
+  if (isfinite(quality->worst_sigma_px)) {
+    snprintf(phrase.text, sizeof phrase.text, "usually %.2f px, and up to %.2f px",
+             quality->usual_sigma_px, quality->worst_sigma_px);
+  } else if (isfinite(quality->usual_sigma_px)) {
+    snprintf(phrase.text, sizeof phrase.text,
+             "usually %.2f px, but the lens folds back within the image", quality->usual_sigma_px);
+  }
+  return phrase;
+}

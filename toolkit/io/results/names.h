@@ -3,6 +3,7 @@
 #define CTSPLINE_TOOLKIT_IO_RESULTS_NAMES_H
 
 #include "toolkit/estimation/fusion/fusion.h"
+#include "toolkit/estimation/lenses/quality.h"
 
 typedef struct tk_channel_names {
   const char *key; /**< In JSON, and with dashes in its option. */
@@ -18,6 +19,8 @@ typedef struct tk_phrase {
 
 /** Such as "split, order 5, 2604 knots 0.02 s apart". */
 tk_phrase spline_phrase(const cts_spline *spline);
+
+tk_phrase pixel_sigma_phrase(const tk_lens_quality *quality);
 
 #define AMBIGUOUS_LENS_NOTE \
   "Quite other intrinsics give the same lens, and the sigmas span both sets."

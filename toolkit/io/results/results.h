@@ -19,8 +19,8 @@ static inline bool estimates_mount(const tk_sensor *sensor) {
   return sensor->parameters[PARAMETER_POSITION].role == ROLE_ESTIMATED;
 }
 
-/** The rows of a page that give a camera's error and its file. */
-void page_camera_facts(FILE *stream, const tk_sensor *camera);
+/** The rows of a page that give a camera's error, its coverage and its file. */
+void page_camera_facts(FILE *stream, const tk_sensor *camera, double coverage);
 
 /** The rows of a page that name the spline and the solve. */
 void page_solve_facts(FILE *stream, const tk_estimator *estimator);
@@ -56,6 +56,9 @@ bool fusion_add_to_json(json_t *json, const tk_fusion *fusion, tk_diagnostics *d
 bool calibration_write_page(FILE *stream, const tk_calibrator *calibrator, const char *target_path,
                             const tk_diagnostics *d);
 bool fusion_write_page(FILE *stream, const tk_fusion *fusion, const tk_diagnostics *d);
+
+/** For an untrusted result, beside whose report a file of an earlier one stays. */
+void warn_of_earlier_result(const char *directory, const char *name, tk_diagnostics *d);
 
 /** Whether one of these outputs would replace the input at `path`. */
 bool output_files_include(const char *directory, const tk_output_file *outputs, size_t count,

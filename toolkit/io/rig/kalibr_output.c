@@ -92,7 +92,7 @@ void kalibr_warn_of_losses(const char *file, const tk_rig *rig, tk_diagnostics *
     }
     if (held.size_is_guessed) {
       diagnostics_warn(d,
-                       "%s: the rig gives no resolution for camera %zu, and other programs need "
+                       "%s: no resolution is given for camera %zu, and other programs need "
                        "one; %d x %d is a guess from the principal point",
                        file, i, held.camera.width, held.camera.height);
     }
