@@ -41,6 +41,8 @@ static void add_camera(tk_bundle *b, size_t index, tk_camera camera, tk_source s
   tk_sensor *sensor =
       estimator_add_sensor(&b->estimator, camera_sensor(&b->frames[index], index, &camera));
   sensor->source = source;
+  sensor->parameters[PARAMETER_TIME_OFFSET].size = sensor->parameters[PARAMETER_LINE_DELAY].size =
+      0;
   sensor->parameters[PARAMETER_POSITION].role = ROLE_HELD;
   sensor->parameters[PARAMETER_ROTATION].role = ROLE_HELD;
   sensor->parameters[PARAMETER_INTRINSICS].role = ROLE_ESTIMATED;

@@ -84,10 +84,11 @@ double lens_disagreement(const tk_camera *camera, const tk_camera *other) {
   for (int i = 0; i < BEARINGS * RINGS; i++) {
     const int ring = 1 + i / BEARINGS;
     const double bearing = 2 * M_PI * i / BEARINGS;
-    const double pixel[2] = {sized.width * (1 + cos(bearing) * ring / RINGS) / 2, sized.height * (1 + sin(bearing) * ring / RINGS) / 2};
+    const double pixel[2] = {sized.width * (1 + cos(bearing) * ring / RINGS) / 2,
+                             sized.height * (1 + sin(bearing) * ring / RINGS) / 2};
     double direction[3];
     double own[2];
-    if (        cts_camera_unproject(other->model, other->intrinsics, pixel, direction, NULL) != CTS_OK ||
+    if (cts_camera_unproject(other->model, other->intrinsics, pixel, direction, NULL) != CTS_OK ||
         cts_camera_project(camera->model, camera->intrinsics, direction, own, NULL) != CTS_OK) {
       continue;
     }

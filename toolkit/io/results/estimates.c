@@ -27,10 +27,9 @@ static void write_mount(FILE *stream, const tk_sensor *sensor, tk_estimate_write
       [PARAMETER_POSITION] = {"position", "mm", .factor = 1e3},
       [PARAMETER_ROTATION] = {"rotation vector", "deg", .factor = DEGREES_PER_RADIAN},
       [PARAMETER_TIME_OFFSET] = {"time offset", "ms", .values = &offset_s, .factor = 1e3}};
-  const bool has_clock = sensor->parameters[PARAMETER_TIME_OFFSET].role != ROLE_UNUSED;
-  for (int id = PARAMETER_POSITION; id <= (has_clock ? PARAMETER_TIME_OFFSET : PARAMETER_ROTATION);
-       id++) {
-    write_parameter(stream, &sensor->parameters[id], rows[id], write);
+  for (int id = PARAMETER_POSITION; id <= PARAMETER_TIME_OFFSET; id++) {
+    if (sensor->parameters[id].size)
+      write_parameter(stream, &sensor->parameters[id], rows[id], write);
   }
 }
 

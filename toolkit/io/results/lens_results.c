@@ -11,16 +11,13 @@
 static json_t *json_of_camera(const tk_lens_calibrator *c, size_t index) {
   const tk_camera *camera = &c->rig.cameras[index];
   const tk_sensor *sensor = &c->bundle.estimator.sensors[index];
-  json_t *sigmas = json_of_sigmas(sensor, false);
-  json_object_del(sigmas, "time_offset_s");
-  json_object_del(sigmas, "line_delay_s");
   return json_pack("{ss so so so so so}",
       "model", choice_name(model_choices, (int)camera->model),
       "intrinsics", json_of_vector(camera->intrinsics, (size_t)cts_camera_intrinsic_count(camera->model)),
       "T_cam0_cam", camera->has_extrinsic ? json_of_pose(&camera->T_imu_cam) : json_null(),
       "mean_reprojection_px", json_of_number(sensor->channels->fit.mean_length),
       "coverage", json_of_number(c->qualities[index].coverage),
-      "sigma", sigmas);
+      "sigma", json_of_sigmas(sensor, false));
 }
 /* clang-format on */
 
