@@ -88,3 +88,12 @@ if(CTSPLINE_BUILD_TESTS)
   set_tests_properties(example.lidar_odometry_lost PROPERTIES
     FIXTURES_REQUIRED streets PASS_REGULAR_EXPRESSION "lost at streets/000003.bin")
 endif()
+
+add_library(experiment_vehicle STATIC vehicle/imu_graph.cc vehicle/methods.c)
+target_link_libraries(experiment_vehicle PUBLIC experiment_common PRIVATE Ceres::ceres)
+ctspline_compile_options(experiment_vehicle)
+# NO_SOLVE: the spline is solved by fuse, whose own tests compare the solvers.
+add_experiment(vehicle/vehicle.c NO_SOLVE LIBRARIES experiment_vehicle
+  ARGUMENTS --quick --poses "${data}/nuscenes_0249/poses.csv" --imu "${data}/nuscenes_0249/imu.csv")
+add_experiment(vehicle/vehicle_lidar.c NO_SOLVE SOURCES vehicle/street.c LIBRARIES experiment_vehicle
+  ARGUMENTS --quick)
