@@ -61,8 +61,8 @@ TEST(Features, AreAtCornersAndNotAlongEdges) {
   const Pyramid square([](double x, double y) { return x >= 62 && y >= 98 ? 200 : 50; });
   tk_candidates candidates;
   ASSERT_TRUE(features_find(square.levels, &candidates));
-  EXPECT_GE(candidates.count, 1U);
-  for (size_t i = 0; i < candidates.count; i++)
+  EXPECT_GE(candidates.peaks, 1U);
+  for (size_t i = 0; i < candidates.peaks; i++)
     EXPECT_LT(std::hypot(candidates.items[i].pixel[0] - 62, candidates.items[i].pixel[1] - 98), 6);
   std::free(candidates.items);
 }

@@ -44,12 +44,27 @@ static int stronger_first(const void *a, const void *b) {
   return (first->strength < second->strength) - (first->strength > second->strength);
 }
 
+/* Adds either the peaks or the others, of the cells where a patch fits into the image. */
+static void collect(const double *strengths, ptrdiff_t columns, ptrdiff_t rows, bool peaks,
+                    tk_candidates *candidates) {
+  const ptrdiff_t margin = KLT_WINDOW / 2 / CELL_SIDE;
+  for (ptrdiff_t y = margin; y < rows - margin; y++) {
+    for (ptrdiff_t x = margin; x < columns - margin; x++) {
+      const double *s = &strengths[y * columns + x];
+      const bool is_peak = *s > s[-1] && *s >= s[1] && *s > s[-columns] && *s >= s[columns];
+      if (*s > LEAST_STRENGTH && is_peak == peaks)
+        candidates->items[candidates->count++] =
+            (tk_candidate){{cell_centre(x), cell_centre(y)}, *s};
+    }
+  }
+}
+
 bool features_find(const tk_level *image, tk_candidates *candidates) {
   const ptrdiff_t columns = image->width / CELL_SIDE, rows = image->height / CELL_SIDE;
   const size_t room = (size_t)(columns * rows) + 1;
   tensor *cells = calloc(room, sizeof *cells);
   double *strengths = calloc(room, sizeof *strengths);
-  *candidates = (tk_candidates){0, malloc(room * sizeof *candidates->items)};
+  *candidates = (tk_candidates){.items = malloc(room * sizeof *candidates->items)};
   const bool has_memory = cells && strengths && candidates->items;
   for (ptrdiff_t y = 0; has_memory && y < rows; y++) {
     const uint8_t *row = image->origin + CELL_SIDE * y * image->stride;
@@ -60,16 +75,12 @@ bool features_find(const tk_level *image, tk_candidates *candidates) {
     for (ptrdiff_t x = 1; x < columns - 1; x++)
       strengths[y * columns + x] = strength_around(&cells[y * columns + x], columns);
   }
-  const ptrdiff_t margin = KLT_WINDOW / 2 / CELL_SIDE;
-  for (ptrdiff_t y = margin; has_memory && y < rows - margin; y++) {
-    for (ptrdiff_t x = margin; x < columns - margin; x++) {
-      const double *s = &strengths[y * columns + x];
-      if (*s > LEAST_STRENGTH && *s > s[-1] && *s >= s[1] && *s > s[-columns] && *s >= s[columns])
-        candidates->items[candidates->count++] =
-            (tk_candidate){{cell_centre(x), cell_centre(y)}, *s};
-    }
+  if (has_memory) {
+    collect(strengths, columns, rows, true, candidates);
+    candidates->peaks = candidates->count;
+    qsort(candidates->items, candidates->peaks, sizeof(tk_candidate), stronger_first);
+    collect(strengths, columns, rows, false, candidates);
   }
-  if (has_memory) qsort(candidates->items, candidates->count, sizeof(tk_candidate), stronger_first);
   free(cells);
   free(strengths);
   return has_memory;

@@ -15,11 +15,12 @@ typedef struct tk_candidate {
 
 typedef struct tk_candidates {
   size_t count;
-  tk_candidate *items; /**< From the strongest down. The caller frees them. */
+  size_t
+      peaks; /**< So many come first, from the strongest down: those above their four neighbours. */
+  tk_candidate *items; /**< The caller frees them. */
 } tk_candidates;
 
-/** Every cell that is stronger than noise and than its four neighbours. False when out of memory.
- */
+/** Every cell that is stronger than noise. False when out of memory. */
 bool features_find(const tk_level *image, tk_candidates *candidates);
 
 bool region_holds(const tk_image *region, const double pixel[2]);

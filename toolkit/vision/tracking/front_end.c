@@ -103,7 +103,7 @@ static bool begin_masked_objects(tk_front_end *f, const tk_rgbd_frame *frame,
   unsigned *votes = calloc(UINT16_MAX + 1, sizeof *votes);
   bool has_memory = votes;
   int last = 0;
-  for (size_t i = 0; has_memory && i < candidates->count; i++) {
+  for (size_t i = 0; has_memory && i < candidates->peaks; i++) {
     const int label = label_at(&frame->labels, candidates->items[i].pixel);
     votes[label] += label != 0;
     last = label > last ? label : last;

@@ -11,9 +11,10 @@
 enum { SCOUTS = 48 };
 
 /* Of the distance between features that would fill a region evenly. Closer ones would crowd on the
- * strongest texture. */
+ * strongest texture, which matters only if there is a choice. */
 #define SPACING_SHARE 0.5
-#define MAX_REPEATS 100 /* Of a motion, in a prediction. */
+#define LEAST_SPACING 1.25 /* [cells] No two features share the side of a cell. */
+#define MAX_REPEATS 100    /* Of a motion, in a prediction. */
 
 static const cts_pose at_rest = {.q = {0, 0, 0, 1}};
 
@@ -149,7 +150,8 @@ bool object_follow(tk_object *object, const tk_step *step) {
   const tk_rigid_fit fit = match_features(object, step, &close, 1, &m);
   if (fit.inliers < LEAST_FEATURES) return false;
 
-  tk_object next = {step->index, object->frame, step->seconds, .fit = fit};
+  tk_object next = {step->index, object->frame, step->seconds, fit,
+                    .most_cells = object->most_cells};
   for (size_t i = 0; i < m.count; i++) {
     if (!rigid_motion_explains(step->camera, &fit, &m.matches[i])) continue;
     const bool is_new = object->features[m.places[i]].state == FEATURE_SEEDED;
@@ -190,7 +192,15 @@ void object_add_features(tk_object *object, const tk_step *step, const tk_candid
                          tk_image *region, size_t wanted) {
   double cells = 0;
   for (size_t i = 0; i < PIXEL_COUNT(region); i++) cells += region->pixels[i];
-  const double spacing = CELL_SIDE * fmax(1.5, SPACING_SHARE * sqrt(cells / (double)wanted));
+  size_t peaks = 0;
+  for (size_t i = 0; i < candidates->peaks; i++)
+    peaks += region_holds(region, candidates->items[i].pixel);
+  const double even = peaks > wanted ? sqrt(cells / (double)wanted) : 0;
+  const double spacing = CELL_SIDE * fmax(LEAST_SPACING, SPACING_SHARE * even);
+  /* A small object has few peaks, and makes up their number with other cells. One that is being
+   * hidden does not: it would be followed on a sliver, and drift. */
+  object->most_cells = fmax(object->most_cells, cells);
+  const size_t at_least = 2 * cells > object->most_cells ? 2 * (size_t)FIRST_FEATURES : 0;
   for (const tk_feature *f = object->features; f < object->features + MAX_FEATURES; f++) {
     if (f->state != FEATURE_NONE) region_clear_around(region, f->seen.now.uvw, spacing);
   }
@@ -203,6 +213,7 @@ void object_add_features(tk_object *object, const tk_step *step, const tk_candid
   size_t count = object_feature_count(object);
   for (size_t i = 0, tries = 0; i < candidates->count && count < wanted && tries < 2 * wanted;
        i++) {
+    if (i >= candidates->peaks && count >= at_least) break;
     const double *pixel = candidates->items[i].pixel;
     if (!region_holds(region, pixel)) continue;
     tk_feature feature;

@@ -27,6 +27,7 @@ typedef struct tk_object {
   size_t frame_before;
   double seconds; /**< From before to now. 0 if it has been seen once. */
   tk_rigid_fit fit;
+  double most_cells;                 /**< Of any region that it has had. */
   tk_feature features[MAX_FEATURES]; /**< Each keeps its place for as long as it is tracked. */
 } tk_object;
 
