@@ -233,7 +233,7 @@ TEST_F(Calibration, StartsFromALongLensWhoseFramesAreAmbiguous) {
 }
 
 TEST_F(Calibration, WidensTheSigmasForErrorsThatLast) {
-  rig.flaws[SWEEP_LASTING_ERRORS] = 1;
+  rig.flaws[SWEEP_LASTING_ERRORS] = 1.5;
   rig.shapes.lasting_error_s = 1;
   ASSERT_TRUE(Calibrate());
   ExpectRight(3e-3);

@@ -106,6 +106,15 @@ TEST_F(Lenses, AreFoundWithoutTheImagesSizeAndInTheOtherNumbering) {
   EXPECT_EQ(c->target_error_m, 0);
 }
 
+TEST_F(Lenses, AreFoundForAFisheyeThatIsFarOffCentre) {
+  stills.lenses[0] = kFisheye;
+  stills.lenses[0].intrinsics[2] += 70;
+  stills.lenses[0].intrinsics[3] -= 50;
+  ASSERT_TRUE(Calibrate());
+  EXPECT_EQ(Found(), Kinds{});
+  ExpectLens(0);
+}
+
 TEST_F(Lenses, OfTheRationalModelAreFound) {
   ASSERT_TRUE(Calibrate([&] { recording.rig.cameras[0].model = CTS_CAMERA_RATIONAL; }));
   EXPECT_EQ(Found(), Kinds{});

@@ -21,11 +21,11 @@ static tk_lens_task task_of(const tk_estimator_settings *settings,
 static bool scan(const tk_lens_task *task, tk_target_recording *recording, tk_lens_fit *scanned) {
   const tk_camera *camera = &recording->rig.cameras[task->source.index];
   if (!lens_scan(task, camera, scanned)) return false;
-  if (scanned->misfit <= FRAME_POSE_MAX_MISFIT) return true;
+  if (scanned->misfit <= ROUGH_MAX_MISFIT) return true;
   if (task->source.index == 0 && recording->target.grid.columns) {
     if (!corners_switch_numbering(recording)) return NO_MEMORY(task->findings);
     if (!lens_scan(task, camera, scanned)) return false;
-    if (scanned->misfit <= FRAME_POSE_MAX_MISFIT) {
+    if (scanned->misfit <= ROUGH_MAX_MISFIT) {
       corners_name_numbering(recording, task->findings);
       return true;
     }
@@ -56,7 +56,7 @@ static bool list_stills(const tk_lens_settings *settings, const tk_target_record
   bool ok = true;
   for (size_t i = 0; ok && i < rig->camera_count; i++) {
     const tk_lens_task task = task_of(&settings->estimator, recording, i, findings);
-    ok = stills_place(&task, &rig->cameras[i], NULL, &own[i]);
+    ok = stills_place(&task, &rig->cameras[i], NULL, FRAME_POSE_MAX_MISFIT, &own[i]);
     own_noise_px[i] = fmax(own[i].noise_px, MIN_PIXEL_SIGMA);
   }
   ok = ok && stills_join(own, recording, rig, joined, findings);

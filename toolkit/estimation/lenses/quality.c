@@ -1,5 +1,6 @@
 #include "toolkit/estimation/lenses/quality.h"
 
+#include "toolkit/math/geometry.h"
 #include "toolkit/math/statistics.h"
 
 enum { CELLS = 16 };
@@ -7,14 +8,40 @@ enum { CELLS = 16 };
 /* The usual sigma is that which this share of the cells are under: about halfway out. */
 #define USUAL_SHARE 0.3
 
-/* The centre of a cell of the image. False if it is outside the ellipse. */
-static bool cell_centre(const tk_camera *camera, int cell, double pixel[2]) {
+/* A lens that has seen a corner beyond the first angle from its axis is a fisheye. Its image circle
+ * may be far smaller than the sensor, and is taken to end at the second. */
+#define FISHEYE_ANGLE (70 / DEGREES_PER_RADIAN)
+#define RIM_ANGLE (100 / DEGREES_PER_RADIAN)
+
+/* Infinite if the lens images no direction there. */
+static double angle_at(const tk_camera *camera, const double pixel[2]) {
+  double direction[3];
+  const bool sees =
+      cts_camera_unproject(camera->model, camera->intrinsics, pixel, direction, NULL) == CTS_OK;
+  return sees ? acos(direction[2]) : INFINITY;
+}
+
+/* The angle beyond which the image is dark; infinite if it is no fisheye's. */
+static double rim_of(const tk_camera *camera, const tk_frame_series *frames) {
+  const double *furthest = camera->intrinsics + 2;
+  double most = 0;
+  for (const cts_corner *c = frames->corners; c < frames->corners + frames->corner_count; c++) {
+    const double squares =
+        pow(c->pixel[0] - camera->intrinsics[2], 2) + pow(c->pixel[1] - camera->intrinsics[3], 2);
+    if (squares > most) furthest = c->pixel;
+    most = fmax(most, squares);
+  }
+  return angle_at(camera, furthest) > FISHEYE_ANGLE ? RIM_ANGLE : INFINITY;
+}
+
+/* The centre of a cell of the image. False if it is outside the ellipse or the rim. */
+static bool cell_centre(const tk_camera *camera, double rim, int cell, double pixel[2]) {
   const tk_camera sized = camera_with_size(camera);
   const int row = cell / CELLS;
   const double shares[2] = {(cell % CELLS + 0.5) / CELLS, (row + 0.5) / CELLS};
   pixel[0] = shares[0] * sized.width;
   pixel[1] = shares[1] * sized.height;
-  return hypot(shares[0] - 0.5, shares[1] - 0.5) <= 0.5;
+  return hypot(shares[0] - 0.5, shares[1] - 0.5) <= 0.5 && angle_at(camera, pixel) <= rim;
 }
 
 double lens_coverage(const tk_camera *camera, const tk_frame_series *frames) {
@@ -25,15 +52,16 @@ double lens_coverage(const tk_camera *camera, const tk_frame_series *frames) {
     if (place[0] >= 0 && place[0] < CELLS && place[1] >= 0 && place[1] < CELLS)
       seen[(int)place[1] * CELLS + (int)place[0]] = true;
   }
+  const double rim = rim_of(camera, frames);
   double covered = 0;
   double count = 0;
   for (int cell = 0; cell < CELLS * CELLS; cell++) {
     double pixel[2];
-    if (!cell_centre(camera, cell, pixel)) continue;
+    if (!cell_centre(camera, rim, cell, pixel)) continue;
     covered += seen[cell];
     count++;
   }
-  return covered / count;
+  return count > 0 ? covered / count : 0;
 }
 
 /* For the direction that the lens now images at a pixel. */
@@ -65,15 +93,16 @@ static double pixel_sigma(const tk_camera *camera, const double *covariance,
 tk_lens_quality lens_quality(const tk_camera *camera, const tk_frame_series *frames,
                              const double *covariance) {
   tk_lens_quality quality = {.coverage = lens_coverage(camera, frames)};
+  const double rim = rim_of(camera, frames);
   double sigmas[CELLS * CELLS];
   size_t count = 0;
   for (int cell = 0; cell < CELLS * CELLS; cell++) {
     double pixel[2];
-    if (!cell_centre(camera, cell, pixel)) continue;
+    if (!cell_centre(camera, rim, cell, pixel)) continue;
     sigmas[count] = covariance ? pixel_sigma(camera, covariance, pixel) : INFINITY;
     quality.worst_sigma_px = fmax(quality.worst_sigma_px, sigmas[count++]);
   }
-  quality.usual_sigma_px = quantile_of(sigmas, count, USUAL_SHARE);
+  quality.usual_sigma_px = count ? quantile_of(sigmas, count, USUAL_SHARE) : INFINITY;
   return quality;
 }
 
@@ -89,6 +118,7 @@ double lens_disagreement(const tk_camera *camera, const tk_camera *other) {
     double direction[3];
     double own[2];
     if (cts_camera_unproject(other->model, other->intrinsics, pixel, direction, NULL) != CTS_OK ||
+        direction[2] < 0 ||
         cts_camera_project(camera->model, camera->intrinsics, direction, own, NULL) != CTS_OK) {
       continue;
     }

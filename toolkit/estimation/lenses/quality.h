@@ -1,6 +1,6 @@
 /* How well a lens is known across its image. Everything here is taken within the ellipse that fits
- * in the image, since a fisheye's corners are dark. Pixels count from the principal point, whose
- * own error is much like a turn of the camera. */
+ * in the image, and for a fisheye within 100 degrees of its axis, since the rest may be dark.
+ * Pixels count from the principal point, whose own error is much like a turn of the camera. */
 #ifndef CTSPLINE_TOOLKIT_ESTIMATION_LENSES_QUALITY_H
 #define CTSPLINE_TOOLKIT_ESTIMATION_LENSES_QUALITY_H
 

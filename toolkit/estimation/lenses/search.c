@@ -132,7 +132,9 @@ static bool find_general_lens(const tk_lens_task *task, const tk_stills *chosen,
   bool ok = bundle || NO_MEMORY(task->findings);
   for (size_t pass = 0; ok; pass++) {
     free(placed->items);
-    ok = stills_place(task, lens, chosen, placed);
+    const bool has_centre = pass > 0 && !(held[pass - 1] & CENTRE);
+    ok = stills_place(task, lens, chosen, has_centre ? FRAME_POSE_MAX_MISFIT : ROUGH_MAX_MISFIT,
+                      placed);
     if (!ok || pass == COUNT_OF(held)) break;
     ok = create(task, lens, *placed, bundle);
     bundle_lens(bundle, 0)->held_entries = held[pass];

@@ -16,6 +16,9 @@ typedef struct tk_lens_task {
   tk_findings *findings;
 } tk_lens_task;
 
+/** As FRAME_POSE_MAX_MISFIT, for a lens of the scan, whose principal point may be far off. */
+#define ROUGH_MAX_MISFIT 0.15
+
 /* stills.c. A list that is made here has one camera, and its items are the caller's to free. */
 
 /** Up to `most` frames that are as unlike as can be, without poses. */
@@ -24,7 +27,7 @@ bool stills_choose(const tk_lens_task *task, size_t most, tk_stills *stills);
 /** Finds the pose of each of some stills, or with NULL of each frame, and lists those that fit. It
  *  fails if too few do. */
 bool stills_place(const tk_lens_task *task, const tk_camera *camera, const tk_stills *some,
-                  tk_stills *placed);
+                  double max_misfit, tk_stills *placed);
 
 /** Joins the frames that the cameras took at one time, from a list for each camera. It gives those
  *  cameras an extrinsic that are tied to the first, and sets their overlaps. A rig with an IMU need

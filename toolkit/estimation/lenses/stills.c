@@ -76,7 +76,7 @@ bool stills_choose(const tk_lens_task *task, size_t most, tk_stills *stills) {
 }
 
 bool stills_place(const tk_lens_task *task, const tk_camera *camera, const tk_stills *some,
-                  tk_stills *placed) {
+                  double max_misfit, tk_stills *placed) {
   const size_t count = some ? some->count : task->series->frame_count;
   *placed = (tk_stills){.items = malloc((count + 1) * sizeof *placed->items)};
   tk_frame *frames = calloc(count + 1, sizeof *frames);
@@ -89,14 +89,14 @@ bool stills_place(const tk_lens_task *task, const tk_camera *camera, const tk_st
        frame_poses_usual(poses, count, &usual);
   placed->noise_px = usual.error_px / MEDIAN_LENGTH_2D;
   for (size_t i = 0; ok && i < count; i++) {
-    if (!(poses[i].misfit <= FRAME_POSE_MAX_MISFIT)) continue;
+    if (!(poses[i].misfit <= max_misfit)) continue;
     placed->items[placed->count++] = (tk_still){
         poses[i].T_target_cam[0], {some ? some->items[i].frames[0] : &task->series->frames[i]}};
   }
   free(frames);
   free(poses);
   if (!ok) return NO_MEMORY(task->findings);
-  if (isfinite(usual.misfit) && usual.misfit > FRAME_POSE_MAX_MISFIT)
+  if (isfinite(usual.misfit) && usual.misfit > max_misfit)
     return GIVE_UP(task->findings, FOUND_CORNERS_MISFIT, task->source, {usual.error_px});
   return placed->count >= MIN_STILLS || GIVE_UP(task->findings, FOUND_FEW_POSES, task->source,
                                                 {(double)placed->count, MIN_STILLS});
