@@ -25,22 +25,22 @@ typedef struct reader {
 /* The `count` numbers after a line's tag, of which the first `ids` are ids. */
 static bool read_numbers(reader *r, const tk_cells *cells, int count, int ids, double *numbers) {
   if (cells->filled != 1 + count) {
-    return REFUSE(r, "%.*s takes %d numbers, but has %s%d", SPAN_QUOTE(cells->items[0]), count,
+    return REFUSE(r, "%.*s takes %d numbers, but has %s%d", SLICE_QUOTE(cells->items[0]), count,
                   cells->filled > TABLE_MAX_COLUMNS ? "at least " : "", cells->filled - 1);
   }
   for (int i = 0; i < count; i++) {
-    const tk_span cell = cells->items[1 + i];
+    const tk_slice cell = cells->items[1 + i];
     tk_decimal decimal;
     if (!decimal_parse(cell, &decimal) || decimal.mark == ',') {
-      return REFUSE(r, "'%.*s' is not a number like -1.5e3", SPAN_QUOTE(cell));
+      return REFUSE(r, "'%.*s' is not a number like -1.5e3", SLICE_QUOTE(cell));
     }
     const double x = numbers[i] = decimal_to_double(&decimal);
     if (i < ids && (x < 0 || x > MAX_ID || x != floor(x))) {
-      return REFUSE(r, "the id '%.*s' is not a whole number from 0 to %d", SPAN_QUOTE(cell),
+      return REFUSE(r, "the id '%.*s' is not a whole number from 0 to %d", SLICE_QUOTE(cell),
                     MAX_ID);
     }
     if (fabs(x) > MAX_NUMBER) {
-      return REFUSE(r, "'%.*s' is beyond the limit of %g", SPAN_QUOTE(cell), MAX_NUMBER);
+      return REFUSE(r, "'%.*s' is beyond the limit of %g", SLICE_QUOTE(cell), MAX_NUMBER);
     }
   }
   return true;
@@ -101,20 +101,20 @@ static bool read_edge(reader *r, const tk_cells *cells) {
   return true;
 }
 
-static bool is_tag(tk_span cell, const char *tag) {
-  return span_equal(cell, (tk_span){tag, tag + strlen(tag)});
+static bool is_tag(tk_slice cell, const char *tag) {
+  return slice_equal(cell, (tk_slice){tag, tag + strlen(tag)});
 }
 
-static bool read_line(reader *r, tk_span line) {
+static bool read_line(reader *r, tk_slice line) {
   if (comment_text(line)) return true;
   tk_cells cells;
   cells_split(line, ' ', &cells);
-  const tk_span tag = cells.items[0];
+  const tk_slice tag = cells.items[0];
   if (is_tag(tag, "VERTEX_SE3:QUAT")) return read_vertex(r, &cells);
   if (is_tag(tag, "EDGE_SE3:QUAT")) return read_edge(r, &cells);
   if (!is_tag(tag, "FIX")) {
     return REFUSE(r, "'%.*s' is not VERTEX_SE3:QUAT, EDGE_SE3:QUAT or FIX, followed by a space",
-                  SPAN_QUOTE(tag));
+                  SLICE_QUOTE(tag));
   }
   diagnostics_warn(r->d, "%s:%zu: FIX is ignored; the vertex with the lowest id is held", r->path,
                    r->line);
@@ -185,7 +185,7 @@ bool g2o_read(const char *path, pose_graph *graph, tk_diagnostics *d) {
   reader r = {path, .graph = graph, .d = d};
   tk_lines lines = {.rest = {text, text + strlen(text)}};
   bool ok = true;
-  for (tk_span line; ok && lines_next(&lines, &line);) {
+  for (tk_slice line; ok && lines_next(&lines, &line);) {
     r.line = lines.number;
     ok = read_line(&r, line);
   }

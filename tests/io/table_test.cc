@@ -13,7 +13,7 @@ extern "C" {
 namespace cli_test {
 namespace {
 
-tk_span Span(const char *text) { return {text, text + strlen(text)}; }
+tk_slice Span(const char *text) { return {text, text + strlen(text)}; }
 
 TEST(Decimal, StampsAreExact) {
   const struct {

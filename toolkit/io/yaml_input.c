@@ -37,7 +37,7 @@ static json_t *value_of_scalar(const yaml_event_t *event, bool is_key) {
   if (is_key || event->data.scalar.style != YAML_PLAIN_SCALAR_STYLE) return json_string(text);
   if (!*text || word_in_list(text, "~ null Null NULL")) return json_null();
   tk_decimal decimal;
-  if (decimal_parse((tk_span){text, text + strlen(text)}, &decimal) && decimal.mark != ',') {
+  if (decimal_parse((tk_slice){text, text + strlen(text)}, &decimal) && decimal.mark != ',') {
     int64_t whole;
     if (!strpbrk(text, ".eE") && decimal_to_stamp(&decimal, 0, &whole)) return json_integer(whole);
     const double number = decimal_to_double(&decimal);

@@ -18,22 +18,22 @@ enum { MAX_LIST_MEGABYTES = 256, LEAST_SIDE = 4 * KLT_WINDOW };
 #define LEAST_INTERVAL_NS 100000      /* No depth camera reaches 10 kHz. */
 
 /* The caller frees it. An absolute name stays as it is. */
-static char *path_in(const char *folder, tk_span name) {
+static char *path_in(const char *folder, tk_slice name) {
   const bool is_absolute = *name.begin == '/';
-  const size_t size = strlen(folder) + span_length(name) + 2;
+  const size_t size = strlen(folder) + slice_length(name) + 2;
   char *path = allocate(size, 1);
   snprintf(path, size, "%s%s%.*s", is_absolute ? "" : folder, is_absolute ? "" : "/",
-           (int)span_length(name), name.begin);
+           (int)slice_length(name), name.begin);
   return path;
 }
 
 static char *path_of(const char *folder, const char *name) {
-  return path_in(folder, (tk_span){name, name + strlen(name)});
+  return path_in(folder, (tk_slice){name, name + strlen(name)});
 }
 
 static bool exists(const char *path) { return stat(path, &(struct stat){0}) == 0; }
 
-static bool parse_stamp(tk_span text, int64_t *t_ns) {
+static bool parse_stamp(tk_slice text, int64_t *t_ns) {
   tk_decimal decimal;
   return decimal_parse(text, &decimal) && decimal_to_stamp(&decimal, 9, t_ns);
 }
@@ -46,7 +46,7 @@ static void append(image_list *list, int64_t t_ns, char *path) {
 
 /* Splits the next line that is no comment. */
 static bool next_row(tk_lines *lines, tk_cells *cells) {
-  for (tk_span line; lines_next(lines, &line);) {
+  for (tk_slice line; lines_next(lines, &line);) {
     if (comment_text(line)) continue;
     cells_split(line, ' ', cells);
     if (cells->filled == 1) cells_split(line, ',', cells);
@@ -77,7 +77,7 @@ static void scan_folder(const char *folder, image_list *list) {
   for (const struct dirent *entry; directory && (entry = readdir(directory));) {
     const char *name = entry->d_name, *dot = strrchr(name, '.');
     int64_t t_ns;
-    if (dot && parse_stamp((tk_span){name, dot}, &t_ns)) append(list, t_ns, path_of(folder, name));
+    if (dot && parse_stamp((tk_slice){name, dot}, &t_ns)) append(list, t_ns, path_of(folder, name));
   }
   if (directory) closedir(directory);
 }

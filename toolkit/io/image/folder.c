@@ -54,17 +54,17 @@ static bool append(tk_image_list *list, const char *path, int64_t t_ns, tk_diagn
 }
 
 /* A file's name without its folder and its ending. */
-static tk_span stem_of(const char *path) {
+static tk_slice stem_of(const char *path) {
   const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
-  return (tk_span){name, strrchr(name, '.') ? strrchr(name, '.') : name + strlen(name)};
+  return (tk_slice){name, strrchr(name, '.') ? strrchr(name, '.') : name + strlen(name)};
 }
 
 static int by_stem(const void *a, const void *b) {
-  const tk_span x = stem_of(((const tk_listed_image *)a)->path);
-  const tk_span y = stem_of(((const tk_listed_image *)b)->path);
+  const tk_slice x = stem_of(((const tk_listed_image *)a)->path);
+  const tk_slice y = stem_of(((const tk_listed_image *)b)->path);
   /* The shorter first, so that 9 comes before 10. */
-  if (span_length(x) != span_length(y)) return span_length(x) < span_length(y) ? -1 : 1;
-  return memcmp(x.begin, y.begin, span_length(x));
+  if (slice_length(x) != slice_length(y)) return slice_length(x) < slice_length(y) ? -1 : 1;
+  return memcmp(x.begin, y.begin, slice_length(x));
 }
 
 static int by_name(const void *a, const void *b) {
@@ -90,9 +90,9 @@ static bool list_files(const char *folder, tk_image_list *list, tk_diagnostics *
 }
 
 /* The number that ends a name, which may have decimals. It is empty if there is none. */
-static tk_span last_number(const char *path) {
-  const tk_span stem = stem_of(path);
-  tk_span number = {stem.end, stem.end};
+static tk_slice last_number(const char *path) {
+  const tk_slice stem = stem_of(path);
+  tk_slice number = {stem.end, stem.end};
   while (number.end > stem.begin && !isdigit((unsigned char)number.end[-1])) number.end--;
   for (number.begin = number.end; number.begin > stem.begin; number.begin--) {
     const bool is_point = number.begin[-1] == '.' && number.begin - 1 > stem.begin &&
@@ -111,17 +111,17 @@ static bool take_stamp(const tk_row *row, void *context, tk_diagnostics *d) {
 
 /* Whether all names differ only in a number, and that is too large or too fine to be a count. */
 static bool names_are_stamps(const tk_image_list *list) {
-  const tk_span first = {stem_of(list->items[0].path).begin,
-                         last_number(list->items[0].path).begin};
+  const tk_slice first = {stem_of(list->items[0].path).begin,
+                          last_number(list->items[0].path).begin};
   bool is_stamp = false;
   for (size_t i = 0; i < list->count; i++) {
-    const tk_span number = last_number(list->items[i].path);
-    const tk_span before = {stem_of(list->items[i].path).begin, number.begin};
-    if (!span_length(number) || span_length(before) != span_length(first) ||
-        memcmp(before.begin, first.begin, span_length(first)) != 0) {
+    const tk_slice number = last_number(list->items[i].path);
+    const tk_slice before = {stem_of(list->items[i].path).begin, number.begin};
+    if (!slice_length(number) || slice_length(before) != slice_length(first) ||
+        memcmp(before.begin, first.begin, slice_length(first)) != 0) {
       return false;
     }
-    is_stamp |= memchr(number.begin, '.', span_length(number)) ||
+    is_stamp |= memchr(number.begin, '.', slice_length(number)) ||
                 strtod(number.begin, NULL) >= MIN_WHOLE_STAMP;
   }
   return is_stamp;
@@ -131,13 +131,13 @@ static bool names_are_stamps(const tk_image_list *list) {
 static bool stamp_by_names(const char *folder, tk_image_list *list, tk_diagnostics *d) {
   size_t size = 1;
   for (size_t i = 0; i < list->count; i++)
-    size += span_length(last_number(list->items[i].path)) + 1;
+    size += slice_length(last_number(list->items[i].path)) + 1;
   char *text = calloc(size, 1);
   if (!text) return FAIL_MEMORY(d);
   for (size_t i = 0, end = 0; i < list->count; i++) {
-    const tk_span number = last_number(list->items[i].path);
-    memcpy(text + end, number.begin, span_length(number));
-    end += span_length(number);
+    const tk_slice number = last_number(list->items[i].path);
+    memcpy(text + end, number.begin, slice_length(number));
+    end += slice_length(number);
     text[end++] = '\n';
   }
   tk_diagnostics trial = {0};
@@ -157,8 +157,8 @@ static bool stamp_by_names(const char *folder, tk_image_list *list, tk_diagnosti
 static void number_stills(tk_image_list *list) {
   bool rises = true;
   for (size_t i = 0; rises && i < list->count; i++) {
-    const tk_span number = last_number(list->items[i].path);
-    const long value = span_length(number) ? strtol(number.begin, NULL, 10) : -1;
+    const tk_slice number = last_number(list->items[i].path);
+    const long value = slice_length(number) ? strtol(number.begin, NULL, 10) : -1;
     rises = value >= 0 && value <= MAX_STILL_NUMBER;
     if (rises) list->items[i].t_ns = to_ns((double)value);
     rises = rises && (i == 0 || list->items[i].t_ns > list->items[i - 1].t_ns);
@@ -176,13 +176,13 @@ typedef struct index_reader {
 
 static bool take_entry(const tk_row *row, void *context, tk_diagnostics *d) {
   index_reader *r = context;
-  tk_span line = {0};
+  tk_slice line = {0};
   while (r->lines.number < row->line && lines_next(&r->lines, &line)) continue;
   tk_cells cells;
   cells_split(line, r->table->delimiter, &cells);
-  const tk_span cell = cells.items[cells.filled > 1];
+  const tk_slice cell = cells.items[cells.filled > 1];
   char name[PATH_MAX];
-  snprintf(name, sizeof name, "%.*s", (int)span_length(cell), cell.begin);
+  snprintf(name, sizeof name, "%.*s", (int)slice_length(cell), cell.begin);
   char path[PATH_MAX];
   if (look_up(r->folder, name, path)) return append(r->list, path, row->t_ns, d);
 

@@ -133,8 +133,8 @@ static bool is_description(const char *text) {
   if (text[strspn(text, " \t\n")] == '{') return true;
   long balance = 0;
   tk_lines lines = {.rest = {text, text + strlen(text)}};
-  for (tk_span line; lines_next(&lines, &line);) {
-    if (!comment_text(line)) balance += memchr(line.begin, ':', span_length(line)) ? 1 : -1;
+  for (tk_slice line; lines_next(&lines, &line);) {
+    if (!comment_text(line)) balance += memchr(line.begin, ':', slice_length(line)) ? 1 : -1;
   }
   return balance >= 0;
 }

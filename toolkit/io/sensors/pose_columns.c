@@ -79,8 +79,8 @@ static bool find_attitude(const tk_table *table, tk_pose_columns *found, tk_diag
     order_numbered_quaternion(table, found);
   if (strcmp(first->owner, owner) != 0 && *owner && *first->owner) {
     pose_columns_note(found, "'%.*s' as the attitude that goes with '%.*s'",
-                      SPAN_QUOTE(table->headings[attitude[0]].text),
-                      SPAN_QUOTE(table->headings[found->places.values[0]].text));
+                      SLICE_QUOTE(table->headings[attitude[0]].text),
+                      SLICE_QUOTE(table->headings[found->places.values[0]].text));
   }
   return true;
 }
@@ -131,7 +131,7 @@ static bool agrees_with_names(const tk_table *table, tk_pose_columns *found) {
   return true;
 }
 
-static bool letters_contain(tk_span text, const char *wanted) {
+static bool letters_contain(tk_slice text, const char *wanted) {
   const size_t length = strlen(wanted);
   char last[16] = "";
   for (const char *c = text.begin; c < text.end; c++) {
@@ -252,7 +252,8 @@ bool pose_columns_find(tk_table *table, bool needs_stamps, tk_pose_columns *colu
   } else {
     if (table->meanings[x].subject == SUBJECT_BARE_AXIS && table->meanings[x].owner[0] &&
         !heading_has_word(&table->headings[x], "pose")) {
-      pose_columns_note(columns, "'%.*s' as the position's x", SPAN_QUOTE(table->headings[x].text));
+      pose_columns_note(columns, "'%.*s' as the position's x",
+                        SLICE_QUOTE(table->headings[x].text));
     }
     if (!find_attitude(table, columns, d) ||
         (columns->form == ATTITUDE_NONE && !settle_attitude(table, needs_stamps, columns, d))) {

@@ -35,8 +35,8 @@ static bool check_one_body(const tk_table *table, const tk_places *places, tk_di
     table_survey(table, i, &survey);
     if (survey.kind != CELL_TEXT || !survey.other_text.begin) continue;
     return FAIL_INPUT(d, "%s: column %d names both '%.*s' and '%.*s'; keep the rows of one body",
-                      table->path, i + 1, SPAN_QUOTE(survey.first_text),
-                      SPAN_QUOTE(survey.other_text));
+                      table->path, i + 1, SLICE_QUOTE(survey.first_text),
+                      SLICE_QUOTE(survey.other_text));
   }
   return true;
 }

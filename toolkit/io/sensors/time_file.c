@@ -59,7 +59,7 @@ static const tk_unit *best_unit(const tk_table *table, int column, interval data
     double reach = 0;
     tk_lines lines = table->rows;
     tk_cells cells;
-    for (tk_span line; lines_next(&lines, &line);) {
+    for (tk_slice line; lines_next(&lines, &line);) {
       double value;
       cells_split(line, table->delimiter, &cells);
       if (column >= cells.count || cell_classify(cells.items[column], &value) != CELL_NUMBER)
@@ -157,7 +157,7 @@ static bool check_no_decimal_comma(const tk_table *table, tk_stamp_place stamp, 
          FAIL_INPUT(d,
                     "%s: '%.*s' could be two columns or a number with a decimal comma; use a "
                     "decimal point, or a header that names both columns",
-                    table->path, SPAN_QUOTE(table->sample[0]));
+                    table->path, SLICE_QUOTE(table->sample[0]));
 }
 
 static bool infer_unit(tk_table *table, int column, interval data, tk_diagnostics *d) {

@@ -16,17 +16,17 @@ static const char *find_or_end(const char *c, const char *end, char wanted) {
   return found ? found : end;
 }
 
-static bool holds_nothing(tk_span line) {
+static bool holds_nothing(tk_slice line) {
   for (const char *c = line.begin; c < line.end; c++) {
     if (!is_blank(*c) && *c != ',' && *c != ';' && *c != '|' && *c != '"') return false;
   }
   return true;
 }
 
-bool lines_next(tk_lines *lines, tk_span *line) {
-  tk_span *rest = &lines->rest;
+bool lines_next(tk_lines *lines, tk_slice *line) {
+  tk_slice *rest = &lines->rest;
   while (rest->begin < rest->end) {
-    *line = (tk_span){rest->begin, find_or_end(rest->begin, rest->end, '\n')};
+    *line = (tk_slice){rest->begin, find_or_end(rest->begin, rest->end, '\n')};
     rest->begin = line->end < rest->end ? line->end + 1 : rest->end;
     lines->number++;
     if (!holds_nothing(*line)) return true;
@@ -45,7 +45,7 @@ static bool starts_with_formula_error(const char *start, const char *end) {
   return false;
 }
 
-const char *comment_text(tk_span line) {
+const char *comment_text(tk_slice line) {
   const char *start = skip_blanks(line.begin, line.end);
   if (starts_with_formula_error(start, line.end)) return NULL;
   if (line.end - start >= 2 && start[0] == '/' && start[1] == '/') return start + 2;
@@ -54,21 +54,21 @@ const char *comment_text(tk_span line) {
   return c > start ? c : NULL;
 }
 
-static tk_span trim(tk_span cell) {
+static tk_slice trim(tk_slice cell) {
   cell.begin = skip_blanks(cell.begin, cell.end);
   while (cell.end > cell.begin && is_blank(cell.end[-1])) cell.end--;
   return cell;
 }
 
 /* "1" and '1' are quoted; ="1" and '1 are how spreadsheets keep every digit of a long stamp. */
-static tk_span unquote(tk_span cell) {
-  if (span_length(cell) < 2) return cell;
+static tk_slice unquote(tk_slice cell) {
+  if (slice_length(cell) < 2) return cell;
   if (cell.begin[0] == '=' && cell.begin[1] == '"') cell.begin++;
   const char quote = *cell.begin;
   if (quote != '"' && quote != '\'') return cell;
-  const bool closed = span_length(cell) >= 2 && cell.end[-1] == quote;
+  const bool closed = slice_length(cell) >= 2 && cell.end[-1] == quote;
   if (!closed && quote == '"') return cell;
-  return trim((tk_span){cell.begin + 1, closed ? cell.end - 1 : cell.end});
+  return trim((tk_slice){cell.begin + 1, closed ? cell.end - 1 : cell.end});
 }
 
 /* A word, with any brackets that follow it. */
@@ -92,14 +92,14 @@ static const char *end_of_cell(const char *c, const char *end, char delimiter) {
   return delimiter == ' ' ? end_of_word(c, end) : find_or_end(c, end, delimiter);
 }
 
-void cells_split(tk_span line, char delimiter, tk_cells *cells) {
+void cells_split(tk_slice line, char delimiter, tk_cells *cells) {
   cells->count = cells->filled = 0;
   if (delimiter == ' ') line = trim(line);
   for (const char *c = line.begin; cells->count < TABLE_MAX_COLUMNS; c++) {
     if (delimiter == ' ') c = skip_blanks(c, line.end);
     const char *begin = c;
     c = end_of_cell(c, line.end, delimiter);
-    const tk_span cell = unquote(trim((tk_span){begin, c}));
+    const tk_slice cell = unquote(trim((tk_slice){begin, c}));
     cells->items[cells->count++] = cell;
     if (cell.begin < cell.end) cells->filled = cells->count;
     if (c == line.end) break;

@@ -29,8 +29,8 @@ bool table_refuse_twins(const tk_table *table, int first, int second, const char
                     "%s:%zu: columns %d and %d could both be %s ('%.*s', '%.*s'); rename one, or "
                     "choose with --columns",
                     table->path, table->header_line, first + 1, second + 1, label,
-                    SPAN_QUOTE(table->headings[first].text),
-                    SPAN_QUOTE(table->headings[second].text));
+                    SLICE_QUOTE(table->headings[first].text),
+                    SLICE_QUOTE(table->headings[second].text));
 }
 
 /* For a header that does not name them all. Those that it does name must be in their places. */
@@ -100,7 +100,7 @@ static bool refuse_unit(const tk_table *table, const tk_column *column, int inde
   const tk_heading *heading = &table->headings[index];
   return FAIL_INPUT(
       d, "%s:%zu: column %d, '%.*s', is read as %s, whose unit cannot be '%s' (known: %s)",
-      table->path, table->header_line, index + 1, SPAN_QUOTE(heading->text), column->label,
+      table->path, table->header_line, index + 1, SLICE_QUOTE(heading->text), column->label,
       spelling, units);
 }
 

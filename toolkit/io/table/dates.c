@@ -14,13 +14,13 @@ enum { FIRST_YEAR = 1900, LAST_YEAR = 2111 };
 /* A shorter number in a file's name counts frames. */
 enum { MIN_STAMP_DIGITS = 10 };
 
-static bool take_mark(tk_span *text, const char *marks) {
+static bool take_mark(tk_slice *text, const char *marks) {
   if (text->begin == text->end || !strchr(marks, *text->begin)) return false;
   text->begin++;
   return true;
 }
 
-static bool take_number(tk_span *text, int min_digits, int max_digits, int max, int *value) {
+static bool take_number(tk_slice *text, int min_digits, int max_digits, int max, int *value) {
   int digits = 0;
   *value = 0;
   for (; digits < max_digits && text->begin < text->end && isdigit((unsigned char)*text->begin);
@@ -34,7 +34,7 @@ static int leap_years_before(int year) {
   return (year - 1) / 4 - (year - 1) / 100 + (year - 1) / 400;
 }
 
-static bool take_day(tk_span *text, int64_t *t_ns) {
+static bool take_day(tk_slice *text, int64_t *t_ns) {
   int year;
   int month;
   int day;
@@ -51,7 +51,7 @@ static bool take_day(tk_span *text, int64_t *t_ns) {
   return true;
 }
 
-static bool take_clock(tk_span *text, int64_t *t_ns) {
+static bool take_clock(tk_slice *text, int64_t *t_ns) {
   int hours;
   int minutes;
   if (!take_number(text, 1, 2, 23, &hours) || !take_mark(text, ":") ||
@@ -61,7 +61,7 @@ static bool take_clock(tk_span *text, int64_t *t_ns) {
   const char *first = text->begin;
   while (take_mark(text, "0123456789.,")) continue;
   tk_decimal seconds;
-  if (!decimal_parse((tk_span){first, text->begin}, &seconds) ||
+  if (!decimal_parse((tk_slice){first, text->begin}, &seconds) ||
       !decimal_to_stamp(&seconds, 9, t_ns) || *t_ns >= 61 * SECOND_NS) {
     return false;
   }
@@ -70,9 +70,9 @@ static bool take_clock(tk_span *text, int64_t *t_ns) {
 }
 
 /* Whether the rest of the text is a time zone. */
-static bool take_zone(tk_span text, int64_t *ahead_ns) {
+static bool take_zone(tk_slice text, int64_t *ahead_ns) {
   take_mark(&text, " ");
-  if (span_length(text) == 3 && strncasecmp(text.begin, "UTC", 3) == 0) return true;
+  if (slice_length(text) == 3 && strncasecmp(text.begin, "UTC", 3) == 0) return true;
   if (take_mark(&text, "Zz")) return text.begin == text.end;
   const bool behind = take_mark(&text, "-");
   int hours;
@@ -84,9 +84,9 @@ static bool take_zone(tk_span text, int64_t *ahead_ns) {
   return text.begin == text.end;
 }
 
-bool date_parse(tk_span text, tk_date *date) {
+bool date_parse(tk_slice text, tk_date *date) {
   *date = (tk_date){0};
-  tk_span rest = text;
+  tk_slice rest = text;
   date->has_day = take_day(&rest, &date->t_ns);
   if (!date->has_day) rest = text;
   if (date->has_day && rest.begin == rest.end) return true;
@@ -99,18 +99,18 @@ bool date_parse(tk_span text, tk_date *date) {
   return true;
 }
 
-tk_span stamp_in_file_name(tk_span text) {
+tk_slice stamp_in_file_name(tk_slice text) {
   static const char *const endings[] = {".png", ".jpg",  ".jpeg", ".pgm", ".ppm", ".bmp",
                                         ".tif", ".tiff", ".pcd",  ".ply", ".bin"};
   if (text.begin == text.end || !isalpha((unsigned char)text.end[-1])) return text;
   for (size_t i = 0; i < COUNT_OF(endings); i++) {
     const size_t length = strlen(endings[i]);
-    if (span_length(text) < length || strncasecmp(text.end - length, endings[i], length) != 0) {
+    if (slice_length(text) < length || strncasecmp(text.end - length, endings[i], length) != 0) {
       continue;
     }
-    tk_span stem = {text.end - length, text.end - length};
+    tk_slice stem = {text.end - length, text.end - length};
     while (stem.begin > text.begin && strchr("0123456789.", stem.begin[-1])) stem.begin--;
-    if (span_length(stem) >= MIN_STAMP_DIGITS) return stem;
+    if (slice_length(stem) >= MIN_STAMP_DIGITS) return stem;
   }
   return text;
 }

@@ -16,9 +16,9 @@ typedef struct tk_date {
 
 /** Reads ISO 8601, as in "2023-11-14T22:13:20.05+01:00", also with slashes in the day and another
  *  mark before the clock. The year must come first: 01/02/2024 has two readings. */
-bool date_parse(tk_span text, tk_date *date);
+bool date_parse(tk_slice text, tk_date *date);
 
 /** "1700000001.5" of "rgb/1700000001.5.png". Any other text is returned as it is. */
-tk_span stamp_in_file_name(tk_span text);
+tk_slice stamp_in_file_name(tk_slice text);
 
 #endif

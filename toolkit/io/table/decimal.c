@@ -45,8 +45,8 @@ static bool read_exponent(const char *c, const char *end, tk_decimal *out) {
   return c == end;
 }
 
-bool decimal_parse(tk_span text, tk_decimal *decimal) {
-  if (span_length(text) > MAX_LENGTH) return false;
+bool decimal_parse(tk_slice text, tk_decimal *decimal) {
+  if (slice_length(text) > MAX_LENGTH) return false;
   *decimal = (tk_decimal){.text = text, .next_digit = -1};
   const char *start = read_sign(text.begin, text.end, &decimal->negative);
   const char *c = read_digits(start, text.end, false, decimal);
@@ -63,8 +63,8 @@ bool decimal_parse(tk_span text, tk_decimal *decimal) {
 
 double decimal_to_double(const tk_decimal *decimal) {
   char copy[MAX_LENGTH + 1];
-  memcpy(copy, decimal->text.begin, span_length(decimal->text));
-  copy[span_length(decimal->text)] = '\0';
+  memcpy(copy, decimal->text.begin, slice_length(decimal->text));
+  copy[slice_length(decimal->text)] = '\0';
   double value = 0;
   const char *end = decimal_scan_short(copy, decimal->mark, &value);
   if (end && !*end) return value;
@@ -91,11 +91,11 @@ bool decimal_to_stamp(const tk_decimal *decimal, int shift, int64_t *stamp) {
   return true;
 }
 
-bool cell_is_missing(tk_span text) {
+bool cell_is_missing(tk_slice text) {
   static const char *const spellings[] = {"", "nan", "-nan", "na", "n/a", "#n/a", "null"};
   for (size_t i = 0; i < COUNT_OF(spellings); i++) {
     const size_t length = strlen(spellings[i]);
-    if (length == span_length(text) && strncasecmp(text.begin, spellings[i], length) == 0) {
+    if (length == slice_length(text) && strncasecmp(text.begin, spellings[i], length) == 0) {
       return true;
     }
   }

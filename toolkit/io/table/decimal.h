@@ -11,7 +11,7 @@
 
 /** digits * 10^exponent */
 typedef struct tk_decimal {
-  tk_span text;
+  tk_slice text;
   uint64_t digits; /**< The first 19 significant ones. */
   int exponent;
   int next_digit; /**< The one after those, or -1. */
@@ -20,7 +20,7 @@ typedef struct tk_decimal {
 } tk_decimal;
 
 /** False unless the whole text is a number, with a point or a comma and any exponent. */
-bool decimal_parse(tk_span text, tk_decimal *decimal);
+bool decimal_parse(tk_slice text, tk_decimal *decimal);
 
 /** The nearest double; infinite if there is none. */
 double decimal_to_double(const tk_decimal *decimal);
@@ -52,6 +52,6 @@ static inline const char *decimal_scan_short(const char *c, char mark, double *v
 bool decimal_to_stamp(const tk_decimal *decimal, int shift, int64_t *stamp);
 
 /** Whether a cell is empty, or says "nan" or the like. */
-bool cell_is_missing(tk_span text);
+bool cell_is_missing(tk_slice text);
 
 #endif

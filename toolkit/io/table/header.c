@@ -48,7 +48,7 @@ static reading_of_line read_as_header(const tk_cells *cells) {
 }
 
 /* Splits a line into a heading for each column, by any delimiter; returns that, or 0. */
-static char split_to_fit(tk_span text, bool is_comment, const tk_line_shape *rows,
+static char split_to_fit(tk_slice text, bool is_comment, const tk_line_shape *rows,
                          tk_cells *cells) {
   cells_split(text, rows->delimiter, cells);
   /* Motive has no name for a column of errors, and that may be the last. */
@@ -71,14 +71,14 @@ static char split_to_fit(tk_span text, bool is_comment, const tk_line_shape *row
   return 0;
 }
 
-static char split_headings(tk_span line, const tk_line_shape *rows, tk_cells *cells) {
+static char split_headings(tk_slice line, const tk_line_shape *rows, tk_cells *cells) {
   const char *comment = comment_text(line);
   if (!comment) return split_to_fit(line, false, rows, cells);
   line.begin = comment;
   /* As in "# Format: t x y z". */
-  const char *colon = memchr(line.begin, ':', span_length(line));
+  const char *colon = memchr(line.begin, ':', slice_length(line));
   if (colon && colon + 1 < line.end && colon[1] == ' ') {
-    const char delimiter = split_to_fit((tk_span){colon + 1, line.end}, true, rows, cells);
+    const char delimiter = split_to_fit((tk_slice){colon + 1, line.end}, true, rows, cells);
     if (delimiter && read_as_header(cells).names >= CONVINCING_NAMES) return delimiter;
   }
   const char delimiter = split_to_fit(line, true, rows, cells);
@@ -91,7 +91,7 @@ static char split_headings(tk_span line, const tk_line_shape *rows, tk_cells *ce
 }
 
 /* Takes a line of nothing but units, under the names. */
-static bool take_units_line(tk_table *table, tk_span line) {
+static bool take_units_line(tk_table *table, tk_slice line) {
   tk_cells cells;
   cells_split(line, table->delimiter, &cells);
   if (!table->header_line || cells.filled > table->column_count) return false;
@@ -108,7 +108,7 @@ static bool take_units_line(tk_table *table, tk_span line) {
   return true;
 }
 
-static void take_header(tk_table *table, tk_span line, size_t number, const tk_cells *cells) {
+static void take_header(tk_table *table, tk_slice line, size_t number, const tk_cells *cells) {
   table->header = line;
   table->header_line = number;
   table->column_count = cells->filled;
@@ -116,14 +116,14 @@ static void take_header(tk_table *table, tk_span line, size_t number, const tk_c
 }
 
 /* Lines over the header that leave the frame's or the stamp's column empty describe the others. */
-static int find_lines_above(const tk_table *table, tk_span above[MAX_LINES_ABOVE]) {
+static int find_lines_above(const tk_table *table, tk_slice above[MAX_LINES_ABOVE]) {
   int count = 0;
   tk_lines lines = {.rest = {table->preamble.begin, table->header.begin}};
-  for (tk_span line; lines_next(&lines, &line);) {
+  for (tk_slice line; lines_next(&lines, &line);) {
     tk_cells cells;
     cells_split(line, table->delimiter, &cells);
     const bool describes =
-        cells.filled > 2 && !(span_length(cells.items[0]) && span_length(cells.items[1]));
+        cells.filled > 2 && !(slice_length(cells.items[0]) && slice_length(cells.items[1]));
     if (!describes || count == MAX_LINES_ABOVE) count = 0;
     if (describes) above[count++] = line;
   }
@@ -133,29 +133,29 @@ static int find_lines_above(const tk_table *table, tk_span above[MAX_LINES_ABOVE
 /* A bare axis is of what the lines above it say; or else of the heading of an empty column before
  * it, as in "position,x,y,z". */
 static void interpret_headings(tk_table *table) {
-  tk_span lines[MAX_LINES_ABOVE];
+  tk_slice lines[MAX_LINES_ABOVE];
   const int line_count = find_lines_above(table, lines);
   tk_cells first_row;
   cells_split(table->sample[0], table->delimiter, &first_row);
-  tk_span group = {0};
+  tk_slice group = {0};
   for (int i = 0; i < table->column_count; i++) {
-    tk_span above[MAX_LINES_ABOVE] = {group};
+    tk_slice above[MAX_LINES_ABOVE] = {group};
     for (int k = 0; k < line_count; k++) {
       tk_cells cells;
       cells_split(lines[k], table->delimiter, &cells);
       /* A merged cell leaves those after it empty. */
       int last = i < cells.filled ? i : cells.filled - 1;
-      while (last > 0 && !span_length(cells.items[last])) last--;
+      while (last > 0 && !slice_length(cells.items[last])) last--;
       above[k] = cells.items[last];
     }
     tk_meaning *meaning = &table->meanings[i];
     heading_interpret(&table->headings[i], above, line_count ? line_count : 1, meaning);
     if (meaning->component != NO_COMPONENT) continue;
-    const bool is_empty = i < first_row.count && span_length(first_row.items[i]) == 0;
-    group = is_empty ? table->headings[i].text : (tk_span){0};
+    const bool is_empty = i < first_row.count && slice_length(first_row.items[i]) == 0;
+    group = is_empty ? table->headings[i].text : (tk_slice){0};
   }
   /* rostopic's "%time" */
-  const tk_span first = table->headings[0].text;
+  const tk_slice first = table->headings[0].text;
   if (first.begin > table->header.begin && first.begin[-1] == '%' &&
       table->meanings[0].subject == SUBJECT_STAMP && table->meanings[0].rank == STAMP_PLAIN) {
     table->meanings[0].rank = STAMP_OF_ARRIVAL;
@@ -165,7 +165,7 @@ static void interpret_headings(tk_table *table) {
 /* As in the title "Length Units,Millimeters". */
 static void take_length_unit_of_titles(tk_table *table) {
   tk_lines lines = {.rest = {table->preamble.begin, table->header.begin}};
-  for (tk_span line; lines_next(&lines, &line);) {
+  for (tk_slice line; lines_next(&lines, &line);) {
     tk_cells cells;
     cells_split(line, table->delimiter, &cells);
     for (int k = 0; k + 1 < cells.filled; k++) {
@@ -185,7 +185,7 @@ static void take_length_unit_of_titles(tk_table *table) {
 static bool pass_over_misfit(tk_table *table, const tk_line_shape *rows, size_t line,
                              const reading_of_line *reading, tk_diagnostics *d) {
   const bool has_decimal_commas =
-      rows->delimiter == ',' && !memchr(rows->line.begin, '.', span_length(rows->line));
+      rows->delimiter == ',' && !memchr(rows->line.begin, '.', slice_length(rows->line));
   if (reading->has_scaled_units || has_decimal_commas) {
     return FAIL_INPUT(d, "%s:%zu: the header does not fit the %d columns of line %zu%s",
                       table->path, line, rows->columns, table->rows.number + 1,
@@ -210,7 +210,7 @@ bool table_read_header(tk_table *table, const tk_line_shape *rows, tk_diagnostic
   size_t misfit_line = 0;
   reading_of_line misfit = {0};
   tk_lines lines = {.rest = table->preamble};
-  for (tk_span line; lines_next(&lines, &line);) {
+  for (tk_slice line; lines_next(&lines, &line);) {
     if (take_units_line(table, line)) continue;
     tk_cells cells;
     const char delimiter = split_headings(line, rows, &cells);
@@ -248,8 +248,8 @@ void table_drop_doubtful_header(tk_table *table) {
 }
 
 /* Reads the column's number in "x=14", and takes it off the name. */
-static bool take_column_number(tk_span *name, int *column) {
-  const char *equals = memchr(name->begin, '=', span_length(*name));
+static bool take_column_number(tk_slice *name, int *column) {
+  const char *equals = memchr(name->begin, '=', slice_length(*name));
   if (!equals) return true;
   char *end = NULL;
   const long number = strtol(equals + 1, &end, 10);
@@ -266,16 +266,16 @@ bool table_name_columns(tk_table *table, const char *names, tk_diagnostics *d) {
     table->meanings[i] = (tk_meaning){0};
   }
   tk_cells cells;
-  cells_split((tk_span){names, names + strlen(names)}, strchr(names, ',') ? ',' : ' ', &cells);
+  cells_split((tk_slice){names, names + strlen(names)}, strchr(names, ',') ? ',' : ' ', &cells);
   for (int k = 0, column = 0; k < cells.filled; k++, column++) {
-    tk_span name = cells.items[k];
+    tk_slice name = cells.items[k];
     if (!take_column_number(&name, &column)) {
       return FAIL_INPUT(d, "--columns: in '%.*s', a column's number must follow the '='",
-                        SPAN_QUOTE(cells.items[k]));
+                        SLICE_QUOTE(cells.items[k]));
     }
     if (column >= table->column_count) {
       return FAIL_INPUT(d, "--columns: '%.*s' is not one of the %d columns of %s",
-                        SPAN_QUOTE(cells.items[k]), table->column_count, table->path);
+                        SLICE_QUOTE(cells.items[k]), table->column_count, table->path);
     }
     tk_heading heading;
     tk_heading *own = &table->headings[column];

@@ -8,7 +8,7 @@
 
 /* Hops from one line end to the furthest that is within the limit. */
 static bool check_line_lengths(const tk_table *table, tk_diagnostics *d) {
-  const tk_span text = table->rows.rest;
+  const tk_slice text = table->rows.rest;
   for (const char *start = text.begin; text.end - start > TABLE_MAX_LINE_BYTES;) {
     const char *next = start + TABLE_MAX_LINE_BYTES + 1;
     while (next > start && next[-1] != '\n') next--;
@@ -27,7 +27,7 @@ static bool find_layout(tk_table *table, const char *names, tk_diagnostics *d) {
   table->rows = (tk_lines){.rest = {table->text, table->text + strlen(table->text)}};
   tk_line_shape rows;
   if (!check_line_lengths(table, d) || !table_find_rows(table, &rows, d)) return false;
-  table->preamble = (tk_span){table->text, table->rows.rest.begin};
+  table->preamble = (tk_slice){table->text, table->rows.rest.begin};
   table->delimiter = rows.delimiter;
   table->column_count = rows.columns;
   table->is_named_by_hand = names != NULL;

@@ -86,7 +86,7 @@ typedef struct word_list {
 static bool is_alphanumeric(char c) { return isalnum((unsigned char)c); }
 
 /* "gyroX", "q0" and "GPSTime" have two words each. */
-static bool begins_word(const char *c, tk_span text) {
+static bool begins_word(const char *c, tk_slice text) {
   if (c == text.begin || !is_alphanumeric(c[-1])) return true;
   const unsigned char before = (unsigned char)c[-1];
   if (!isdigit(before) != !isdigit((unsigned char)*c)) return true;
@@ -95,7 +95,7 @@ static bool begins_word(const char *c, tk_span text) {
 }
 
 /* Of too many words the last are kept, since they say most. */
-static void add_words(word_list *words, tk_span text) {
+static void add_words(word_list *words, tk_slice text) {
   size_t length = 0;
   for (const char *c = text.begin; c < text.end; c++) {
     if (!is_alphanumeric(*c)) continue;
@@ -113,8 +113,8 @@ static void add_words(word_list *words, tk_span text) {
 }
 
 static void add_heading(word_list *words, const tk_heading *heading) {
-  add_words(words, (tk_span){heading->text.begin, heading->unit_text.begin});
-  add_words(words, (tk_span){heading->unit_text.end, heading->text.end});
+  add_words(words, (tk_slice){heading->text.begin, heading->unit_text.begin});
+  add_words(words, (tk_slice){heading->unit_text.end, heading->text.end});
 }
 
 /* The last of the words that is in the list, or -1. */
@@ -323,7 +323,7 @@ static bool interpret_stamp(word_list words, tk_heading *heading, tk_meaning *me
   return true;
 }
 
-void heading_interpret(tk_heading *heading, const tk_span *above, int above_count,
+void heading_interpret(tk_heading *heading, const tk_slice *above, int above_count,
                        tk_meaning *meaning) {
   word_list words = {0};
   add_heading(&words, heading);

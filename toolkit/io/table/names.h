@@ -44,7 +44,7 @@ typedef struct tk_meaning {
 
 /** `above` holds `above_count` cells that stand over the heading, from the top down, and say what
  *  a bare axis is of. Gives the heading a unit that is one of its words, as in "TimeUS". */
-void heading_interpret(tk_heading *heading, const tk_span *above, int above_count,
+void heading_interpret(tk_heading *heading, const tk_slice *above, int above_count,
                        tk_meaning *meaning);
 
 /** Whether one of a heading's words is among `words`, which have spaces between them. */

@@ -16,21 +16,21 @@ typedef struct row_reader {
   tk_lines lines;
   char mark; /* The file's decimal mark, once it has shown one. */
   size_t mark_line;
-  tk_span stamp; /* Of the row before; all the corners of a frame repeat it. */
-  bool is_plain; /* The columns are the format's, and the first is the stamp. */
+  tk_slice stamp; /* Of the row before; all the corners of a frame repeat it. */
+  bool is_plain;  /* The columns are the format's, and the first is the stamp. */
   size_t wanted_in[TABLE_MAX_WANTED]; /* If so, the format's index of each. */
   size_t decimals;                    /* In the last cell of the row before. */
   size_t rows_with_those_decimals;
 } row_reader;
 
-static bool refuse_cell(const row_reader *reader, size_t wanted, tk_span cell, const char *cause,
+static bool refuse_cell(const row_reader *reader, size_t wanted, tk_slice cell, const char *cause,
                         tk_diagnostics *d) {
   return FAIL_INPUT(d, "%s:%zu: column %d (%s): '%.*s' %s", reader->table->path,
                     reader->lines.number, reader->sources[wanted].index + 1,
-                    reader->format->columns[wanted].label, SPAN_QUOTE(cell), cause);
+                    reader->format->columns[wanted].label, SLICE_QUOTE(cell), cause);
 }
 
-static const char *why_no_number(tk_span cell) {
+static const char *why_no_number(tk_slice cell) {
   if (cell_is_missing(cell)) return "is a missing value";
   for (const char *c = cell.begin + 1; c < cell.end; c++) {
     if (!strchr("0123456789.,'_ ", *c)) return "is not a number";
@@ -45,7 +45,7 @@ static bool check_mark(row_reader *reader, const tk_decimal *decimal, tk_diagnos
     return FAIL_INPUT(d,
                       "%s:%zu: '%.*s' is ambiguous, since the decimal mark on line %zu is '%c'; "
                       "use one mark and no thousands separators",
-                      reader->table->path, reader->lines.number, SPAN_QUOTE(decimal->text),
+                      reader->table->path, reader->lines.number, SLICE_QUOTE(decimal->text),
                       reader->mark_line, reader->mark);
   }
   reader->mark = decimal->mark;
@@ -53,7 +53,7 @@ static bool check_mark(row_reader *reader, const tk_decimal *decimal, tk_diagnos
   return true;
 }
 
-static bool read_value(row_reader *reader, size_t wanted, tk_span cell, double *value,
+static bool read_value(row_reader *reader, size_t wanted, tk_slice cell, double *value,
                        tk_diagnostics *d) {
   tk_decimal decimal;
   if (!decimal_parse(cell, &decimal)) {
@@ -67,7 +67,7 @@ static bool read_value(row_reader *reader, size_t wanted, tk_span cell, double *
 }
 
 /* A whole stamp, or one of the two cells that add up to one. */
-static bool read_stamp_part(row_reader *reader, size_t wanted, tk_span cell, bool is_fraction,
+static bool read_stamp_part(row_reader *reader, size_t wanted, tk_slice cell, bool is_fraction,
                             int64_t *t_ns, tk_diagnostics *d) {
   const tk_source *source = &reader->sources[wanted];
   if (source->is_date) {
@@ -77,7 +77,7 @@ static bool read_stamp_part(row_reader *reader, size_t wanted, tk_span cell, boo
     *t_ns = date.t_ns;
     return is_whole || refuse_cell(reader, wanted, cell, "is no date and time", d);
   }
-  const tk_span number = stamp_in_file_name(cell);
+  const tk_slice number = stamp_in_file_name(cell);
   tk_decimal decimal;
   if (!decimal_parse(number, &decimal)) {
     return refuse_cell(reader, wanted, cell, why_no_number(cell), d);
@@ -106,7 +106,7 @@ static bool read_stamp(row_reader *reader, size_t wanted, const tk_cells *cells,
 }
 
 /* Stamps alone may come from rows of any length, such as those of laser scans. */
-static bool check_width(const row_reader *reader, tk_span line, const tk_cells *cells,
+static bool check_width(const row_reader *reader, tk_slice line, const tk_cells *cells,
                         tk_diagnostics *d) {
   const tk_table *table = reader->table;
   const bool too_few = cells->count < table->column_count;
@@ -119,7 +119,7 @@ static bool check_width(const row_reader *reader, tk_span line, const tk_cells *
   }
   const bool unfinished = too_few && line.end == reader->lines.rest.end;
   return FAIL_INPUT(d, "%s:%zu: expected %d columns but found %d in '%.*s'%s", table->path,
-                    reader->lines.number, table->column_count, cells->filled, SPAN_QUOTE(line),
+                    reader->lines.number, table->column_count, cells->filled, SLICE_QUOTE(line),
                     unfinished ? "; is the file cut off?" : "");
 }
 
@@ -130,7 +130,7 @@ static bool is_of_another_topic(const row_reader *reader, const tk_cells *cells)
   int unread = cells->filled;
   for (size_t i = 0; i < format->column_count; i++) {
     const int index = reader->sources[i].index;
-    if (index < 0 || !span_length(cells->items[index])) continue;
+    if (index < 0 || !slice_length(cells->items[index])) continue;
     const bool is_stamp = format->columns[i].quantity == QUANTITY_TIME;
     if (!is_stamp || format->allow_missing || format->column_count == 1) return false;
     unread = index + 1 == cells->filled ? 0 : unread;
@@ -154,15 +154,16 @@ static bool read_row(row_reader *reader, const tk_cells *cells, tk_row *row, tk_
 }
 
 /* A row's first cell, if that is the stamp of the row before or a bare number. */
-static bool read_plain_stamp(const row_reader *reader, tk_span line, tk_span *cell, int64_t *t_ns) {
-  const size_t length = span_length(reader->stamp);
-  *cell = (tk_span){line.begin, line.begin};
-  if (span_length(line) > length && line.begin[length] == reader->table->delimiter &&
+static bool read_plain_stamp(const row_reader *reader, tk_slice line, tk_slice *cell,
+                             int64_t *t_ns) {
+  const size_t length = slice_length(reader->stamp);
+  *cell = (tk_slice){line.begin, line.begin};
+  if (slice_length(line) > length && line.begin[length] == reader->table->delimiter &&
       memcmp(line.begin, reader->stamp.begin, length) == 0) {
     cell->end += length;
     return true;
   }
-  cell->end = memchr(line.begin, reader->table->delimiter, span_length(line));
+  cell->end = memchr(line.begin, reader->table->delimiter, slice_length(line));
   tk_decimal decimal;
   return cell->end && decimal_parse(*cell, &decimal) &&
          (!decimal.mark || decimal.mark == reader->mark) &&
@@ -171,10 +172,10 @@ static bool read_plain_stamp(const row_reader *reader, tk_span line, tk_span *ce
 
 /* The quick way through most rows of a long recording, which have a stamp and then short, bare
  * numbers. False for any other row. */
-static bool read_plain_row(row_reader *reader, tk_span line, tk_row *row, tk_span *last_cell) {
-  tk_span stamp;
+static bool read_plain_row(row_reader *reader, tk_slice line, tk_row *row, tk_slice *last_cell) {
+  tk_slice stamp;
   int64_t t_ns = row->t_ns;
-  if (!reader->is_plain || !span_length(reader->stamp) ||
+  if (!reader->is_plain || !slice_length(reader->stamp) ||
       reader->mark == reader->table->delimiter || !read_plain_stamp(reader, line, &stamp, &t_ns)) {
     return false;
   }
@@ -208,7 +209,7 @@ static void find_plain_columns(row_reader *reader) {
 }
 
 /* Whether the file ends in the middle of this row's last number. */
-static bool is_cut_off(row_reader *reader, tk_span line, tk_span last_cell) {
+static bool is_cut_off(row_reader *reader, tk_slice line, tk_slice last_cell) {
   const char *mark = last_cell.begin;
   while (mark < last_cell.end && *mark != reader->mark) mark++;
   const size_t decimals = (size_t)(last_cell.end - mark);
@@ -229,11 +230,11 @@ bool table_read(const tk_table *table, const tk_table_format *format, tk_row_vis
   find_plain_columns(&reader);
   tk_row row = {0};
   tk_cells cells;
-  for (tk_span line; lines_next(&reader.lines, &line);) {
-    tk_span last_cell = line;
+  for (tk_slice line; lines_next(&reader.lines, &line);) {
+    tk_slice last_cell = line;
     if (!read_plain_row(&reader, line, &row, &last_cell)) {
       /* Files joined end to end repeat their header. */
-      if (comment_text(line) || span_equal(line, table->header)) continue;
+      if (comment_text(line) || slice_equal(line, table->header)) continue;
       cells_split(line, table->delimiter, &cells);
       if (!check_width(&reader, line, &cells, d)) return false;
       if (is_of_another_topic(&reader, &cells)) continue;

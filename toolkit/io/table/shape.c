@@ -10,7 +10,7 @@ enum { MIN_WORDY_RUN = 3 };
 
 static int values_of(const tk_line_shape *shape) { return shape->numbers + shape->dates; }
 
-static tk_line_shape shape_by(tk_span line, char delimiter) {
+static tk_line_shape shape_by(tk_slice line, char delimiter) {
   tk_cells cells;
   cells_split(line, delimiter, &cells);
   tk_line_shape shape = {line, delimiter, cells.count, .columns = cells.filled};
@@ -32,10 +32,10 @@ static tk_line_shape shape_by(tk_span line, char delimiter) {
 }
 
 /* By the delimiter that leaves the most numbers over words. */
-static tk_line_shape best_shape(tk_span line) {
+static tk_line_shape best_shape(tk_slice line) {
   tk_line_shape best = {0};
   for (const char *delimiter = TABLE_DELIMITERS; *delimiter; delimiter++) {
-    if (*delimiter != ' ' && !memchr(line.begin, *delimiter, span_length(line))) continue;
+    if (*delimiter != ' ' && !memchr(line.begin, *delimiter, slice_length(line))) continue;
     const tk_line_shape shape = shape_by(line, *delimiter);
     const int values = values_of(&shape);
     if (values && !shape.words) return shape;
@@ -63,7 +63,7 @@ typedef struct run {
 static run find_run(tk_lines lines, bool wordy) {
   run best = {0};
   run current = {0};
-  tk_span line;
+  tk_slice line;
   for (int seen = 0; seen < TABLE_MAX_TITLE_LINES + CONVINCING_RUN && lines_next(&lines, &line);
        seen++) {
     if (comment_text(line)) continue;
@@ -84,7 +84,7 @@ static run find_run(tk_lines lines, bool wordy) {
 }
 
 /* A damaged row counts as one, so that it is reported and not skipped as a title. */
-static bool is_row(tk_span line, const tk_line_shape *rows, bool above_header) {
+static bool is_row(tk_slice line, const tk_line_shape *rows, bool above_header) {
   if (comment_text(line)) return false;
   const tk_line_shape shape = shape_by(line, rows->delimiter);
   /* Such as the line of a motion capture's file that numbers each column's body. */
@@ -101,7 +101,7 @@ static bool is_row(tk_span line, const tk_line_shape *rows, bool above_header) {
 /* Where the last line of nothing but words begins, above the run; NULL if there is none. */
 static const char *last_wordy_line(tk_lines lines, const tk_line_shape *rows) {
   const char *last = NULL;
-  for (tk_span line; lines_next(&lines, &line) && line.begin < rows->line.begin;) {
+  for (tk_slice line; lines_next(&lines, &line) && line.begin < rows->line.begin;) {
     const tk_line_shape shape = shape_by(line, rows->delimiter);
     if (!values_of(&shape) && shape.columns >= rows->columns) last = line.begin;
   }
@@ -122,8 +122,8 @@ bool table_find_rows(tk_table *table, tk_line_shape *rows, tk_diagnostics *d) {
   *rows = found.first;
   const char *header = last_wordy_line(table->rows, rows);
   tk_lines lines = table->rows;
-  for (tk_span line; lines_next(&lines, &line) && line.begin < rows->line.begin &&
-                     !is_row(line, rows, header && line.begin < header);) {
+  for (tk_slice line; lines_next(&lines, &line) && line.begin < rows->line.begin &&
+                      !is_row(line, rows, header && line.begin < header);) {
     table->rows = lines;
   }
   return true;

@@ -9,7 +9,7 @@
 
 /** A line, as one delimiter splits it. */
 typedef struct tk_line_shape {
-  tk_span line;
+  tk_slice line;
   char delimiter;
   int cells;
   int columns; /**< Up to the last cell that is not empty. */

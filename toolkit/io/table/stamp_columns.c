@@ -143,10 +143,10 @@ enum { RANK_UNSET = STAMP_VAGUE + 1, RANK_UNREADABLE };
 static bool goes_with(const tk_table *table, int stamp, int value) {
   const char *owner = table->meanings[stamp].owner;
   if (strncmp(owner, table->meanings[value].owner, strlen(owner)) == 0) return true;
-  const tk_span own = table->headings[stamp].text;
-  const tk_span other = table->headings[value].text;
+  const tk_slice own = table->headings[stamp].text;
+  const tk_slice other = table->headings[value].text;
   size_t shared = 0;
-  while (shared < span_length(own) && shared < span_length(other) &&
+  while (shared < slice_length(own) && shared < slice_length(other) &&
          own.begin[shared] == other.begin[shared])
     shared++;
   return shared > 0 && strncmp(own.begin + shared, "header", strlen("header")) == 0;
@@ -205,8 +205,8 @@ bool table_find_stamp(const tk_table *table, int beside, tk_stamp_place *stamp, 
   if (twin >= 0) return table_refuse_twins(table, stamp->column, twin, "timestamp", d);
   if (unset >= 0 && best > STAMP_OF_SAMPLE && best < RANK_UNSET) {
     diagnostics_warn(d, "%s: '%.*s' is 0 throughout, so the stamps are those of '%.*s'",
-                     table->path, SPAN_QUOTE(table->headings[unset].text),
-                     SPAN_QUOTE(table->headings[stamp->column].text));
+                     table->path, SLICE_QUOTE(table->headings[unset].text),
+                     SLICE_QUOTE(table->headings[stamp->column].text));
   }
   return true;
 }

@@ -30,7 +30,7 @@ static stamp_survey survey_stamps(const tk_table *table, int column) {
   double steps[MAX_STEPS];
   size_t count = 0;
   tk_lines lines = table->rows;
-  for (tk_span line; count < MAX_STEPS && lines_next(&lines, &line);) {
+  for (tk_slice line; count < MAX_STEPS && lines_next(&lines, &line);) {
     tk_cells cells;
     tk_decimal decimal;
     cells_split(line, table->delimiter, &cells);

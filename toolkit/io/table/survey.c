@@ -11,7 +11,7 @@ enum { RUNNING_ROWS = 32 };
 /* A column rises although one step in so many falls. */
 enum { STEPS_FOR_A_FALL = 10 };
 
-tk_cell_kind cell_classify(tk_span cell, double *value) {
+tk_cell_kind cell_classify(tk_slice cell, double *value) {
   tk_decimal decimal;
   tk_date date;
   if (decimal_parse(stamp_in_file_name(cell), &decimal)) {
@@ -29,11 +29,11 @@ tk_cell_kind cell_classify(tk_span cell, double *value) {
 
 void table_take_sample(tk_table *table) {
   tk_lines lines = table->rows;
-  const tk_span all = lines.rest;
-  const size_t stride = span_length(all) / (TABLE_SAMPLE_ROWS - RUNNING_ROWS);
+  const tk_slice all = lines.rest;
+  const size_t stride = slice_length(all) / (TABLE_SAMPLE_ROWS - RUNNING_ROWS);
   table->sample_count = 0;
-  for (tk_span line; table->sample_count < TABLE_SAMPLE_ROWS && lines_next(&lines, &line);) {
-    if (comment_text(line) || span_equal(line, table->header)) continue;
+  for (tk_slice line; table->sample_count < TABLE_SAMPLE_ROWS && lines_next(&lines, &line);) {
+    if (comment_text(line) || slice_equal(line, table->header)) continue;
     table->sample[table->sample_count++] = line;
     if (table->sample_count < RUNNING_ROWS) continue;
     const char *next = all.begin + stride * (size_t)(table->sample_count - RUNNING_ROWS);
@@ -72,12 +72,12 @@ void table_survey(const tk_table *table, int column, tk_survey *survey) {
     cells_split(table->sample[i], table->delimiter, &cells);
     survey->values[i] = NAN;
     if (column < 0 || column >= cells.count) continue;
-    const tk_span cell = cells.items[column];
+    const tk_slice cell = cells.items[column];
     const tk_cell_kind kind = cell_classify(cell, &survey->values[i]);
     if (kind == CELL_MISSING) continue;
     if (++counts[kind] > counts[survey->kind]) survey->kind = kind;
     if (!survey->first_text.begin) survey->first_text = cell;
-    if (!span_equal(cell, survey->first_text)) survey->other_text = cell;
+    if (!slice_equal(cell, survey->first_text)) survey->other_text = cell;
   }
   describe_values(survey);
 }
@@ -91,7 +91,7 @@ int table_list_numeric(const tk_table *table, int from, int max, int *columns) {
     tk_cells cells;
     cells_split(table->sample[0], table->delimiter, &cells);
     const bool is_blank =
-        survey.kind == CELL_MISSING && (i >= cells.count || !span_length(cells.items[i]));
+        survey.kind == CELL_MISSING && (i >= cells.count || !slice_length(cells.items[i]));
     if (survey.kind != CELL_TEXT && !is_blank) columns[count++] = i;
   }
   return count;

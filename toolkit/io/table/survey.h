@@ -15,7 +15,7 @@ typedef enum tk_cell_kind {
 } tk_cell_kind;
 
 /** `value` is the number, a date's nanoseconds, or else NaN. */
-tk_cell_kind cell_classify(tk_span cell, double *value);
+tk_cell_kind cell_classify(tk_slice cell, double *value);
 
 typedef struct tk_survey {
   tk_cell_kind kind; /**< Of most cells that are not missing. */
@@ -27,8 +27,8 @@ typedef struct tk_survey {
   bool is_counter; /**< The first rows count up in ones. */
   bool rises;      /**< It nearly never falls. */
   bool repeats;    /**< Two rows running are equal. */
-  tk_span first_text;
-  tk_span other_text; /**< A cell that differs from `first_text`, or empty. */
+  tk_slice first_text;
+  tk_slice other_text; /**< A cell that differs from `first_text`, or empty. */
 } tk_survey;
 
 /** Chooses the table's sample: its first rows, and others from all over it. */

@@ -17,17 +17,17 @@ enum {
 typedef struct tk_table {
   const char *path;
   char *text;
-  tk_span preamble; /**< The lines above the rows. */
-  tk_lines rows;    /**< From the first row of numbers on. */
+  tk_slice preamble; /**< The lines above the rows. */
+  tk_lines rows;     /**< From the first row of numbers on. */
   char delimiter;
   int column_count;
   size_t header_line; /**< 0 if there is no header. */
-  tk_span header;
+  tk_slice header;
   bool header_is_doubtful; /**< It is a comment that may be prose, or out of step. */
   bool is_named_by_hand;
   char length_unit[HEADING_SIZE]; /**< That a title names for all lengths, or empty. */
   int sample_count;
-  tk_span sample[TABLE_SAMPLE_ROWS];      /**< Rows in the file's order, for survey.h. */
+  tk_slice sample[TABLE_SAMPLE_ROWS];     /**< Rows in the file's order, for survey.h. */
   tk_heading headings[TABLE_MAX_COLUMNS]; /**< These two are zeroed if there is no header. */
   tk_meaning meanings[TABLE_MAX_COLUMNS];
 } tk_table;

@@ -73,17 +73,17 @@ static void append(char word[HEADING_SIZE], char c) {
 }
 
 /* Appends what the sign at the start of `text` stands for; returns its length, or 0 if none. */
-static size_t append_sign(char unit[HEADING_SIZE], tk_span text) {
+static size_t append_sign(char unit[HEADING_SIZE], tk_slice text) {
   for (size_t i = 0; i < COUNT_OF(signs); i++) {
     const size_t length = strlen(signs[i].written);
-    if (length > span_length(text) || memcmp(text.begin, signs[i].written, length) != 0) continue;
+    if (length > slice_length(text) || memcmp(text.begin, signs[i].written, length) != 0) continue;
     for (const char *c = signs[i].meant; *c; c++) append(unit, *c);
     return length;
   }
   return 0;
 }
 
-bool heading_parse_unit(tk_span text, char unit[HEADING_SIZE]) {
+bool heading_parse_unit(tk_slice text, char unit[HEADING_SIZE]) {
   unit[0] = '\0';
   while (text.begin < text.end) {
     const size_t sign = append_sign(unit, text);
@@ -94,7 +94,7 @@ bool heading_parse_unit(tk_span text, char unit[HEADING_SIZE]) {
 }
 
 /* Whether the bracket at `open` holds an index or an axis. "qw [1]" has the unit 1. */
-static bool holds_index(const char *open, tk_span text) {
+static bool holds_index(const char *open, tk_slice text) {
   const char *c = open + 1;
   if (c < text.end && strchr("xyzwXYZW", *c)) {
     c++;
@@ -104,7 +104,7 @@ static bool holds_index(const char *open, tk_span text) {
   return c > open + 1 && c < text.end && (*c == ']' || *c == ')');
 }
 
-static tk_span find_unit(tk_span text, char unit[HEADING_SIZE]) {
+static tk_slice find_unit(tk_slice text, char unit[HEADING_SIZE]) {
   const char *end = text.end;
   for (const char *c = text.begin; c < text.end; c++) {
     if (*c != '[' && *c != '(') continue;
@@ -112,7 +112,7 @@ static tk_span find_unit(tk_span text, char unit[HEADING_SIZE]) {
       if (strchr("])", text.end[-1])) end = c;
       continue;
     }
-    tk_span bracket = {c, text.end};
+    tk_slice bracket = {c, text.end};
     while (bracket.end > c && !strchr("])", bracket.end[-1])) bracket.end--;
     if (bracket.end == c) bracket.end = text.end;
     heading_parse_unit(bracket, unit);
@@ -120,16 +120,16 @@ static tk_span find_unit(tk_span text, char unit[HEADING_SIZE]) {
   }
   for (const char *c = end - text.begin > HEADING_SIZE ? end - HEADING_SIZE : text.begin; c < end;
        c++) {
-    if (strchr("_/ ", *c) && heading_parse_unit((tk_span){c + 1, end}, unit) &&
+    if (strchr("_/ ", *c) && heading_parse_unit((tk_slice){c + 1, end}, unit) &&
         !unit_find(QUANTITY_NUMBER, unit)) {
-      return (tk_span){c, end};
+      return (tk_slice){c, end};
     }
   }
   unit[0] = '\0';
-  return (tk_span){text.end, text.end};
+  return (tk_slice){text.end, text.end};
 }
 
-void heading_parse(tk_span text, tk_heading *heading) {
+void heading_parse(tk_slice text, tk_heading *heading) {
   *heading = (tk_heading){.text = text};
   heading->unit_text = find_unit(text, heading->unit);
   for (const char *c = text.begin; c < text.end; c++) {

@@ -31,18 +31,18 @@ enum { HEADING_SIZE = 48 };
 
 /** "Gyro_X [°/s]" has the name "gyrox" and the unit "deg/s". */
 typedef struct tk_heading {
-  tk_span text;
-  tk_span unit_text; /**< The part of it that names the unit; else empty, at its end. */
+  tk_slice text;
+  tk_slice unit_text; /**< The part of it that names the unit; else empty, at its end. */
   char name[HEADING_SIZE];
   char unit[HEADING_SIZE]; /**< Empty if it names none. */
 } tk_heading;
 
 /** The unit is what stands in brackets, or a known one at the end, as in "time_ms" or "t/s".
  *  The brackets of "q[0]" and "Position (x)" belong to the name. */
-void heading_parse(tk_span text, tk_heading *heading);
+void heading_parse(tk_slice text, tk_heading *heading);
 
 /** Reads a cell that holds nothing but a unit. False if it holds a word that is none. */
-bool heading_parse_unit(tk_span text, char unit[HEADING_SIZE]);
+bool heading_parse_unit(tk_slice text, char unit[HEADING_SIZE]);
 
 /** NULL if the quantity has no unit of that spelling. */
 const tk_unit *unit_find(tk_quantity quantity, const char *spelling);
