@@ -143,7 +143,8 @@ bool bundle_solve(tk_bundle *b, int max_iterations) {
   const cts_solver_options options = {.max_iterations = max_iterations,
                                       .function_tolerance = SETTLED_COST / corners,
                                       .parameter_tolerance = 1e-12,
-                                      .initial_trust_region = TRUST_REGION};
+                                      .initial_trust_region = TRUST_REGION,
+                                      .linear_solver = CTS_LINEAR_SOLVER_SUPERNODAL_CHOLESKY};
   return estimator_solve(&b->estimator, options);
 }
 
