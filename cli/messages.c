@@ -263,6 +263,9 @@ const char *const finding_messages[FINDING_KIND_COUNT] = {
     [FOUND_WEAK_ATTITUDE] =
         "{path} has positions alone, and the motion leaves the attitude uncertain by up to "
         "{0.0f deg}; it takes an IMU, and changes of speed or direction",
+    [FOUND_GRAVITY_HELD] =
+        "the poses and the IMU disagree by more than noise, which drew gravity to {0.3f} m/s^2, so "
+        "its length was held; unless the poses drift, {advice}",
     [FOUND_GRAVITY_AT_START] =
         "{path}: gravity comes out as {0.3g} m/s^2; check that the accelerometer includes it, that "
         "its unit is m/s^2 or is named, as in 'accel_x [g]', and that the poses take the IMU's "

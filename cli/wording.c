@@ -54,7 +54,9 @@ static tk_phrase sensor_phrase(tk_source source) {
                                       [SENSOR_POSES] = "poses",
                                       [SENSOR_VEHICLE] = "odometry"};
   tk_phrase phrase;
-  snprintf(phrase.text, sizeof phrase.text, "%s %zu", kinds[source.kind], source.index);
+  snprintf(phrase.text, sizeof phrase.text,
+           source.kind == SENSOR_POSES ? "the pose sensor" : "%s %zu", kinds[source.kind],
+           source.index);
   return phrase;
 }
 

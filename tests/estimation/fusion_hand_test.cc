@@ -1,4 +1,5 @@
 // Fusing a hand-held recording: poses alone against plain interpolation, and flaws beside an IMU.
+// Then those flaws on a road, where the body stays level and its poses are noisy.
 #include "fusion_fixture.h"
 
 extern "C" {
@@ -24,7 +25,7 @@ Rms RmsOf(const Errors &errors) {
 class FusionOfAHand : public FusionTest {
  protected:
   // Sums of sines, which fade in at `rest_s`.
-  cts_pose TruthAt(double t) const {
+  virtual cts_pose TruthAt(double t) const {
     const double gain = 0.5 + 0.5 * std::tanh(4 * (t - rest_s));
     const auto wave = [&](double size, double rate) {
       return gain * size * (std::sin(pace * rate * t + rate) + std::sin(pace * 0.37 * rate * t));
@@ -41,7 +42,8 @@ class FusionOfAHand : public FusionTest {
     for (int i = 0; i <= seconds * pose_hz; i++) {
       const cts_pose truth = TruthAt(i / pose_hz);
       const double s = pose_noise;
-      const cts_pose error = PoseOf({draw(s), draw(s), draw(s)}, draw(s), draw(s), draw(s));
+      const double r = std::min(s, 0.01);
+      const cts_pose error = PoseOf({draw(r), draw(r), draw(r)}, draw(s), draw(s), draw(s));
       made.poses.push_back(
           {to_ns(kStartS + i / pose_hz), made.poses.size() + 1, pose_compose(&truth, &error)});
     }
@@ -278,6 +280,168 @@ TEST_F(FusionOfAHand, TheOutputJumpsWithThePoses) {
     EXPECT_LT(Worst(errors.metres), 5 * pose_noise);
     EXPECT_LT(Worst(errors.degrees), 5 * pose_noise / kDegree);
   }
+}
+
+TEST_F(FusionOfAHand, AJumpOfTwelveSigmasIsFound) {
+  pose_noise = 0.01;
+  for (const bool imu : {true, false}) {
+    with_imu = imu;
+    pace = imu ? 1 : 0.3;
+    Recording made = Record();
+    for (size_t i = 90; i < made.poses.size(); i++) made.poses[i].pose.p[1] += 12 * pose_noise;
+    ASSERT_TRUE(Fuse(made));
+    EXPECT_EQ(Found(), Kinds{FOUND_POSE_JUMP});
+    EXPECT_EQ(Finding(FOUND_POSE_JUMP).numbers[0], 91);
+    EXPECT_NEAR(Finding(FOUND_POSE_JUMP).numbers[1], 12 * pose_noise, 4 * pose_noise);
+  }
+}
+
+TEST_F(FusionOfAHand, NeitherAQuickMoveNorARunOfOutliersIsAJump) {
+  with_imu = false;
+  pose_noise = 0.01;
+  pace = 0.3;
+  Recording made = Record();
+  for (size_t i = 0; i < made.poses.size(); i++)
+    made.poses[i].pose.p[0] += 0.3 * std::tanh((static_cast<double>(i) - 90.5) / 2);
+  ASSERT_TRUE(Fuse(made));
+  EXPECT_EQ(f->jumps.count, 0);
+  made = Record();
+  for (size_t i = 90; i < 120; i++) made.poses[i].pose.p[0] += 0.2;
+  ASSERT_TRUE(Fuse(made));
+  EXPECT_EQ(f->jumps.count, 0);
+}
+
+TEST_F(FusionOfAHand, AClockThatDriftsOrStepsIsNamed) {
+  Recording made = Record();
+  for (tk_pose_sample &sample : made.poses)
+    sample.t_ns -= to_ns(0.003 * (to_seconds(sample.t_ns) - kStartS - seconds / 2));
+  ASSERT_TRUE(Fuse(made));
+  EXPECT_NEAR(Finding(FOUND_CLOCK_DRIFT).numbers[0], 0.03, 0.006);
+  made = Record();
+  for (size_t i = 120; i < made.poses.size(); i++) made.poses[i].t_ns += to_ns(0.02);
+  ASSERT_TRUE(Fuse(made));
+  EXPECT_NEAR(Finding(FOUND_CLOCK_STEP).numbers[0], 0.02, 0.005);
+  EXPECT_NEAR(Finding(FOUND_CLOCK_STEP).numbers[2], kStartS + 6, 0.3);
+}
+
+TEST_F(FusionOfAHand, AGyroWithAWrongSensitivityIsCorrected) {
+  Recording made = Record();
+  for (tk_imu_sample &sample : made.imu) {
+    for (double &rate : sample.gyro) rate *= 1.15;
+  }
+  ExpectCorrected(made, {FOUND_IMU_SCALE});
+  EXPECT_NEAR(Finding(FOUND_IMU_SCALE).numbers[0], 0.15, 0.005);
+}
+
+TEST_F(FusionOfAHand, ANoisyGyroSaturatesAtAnyRate) {
+  pace = 0.5;
+  Recording made = Record();
+  for (tk_imu_sample &sample : made.imu) sample.gyro[1] = std::clamp(sample.gyro[1], -0.6, 0.6);
+  ASSERT_TRUE(Fuse(made));
+  EXPECT_EQ(Finding(FOUND_SATURATION).numbers[2], 0.6);
+  EXPECT_EQ(Found().count(FOUND_IMU_SCALE), 0);
+}
+
+TEST_F(FusionOfAHand, AttitudesWithoutPositionsAccuseNoAxis) {
+  pace = 0.5;
+  Recording made = Record();
+  for (tk_pose_sample &sample : made.poses) std::fill_n(sample.pose.p, 3, 0);
+  ASSERT_TRUE(Fuse(made));
+  EXPECT_EQ(Found().count(FOUND_AXES_CHANGED) + Found().count(FOUND_POSE_SCALE), 0);
+}
+
+class FusionOnARoad : public FusionOfAHand {
+ protected:
+  FusionOnARoad() {
+    seconds = 30;
+    pose_hz = 5;
+    pose_noise = 0.1;
+    settings.estimator.knot_spacing_s = 0.1;
+  }
+
+  cts_pose TruthAt(double t) const override {
+    const double x = 15 * t + 6 * std::sin(0.35 * t) + std::sin(0.8 * t);
+    return PoseOf({0.004 * std::sin(5 * t), 0.004 * std::sin(7 * t),
+                   std::atan(bends_m / 40 * std::cos(x / 40))},
+                  x, bends_m * std::sin(x / 40), 0);
+  }
+
+  double bends_m = 0.2;
+};
+
+TEST_F(FusionOnARoad, SoundPosesGetNoWarningAndAJumpIsFound) {
+  Recording made = Record();
+  ASSERT_TRUE(Fuse(made));
+  EXPECT_EQ(Found(), Kinds{});
+  for (size_t i = 70; i < made.poses.size(); i++) made.poses[i].pose.p[0] += 1.5;
+  ASSERT_TRUE(Fuse(made));
+  EXPECT_EQ(Found(), Kinds{FOUND_POSE_JUMP});
+}
+
+TEST_F(FusionOnARoad, ChangesOfSpeedShowAClockOffset) {
+  for (const double offset : {0.3, -3.1}) {
+    Recording made = Record();
+    for (tk_pose_sample &sample : made.poses) sample.t_ns -= to_ns(offset);
+    ASSERT_TRUE(Fuse(made));
+    const tk_finding found = Finding(FOUND_CLOCK_OFFSET);
+    EXPECT_NEAR(found.numbers[0], offset, 4 * found.numbers[1]);
+    EXPECT_LT(found.numbers[1], 0.02);
+  }
+}
+
+TEST_F(FusionOnARoad, ChangesOfSpeedShowInvertedPosesAMountAndAScale) {
+  const cts_pose camera = {{-0.5, 0.5, -0.5, 0.5}, {0, 0, 0}};
+  const std::map<tk_finding_kind, std::function<void(cts_pose *)>> flaws = {
+      {FOUND_POSES_INVERTED, [](cts_pose *pose) { *pose = pose_inverse(pose); }},
+      {FOUND_OTHER_FRAME, [&](cts_pose *pose) { *pose = pose_compose(pose, &camera); }},
+      {FOUND_POSE_SCALE, [](cts_pose *pose) {
+         for (double &coordinate : pose->p) coordinate *= 2;
+       }}};
+  for (const auto &[kind, spoil] : flaws) {
+    SCOPED_TRACE(kind);
+    Recording made = Record();
+    for (tk_pose_sample &sample : made.poses) spoil(&sample.pose);
+    ASSERT_TRUE(Fuse(made));
+    EXPECT_EQ(Found().count(kind), 1);
+    EXPECT_LT(Error().degrees, 3);
+    EXPECT_NEAR(f->scale, kind == FOUND_POSE_SCALE ? 0.5 : 1, 0.02);
+  }
+}
+
+TEST_F(FusionOnARoad, AMirroredImuIsFoundUnderNoiseThatIsNotWhite) {
+  bends_m = 5;
+  pose_hz = 10;
+  pose_noise = 0.001;
+  Recording made = Record();
+  for (tk_pose_sample &sample : made.poses)
+    sample.pose.p[1] += 0.02 * std::sin(15 * to_seconds(sample.t_ns));
+  for (tk_imu_sample &sample : made.imu) {
+    sample.gyro[2] = -sample.gyro[2];
+    sample.accel[2] = -sample.accel[2];
+  }
+  ASSERT_TRUE(Fuse(made));
+  EXPECT_EQ(Found(), Kinds{FOUND_AXES_CHANGED});
+  EXPECT_NEAR(f->estimator.gravity.values[2], -9.81, 0.2);
+  EXPECT_LT(Error().degrees, 0.3);
+}
+
+TEST_F(FusionOnARoad, PosesThatDriftDoNotCarryGravityOff) {
+  bends_m = 30;
+  pose_noise = 0.001;
+  Recording made = Record();
+  tk_noise noise = noise_create(3, 0);
+  const auto draw = [&noise](double sigma) { return noise_gaussian(&noise, sigma); };
+  cts_pose drift = PoseOf({0, 0, 0}, 0, 0, 0);
+  for (tk_pose_sample &sample : made.poses) {
+    const cts_pose slip = PoseOf({0, 0, draw(0.012)}, draw(0.015), draw(0.015), draw(0.015));
+    const cts_pose back = pose_inverse(&sample.pose);
+    sample.pose = pose_compose(&drift, &sample.pose);
+    sample.pose = pose_compose(&sample.pose, &slip);
+    drift = pose_compose(&sample.pose, &back);
+  }
+  ASSERT_TRUE(Fuse(made));
+  EXPECT_EQ(Found().count(FOUND_GRAVITY_HELD), 1);
+  EXPECT_LT(f->poses->channels[CHANNEL_POSITION].fit.rms, 0.5);
 }
 
 }  // namespace

@@ -21,6 +21,7 @@ toolkit_library(toolkit_estimation LIBRARIES toolkit_math ctspline::ctspline_sta
   fusion/assessment.c
   fusion/attitude.c
   fusion/axes.c
+  fusion/clock.c
   fusion/conventions.c
   fusion/fusion.c
   fusion/gaps.c
@@ -33,6 +34,7 @@ toolkit_library(toolkit_estimation LIBRARIES toolkit_math ctspline::ctspline_sta
   fusion/recording.c
   fusion/sigmas.c
   fusion/start.c
+  fusion/step_fit.c
   fusion/trial.c
   fusion/vehicle_start.c
   fusion/windows.c

@@ -115,6 +115,7 @@ typedef enum tk_finding_kind {
   FOUND_NO_ATTITUDE,
   FOUND_WEAK_ATTITUDE,    /* its largest sigma */
   FOUND_GRAVITY_AT_START, /* its length */
+  FOUND_GRAVITY_HELD,     /* the length that it took while free */
   FOUND_POSE_OUTLIERS,    /* the first one's line, count, of all */
   FOUND_WEAK_PARAMETERS,
   FOUND_WEAK_IN_SURVEY,

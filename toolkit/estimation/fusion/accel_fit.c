@@ -3,6 +3,7 @@
 #include "toolkit/base/seconds.h"
 #include "toolkit/estimation/fusion/axes.h"
 #include "toolkit/estimation/fusion/signal.h"
+#include "toolkit/math/geometry.h"
 #include "toolkit/math/linear.h"
 
 /* The terms. The first nine are unknowns of a fit, and the factor joins them as the tenth. */
@@ -22,10 +23,26 @@ enum { MAX_WINDOWS = 1000, NOISE_POSES = 1000 };
 #define LEVER_PRIOR 0.05
 #define HOLDING_PRIOR 1e9
 
-/* Each pose is in three windows, so that about so many rows count as one. */
-#define OVERLAP 2.0
+/* Noise that is not white may call for longer windows yet. They are doubled while the track holds
+ * so many halves, until the factor is known to this share. */
+#define LEAST_HALVES 12
+#define GOOD_FACTOR_SHARE 0.02
+
+/* So many windows start within half of one, and about so many rows count as one. */
+#define OVERLAP 3.0
+
+/* Offsets are tried with windows that are long enough for any noise, and a part of that apart. */
+#define OFFSET_HALF_S 1.49
+#define OFFSET_STEP_S 0.25
+enum { OFFSET_WINDOWS = 100 };
+
+/* An offset or a turn counts if it leaves this share of the misfit. */
+#define FAR_BETTER_SHARE 0.5
 
 #define FACTOR_IN_SIGMAS 5.0
+
+/* Positions that never change fit a factor of 0 exactly, but for rounding. */
+#define LEAST_FACTOR 1e-6
 
 double accels_half_window_s(const tk_track *track) {
   tk_track part = *track;
@@ -58,9 +75,15 @@ static void add_window(const tk_accel_window *w, tk_accel_sums *sums) {
   sums->upward_force += w->force[2];
 }
 
-tk_accel_sums accels_sum(const tk_gyro_integral *gyro, const tk_track *track, double half_s) {
-  tk_accel_sums sums = {0};
-  const double stride_s = fmax(half_s, (double)track->count * track->period_s / MAX_WINDOWS);
+static double track_seconds(const tk_track *track) {
+  return (double)track->count * track->period_s;
+}
+
+static tk_accel_sums sum_windows(const tk_gyro_integral *gyro, tk_track *track, double half_s,
+                                 int most) {
+  tk_accel_sums sums = {.half_s = half_s};
+  track_subtract_gyro(track, gyro);
+  const double stride_s = fmax(half_s / OVERLAP, track_seconds(track) / most);
   for (size_t i = track_after(track, 0, 0); i < track->count; i = track_after(track, i, stride_s)) {
     tk_accel_window w;
     if (accels_window_at(gyro, track, i, half_s, &w)) add_window(&w, &sums);
@@ -107,5 +130,67 @@ tk_accel_fit accels_fit(const tk_accel_sums *sums, tk_axes axes, int freed) {
 }
 
 bool accel_fit_has_factor(const tk_accel_fit *fit) {
-  return fit->factor > FACTOR_IN_SIGMAS * fit->factor_sigma;
+  return fit->factor > fmax(FACTOR_IN_SIGMAS * fit->factor_sigma, LEAST_FACTOR);
+}
+
+/* The factor's sigma over the factor, under the axes that fit best. */
+static double factor_doubt(const tk_accel_sums *sums) {
+  double least = INFINITY;
+  for (tk_axes axes = 0; axes < AXES_COUNT; axes++) {
+    const tk_accel_fit fit = accels_fit(sums, axes, FIT_FACTOR | FIT_LEVER);
+    if (accel_fit_has_factor(&fit)) least = fmin(least, fit.factor_sigma / fit.factor);
+  }
+  return least;
+}
+
+bool accels_sum(const tk_gyro_integral *gyro, tk_track *track, double half_s, tk_accel_sums *sums) {
+  const bool is_given = half_s > 0;
+  if (!is_given) half_s = accels_half_window_s(track);
+  if (half_s < 0) return false;
+  *sums = sum_windows(gyro, track, half_s, MAX_WINDOWS);
+  double least = is_given ? 0 : factor_doubt(sums);
+  for (int most = MAX_WINDOWS / 2; least > GOOD_FACTOR_SHARE && most > OFFSET_WINDOWS; most /= 2) {
+    half_s = fmin(2 * half_s, track_seconds(track) / LEAST_HALVES);
+    const tk_accel_sums longer = sum_windows(gyro, track, half_s, most);
+    const double doubt = factor_doubt(&longer);
+    if (doubt >= least) continue;
+    least = doubt;
+    *sums = longer;
+  }
+  return true;
+}
+
+int64_t accels_find_offset(const tk_gyro_integral *gyro, tk_track *track, double reach_s) {
+  const cts_pose none = {.q[3] = 1};
+  const tk_accel_sums unshifted = sum_windows(gyro, track, OFFSET_HALF_S, OFFSET_WINDOWS);
+  double least = FAR_BETTER_SHARE * accels_fit(&unshifted, AXES_AS_READ, 0).misfit;
+  int64_t best_ns = 0;
+  for (int64_t ns = -to_ns(reach_s); ns <= to_ns(reach_s); ns += to_ns(OFFSET_STEP_S)) {
+    track_move_to_body(track, &none, ns);
+    const tk_accel_sums sums = sum_windows(gyro, track, OFFSET_HALF_S, OFFSET_WINDOWS);
+    track_move_to_body(track, &none, -ns);
+    const tk_accel_fit fit = accels_fit(&sums, AXES_AS_READ, 0);
+    if (2 * sums.rows < unshifted.rows || !(fit.misfit < least)) continue;
+    const tk_accel_fit scaled = accels_fit(&sums, AXES_AS_READ, FIT_FACTOR);
+    if (!accel_fit_has_factor(&scaled)) continue;
+    least = fit.misfit;
+    best_ns = ns;
+  }
+  return best_ns;
+}
+
+bool accels_find_turn(const tk_accel_sums *sums, double q_imu_sensor[4]) {
+  const double limit = FAR_BETTER_SHARE * accels_fit(sums, AXES_AS_READ, FIT_LEVER).misfit;
+  const double *upward = sums->products[GRAVITY + 2];
+  tk_axes best = AXES_AS_READ;
+  for (tk_axes axes = 1; axes < AXES_COUNT; axes++) {
+    if (axes_are_turned(axes) && accels_fit(sums, axes, FIT_LEVER).misfit < limit &&
+        (best == AXES_AS_READ || with_force(upward, axes) > with_force(upward, best))) {
+      best = axes;
+    }
+  }
+  double in_imu[3][3] = {{0}};
+  for (int k = 0; k < 3; k++) in_imu[k][axes_source(best, k)] = axes_sign(best, k);
+  quaternion_from_axes(in_imu[0], in_imu[1], in_imu[2], q_imu_sensor);
+  return best != AXES_AS_READ && with_force(upward, best) > with_force(upward, AXES_AS_READ);
 }

@@ -5,7 +5,6 @@
 #define MAX_OUTLIER_SHARE 0.4
 #define DOUBTFUL_OUTLIER_SHARE 0.01
 #define DOUBTFUL_SIGMAS 3.0
-#define MAX_GRAVITY_ERROR 0.7
 #define DOUBTFUL_ATTITUDE_SIGMA 0.1
 #define GAP_IN_PERIODS 10
 #define SHORTEST_GAP_S 0.5
@@ -155,13 +154,15 @@ static void report_extensions(tk_fusion *f) {
       found.numbers[0] = error;
       found.numbers[1] = scale->sigmas[k];
     }
-    findings_add(findings, SEVERITY_WARNING, NULL, &found);
+    if (found.numbers[0] > least_imu_scale_error(i))
+      findings_add(findings, SEVERITY_WARNING, NULL, &found);
   }
 }
 
 bool fusion_assess(tk_fusion *f) {
   tk_estimator *e = &f->estimator;
   report_extensions(f);
+  clock_warn_of_changes(f);
   if (f->recording->poses.lacks_attitude && !judge_attitude(f)) return false;
   warn_of_pose_outliers(f);
   warn_of_gaps(f, false);
@@ -175,8 +176,8 @@ bool fusion_assess(tk_fusion *f) {
     }
   }
   const double gravity = vector_norm(e->gravity.values);
-  if (f->imu && !(fabs(gravity - EARTH_GRAVITY) <= MAX_GRAVITY_ERROR)) {
+  if (f->imu && !gravity_is_earths(gravity))
     return GIVE_UP(&e->findings, FOUND_WRONG_GRAVITY, .numbers = {gravity});
-  }
+  if (e->gravity_keeps_length) WARN(&e->findings, FOUND_GRAVITY_HELD, .numbers = {f->free_gravity});
   return estimator_check_convergence(e);
 }

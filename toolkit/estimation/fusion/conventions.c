@@ -11,6 +11,9 @@
 #define RULED_OUT 2.5
 #define AS_GOOD 1.2
 
+/* Up to this, halfway to being ruled out, a simpler fix is preferred. */
+#define NOT_MUCH_WORSE 1.6
+
 /* Added to each misfit, for what the models leave out. For the gyro it is what a mount that is 10
  * degrees off gives, and for the accelerometer a noise of 0.02 m/s^2. */
 #define GYRO_SLACK 0.01
@@ -30,6 +33,7 @@ typedef struct verdict {
   tk_rate_alignment rates;
   double gyro_misfit;
   double accel_misfit;
+  double half_s;    /* Of the windows that gave that. 0 on entry leaves the choice open. */
   tk_axes fixes[2]; /* By GYRO and ACCEL. */
   bool is_turned;   /* Against the poses, both sensors alike. */
   bool is_mirrored; /* The gyro, in a way that no fix mends. */
@@ -64,10 +68,22 @@ static bool fits(const ranking *r, tk_axes axes, double factor) {
 static tk_axes simplest(const ranking *r) {
   tk_axes best = -1;
   for (tk_axes axes = 0; axes < AXES_COUNT; axes++) {
-    if (fits(r, axes, AS_GOOD) && (best < 0 || axes_changes(axes) < axes_changes(best)))
+    if (fits(r, axes, NOT_MUCH_WORSE) && (best < 0 || axes_changes(axes) < axes_changes(best)))
       best = axes;
   }
   return best < 0 || fits(r, AXES_AS_READ, RULED_OUT) ? AXES_AS_READ : best;
+}
+
+/* A mirrored IMU is one fault, and a car shows each sensor only a part of it. */
+static tk_axes simplest_for_both(const ranking *gyro, const ranking *accel) {
+  tk_axes best = AXES_AS_READ;
+  for (tk_axes axes = 1; axes < AXES_COUNT && !fits(gyro, AXES_AS_READ, AS_GOOD); axes++) {
+    if (fits(gyro, axes, AS_GOOD) && fits(accel, axes, NOT_MUCH_WORSE) &&
+        (best == AXES_AS_READ || axes_changes(axes) < axes_changes(best))) {
+      best = axes;
+    }
+  }
+  return best;
 }
 
 static ranking rank_gyro(const tk_rate_alignment *rates) {
@@ -106,19 +122,22 @@ static ranking rank_accel(const tk_accel_sums *sums) {
 static void choose_fixes(const ranking *gyro, const ranking *accel, bool is_upside_down,
                          verdict *v) {
   if (fits(gyro, AXES_AS_READ, RULED_OUT) && fits(accel, AXES_AS_READ, RULED_OUT)) return;
-  if (is_upside_down && fits(gyro, AXES_AS_READ, AS_GOOD) && fits(accel, AXES_NEGATED, AS_GOOD)) {
+  if (is_upside_down && fits(gyro, AXES_AS_READ, AS_GOOD) &&
+      fits(accel, AXES_NEGATED, NOT_MUCH_WORSE)) {
     v->fixes[ACCEL] = AXES_NEGATED;
     return;
   }
-  if (!is_upside_down && fits(accel, AXES_AS_READ, AS_GOOD)) {
+  if (!is_upside_down && fits(accel, AXES_AS_READ, NOT_MUCH_WORSE)) {
     v->fixes[GYRO] = simplest(gyro);
     return;
   }
   for (tk_axes axes = 0; axes < AXES_COUNT; axes++) {
     v->is_turned |=
-        axes_are_turned(axes) && fits(gyro, axes, RULED_OUT) && fits(accel, axes, AS_GOOD);
+        axes_are_turned(axes) && fits(gyro, axes, RULED_OUT) && fits(accel, axes, NOT_MUCH_WORSE);
   }
   if (v->is_turned) return;
+  v->fixes[GYRO] = v->fixes[ACCEL] = simplest_for_both(gyro, accel);
+  if (v->fixes[GYRO] != AXES_AS_READ) return;
   const tk_axes ways[2] = {simplest(gyro), simplest(accel)};
   tk_axes mount = AXES_AS_READ;
   if (ways[ACCEL] != AXES_AS_READ && axes_are_turned(ways[ACCEL])) mount = ways[ACCEL];
@@ -128,15 +147,11 @@ static void choose_fixes(const ranking *gyro, const ranking *accel, bool is_upsi
 
 /* With the gyro's axes changed for the while. */
 static bool sum_accels(tk_fusion *f, const tk_gyro_integral *gyro, tk_axes way, tk_track *track,
-                       tk_accel_sums *sums) {
+                       double half_s, tk_accel_sums *sums) {
   tk_gyro_integral changed = {0};
   fix_imu(&f->recording->imu, GYRO, way);
-  const double half_s = accels_half_window_s(track);
-  const bool ok = half_s > 0 && (way == AXES_AS_READ || gyro_integrate(gyro->imu, NULL, &changed));
-  if (ok) {
-    track_subtract_gyro(track, changed.states ? &changed : gyro);
-    *sums = accels_sum(changed.states ? &changed : gyro, track, half_s);
-  }
+  const bool ok = (way == AXES_AS_READ || gyro_integrate(gyro->imu, NULL, &changed)) &&
+                  accels_sum(changed.states ? &changed : gyro, track, half_s, sums);
   fix_imu(&f->recording->imu, GYRO, axes_before(way, AXES_AS_READ));
   gyro_integral_free(&changed);
   return ok;
@@ -149,7 +164,7 @@ static bool judge(tk_fusion *f, const tk_gyro_integral *gyro, tk_track *track, v
   const bool agree = link_rates_agree(&v->rates);
   v->gyro_misfit = GYRO_SLACK + 1 - fmax(v->rates.correlation, v->rates.mirrored_correlation);
   v->accel_misfit = INFINITY;
-  if (agree ? !link_gyro_is_in_radians(&v->rates) : link_body_turns(&v->rates)) return true;
+  if (agree && !link_gyro_is_in_radians(&v->rates)) return true;
   ranking of_gyro = agree ? rank_gyro(&v->rates) : (ranking){0};
   cts_pose mount = {.q[3] = 1};
   if (agree && of_gyro.least > RULED_OUT * v->gyro_misfit) {
@@ -162,7 +177,8 @@ static bool judge(tk_fusion *f, const tk_gyro_integral *gyro, tk_track *track, v
   }
   track_move_to_body(track, &mount, agree ? v->rates.offset_ns : 0);
   tk_accel_sums sums;
-  if (!sum_accels(f, gyro, simplest(&of_gyro), track, &sums)) return false;
+  if (!sum_accels(f, gyro, simplest(&of_gyro), track, v->half_s, &sums)) return false;
+  v->half_s = sums.half_s;
   const ranking of_accel = rank_accel(&sums);
   v->accel_misfit = of_accel.least;
   const bool was_turned = v->is_turned;
@@ -173,8 +189,8 @@ static bool judge(tk_fusion *f, const tk_gyro_integral *gyro, tk_track *track, v
 }
 
 static bool judge_reading(tk_fusion *f, const tk_gyro_integral *gyro, pose_reading reading,
-                          verdict *v) {
-  *v = (verdict){0};
+                          double half_s, verdict *v) {
+  *v = (verdict){.half_s = half_s};
   tk_track track;
   tk_jumps jumps = {0};
   bool ok = fusion_load_track(f, &track);
@@ -192,11 +208,17 @@ static int faults_of(const verdict *v) {
   return v->is_mirrored + (v->fixes[GYRO] != AXES_AS_READ) + (v->fixes[ACCEL] != AXES_AS_READ);
 }
 
-/* Where both fit, it is the one that needs fewer fixes. */
+/* Where both fit, it is the one that needs fewer fixes. Where the rates tell nothing, it needs no
+ * fix, and the accelerometer fits it far better. */
 static bool is_better(const verdict *v, const verdict *best) {
-  if (!link_rates_agree(&v->rates) || isinf(v->accel_misfit)) return false;
+  if (isinf(v->accel_misfit)) return false;
+  if (!link_rates_agree(&v->rates)) {
+    return !link_rates_agree(&best->rates) && !faults_of(v) && !v->is_turned &&
+           best->accel_misfit > RULED_OUT * RULED_OUT * v->accel_misfit;
+  }
   const double gyro = best->gyro_misfit / v->gyro_misfit;
-  const double accel = best->accel_misfit / v->accel_misfit;
+  const double accel =
+      link_rates_agree(&best->rates) ? best->accel_misfit / v->accel_misfit : INFINITY;
   if (fmin(gyro, accel) < 1 / AS_GOOD) return false;
   return faults_of(v) < faults_of(best) || (isinf(accel) ? gyro : gyro * accel) > RULED_OUT;
 }
@@ -228,13 +250,19 @@ static bool apply(tk_fusion *f, pose_reading reading, const verdict *v) {
 bool conventions_settle(tk_fusion *f, tk_gyro_integral *gyro) {
   verdict best;
   pose_reading chosen = POSES_AS_READ;
-  if (!judge_reading(f, gyro, chosen, &best)) return false;
+  if (!judge_reading(f, gyro, chosen, 0, &best)) return false;
   const bool is_doubtful = faults_of(&best) || best.is_turned || !link_rates_agree(&best.rates);
-  if (is_doubtful && link_body_turns(&best.rates)) {
+  if (is_doubtful) {
     for (pose_reading reading = POSES_INVERTED; reading < POSE_READING_COUNT; reading++) {
       verdict v;
-      if (!judge_reading(f, gyro, reading, &v)) return false;
+      if (!judge_reading(f, gyro, reading, 0, &v)) return false;
       if (!is_better(&v, &best)) continue;
+
+      /* Longer windows leave less misfit under any reading. */
+      verdict alike = best;
+      if (v.half_s != best.half_s && !judge_reading(f, gyro, chosen, v.half_s, &alike))
+        return false;
+      if (!is_better(&v, &alike)) continue;
       best = v;
       chosen = reading;
     }

@@ -50,7 +50,7 @@ static bool hold_weak_parameters(tk_fusion *f, bool final) {
 static bool solve_scope(tk_fusion *f, tk_scope scope, bool final) {
   /* An IMU makes the slow motions many orders softer than the quick ones. Under Ceres' default
    * damping they would hardly move, so this starts as Gauss-Newton. */
-  const bool is_exact = final && !f->is_trial;
+  const bool is_exact = final && !f->is_rough;
   const cts_solver_options options = {
       .max_iterations = is_exact ? FINAL_ITERATIONS : ROUGH_ITERATIONS,
       .function_tolerance = is_exact ? 1e-6 : 1e-3,
@@ -82,7 +82,7 @@ static bool solve_windows(tk_fusion *f, bool final) {
   return estimator_measure(&f->estimator);
 }
 
-static bool solve_once(tk_fusion *f, bool final) {
+bool solve_once(tk_fusion *f, bool final) {
   f->solves++;
   f->windows = 1;
   return solve_scope(f, windows_survey(f), final) &&
@@ -105,22 +105,36 @@ static int likely_last_round(const tk_fusion *f) {
   return 0;
 }
 
+/* A body that stays level hardly tells gravity's length from a bias. Both then run off together, as
+ * far as that absorbs any other misfit. True if the length is held from now on. */
+static bool hold_stray_gravity(tk_fusion *f) {
+  tk_estimator *e = &f->estimator;
+  const double length = vector_norm(e->gravity.values);
+  if (!gravity_is_earths(f->first_gravity) || gravity_is_earths(length)) return false;
+  f->free_gravity = length;
+  for (int k = 0; k < 3; k++) e->gravity.values[k] *= EARTH_GRAVITY / length;
+  e->gravity_keeps_length = true;
+  return true;
+}
+
 bool solve_in_rounds(tk_fusion *f) {
   tk_estimator *e = &f->estimator;
   const int likely_last = likely_last_round(f);
+  e->gravity_keeps_length = false;
   for (int round = 0; round < MAX_ROUNDS; round++) {
     const bool final = round == likely_last;
     const bool adds_vehicle = f->odometry_count && !f->vehicle;
     if (!solve_once(f, final) || (adds_vehicle && !add_vehicle(f))) return false;
+    if (f->is_trial && e->summary.offset_at_limit) model_widen_offset_reach(f);
     if (!estimator_weights_are_settled(e)) {
       estimator_reweigh(e);
     } else if (final) {
-      return true;
+      return !hold_stray_gravity(f) || solve_once(f, true);
     } else if (!adds_vehicle && !e->summary.offset_at_limit) {
       break;
     }
   }
-  return solve_once(f, true);
+  return solve_once(f, true) && (!hold_stray_gravity(f) || solve_once(f, true));
 }
 
 /* The poses' noise is scaled with them, or else shrinking them would pay. */
@@ -149,7 +163,8 @@ static bool settle_scale(tk_fusion *f) {
     const double curvature = fmax(above - 2 * middle + below, 0) / (SCALE_PROBE * SCALE_PROBE);
     const double step = fmin(fmax(-slope / curvature, -MAX_SCALE_STEP), MAX_SCALE_STEP);
     fusion_rescale(f, exp(step));
-    f->scale_sigma = f->scale / sqrt(curvature);
+    f->scale_sigma =
+        f->scale / sqrt(curvature) * channel_sigma_widening(&f->poses->channels[CHANNEL_POSITION]);
     if (!solve_in_rounds(f)) return false;
     if (fabs(step) < fmax(SCALE_PROBE, f->scale_sigma / f->scale)) break;
   }
@@ -175,7 +190,8 @@ static bool scale_is_certain(const tk_fusion *f) {
 
 static bool solve(tk_fusion *f) {
   if (!solve_in_rounds(f) || (f->suspects_scale && !settle_scale(f))) return false;
-  if (!f->suspects_scale || scale_is_certain(f)) return true;
+  if (!f->suspects_scale) return true;
+  if (scale_is_certain(f)) return !trial_drops_mount(f) || (solve_in_rounds(f) && settle_scale(f));
   f->suspects_scale = false;
   fusion_rescale(f, 1 / f->scale);
   return solve_in_rounds(f);

@@ -67,6 +67,10 @@ typedef struct tk_fusion {
   bool suspects_scale;
   bool frees_imu_scale[2]; /**< By GYRO and ACCEL. */
   bool is_trial;           /**< It only serves to choose the model of another fusion. */
+  bool is_rough;           /**< No solve is taken to the end. */
+  /* Gravity's length by the accelerometer's mean, and by the last solve that left it free. */
+  double first_gravity;
+  double free_gravity;
   tk_odometry_sample *odometry;
   size_t odometry_count;
   /* The median times between samples [s]. */

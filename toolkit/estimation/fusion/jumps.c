@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "toolkit/base/array.h"
+#include "toolkit/estimation/fusion/step_fit.h"
 #include "toolkit/estimation/fusion/steps.h"
 #include "toolkit/math/geometry.h"
 #include "toolkit/math/statistics.h"
@@ -130,13 +131,17 @@ static double usual_surprise(const search *s, tk_channel_kind channel, ptrdiff_t
   return largest;
 }
 
+static double lasting_steps(const tk_track *track) {
+  return fmax(LASTING_STEPS, LASTING_S / track->period_s);
+}
+
 /* Each sudden step is measured against the median rate, which outliers nearby do not move. The very
  * next step always seems sudden, and is passed over. */
 static bool lasts(const search *s, tk_channel_kind channel, ptrdiff_t step, ptrdiff_t side,
                   const double jump[3]) {
   const tk_track *track = s->track;
   const double size = vector_norm(jump);
-  const double steps = fmax(LASTING_STEPS, LASTING_S / track->period_s);
+  const double steps = lasting_steps(track);
   double left = 1; /* Of the jump, after the steps so far. */
   int votes = 0;
   int seen = 0;
@@ -160,10 +165,7 @@ static bool lasts(const search *s, tk_channel_kind channel, ptrdiff_t step, ptrd
 
 static void undo(const cts_pose *T_after_before, tk_track *track, size_t first) {
   const cts_pose back = pose_inverse(T_after_before);
-  for (tk_track_pose *at = track->poses + first; at < track->poses + track->count; at++) {
-    at->pose = pose_compose(&back, &at->pose);
-    quaternion_multiply(back.q, at->q_drift, at->q_drift);
-  }
+  for (size_t i = first; i < track->count; i++) track_pose_move(&back, &track->poses[i]);
 }
 
 /* Takes a jump out of a copy of the poses about a step, and gives the largest surprise that is left
@@ -196,16 +198,23 @@ static double try_jump(const search *s, tk_channel_kind channel, ptrdiff_t step,
   return largest;
 }
 
-static bool is_sudden(const search *s, tk_channel_kind channel, ptrdiff_t step,
-                      double surprise[3]) {
+/* Infinite where the step is plainly none, as nearly all of clean poses are. */
+static double least_jump(const search *s, tk_channel_kind channel, ptrdiff_t step) {
+  double surprise[3];
   const search without_imu = {s->track, NULL}; /* Which is quicker. */
   if (!(surprise_at(&without_imu, channel, step, surprise) > least_jumps[channel] / 2))
-    return false;
+    return INFINITY;
   tk_accel_window windows[2];
   const double unseen_s = find_windows(s, step, windows) ? 0 : step_seconds(&s->track->poses[step]);
+  return least_jumps[channel] + accelerations[channel] * unseen_s * unseen_s / 4;
+}
+
+static bool is_sudden(const search *s, tk_channel_kind channel, ptrdiff_t step,
+                      double surprise[3]) {
+  const double least = least_jump(s, channel, step);
+  if (isinf(least)) return false;
   const double size = surprise_at(s, channel, step, surprise);
-  return size > least_jumps[channel] + accelerations[channel] * unseen_s * unseen_s / 4 &&
-         size > JUMP_IN_SURPRISES * usual_surprise(s, channel, step);
+  return size > least && size > JUMP_IN_SURPRISES * usual_surprise(s, channel, step);
 }
 
 /* Poses that come back in either channel were outliers. But a turned world bends the path of a
@@ -230,20 +239,38 @@ static bool is_jump(const search *s, ptrdiff_t step, tk_jump *jump) {
   return is_clean;
 }
 
+/* A quick move fits a step too, but is not made within one. */
+static bool is_jump_in_noise(const search *s, const tk_step_search *fits, ptrdiff_t step,
+                             tk_jump *jump) {
+  const double least[2] = {least_jump(s, CHANNEL_POSITION, step),
+                           least_jump(s, CHANNEL_ROTATION, step)};
+  if (!step_search_finds_jump(fits, step, least, (ptrdiff_t)lasting_steps(s->track), jump))
+    return false;
+  double surprise[3];
+  const tk_channel_kind channel =
+      jump->distance > least[CHANNEL_POSITION] ? CHANNEL_POSITION : CHANNEL_ROTATION;
+  return surprise_at(s, channel, step, surprise) >
+         (channel == CHANNEL_POSITION ? jump->distance : jump->angle) / 2;
+}
+
 bool jumps_remove(tk_track *track, const tk_gyro_integral *gyro, tk_jumps *jumps) {
   track_subtract_gyro(track, gyro);
   const search s = {track, gyro};
   size_t capacity = jumps->count = 0;
-  for (ptrdiff_t step = CALM_STEPS; is_inner(track, step); step++) {
+  tk_step_search fits;
+  bool ok = step_search_create(track, gyro, &fits);
+  for (ptrdiff_t step = CALM_STEPS; ok && is_inner(track, step); step++) {
     tk_jump jump;
-    if (!is_jump(&s, step, &jump)) continue;
+    if (!is_jump(&s, step, &jump) && !is_jump_in_noise(&s, &fits, step, &jump)) continue;
     tk_jump *items = array_make_room(jumps->items, jumps->count, &capacity, sizeof *items);
-    if (!items) return false;
+    ok = items != NULL;
+    if (!ok) break;
     jumps->items = items;
     items[jumps->count++] = jump;
     undo(&jump.T_after_before, track, jump.pose);
   }
-  return true;
+  step_search_free(&fits);
+  return ok;
 }
 
 bool fusion_remove_jumps(tk_fusion *f, const tk_gyro_integral *gyro) {

@@ -34,6 +34,10 @@ enum { MIN_LONG_TURNS = 15 };
 #define SUSPECT_MISFIT_RATIO 1.15
 #define SUSPECT_CHI_SQUARE 25.0
 
+/* A scale this far off would do so much harm that fewer sigmas make it worth a solve. */
+#define GROSS_SCALE_ERROR 0.25
+#define GROSS_IN_SIGMAS 2.0
+
 static double best_correlation(const tk_rate_alignment *rates) {
   return fmax(rates->correlation, rates->mirrored_correlation);
 }
@@ -120,6 +124,24 @@ static void suspect(const tk_fusion *f, bool *is_estimated, bool *is_suspected) 
   *is_suspected = *is_estimated = true;
 }
 
+/* Where the turns are lost in the poses' noise, as on a highway, changes of speed still tell. */
+static bool start_from_accels(tk_fusion *f, const tk_gyro_integral *gyro, tk_track *track,
+                              double q_imu_sensor[4]) {
+  tk_accel_sums sums;
+  if (!accels_sum(gyro, track, 0, &sums)) return NO_MEMORY(&f->estimator.findings);
+  double turn[4];
+  if (accels_find_turn(&sums, turn)) {
+    memcpy(q_imu_sensor, turn, sizeof turn);
+    suspect(f, &f->settings.estimate_extrinsic, &f->suspects_mount);
+    return true;
+  }
+  const double offset_s = to_seconds(accels_find_offset(gyro, track, FAR_OFFSET_S));
+  if (offset_s != 0) suspect(f, &f->settings.estimate_time_offset, &f->suspects_offset);
+  if (f->settings.estimate_time_offset)
+    parameter_start(&f->poses->parameters[PARAMETER_TIME_OFFSET], &offset_s, 1);
+  return true;
+}
+
 /* Also gives the rotation that the rates show, where they agree with the gyro. */
 static bool start_from_rates(tk_fusion *f, const tk_gyro_integral *gyro, tk_track *track,
                              double q_imu_sensor[4]) {
@@ -129,7 +151,8 @@ static bool start_from_rates(tk_fusion *f, const tk_gyro_integral *gyro, tk_trac
   if (!link_align_rates(gyro, track, &rates) || !rates_align(gyro, track, 0, 0, &unshifted)) {
     return NO_MEMORY(findings);
   }
-  if (!link_rates_agree(&rates) || rates.correlation < MIN_CORRELATION) return true;
+  if (!link_rates_agree(&rates) || rates.correlation < MIN_CORRELATION)
+    return start_from_accels(f, gyro, track, q_imu_sensor);
   if (!link_gyro_is_in_radians(&rates)) {
     return REFUSE(findings, FOUND_GYRO_UNIT, f->imu->source, {gyro_scale(&rates)}, track->source);
   }
@@ -155,16 +178,17 @@ static bool start_from_rates(tk_fusion *f, const tk_gyro_integral *gyro, tk_trac
 }
 
 static bool start_scale(tk_fusion *f, const tk_gyro_integral *gyro, tk_track *track) {
-  const double half_s = accels_half_window_s(track);
-  if (half_s < 0) return NO_MEMORY(&f->estimator.findings);
   const cts_pose mount = sensor_mount(f->poses);
   track_move_to_body(track, &mount, sensor_offset_ns(f->poses));
-  track_subtract_gyro(track, gyro);
-  const tk_accel_sums sums = accels_sum(gyro, track, half_s);
+  tk_accel_sums sums;
+  if (!accels_sum(gyro, track, 0, &sums)) return NO_MEMORY(&f->estimator.findings);
   const tk_accel_fit fit = accels_fit(&sums, AXES_AS_READ, FIT_FACTOR | FIT_LEVER);
   const tk_accel_fit metric = accels_fit(&sums, AXES_AS_READ, FIT_LEVER);
-  f->suspects_scale = accel_fit_has_factor(&fit) && fabs(log(fit.factor)) > LEAST_SCALE_ERROR &&
-                      is_suspect(metric.misfit, fit.misfit, sums.rows);
+  const double error = fabs(log(fit.factor));
+  const bool is_gross =
+      error > GROSS_SCALE_ERROR && fabs(fit.factor - 1) > GROSS_IN_SIGMAS * fit.factor_sigma;
+  f->suspects_scale = accel_fit_has_factor(&fit) && error > LEAST_SCALE_ERROR &&
+                      (is_gross || is_suspect(metric.misfit, fit.misfit, sums.rows));
   if (f->suspects_scale) fusion_rescale(f, 1 / fit.factor);
   return true;
 }

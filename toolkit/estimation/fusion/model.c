@@ -32,6 +32,9 @@
 #define OFFSET_REACH_S 0.02
 #define OFFSET_REACH_SEGMENTS 4
 
+/* Noisy poses of a body that hardly turns give the trial solve only a rough start. */
+#define TRIAL_OFFSET_SIGMA_S 0.5
+
 /* Of the first bias about zero. Without turns, nothing else tells it from gravity. */
 #define GYRO_BIAS_SIGMA 0.05
 #define ACCEL_BIAS_SIGMA 0.2
@@ -102,7 +105,8 @@ void model_choose_link(tk_fusion *f) {
   if (f->settings.estimate_extrinsic) estimate(f->poses, PARAMETER_POSITION, 0.5);
   if (f->settings.estimate_extrinsic && !f->recording->poses.lacks_attitude)
     estimate(f->poses, PARAMETER_ROTATION, 0.1);
-  if (f->settings.estimate_time_offset) estimate(f->poses, PARAMETER_TIME_OFFSET, 0.05);
+  if (f->settings.estimate_time_offset)
+    estimate(f->poses, PARAMETER_TIME_OFFSET, f->is_trial ? TRIAL_OFFSET_SIGMA_S : 0.05);
 }
 
 /* Only poses get a loss that gives up on a sample: the others must still pull across an outage,
@@ -182,6 +186,10 @@ static bool check_length(tk_fusion *f, double spacing, double window_s) {
   return gap_s <= MAX_OUTAGE_WINDOWS * window_s ||
          REFUSE(findings, FOUND_OUTAGE_TOO_LONG, f->poses->source,
                 {gap_s, lines[0], lines[1], MAX_OUTAGE_WINDOWS * window_s});
+}
+
+void model_widen_offset_reach(tk_fusion *f) {
+  f->poses->offset_reach_s = fmin(OFFSET_MARGIN_S, OFFSET_REACH_SEGMENTS * model_knot_spacing_s(f));
 }
 
 bool model_create_splines(tk_fusion *f) {

@@ -15,9 +15,10 @@
 /* Poses that are stamped as they arrive may come in bursts, under this far apart. */
 #define BURST_STEP_S 0.002
 
-/* Under the least range that an IMU is sold with [rad/s, m/s^2], equal readings are steady motion.
- */
+/* Under the least range that an IMU is sold with [rad/s, m/s^2], equal readings may be steady
+ * motion. That takes a simulated gyro, whose fourth differences stay under this [rad/s]. */
 static const double least_ranges[] = {[GYRO] = 1.0, [ACCEL] = 15.0};
+#define LEAST_GYRO_ROUGHNESS 5e-4
 
 void fusion_recording_free(tk_fusion_recording *recording) {
   pose_series_free(&recording->poses);
@@ -101,12 +102,26 @@ bool position_is_ecef(const double position[3]) {
   return fabs(vector_norm(position) - 6.37e6) < 3e4 && fabs(position[2]) > 2e4;
 }
 
+static bool gyro_has_noise(const tk_imu_series *imu) {
+  size_t rough = 0;
+  for (const tk_imu_sample *s = imu->samples; s + 4 < imu->samples + imu->count; s++) {
+    double difference[3];
+    for (int k = 0; k < 3; k++) {
+      difference[k] =
+          s[0].gyro[k] + s[4].gyro[k] - 4 * (s[1].gyro[k] + s[3].gyro[k]) + 6 * s[2].gyro[k];
+    }
+    rough += vector_norm(difference) > LEAST_GYRO_ROUGHNESS;
+  }
+  return 2 * rough > imu->count;
+}
+
 /* What is left out is then a gap like any other, which the poses and the prior bridge. */
 static void drop_saturated(tk_fusion *f, int channel) {
   tk_imu_series *imu = &f->recording->imu;
   tk_sensor sensor = {.stamps = STAMPS(imu->samples, imu->count)};
   const double limit = saturation_find_limit(imu, channel, 0);
-  if (isinf(limit) || limit < least_ranges[channel]) return;
+  if (isinf(limit) || (limit < least_ranges[channel] && !(channel == GYRO && gyro_has_noise(imu))))
+    return;
   sensor.saturation_limits[channel] = limit;
   size_t kept = 0;
   for (size_t i = 0; i < imu->count; i++) {

@@ -91,6 +91,7 @@ static bool start_gravity(tk_fusion *f) {
       e->gravity.values[k] += (state.acceleration[k] - force[k]) / (double)(end - first);
   }
   const double length = vector_norm(e->gravity.values);
+  f->first_gravity = length;
   return (length >= MIN_GRAVITY && length <= MAX_GRAVITY) ||
          REFUSE(&e->findings, FOUND_GRAVITY_AT_START, f->imu->source, {length});
 }

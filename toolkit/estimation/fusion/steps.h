@@ -10,6 +10,15 @@
 #define CERTAIN_SIGMAS 4.0
 #define LEAST_SCALE_ERROR 0.04
 
+#define MAX_GRAVITY_ERROR 0.7 /* [m/s^2] */
+
+static inline bool gravity_is_earths(double length) {
+  return fabs(length - EARTH_GRAVITY) <= MAX_GRAVITY_ERROR;
+}
+
+/** What a good calibration leaves, of GYRO or ACCEL. */
+static inline double least_imu_scale_error(int channel) { return channel == GYRO ? 0.004 : 0.01; }
+
 static inline bool fusion_has_poses_alone(const tk_fusion *f) {
   return !f->imu && !f->odometry_count;
 }
@@ -56,6 +65,9 @@ double model_knot_spacing_s(const tk_fusion *f);
 /** Makes the splines, once the time offset is roughly known. */
 bool model_create_splines(tk_fusion *f);
 
+/** Lets each solve move the time offset further, at some cost in speed. */
+void model_widen_offset_reach(tk_fusion *f);
+
 void model_add_vehicle(tk_fusion *f, const double q_body_vehicle[4]);
 
 /* conventions.c */
@@ -100,6 +112,10 @@ bool link_start(tk_fusion *f, const tk_gyro_integral *gyro);
 
 /** Decides whether the poses' clock offset and mount, and the IMU's scales, are estimated. */
 bool trial_choose_model(tk_fusion *f, const tk_gyro_integral *gyro);
+
+/** The trial knew the poses' scale only roughly, and a mount may have stood in for the rest. True
+ * if the solve with the right scale does not bear it out, and it is no longer estimated. */
+bool trial_drops_mount(tk_fusion *f);
 
 /* attitude.c */
 
@@ -158,8 +174,17 @@ tk_scope windows_next(const tk_fusion *f, int64_t *start_ns);
 
 /* fusion.c */
 
+/** `final` also holds what the data leave weak, and unless the fusion is rough, solves to the end.
+ */
+bool solve_once(tk_fusion *f, bool final);
+
 /** Solves again and again, until the sigmas agree with the errors. */
 bool solve_in_rounds(tk_fusion *f);
+
+/* clock.c */
+
+/** After the last solve, names a clock of the poses that drifts or steps against the IMU's. */
+void clock_warn_of_changes(tk_fusion *f);
 
 /* assessment.c */
 

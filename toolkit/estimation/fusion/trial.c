@@ -17,14 +17,19 @@ enum { USUAL_POSES = 100, LEAST_POSES = 10 };
 #define LEAST_OFFSET_S 0.003
 #define LEAST_ANGLE 0.015
 #define LEAST_LEVER_M 0.02
-static const double least_scale_errors[] = {[GYRO] = 0.004, [ACCEL] = 0.01};
 
-/* No IMU's scale is further off. It then stands in for something else, such as poses that are kept
- * level, and so may the mount. */
+/* No IMU's scale is further off, but for a wrong sensitivity of all the gyro's axes. It then stands
+ * in for something else, such as poses that are kept level, and so may the mount. */
 #define MAX_SCALE_ERROR 0.1
 
-/* No flaw of the model passes for an offset this large. */
+/* From this sigma on [s], the offset is followed to the end, by about a second at most. */
+#define LOOSE_OFFSET_S 0.015
+enum { MAX_OFFSET_SOLVES = 12 };
+
+/* No flaw of the model passes for an offset this large. It moves a car by metres, so it needs fewer
+ * sigmas. */
 #define LARGE_OFFSET_S 0.035
+#define LARGE_OFFSET_DOUBT 0.75
 
 /* A mount moves all of the output, and a car's flexing passes for one, so it needs more sigmas. */
 #define MOUNT_DOUBT 2.0
@@ -70,12 +75,27 @@ static bool cut_part(const tk_fusion *f, tk_fusion_recording *part) {
   return true;
 }
 
+/* Where the motion holds the offset loosely, it lies along a shallow valley of the cost. A rough
+ * solve stops short in that, and each solve can move it only so far. */
+static bool follow_offset(tk_fusion *trial) {
+  const tk_parameter *offset = &trial->poses->parameters[PARAMETER_TIME_OFFSET];
+  if (*offset->sigmas < LOOSE_OFFSET_S) return true;
+  trial->is_rough = false;
+  model_widen_offset_reach(trial);
+  for (int i = 0; i < MAX_OFFSET_SOLVES; i++) {
+    if (!solve_once(trial, true)) return false;
+    if (!trial->estimator.summary.offset_at_limit) break;
+  }
+  return true;
+}
+
 static bool solve_trial(const tk_fusion *f, const tk_gyro_integral *gyro, tk_fusion_recording *part,
                         tk_fusion *trial) {
   *trial = (tk_fusion){.settings = f->settings,
                        .recording = part,
                        .frees_imu_scale = {true, true},
                        .is_trial = true,
+                       .is_rough = true,
                        .imu_period = f->imu_period};
   tk_fusion_settings *settings = &trial->settings;
   settings->estimate_extrinsic = settings->estimate_time_offset = true;
@@ -89,7 +109,7 @@ static bool solve_trial(const tk_fusion *f, const tk_gyro_integral *gyro, tk_fus
   trial->pose_period = stamps_period_s(STAMPS(part->poses.samples, part->poses.count));
   model_add_sensors(trial);
   memcpy(trial->poses->parameters, f->poses->parameters, sizeof f->poses->parameters);
-  return fusion_start(trial, gyro) && solve_in_rounds(trial);
+  return fusion_start(trial, gyro) && solve_in_rounds(trial) && follow_offset(trial);
 }
 
 /* Whether some entry is certainly off its default. `doubt` widens the sigmas. */
@@ -107,12 +127,21 @@ static bool scale_is_off(const tk_parameter *scale, double least, double doubt) 
   return is_certain(scale, errors, least, doubt);
 }
 
+static bool scale_stands_in(const tk_parameter *scale, int channel) {
+  const double *values = scale->values;
+  const double common = channel == GYRO ? (values[0] + values[4] + values[8]) / 3 : 1;
+  for (int k = 0; k < scale->size; k++) {
+    if (fabs(values[k] / common - scale->start[k]) > MAX_SCALE_ERROR) return true;
+  }
+  return false;
+}
+
 static void choose_offset(tk_fusion *f, const tk_parameter *found, double doubt) {
   if (f->settings.estimate_time_offset && !f->suspects_offset) return;
   const bool is_gross = fabs(*found->start) > GROSS_OFFSET_S;
   f->settings.estimate_time_offset = f->suspects_offset =
       is_gross || is_certain(found, found->values, LEAST_OFFSET_S, doubt) ||
-      is_certain(found, found->values, LARGE_OFFSET_S, 1);
+      is_certain(found, found->values, LARGE_OFFSET_S, LARGE_OFFSET_DOUBT);
   parameter_start(&f->poses->parameters[PARAMETER_TIME_OFFSET],
                   f->suspects_offset ? found->values : &(double){0}, 1);
 }
@@ -140,11 +169,12 @@ static void choose(tk_fusion *f, const tk_fusion *trial) {
     doubt = fmax(doubt, channel_sigma_widening(&channels[CHANNEL_ROTATION]));
   }
   choose_offset(f, &trial->poses->parameters[PARAMETER_TIME_OFFSET], doubt);
+  if (trial->estimator.gravity_keeps_length) doubt = INFINITY;
   const tk_parameter *scales = &trial->imu->parameters[PARAMETER_GYRO_SCALE];
   bool is_off = false;
   for (int i = GYRO; i <= (f->suspects_scale ? GYRO : ACCEL); i++) {
-    if (scale_is_off(&scales[i], MAX_SCALE_ERROR, 0)) doubt = INFINITY;
-    is_off |= scale_is_off(&scales[i], least_scale_errors[i], doubt);
+    if (scale_stands_in(&scales[i], i)) doubt = INFINITY;
+    is_off |= scale_is_off(&scales[i], least_imu_scale_error(i), doubt);
   }
   choose_mount(f, trial->poses->parameters, MOUNT_DOUBT * doubt);
 
@@ -153,6 +183,15 @@ static void choose(tk_fusion *f, const tk_fusion *trial) {
   f->frees_imu_scale[GYRO] = is_off && scale_is_off(&scales[GYRO], 0, doubt);
   f->frees_imu_scale[ACCEL] =
       is_off && !f->suspects_scale && scale_is_off(&scales[ACCEL], 0, doubt);
+}
+
+bool trial_drops_mount(tk_fusion *f) {
+  if (!f->suspects_mount) return false;
+  tk_parameter *parameters = f->poses->parameters;
+  choose_mount(f, parameters, 1);
+  if (f->suspects_mount) return false;
+  parameters[PARAMETER_POSITION].role = parameters[PARAMETER_ROTATION].role = ROLE_UNUSED;
+  return true;
 }
 
 /* If the trial fails, the linear fits' suspicions stand, and the real solve names any cause. */
