@@ -27,6 +27,10 @@ enum { CALM_STEPS = 3, USUAL_STEPS = 12 };
 static const double least_jumps[] = {[CHANNEL_POSITION] = 0.03, [CHANNEL_ROTATION] = 0.05};
 static const double accelerations[] = {[CHANNEL_POSITION] = 10, [CHANNEL_ROTATION] = 20};
 
+/* One that shows only over many poses must be so many times that, which jittering stamps and
+ * drifting poses do not reach. */
+#define IN_NOISE_MARGIN 2.0
+
 /* Once it is taken out, the steps beside it surprise by under this share of it. Outliers, or a blow
  * that changes the velocity at once, leave a sixth at least. */
 #define LEFT_SHARE 0.15
@@ -242,8 +246,8 @@ static bool is_jump(const search *s, ptrdiff_t step, tk_jump *jump) {
 /* A quick move fits a step too, but is not made within one. */
 static bool is_jump_in_noise(const search *s, const tk_step_search *fits, ptrdiff_t step,
                              tk_jump *jump) {
-  const double least[2] = {least_jump(s, CHANNEL_POSITION, step),
-                           least_jump(s, CHANNEL_ROTATION, step)};
+  const double least[2] = {IN_NOISE_MARGIN * least_jump(s, CHANNEL_POSITION, step),
+                           IN_NOISE_MARGIN * least_jump(s, CHANNEL_ROTATION, step)};
   if (!step_search_finds_jump(fits, step, least, (ptrdiff_t)lasting_steps(s->track), jump))
     return false;
   double surprise[3];
