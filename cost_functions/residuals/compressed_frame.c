@@ -9,8 +9,8 @@ enum { TURN = 1, SHIFT = 4, INTRINSICS = 7, MAX_COLUMNS = INTRINSICS + CTS_MAX_I
  * its rounding error, lets Cholesky's method through, and leaves cost and gradient exact. */
 static const double RELATIVE_DAMPING = 1e-13;
 
-/* By columns; only the upper triangle is not zero. */
-typedef double triangle[MAX_COLUMNS][MAX_COLUMNS];
+/* By columns, which are read in whole groups of lanes; only the upper triangle is not zero. */
+typedef double triangle[MAX_COLUMNS][(MAX_COLUMNS + LANES - 1) / LANES * LANES];
 
 CTS_INLINE void gather_row(const cts_coordinate *error, vec3 point, int size, lanes *row) {
   const vec3 dr_dturn = vec3_cross(error->dvalue_dpoint, point);

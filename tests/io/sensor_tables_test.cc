@@ -259,6 +259,7 @@ TEST_F(SensorTable, PosesByTheirValues) {
   ExpectThePoses({"", kKitti, "columns 1 to 12"}, &stamps);
   ExpectThePoses({"", "i " + kKitti, "columns 2 to 13"}, &stamps);
   stamps.count--;
+  pose_series_free(&poses);
   EXPECT_TRUE(Refused(pose_file_read(path.c_str(), nullptr, &stamps, &poses, &d),
                       "has 60 poses, but --times gives 59"));
 }
