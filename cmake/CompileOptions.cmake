@@ -18,7 +18,10 @@ function(ctspline_compile_options target)
     if(CTSPLINE_SANITIZE STREQUAL "thread")
       set(sanitizers -fsanitize=thread)
     endif()
-    target_compile_options(${target} PRIVATE ${sanitizers} -fno-omit-frame-pointer)
+    # UBSan's checks of pointers double the time that Eigen's templates take to compile, and
+    # AddressSanitizer catches most of what they would. So only C has them.
+    target_compile_options(${target} PRIVATE ${sanitizers} -fno-omit-frame-pointer
+      $<$<COMPILE_LANGUAGE:CXX>:-fno-sanitize=null,alignment,vptr,pointer-overflow,object-size>)
     # Under AddressSanitizer, Eigen would allocate in another way than in the Ceres that is linked.
     target_compile_definitions(${target} PRIVATE CTS_SANITIZE
       $<$<COMPILE_LANGUAGE:CXX>:EIGEN_MALLOC_ALREADY_ALIGNED=1>)

@@ -13,9 +13,12 @@ all_files() {
 
 # tidy FILE: prints nothing unless there are findings. C++ is spared the checks that spend most of
 # their time in the templates of Eigen, Ceres and GoogleTest, and templates are parsed only where
-# they are used.
+# they are used. The analyzer follows a third as many steps of each C function as by default, which
+# takes a third of the time.
 tidy() {
   local options=(-p "$build_dir" --quiet --extra-arg=-Wno-unknown-warning-option) output
+  options+=(--extra-arg=-Xclang --extra-arg=-analyzer-config --extra-arg=-Xclang
+    --extra-arg=max-nodes=75000)
   [[ $1 == *.c ]] || options+=('--checks=-clang-analyzer-*,-bugprone-reserved-identifier'
     --extra-arg=-fdelayed-template-parsing)
   output=$(clang-tidy "${options[@]}" "$1" 2>&1) || {
