@@ -57,6 +57,9 @@ static bool solve_scope(tk_fusion *f, tk_scope scope, bool final) {
       .parameter_tolerance = 1e-11,
       .initial_trust_region = 1e13};
   tk_estimator *e = &f->estimator;
+  /* The last errors would add to the solve's peak of memory, and are found anew after it. */
+  for (int i = GYRO; f->imu && i <= ACCEL; i++) channel_free_fit(&f->imu->channels[i]);
+  for (int i = 0; i < f->poses->channel_count; i++) channel_free_fit(&f->poses->channels[i]);
   const bool ok = estimator_build(e, &scope) &&
                   (scope.is_window || hold_weak_parameters(f, final)) &&
                   estimator_solve(e, options) && (fusion_needs_windows(f) || estimator_measure(e));
