@@ -144,7 +144,8 @@ int main(int argc, char **argv) {
     char path[sizeof CTSPLINE_DATA_DIR + 32];
     snprintf(path, sizeof path, "%s/%s", CTSPLINE_DATA_DIR, names[i]);
     tk_pose_series all = read_poses(path);
-    if (!all.samples || 2 * first > all.count) give_up("The first pose must lie in the first half.");
+    if (!all.samples || 2 * first > all.count)
+      give_up("The first pose must lie in the first half.");
     const double full_hz = 1 / stamps_period_s(STAMPS(all.samples, all.count));
     for (size_t r = 0, stride = 0; r < COUNT_OF(rates_hz) && stride != 2; r++) {
       stride = (size_t)fmax(round(full_hz / rates_hz[r]), 2);
