@@ -14,7 +14,7 @@ static bool has_enough_samples(const tk_sensor *imu, size_t first, size_t end) {
 }
 
 /* One sample stands for some seconds of white noise. */
-static bool add_velocity_prior(tk_estimator *e, const tk_step_prior priors[2], int64_t t_ns,
+static bool add_velocity_prior(tk_estimator *e, const tk_step_prior *priors, int64_t t_ns,
                                double seconds, cts_error *error) {
   const double root_s = sqrt(seconds);
   const tk_step_prior *linear = &priors[CHANNEL_POSITION];
