@@ -339,6 +339,7 @@ TEST_F(SensorTable, ImusUnderTheirUsualNames) {
        "17 to 19 as the gyro"},
       {"", "s,21.5,ax,ay,az,dpsx,dpsy,dpsz", "", "t,_,ax,ay,az,gx[deg/s],gy[deg/s],gz[deg/s]"}};
   for (const Case &c : cases) ExpectTheImu(c);
+  imu_series_free(&imu);
   EXPECT_TRUE(
       Refused(imu_file_read(path.c_str(), nullptr, &imu, &d), "cannot tell where the gyro is"));
 }
