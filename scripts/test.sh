@@ -8,7 +8,8 @@ install_packages libgtest-dev pkg-config git file
 configure -DCTSPLINE_BUILD_TESTS=ON "$@"
 build all
 say "Testing"
-ctest --test-dir "$build_dir" --parallel "$jobs" --output-on-failure --no-tests=error
+ctest --test-dir "$build_dir" --parallel "$jobs" --output-on-failure --no-tests=error \
+  --exclude-regex "${CTSPLINE_SKIP_TESTS:-^$}"
 
 # To CTest a whole suite is one test, so it does not name the cases that skipped themselves.
 sed -n 's/^\[  SKIPPED \] \(.*\) ([0-9]* ms)$/Skipped: \1/p' \
